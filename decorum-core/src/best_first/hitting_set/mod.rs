@@ -1,0 +1,60 @@
+//! Exact minimum-cost hitting sets: the set covering problem of section 4.4 of the paper.
+
+mod branch;
+mod hypergraph;
+
+use std::convert::Infallible;
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::Preference;
+use hypergraph::{Hypergraph, Price};
+
+/// A cheapest set of `preferences` that holds a member of each of `sets`, in the order of
+/// `preferences`. Cheapest means the least total weight on the strongest level, then on the next,
+/// and so on.
+///
+/// Only `preferences` can be chosen, so leaving one out protects it. The answer is `None` if some
+/// set holds none of them. The problem is NP-hard, and this routine runs until it has the optimum.
+///
+/// ```
+/// use decorum_core::best_first::{Preference, min_cost_hitting_set};
+///
+/// let wishes = [('a', 2), ('b', 3), ('c', 2)].map(|(id, weight)| Preference::new(id, 1, weight));
+/// let clashes = [vec!['a', 'b'], vec!['b', 'c']];
+/// assert_eq!(min_cost_hitting_set(&wishes, &clashes), Some(vec!['b']));
+/// assert_eq!(min_cost_hitting_set(&wishes[..1], &clashes), None);
+/// ```
+pub fn min_cost_hitting_set<K: Copy + Eq + Hash>(
+    preferences: &[Preference<K>],
+    sets: &[Vec<K>],
+) -> Option<Vec<K>> {
+    let Ok(cover) = cheapest_cover(preferences, sets, &mut || Ok::<(), Infallible>(()));
+    cover
+}
+
+/// [`min_cost_hitting_set`], which stops at the first error of `keep_going`. Between two calls of
+/// that, it passes over the sets a few times.
+pub(crate) fn cheapest_cover<K: Copy + Eq + Hash, E>(
+    preferences: &[Preference<K>],
+    sets: &[Vec<K>],
+    keep_going: &mut dyn FnMut() -> Result<(), E>,
+) -> Result<Option<Vec<K>>, E> {
+    let vertex_of: FxHashMap<K, usize> =
+        preferences.iter().enumerate().map(|(vertex, p)| (p.id, vertex)).collect();
+    let edges: Vec<Vec<usize>> = sets
+        .iter()
+        .map(|set| set.iter().filter_map(|id| vertex_of.get(id).copied()).collect())
+        .collect();
+    if edges.iter().any(Vec::is_empty) {
+        return Ok(None);
+    }
+    let price_of = |vertex: usize| {
+        let Preference { level, weight, .. } = preferences[vertex];
+        Price { level: level as usize, weight }
+    };
+    let mut cover = branch::cheapest_cover(&Hypergraph::new(edges, price_of), keep_going)?;
+    cover.sort_unstable();
+    Ok(Some(cover.into_iter().map(|vertex| preferences[vertex].id).collect()))
+}

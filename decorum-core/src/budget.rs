@@ -1,0 +1,81 @@
+//! How much work one call may do.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+/// The work between two looks at the clock and the cancel flag.
+const POLL_INTERVAL: u64 = 4096;
+
+/// The budget ran out, or the call was cancelled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stopped;
+
+/// The limits of one call, and the work done so far. A unit of work is roughly one look at a
+/// constraint, and the count does not depend on time.
+#[derive(Clone, Debug)]
+pub(crate) struct Budget {
+    spent: u64,
+    limit: u64,
+    next_poll: u64,
+    deadline: Option<Instant>,
+    cancel: Option<Arc<AtomicBool>>,
+    interrupted: bool,
+}
+
+impl Budget {
+    pub fn new(
+        work: Option<u64>,
+        deadline: Option<Instant>,
+        cancel: Option<Arc<AtomicBool>>,
+    ) -> Self {
+        let limit = work.unwrap_or(u64::MAX);
+        Self { spent: 0, limit, next_poll: 0, deadline, cancel, interrupted: false }
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    #[inline]
+    pub fn spend(&mut self, work: u64) {
+        self.spent += work;
+    }
+
+    /// Fails once a limit is reached, and from then on. It is cheap enough for an inner loop.
+    #[inline]
+    pub fn check(&mut self) -> Result<(), Stopped> {
+        if self.spent < self.next_poll { Ok(()) } else { self.poll() }
+    }
+
+    /// Runs `task` with at most `work` more units. Afterwards, `check` tells whether it was this
+    /// allowance or the whole budget that ran out.
+    pub fn within<T>(&mut self, work: u64, task: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.limit;
+        self.limit = outer.min(self.spent.saturating_add(work));
+        self.next_poll = self.next_poll.min(self.limit);
+        let result = task(self);
+        self.limit = outer;
+        result
+    }
+
+    /// Runs a task that must not be left half done, and counts its work.
+    pub fn unstoppable(&mut self, task: impl FnOnce(&mut Self) -> Result<(), Stopped>) {
+        let mut unlimited = Self::new(None, None, None);
+        let finished = task(&mut unlimited);
+        debug_assert!(finished.is_ok());
+        self.spend(unlimited.spent);
+    }
+
+    #[cold]
+    fn poll(&mut self) -> Result<(), Stopped> {
+        self.interrupted = self.interrupted
+            || self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        if self.interrupted || self.spent >= self.limit {
+            return Err(Stopped);
+        }
+        self.next_poll = self.limit.min(self.spent + POLL_INTERVAL);
+        Ok(())
+    }
+}

@@ -1,0 +1,35 @@
+//! Domains, the atoms that describe them, and a reason for each atom that holds.
+//!
+//! A variable is either *small*, a bit set over at most 64 values, or *wide*, a pair of bounds.
+//! An atom on a small variable is any subset of its values, so `x ≤ v`, `x ≥ v`, `x = v`, `x ≠ v`
+//! and every other condition on one variable are single atoms, and a 0/1 variable is the case of
+//! two values.
+
+mod amount;
+mod atom;
+mod domains;
+mod growth;
+mod ledger;
+mod state;
+mod sum;
+
+pub(crate) use amount::{Amount, View};
+pub(crate) use atom::{Atom, Side, Variable, ones};
+pub(crate) use domains::{Conflict, Domains, Event, Reason};
+pub(crate) use growth::lengthen;
+pub(crate) use ledger::{DeductionId, Ledger, Signature};
+pub(crate) use state::{Past, Point, State};
+pub(crate) use sum::Sum;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ClauseId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct PropagatorId(pub u32);
+
+/// What can make a deduction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    Clause(ClauseId),
+    Propagator(PropagatorId),
+}

@@ -1,0 +1,58 @@
+//! Decisions that mark out a neighbourhood.
+
+use crate::budget::{Budget, Stopped};
+use crate::deductions::{Atom, State};
+use crate::store::{Halt, Store};
+
+pub(super) fn is_consistent(store: &mut Store, budget: &mut Budget) -> Result<bool, Stopped> {
+    match store.propagate(budget) {
+        Err(Halt::Stopped) => Err(Stopped),
+        outcome => Ok(outcome.is_ok()),
+    }
+}
+
+/// Decides some atoms together, on the first level above the base.
+pub(super) fn hold(
+    store: &mut Store,
+    atoms: &[Atom],
+    budget: &mut Budget,
+) -> Result<bool, Stopped> {
+    if !is_consistent(store, budget)? {
+        return Ok(false);
+    }
+    store.open_level();
+    Ok(atoms.iter().all(|&atom| store.decide(atom)) && is_consistent(store, budget)?)
+}
+
+/// Decides `wanted`, and then each of the atoms that is not in its way.
+pub(super) fn insist(
+    store: &mut Store,
+    wanted: Atom,
+    atoms: &[Atom],
+    budget: &mut Budget,
+) -> Result<bool, Stopped> {
+    let possible = hold(store, &[wanted], budget)?;
+    for &atom in atoms.iter().take_while(|_| possible) {
+        try_decide(store, atom, budget)?;
+    }
+    Ok(possible)
+}
+
+/// Decides an atom on a level of its own, unless propagation refutes it.
+pub(super) fn try_decide(
+    store: &mut Store,
+    atom: Atom,
+    budget: &mut Budget,
+) -> Result<bool, Stopped> {
+    if store.domains().holds(atom) || store.domains().fails(atom) {
+        return Ok(store.domains().holds(atom));
+    }
+    let level = store.domains().level();
+    store.open_level();
+    store.decide(atom);
+    let consistent = is_consistent(store, budget)?;
+    if !consistent {
+        store.backtrack(level, |_, _| {});
+    }
+    Ok(consistent)
+}

@@ -1,0 +1,119 @@
+//! The cost of each rank as one amount of the store, which a search can bound.
+
+use std::collections::BTreeMap;
+
+use fastrand::Rng;
+
+use crate::deductions::{Amount, Atom, Sum};
+use crate::engine::mirror::Mirror;
+use crate::engine::rank::Rank;
+use crate::lowering::Parts;
+use crate::model::problem::Problem;
+use crate::store::{Origin, Store};
+
+/// A part of the cost of the constraint in `slot`.
+#[derive(Clone, Copy)]
+pub(super) struct Term {
+    pub slot: u32,
+    pub weight: i128,
+    pub amount: Amount,
+}
+
+impl Term {
+    /// The atom that puts it below its value in the store's reference.
+    pub fn lowered(&self, store: &Store) -> Atom {
+        self.amount.at_most(store.domains(), i128::from(self.amount.least(&store.reference())) - 1)
+    }
+}
+
+/// A rank's cost is at most `constant + scale × total`, and can always equal that.
+#[derive(Clone)]
+pub(super) struct Goal {
+    pub rank: Rank,
+    pub terms: Vec<Term>,
+    pub total: Amount,
+    scale: i128,
+    constant: i128,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Objective {
+    /// The strongest first.
+    pub goals: Vec<Goal>,
+    pub parts: Vec<Parts>,
+}
+
+impl Objective {
+    pub fn new(mirror: &mut Mirror, problem: &Problem) -> Self {
+        let mut ranks = BTreeMap::<Rank, (Vec<Term>, i128)>::new();
+        for (slot, rank, Sum { terms, constant }) in mirror.penalties() {
+            let (all, constants) = ranks.entry(rank).or_default();
+            all.extend(terms.into_iter().map(|(weight, amount)| Term { slot, weight, amount }));
+            *constants += constant;
+        }
+        let mut objective = Self::default();
+        for (rank, (terms, constant)) in ranks {
+            let sum = Sum {
+                terms: terms.iter().map(|term| (term.weight, term.amount)).collect(),
+                constant,
+            };
+            let mut sum = sum.normal(mirror.lowering.store.domains());
+            let (scale, constant) = (sum.divisor().max(1), std::mem::take(&mut sum.constant));
+            sum.terms.iter_mut().for_each(|term| term.0 /= scale);
+            let span = sum.max(mirror.lowering.store.domains());
+            let total = match sum.as_view() {
+                Some(view) => view.amount,
+                None if span > u64::MAX.into() => break,
+                None => {
+                    let (total, parts) =
+                        mirror.lowering.build(problem, Origin::Definition, |builder| {
+                            builder.ceiling(sum, span)
+                        });
+                    objective.parts.push(parts);
+                    total
+                }
+            };
+            objective.goals.push(Goal { rank, terms, total, scale, constant });
+        }
+        objective
+    }
+
+    /// The totals and the terms.
+    pub fn amounts(&self) -> impl Iterator<Item = Amount> {
+        self.goals
+            .iter()
+            .flat_map(|goal| goal.terms.iter().map(|term| term.amount).chain([goal.total]))
+    }
+}
+
+impl Goal {
+    /// What the store's reference costs on this rank.
+    pub fn cost(&self, store: &Store) -> i128 {
+        self.constant + self.scale * i128::from(self.total.least(&store.reference()))
+    }
+
+    pub fn at_most(&self, store: &Store, cost: i128) -> Atom {
+        self.total.at_most(store.domains(), (cost - self.constant).div_euclid(self.scale))
+    }
+
+    /// The terms that the reference pays for, and that could be lower.
+    pub fn paid(&self, store: &Store) -> Vec<Term> {
+        let is_paid = |term: &&Term| {
+            term.amount.least(&store.reference()) > term.amount.least(store.domains())
+        };
+        self.terms.iter().filter(is_paid).copied().collect()
+    }
+}
+
+/// One of some terms. Half the time a weighty one is the likelier.
+pub(super) fn draw(terms: &[Term], random: &mut Rng) -> Option<Term> {
+    if random.bool() {
+        return random.choice(terms).copied();
+    }
+    let mut left =
+        random.i128(..).rem_euclid(terms.iter().map(|term| term.weight).sum::<i128>().max(1));
+    terms.iter().copied().find(|term| {
+        left -= term.weight;
+        left < 0
+    })
+}

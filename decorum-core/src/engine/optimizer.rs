@@ -1,0 +1,126 @@
+//! `solve` under the built-in comparators: Algorithm 1, with the cores as its base.
+
+use super::incumbent::Incumbent;
+use super::mirror::Mirror;
+use super::rank::{Costs, Ranking};
+use super::workbench::Workbench;
+use super::{Failure, Notice, Question};
+use crate::budget::Budget;
+use crate::enumeration::Outcome;
+use crate::error::Error;
+use crate::model::problem::Problem;
+
+#[derive(Clone)]
+pub(super) struct Optimizer {
+    pub workbench: Workbench,
+    /// Whether the assumptions in the store had a solution when they were last searched.
+    solved: bool,
+}
+
+impl Optimizer {
+    pub fn new(problem: &Problem, ranking: Ranking, incumbent: &Incumbent) -> Self {
+        Self { workbench: Workbench::new(problem, ranking, incumbent), solved: false }
+    }
+
+    /// What every solution is proved to cost.
+    pub fn bound(&self) -> &Costs {
+        self.workbench.mirror.cores.bound()
+    }
+
+    pub fn is_proved(&self, incumbent: &Incumbent) -> bool {
+        incumbent.tally.costs() == self.bound()
+    }
+
+    /// Algorithm 1. It goes on until the incumbent meets the bound, or is merely `enough`.
+    ///
+    /// Preferences enter the configuration a stratum at a time. That gives solutions on the way,
+    /// and finds the cores of strong preferences before those of the weak.
+    pub fn explore(
+        &mut self,
+        question: &mut Question,
+        incumbent: &mut Incumbent,
+        enough: fn(&Incumbent) -> bool,
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
+        self.report_jump(question);
+        // A solution of any kind comes first.
+        let mut widen = incumbent.tally.is_feasible() && self.solved;
+        while !self.is_proved(incumbent) && !enough(incumbent) {
+            let Mirror { lowering, cores, .. } = &mut self.workbench.mirror;
+            let widened = widen && cores.assume_stratum(&mut lowering.store);
+            self.solved &= !widened;
+            let store = &mut self.workbench.mirror.lowering.store;
+            let conflicts = store.conflicts();
+            question.statistics.configurations += 1;
+            let outcome = self.workbench.learner.enumerate(store, question.search, budget);
+            let effort = store.conflicts() - conflicts;
+            question.statistics.collect(store);
+            self.solved = matches!(outcome, Ok(Outcome::Solved));
+            match outcome? {
+                Outcome::Contradictory(contradiction) if contradiction.assumptions.is_empty() => {
+                    let blamed =
+                        self.workbench.mirror.blamed_after(question.search, &contradiction);
+                    return Err(Failure::Infeasible(blamed));
+                }
+                Outcome::Contradictory(contradiction) => {
+                    let (mirror, search) = (&self.workbench.mirror, question.search);
+                    question.notify(|_| {
+                        Notice::Contradiction(mirror.blamed_after(search, &contradiction))
+                    });
+                    self.workbench.mirror.cores.absorb(
+                        &mut self.workbench.mirror.lowering,
+                        question.problem,
+                        &contradiction,
+                        effort,
+                    );
+                    self.report_jump(question);
+                }
+                Outcome::Solved => {
+                    self.offer(question, incumbent, budget)?;
+                    if widen && !widened && !self.is_proved(incumbent) {
+                        return Err(Failure::Error(Error::Internal(
+                            "the best configuration's solution misses its bound".into(),
+                        )));
+                    }
+                }
+            }
+            widen = self.solved;
+        }
+        Ok(())
+    }
+
+    /// Likewise, out of the observer's hearing.
+    pub fn explore_quietly(
+        &mut self,
+        question: &mut Question,
+        incumbent: &mut Incumbent,
+        enough: fn(&Incumbent) -> bool,
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
+        let observer = question.observer.take();
+        let outcome = self.explore(question, incumbent, enough, budget);
+        question.observer = observer;
+        outcome
+    }
+
+    fn offer(
+        &mut self,
+        question: &mut Question,
+        incumbent: &mut Incumbent,
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
+        let Mirror { lowering, cores, .. } = &mut self.workbench.mirror;
+        cores.solved();
+        cores.flush(lowering);
+        if self.workbench.offer(question.problem, incumbent, budget)? {
+            question.improved(incumbent, self.bound());
+        }
+        Ok(())
+    }
+
+    fn report_jump(&mut self, question: &mut Question) {
+        if let Some(changes) = &mut self.workbench.mirror.cores.changes {
+            question.jump(changes.drain(..));
+        }
+    }
+}

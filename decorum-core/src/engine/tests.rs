@@ -1,0 +1,51 @@
+//! The two improving searches, each without the help of the others.
+
+use super::annealer::Annealer;
+use super::improver::Improver;
+use super::incumbent::{Bound, Incumbent};
+use super::rank::{Costs, Ranking};
+use super::{Failure, Options, Question, Search, Statistics};
+use crate::budget::Budget;
+use crate::{Comparator, Constraint, Solver, sum};
+
+const WORK: u64 = 200_000;
+
+/// Gives `search` a solution in which six steps, which must not descend, are all 0. Each wishes to
+/// be at its own number, and the last but one must stay below 3: at best, 1 + 2 is left to pay.
+fn check(search: fn(&mut Question, &mut Incumbent, &mut Budget) -> Result<(), Failure>) {
+    let mut solver = Solver::new();
+    let step = solver.vars("step", 6, 0..6_i64).unwrap();
+    for pair in step.windows(2) {
+        solver.add(pair[0].le(pair[1])).unwrap();
+    }
+    solver.add(step[4].lt(3)).unwrap();
+    let distance = sum(step.iter().zip(0_i64..).map(|(step, wish)| step.abs_diff(wish)));
+    solver.add(Constraint::minimize(distance).pref(1)).unwrap();
+
+    let (problem, mut incumbent) = (solver.problem(), Incumbent::default());
+    (0..problem.slot_count() as u32).for_each(|slot| incumbent.edited(slot));
+    let mut budget = Budget::new(Some(WORK), None, None);
+    incumbent.follow(problem, Ranking::Weighted, &mut budget).unwrap();
+    assert_eq!(incumbent.answer(problem, Bound::Unknown).costs, [(1, 15)]);
+
+    let options = Options { comparator: Comparator::Weighted, search: Search::Learning, seed: 0 };
+    let mut question =
+        Question::new(problem, Ranking::Weighted, &options, Statistics::default(), None);
+    assert!(matches!(search(&mut question, &mut incumbent, &mut budget), Err(Failure::Stopped)));
+    assert_eq!(incumbent.answer(problem, Bound::Unknown).values.to_vec(), [0, 1, 2, 2, 2, 5]);
+}
+
+#[test]
+fn the_annealer_reaches_the_best_solution() {
+    check(|question, incumbent, budget| {
+        let mut annealer = Annealer::new(question, budget)?.unwrap();
+        annealer.anneal(question, incumbent, &Costs::default(), (0, WORK), budget)
+    });
+}
+
+#[test]
+fn the_improver_reaches_the_best_solution() {
+    check(|question, incumbent, budget| {
+        Improver::new(question, incumbent).improve(question, incumbent, &Costs::default(), budget)
+    });
+}

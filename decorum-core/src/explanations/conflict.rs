@@ -1,0 +1,87 @@
+//! Shrinks a conflict to a minimal one, by trying to do without each member in turn.
+
+use super::explanation::{Explanation, Subject};
+use crate::budget::{Budget, Stopped};
+use crate::engine::Prover;
+use crate::model::formula::Formula;
+use crate::model::info::ConstraintInfo;
+use crate::model::problem::Problem;
+
+/// The work charged for handing the prover one operand, since it cannot be stopped in the middle.
+const LOADING_WORK: u64 = 20;
+
+/// Constraints that rule out a subject, part of the way to a minimal set. A shrink that is stopped
+/// can be carried on.
+///
+/// The candidates at `needed` and `open` rule the subject out at all times, and no subset of them
+/// that lacks one of `needed` does.
+#[derive(Clone)]
+pub(crate) struct Conflict {
+    subject: Subject,
+    candidates: Vec<ConstraintInfo>,
+    needed: Vec<usize>,
+    /// In ascending order.
+    open: Vec<usize>,
+    /// Its key for a candidate is that candidate's place, and the subject's key comes last.
+    prover: Option<Box<Prover>>,
+    loaded: usize,
+}
+
+impl Conflict {
+    pub fn new(subject: Subject, mut candidates: Vec<ConstraintInfo>) -> Self {
+        // The weakest and newest are tried first, which leaves the strongest reasons.
+        candidates.sort_by_key(|candidate| (candidate.level(), candidate.id()));
+        candidates.dedup_by_key(|candidate| candidate.id());
+        let open = (0..candidates.len()).collect();
+        Self { subject, candidates, needed: Vec::new(), open, prover: None, loaded: 0 }
+    }
+
+    pub fn members(&self) -> impl Iterator<Item = &ConstraintInfo> {
+        self.needed.iter().chain(&self.open).map(|&place| &self.candidates[place])
+    }
+
+    /// Shrinks as far as the budget allows.
+    pub fn explain(&mut self, problem: &Problem, budget: &mut Budget) -> Explanation {
+        let minimal = self.shrink(problem, budget).is_ok();
+        Explanation::new(self.subject.clone(), self.members().cloned().collect(), minimal)
+    }
+
+    fn shrink(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
+        let subject = self.candidates.len();
+        while let Some((&spare, others)) = self.open.split_last() {
+            let prover = self.prover.get_or_insert_default();
+            while self.loaded <= subject {
+                let candidate = self.candidates.get(self.loaded);
+                let condition =
+                    candidate.map_or_else(|| self.subject.condition(), ConstraintInfo::condition);
+                load(prover, problem, &condition, budget)?;
+                self.loaded += 1;
+            }
+            let active = [&[subject], self.needed.as_slice(), others].concat();
+            budget.check()?;
+            let verdict = prover.check(&active, budget)?;
+            budget.spend(active.len() as u64);
+            if let Some(mut core) = verdict {
+                core.sort_unstable();
+                self.open.retain(|place| core.binary_search(place).is_ok());
+            } else {
+                self.open.pop();
+                self.needed.push(spare);
+            }
+        }
+        self.prover = None;
+        Ok(())
+    }
+}
+
+/// Gives the prover one more condition, and returns its key.
+pub(super) fn load(
+    prover: &mut Prover,
+    problem: &Problem,
+    condition: &Formula,
+    budget: &mut Budget,
+) -> Result<usize, Stopped> {
+    budget.check()?;
+    budget.spend(LOADING_WORK * condition.operands().count() as u64);
+    Ok(prover.add(problem, condition))
+}

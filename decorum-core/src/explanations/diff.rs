@@ -1,0 +1,51 @@
+//! What changed from one solution to another.
+
+use crate::model::info::{ConstraintInfo, VarInfo};
+use crate::model::problem::Problem;
+use crate::model::solution::Solution;
+
+/// What changed from one solution to another. See [`Solver::diff`](crate::Solver::diff).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Diff {
+    /// The variables of both solutions whose values differ, in the order of declaration.
+    pub moved: Vec<Move>,
+    /// The preferences that only the second solution relaxes, oldest first.
+    pub relaxed: Vec<ConstraintInfo>,
+    /// Those that the first solution relaxes and the second keeps, oldest first. One that has been
+    /// removed is not restored.
+    pub restored: Vec<ConstraintInfo>,
+}
+
+/// A variable that changed its value. The values are given as numbers: 0 or 1 for a `bool`, and
+/// the place of the variant for an enum.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Move {
+    /// The variable.
+    pub variable: VarInfo,
+    /// Its value in the first solution.
+    pub from: i64,
+    /// Its value in the second.
+    pub to: i64,
+}
+
+impl Diff {
+    pub(crate) fn new(problem: &Problem, before: &Solution, after: &Solution) -> Self {
+        let moved = before.assignment().filter_map(|(variable, from)| {
+            let to = after.number(variable.id()).filter(|&to| to != from)?;
+            Some(Move { variable, from, to })
+        });
+        let is_restored = |id| after.keeps(id) && problem.find(id).is_some();
+        Self {
+            moved: moved.collect(),
+            relaxed: after.relaxed_info().filter(|new| !before.is_relaxed(new.id())).collect(),
+            restored: before.relaxed_info().filter(|old| is_restored(old.id())).collect(),
+        }
+    }
+
+    /// Whether nothing changed.
+    pub fn is_empty(&self) -> bool {
+        self.moved.is_empty() && self.relaxed.is_empty() && self.restored.is_empty()
+    }
+}

@@ -1,0 +1,34 @@
+//! The model, the engine and the solver of Decorum, without its macros.
+
+pub mod best_first;
+mod budget;
+mod deductions;
+mod engine;
+mod enumeration;
+mod error;
+mod explanations;
+mod lowering;
+#[doc(hidden)]
+pub mod macro_support;
+mod model;
+mod propagators;
+#[cfg(feature = "serde")]
+mod serialize;
+mod solver;
+mod store;
+
+pub use best_first::Comparator;
+pub use engine::{Search, Statistics};
+pub use error::Error;
+pub use explanations::{Diff, Explanation, LevelCost, Move, Relaxation, Report};
+pub use model::info::{ConstraintInfo, VarInfo};
+pub use model::lineage::ConstraintId;
+pub use model::mistake::Mistake;
+pub use model::solution::Solution;
+pub use model::tree::VarId;
+pub use model::typed::{
+    Automaton, Comparable, Condition, Constraint, Domain, Integer, Number, Numeric, Operand, Term,
+    Value, Var, all, all_different, any, cardinality, count, cumulative, element, if_else, max,
+    min, no_overlap, regular, sum, table,
+};
+pub use solver::{Alternatives, CancelToken, Event, OptimalSolutions, Propagation, Solver};

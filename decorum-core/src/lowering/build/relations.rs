@@ -1,0 +1,166 @@
+//! Relations between two variables.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Builder;
+use super::definitions::Key;
+use crate::deductions::{Atom, Sum, Variable, View};
+use crate::model::op::Comparison;
+use crate::propagators::{Binary, Encoding, Matrix, Relation};
+
+/// The caches are emptied when they reach this size, so that they cannot grow for ever.
+const CACHE_LIMIT: usize = 1 << 14;
+
+/// `x - y + offset`, compared with zero or, in magnitude, with a distance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::lowering) struct Band {
+    pub offset: i128,
+    pub comparison: Comparison,
+    pub distance: Option<i64>,
+}
+
+impl Band {
+    #[inline]
+    pub fn holds(&self, x: i64, y: i64) -> bool {
+        let difference = i128::from(x) - i128::from(y) + self.offset;
+        let order = self
+            .distance
+            .map_or(difference.cmp(&0), |distance| difference.abs().cmp(&distance.into()));
+        self.comparison.holds(order as i64, 0)
+    }
+}
+
+/// Two small variables, and a relation between them.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(in crate::lowering) struct Pair {
+    variables: [Variable; 2],
+    relation: Arc<Relation>,
+}
+
+/// Models repeat a few relations many times, and each is kept once.
+#[derive(Clone, Default)]
+pub(in crate::lowering) struct Relations {
+    by_rows: FxHashMap<(Vec<u64>, usize), Arc<Relation>>,
+    /// By the addresses of two value lists of the user's variables, which are never freed.
+    by_band: FxHashMap<([usize; 2], Band), Arc<Relation>>,
+}
+
+impl Builder<'_> {
+    fn intern(&mut self, variables: [Variable; 2], rows: Vec<u64>) -> Pair {
+        let width = self.domains().values(variables[1]).len();
+        let known = &mut self.lowering.relations.by_rows;
+        if known.len() >= CACHE_LIMIT {
+            known.clear();
+        }
+        let relation = known
+            .entry((rows, width))
+            .or_insert_with_key(|(rows, _)| Arc::new(Relation::new(rows, width)));
+        Pair { variables, relation: relation.clone() }
+    }
+
+    /// The relation of two small variables whose values pass a test.
+    pub(in crate::lowering) fn pair(
+        &mut self,
+        variables: [Variable; 2],
+        mut test: impl FnMut(i64, i64) -> bool,
+    ) -> Pair {
+        let [xs, ys] = variables.map(|variable| self.domains().values(variable));
+        let rows = xs
+            .iter()
+            .map(|&x| ys.iter().enumerate().map(|(bit, &y)| u64::from(test(x, y)) << bit).sum())
+            .collect();
+        self.intern(variables, rows)
+    }
+
+    /// Likewise for a band, on two of the user's variables.
+    pub(in crate::lowering) fn band(&mut self, variables: [Variable; 2], band: Band) -> Pair {
+        let key = (variables.map(|variable| self.domains().values(variable).as_ptr().addr()), band);
+        if let Some(relation) = self.lowering.relations.by_band.get(&key) {
+            return Pair { variables, relation: relation.clone() };
+        }
+        let pair = self.pair(variables, |x, y| band.holds(x, y));
+        let known = &mut self.lowering.relations.by_band;
+        if known.len() >= CACHE_LIMIT {
+            known.clear();
+        }
+        known.insert(key, pair.relation.clone());
+        pair
+    }
+
+    pub(in crate::lowering) fn require_pair(
+        &mut self,
+        guard: Atom,
+        Pair { variables, relation }: Pair,
+    ) {
+        match relation.as_clause() {
+            Some([x, y]) => {
+                self.clause(&[!guard, Atom::within(variables[0], x), Atom::within(variables[1], y)])
+            }
+            None => self.post(Binary { guard, variables, relation }),
+        }
+    }
+
+    pub(in crate::lowering) fn related(&mut self, pair: Pair) -> Atom {
+        let [x, y] = pair.variables.map(|variable| self.reference().position(variable) as usize);
+        self.define_flag(
+            Key::Related(pair.clone()),
+            pair.relation.allows(x, y),
+            |builder, guard, positive| {
+                let pair = if positive {
+                    pair.clone()
+                } else {
+                    builder.intern(pair.variables, pair.relation.forbidden())
+                };
+                builder.require_pair(guard, pair);
+            },
+        )
+    }
+
+    /// Allows only some pairs, given as numbers of values, of two different variables.
+    pub fn require_pairs(
+        &mut self,
+        guard: Atom,
+        columns: [Encoding; 2],
+        pairs: impl Iterator<Item = [usize; 2]>,
+    ) {
+        let Some((x, y)) = columns[0].as_small().zip(columns[1].as_small()) else {
+            return self.post(Matrix::new(guard, columns, pairs));
+        };
+        let mut rows = vec![0; columns[0].len()];
+        pairs.for_each(|[i, j]| rows[i] |= 1 << j);
+        let pair = self.intern([x, y], rows);
+        self.require_pair(guard, pair);
+    }
+
+    /// Posts `sum ≠ 0` word by word, if the sum has two terms that are worth it.
+    pub(super) fn try_require_unequal(&mut self, guard: Atom, sum: &Sum) -> bool {
+        let [(scale, amount), (other_scale, other)] = sum.terms[..] else { return false };
+        let views = [
+            View { amount, scale, offset: sum.constant },
+            self.negated(&View { amount: other, scale: other_scale, offset: 0 }),
+        ];
+        if amount.variable() == other.variable()
+            || !views.iter().all(|view| self.should_encode(view))
+        {
+            return false;
+        }
+        let [x, y] = views.map(|view| self.column(&view));
+        let mut blocks = std::collections::BTreeMap::new();
+        for (i, j) in
+            x.values.iter().enumerate().filter_map(|(i, &value)| Some((i, y.number(value)?)))
+        {
+            let ((x_word, x_bit), (y_word, y_bit)) = (x.encoding.locate(i), y.encoding.locate(j));
+            let variables = [x.encoding.words()[x_word], y.encoding.words()[y_word]];
+            let [height, width] = variables.map(|variable| self.domains().values(variable).len());
+            blocks.entry(variables).or_insert_with(|| vec![u64::MAX >> (64 - width); height])
+                [x_bit.ilog2() as usize] &= !y_bit;
+        }
+        for (variables, rows) in blocks {
+            let pair = self.intern(variables, rows);
+            self.require_pair(guard, pair);
+        }
+        true
+    }
+}

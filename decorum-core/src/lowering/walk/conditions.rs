@@ -1,0 +1,235 @@
+//! Conditions. Where only one direction matters, only that one is posted.
+
+use super::Walker;
+use super::notes::Scope;
+use crate::deductions::{Atom, Sum, View};
+use crate::model::formula::Operand;
+use crate::model::op::{Comparison, Op};
+use crate::propagators::Task;
+
+impl Walker<'_, '_> {
+    /// Posts that the guard implies a condition or, unless `positive`, its negation.
+    pub(super) fn imply(&mut self, guard: Atom, condition: Operand, positive: bool) {
+        match (self.ready_atom(condition), condition) {
+            (None, Operand::Node(index)) => self.imply_node(guard, index, positive),
+            (atom, _) => {
+                self.builder.clause(&[!guard, atom.unwrap_or(Atom::FALSE).signed(positive)])
+            }
+        }
+    }
+
+    /// The atom of a condition that needs no variable, or is to have one in any case.
+    fn ready_atom(&mut self, condition: Operand) -> Option<Atom> {
+        match condition {
+            Operand::Node(index) if self.notes.is_named(index) => Some(self.atom(condition)),
+            _ => self.tabulated_atom(condition),
+        }
+    }
+
+    /// The atom of an inequality that bounds one variable, such as a due date.
+    pub(super) fn bound_atom(&mut self, condition: Operand) -> Option<Atom> {
+        let Operand::Node(index) = condition else { return None };
+        let is_linear = |operand: &Operand| match *operand {
+            Operand::Node(inner) => {
+                matches!(&self.node(inner).op, Op::Sum(terms) if terms.iter().all(|term| !matches!(term.1, Operand::Node(_))))
+            }
+            _ => true,
+        };
+        let Op::Compare(comparison, operands) = &self.node(index).op else { return None };
+        let is_bound = !matches!(comparison, Comparison::Equal | Comparison::NotEqual)
+            && operands.iter().all(is_linear);
+        (is_bound && matches!(self.notes.scope(condition), Scope::One(_)))
+            .then(|| self.reify(index))
+    }
+
+    /// An atom that implies a condition or its negation, and can be true whenever that is.
+    fn sufficient(&mut self, condition: Operand, positive: bool) -> Atom {
+        if let Some(atom) = self.ready_atom(condition).or_else(|| self.bound_atom(condition)) {
+            return atom.signed(positive);
+        }
+        let opened = self.builder.open_guard();
+        self.imply(opened.0, condition, positive);
+        self.builder.close_guard(opened)
+    }
+
+    fn imply_node(&mut self, guard: Atom, index: u32, positive: bool) {
+        match (&self.node(index).op, positive) {
+            (Op::Not(inner), _) => self.imply(guard, *inner, !positive),
+            (Op::And(items), true) | (Op::Or(items), false) => {
+                items.iter().for_each(|&item| self.imply(guard, item, positive))
+            }
+            (Op::And(items) | Op::Or(items), _) => self.imply_some(guard, items, positive),
+            (op, _) => {
+                let by_rows = positive && matches!(op, Op::Table(..));
+                match (!by_rows).then(|| self.tabulated_pair(index, positive)).flatten() {
+                    Some(pair) => self.builder.require_pair(guard, pair),
+                    None => self.imply_test(guard, op, positive),
+                }
+            }
+        }
+    }
+
+    /// At least one of some conditions, or of their negations.
+    fn imply_some(&mut self, guard: Atom, items: &[Operand], positive: bool) {
+        // `if a { b }` makes `a` the guard of `b`, without a variable in between.
+        if let [a, b] = *items
+            && guard == Atom::TRUE
+        {
+            for (a, b) in [(a, b), (b, a)] {
+                if let Some(atom) = self.ready_atom(a) {
+                    return self.imply(!atom.signed(positive), b, positive);
+                }
+            }
+        }
+        let clause: Vec<Atom> =
+            items.iter().map(|&item| self.sufficient(item, positive)).chain([!guard]).collect();
+        self.builder.clause(&clause);
+    }
+
+    /// A condition on terms. It is false where one of them is undefined.
+    fn imply_test(&mut self, guard: Atom, op: &Op<Operand>, positive: bool) {
+        let distance = if let Op::Compare(comparison, operands) = *op {
+            self.as_distance(comparison, operands)
+        } else {
+            None
+        };
+        let (sums, defined) = match &distance {
+            Some((inner, ..)) => self.terms([inner]),
+            None => self.terms(op.operands()),
+        };
+        let guard = if positive {
+            self.builder.clause(&[!guard, defined]);
+            guard
+        } else {
+            self.builder.all([guard, defined])
+        };
+        let signed =
+            |comparison: Comparison| if positive { comparison } else { comparison.negated() };
+        match (op, distance) {
+            (_, Some((_, comparison, distance))) => {
+                self.imply_distance(guard, &sums[0], signed(comparison), distance.into())
+            }
+            (Op::Compare(comparison, _), _) => {
+                self.builder.require_comparison(guard, signed(*comparison), difference(sums))
+            }
+            _ => {
+                let views = self.views(sums);
+                self.imply_global(guard, op, &views, positive);
+            }
+        }
+    }
+
+    /// `|sum| op distance`, by cases on the sign, which prune more than a variable for the magnitude.
+    fn imply_distance(&mut self, guard: Atom, sum: &Sum, comparison: Comparison, distance: i128) {
+        let sides = [sum.clone() - distance, -sum.clone() - distance];
+        match comparison {
+            Comparison::Equal | Comparison::NotEqual if distance < 0 => {
+                self.builder.clause(&[!guard, Atom::constant(comparison == Comparison::NotEqual)]);
+            }
+            Comparison::Less | Comparison::LessOrEqual | Comparison::NotEqual => {
+                sides
+                    .into_iter()
+                    .for_each(|side| self.builder.require_comparison(guard, comparison, side));
+            }
+            Comparison::Greater | Comparison::GreaterOrEqual | Comparison::Equal => {
+                let [above, below] = sides.map(|side| self.builder.comparison(comparison, side));
+                self.builder.clause(&[!guard, above, below]);
+            }
+        }
+    }
+
+    fn imply_global(&mut self, guard: Atom, op: &Op<Operand>, views: &[View], positive: bool) {
+        let (builder, one) = (&mut *self.builder, View::constant(1));
+        let unit_tasks = || {
+            views
+                .chunks_exact(2)
+                .map(|task| Task { start: task[0], length: task[1], demand: one })
+                .collect::<Vec<_>>()
+        };
+        let tasks = || {
+            views
+                .chunks_exact(3)
+                .map(|task| Task { start: task[0], length: task[1], demand: task[2] })
+                .collect::<Vec<_>>()
+        };
+        match (op, positive) {
+            (Op::In(_, set), true) => builder.require_in(guard, &views[0], set),
+            (Op::In(_, set), false) => builder.require_in(guard, &views[0], &set.complement()),
+            (Op::AllDifferent(_), true) => builder.require_distinct(guard, views),
+            (Op::AllDifferent(_), false) => builder.require_repeat(guard, views),
+            (Op::Table(_, rows), true) => builder.require_table(guard, views, rows),
+            (Op::Table(_, rows), false) => builder.require_no_row(guard, views, rows),
+            (Op::NoOverlap(_), true) => builder.require_no_overlap(guard, &unit_tasks()),
+            (Op::NoOverlap(_), false) => builder.require_overload(guard, &unit_tasks(), one),
+            (Op::Cumulative(..), true) => {
+                builder.require_cumulative(guard, &tasks(), views[views.len() - 1])
+            }
+            (Op::Cumulative(..), false) => {
+                builder.require_overload(guard, &tasks(), views[views.len() - 1])
+            }
+            (Op::Regular(_, automaton), true) => builder.require_accepted(guard, views, automaton),
+            (Op::Regular(_, automaton), false) => builder.require_rejected(guard, views, automaton),
+            (Op::Cardinality(_, limits), true) => {
+                builder
+                    .miscounts(views, limits)
+                    .into_iter()
+                    .for_each(|sum| builder.require_at_most_zero(guard, sum));
+            }
+            (Op::Cardinality(_, limits), false) => {
+                let clause: Vec<_> = builder
+                    .miscounts(views, limits)
+                    .into_iter()
+                    .map(|sum| !builder.at_most_zero(sum))
+                    .chain([!guard])
+                    .collect();
+                builder.clause(&clause);
+            }
+            _ => unreachable!("terms, logic and comparisons are lowered elsewhere"),
+        }
+    }
+
+    /// The atom that is true exactly when a condition is.
+    pub(super) fn atom(&mut self, condition: Operand) -> Atom {
+        let sum = self.term(condition).sum;
+        self.builder.at_most_zero(-sum + 1)
+    }
+
+    /// Defines the atom of a condition that is on more than one small variable.
+    pub(super) fn reify(&mut self, index: u32) -> Atom {
+        let op = &self.node(index).op;
+        match op {
+            Op::Not(inner) => return !self.atom(*inner),
+            Op::And(items) | Op::Or(items) => {
+                let atoms: Vec<Atom> = items.iter().map(|&item| self.atom(item)).collect();
+                return if matches!(op, Op::And(_)) {
+                    self.builder.all(atoms)
+                } else {
+                    self.builder.any(atoms)
+                };
+            }
+            _ => {}
+        }
+        if let Some(pair) = self.tabulated_pair(index, true) {
+            return self.builder.related(pair);
+        }
+        let (sums, defined) = self.terms(op.operands());
+        let test = if let Op::Compare(comparison, _) = op {
+            self.builder.comparison(*comparison, difference(sums))
+        } else if let Op::In(_, set) = op {
+            let views = self.views(sums);
+            self.builder.is_in(&views[0], set)
+        } else {
+            let (views, opened) = (self.views(sums), self.builder.open_guard());
+            self.imply_global(opened.0, op, &views, true);
+            self.builder.close_guard(opened);
+            self.imply_global(!opened.0, op, &views, false);
+            opened.0
+        };
+        self.builder.all([defined, test])
+    }
+}
+
+/// The first of two sums less the second.
+fn difference(sums: Vec<Sum>) -> Sum {
+    sums.into_iter().reduce(|left, right| left - right).unwrap_or_default()
+}

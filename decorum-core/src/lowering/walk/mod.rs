@@ -1,0 +1,70 @@
+//! Reading a formula, and choosing for each part the cheapest form that keeps the promises.
+
+mod conditions;
+mod notes;
+mod tabulate;
+mod terms;
+
+pub(super) use notes::Notes;
+
+use super::Builder;
+use crate::deductions::{Atom, Sum};
+use crate::model::formula::{Formula, Node, Operand};
+
+/// Lowers one formula.
+pub(super) struct Walker<'w, 'b> {
+    builder: &'w mut Builder<'b>,
+    formula: &'w Formula,
+    notes: Notes,
+}
+
+impl<'w, 'b> Walker<'w, 'b> {
+    pub fn new(builder: &'w mut Builder<'b>, formula: &'w Formula) -> Self {
+        let mut notes = std::mem::take(&mut builder.lowering.notes);
+        notes.survey(formula);
+        Self { builder, formula, notes }
+    }
+
+    fn node(&self, index: u32) -> &'w Node {
+        &self.formula.nodes[index as usize]
+    }
+
+    /// Lowers the landings from the bottom up, so that no later recursion goes deep.
+    fn lower_landings(&mut self) {
+        for index in 0..self.formula.nodes.len() as u32 {
+            if self.notes.is_landing(index) {
+                self.term(Operand::Node(index));
+            }
+        }
+    }
+
+    /// Posts that the guard implies the formula.
+    pub fn require(&mut self, guard: Atom) {
+        if !(self.builder.is_narrowing() && self.try_require_exactly(guard)) {
+            self.lower_landings();
+            self.imply(guard, self.formula.root, true);
+        }
+    }
+
+    pub fn guard(&mut self) -> Atom {
+        self.tabulated_atom(self.formula.root)
+            .or_else(|| self.bound_atom(self.formula.root))
+            .unwrap_or_else(|| {
+                let opened = self.builder.open_guard();
+                self.require(opened.0);
+                self.builder.close_guard(opened)
+            })
+    }
+
+    pub fn objective(&mut self, sign: i128) -> Sum {
+        self.lower_landings();
+        self.cost(self.formula.root, sign).normal(self.builder.domains())
+    }
+}
+
+impl Drop for Walker<'_, '_> {
+    /// The next formula uses the same memory.
+    fn drop(&mut self) {
+        self.builder.lowering.notes = std::mem::take(&mut self.notes);
+    }
+}

@@ -1,0 +1,98 @@
+//! What a walker knows about each node of its formula.
+
+use super::terms::Term;
+use crate::model::formula::{Formula, Operand};
+
+/// The most levels of a formula that one recursion goes through.
+const FLIGHT: u8 = 24;
+
+/// The variables under a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Scope {
+    None,
+    One(u32),
+    Two([u32; 2]),
+    Many,
+}
+
+impl Scope {
+    fn join(self, other: Self) -> Self {
+        match (self, other) {
+            (scope, Self::None) | (Self::None, scope) => scope,
+            (Self::One(x), Self::One(y)) if x == y => self,
+            (Self::One(x), Self::One(y)) => Self::Two([x.min(y), x.max(y)]),
+            (Self::Two(pair), Self::One(x)) | (Self::One(x), Self::Two(pair))
+                if pair.contains(&x) =>
+            {
+                Self::Two(pair)
+            }
+            _ if self == other => self,
+            _ => Self::Many,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Note {
+    scope: Scope,
+    /// The operands under it, those of shared nodes counted each time.
+    size: u32,
+    users: u8,
+    /// The levels down to the nearest landings. A node at `FLIGHT` is a landing itself.
+    height: u8,
+    lowered: Option<Box<Term>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::lowering) struct Notes {
+    notes: Vec<Note>,
+    /// For evaluating nodes.
+    pub(super) values: Vec<Option<i64>>,
+    pub(super) buffer: Vec<i64>,
+}
+
+impl Notes {
+    pub(super) fn survey(&mut self, formula: &Formula) {
+        self.notes.clear();
+        self.values.resize(formula.nodes.len(), None);
+        for node in &formula.nodes {
+            let mut note = Note { scope: Scope::None, size: 0, users: 0, height: 0, lowered: None };
+            for &operand in node.op.operands() {
+                note.scope = note.scope.join(self.scope(operand));
+                note.size = note.size.saturating_add(1);
+                if let Operand::Node(index) = operand {
+                    let below = &mut self.notes[index as usize];
+                    below.users = below.users.saturating_add(1);
+                    note.size = note.size.saturating_add(below.size);
+                    note.height = note.height.max(below.height % FLIGHT + 1);
+                }
+            }
+            self.notes.push(note);
+        }
+    }
+
+    pub(super) fn scope(&self, operand: Operand) -> Scope {
+        match operand {
+            Operand::Const(_) => Scope::None,
+            Operand::Var(var) => Scope::One(var),
+            Operand::Node(index) => self.notes[index as usize].scope,
+        }
+    }
+
+    pub(super) fn size(&self, index: u32) -> usize {
+        self.notes[index as usize].size as usize
+    }
+
+    pub(super) fn is_landing(&self, index: u32) -> bool {
+        self.notes[index as usize].height == FLIGHT
+    }
+
+    /// Whether a node must be lowered once and for all, and not in the way that suits one user.
+    pub(super) fn is_named(&self, index: u32) -> bool {
+        self.notes[index as usize].users > 1 || self.is_landing(index)
+    }
+
+    pub(super) fn lowered(&mut self, index: u32) -> &mut Option<Box<Term>> {
+        &mut self.notes[index as usize].lowered
+    }
+}

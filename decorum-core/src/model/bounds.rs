@@ -1,0 +1,147 @@
+//! Interval arithmetic: the bounds of an operation, and the checks that rest on them.
+
+use super::formula::{Node, Operand};
+use super::int_set::IntSet;
+use super::mistake::Mistake;
+use super::op::Op;
+
+/// What is known of the operands that a new node may use.
+#[derive(Clone, Copy)]
+pub(super) struct Known<'a> {
+    pub domains: &'a [IntSet],
+    pub nodes: &'a [Node],
+}
+
+type Interval = (i128, i128);
+
+impl Known<'_> {
+    pub fn bounds(self, operand: Operand) -> Interval {
+        let (low, high) = match operand {
+            Operand::Const(value) => (value, value),
+            Operand::Var(var) => self.domains[var as usize].bounds().unwrap_or_default(),
+            Operand::Node(node) => (self.nodes[node as usize].low, self.nodes[node as usize].high),
+        };
+        (low.into(), high.into())
+    }
+
+    /// The greatest absolute value of `operand`.
+    pub fn magnitude(self, operand: Operand) -> i128 {
+        let (low, high) = self.bounds(operand);
+        low.abs().max(high.abs())
+    }
+
+    pub fn is_partial(self, operand: Operand) -> bool {
+        matches!(operand, Operand::Node(node) if self.nodes[node as usize].partial)
+    }
+
+    /// Whether `coefficient * operand` may be a term of a sum.
+    pub fn is_summable(self, coefficient: i64, operand: Operand) -> bool {
+        i128::from(coefficient).abs() * self.magnitude(operand) <= 1 << 63
+    }
+
+    pub fn node(self, op: Op<Operand>) -> Result<Node, Mistake> {
+        let (low, high) = self.range(&op)?;
+        let partial = !op.is_condition()
+            && (self.can_fail(&op) || op.operands().any(|&operand| self.is_partial(operand)));
+        Ok(Node { op, low: narrow(low)?, high: narrow(high)?, partial })
+    }
+
+    /// Whether `op` can be undefined on operands that are defined.
+    fn can_fail(self, op: &Op<Operand>) -> bool {
+        match *op {
+            Op::Quotient([_, divisor]) | Op::Remainder([_, divisor]) => match divisor {
+                Operand::Var(var) => self.domains[var as usize].contains(0),
+                _ => matches!(self.bounds(divisor), (..=0, 0..)),
+            },
+            Op::Element(ref items, index) => {
+                let (first, last) = self.bounds(index);
+                first < 0 || last >= items.len() as i128
+            }
+            _ => false,
+        }
+    }
+
+    fn range(self, op: &Op<Operand>) -> Result<Interval, Mistake> {
+        let bounds = |operand: &Operand| self.bounds(*operand);
+        Ok(match op {
+            Op::Sum(terms) => terms.iter().try_fold((0, 0), |total, &(coefficient, term)| {
+                let (low, high) = product((coefficient.into(), coefficient.into()), bounds(&term));
+                let fits = self.is_summable(coefficient, term);
+                if fits { Ok((total.0 + low, total.1 + high)) } else { Err(Mistake::Overflow) }
+            })?,
+            Op::Product([a, b]) => product(bounds(a), bounds(b)),
+            Op::Quotient([a, b]) => quotient(bounds(a), bounds(b)),
+            Op::Remainder([a, b]) => {
+                let ((low, high), most) = (bounds(a), (self.magnitude(*b) - 1).max(0));
+                (low.clamp(-most, 0), high.clamp(0, most))
+            }
+            Op::Abs(term) => {
+                let (low, high) = bounds(term);
+                (low.max(-high).max(0), self.magnitude(*term))
+            }
+            Op::Min(items) => (items.iter().map(bounds))
+                .reduce(|a, b| (a.0.min(b.0), a.1.min(b.1)))
+                .ok_or(Mistake::EmptyMinOrMax)?,
+            Op::Max(items) => (items.iter().map(bounds))
+                .reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))
+                .ok_or(Mistake::EmptyMinOrMax)?,
+            Op::If(parts) => hull(parts[1..].iter().map(bounds)),
+            Op::Element(items, index) => {
+                let (first, last) = bounds(index);
+                let reachable = (0..).zip(items).filter(|(at, _)| (first..=last).contains(at));
+                hull(reachable.map(|(_, item)| bounds(item)))
+            }
+            Op::NoOverlap(tasks) => {
+                tasks.iter().try_for_each(|&[start, length]| self.check_task(start, length))?;
+                (0, 1)
+            }
+            Op::Cumulative(tasks, capacity) => {
+                self.check_resource(tasks, *capacity)?;
+                (0, 1)
+            }
+            _ => (0, 1),
+        })
+    }
+
+    fn check_task(self, start: Operand, length: Operand) -> Result<(), Mistake> {
+        let (shortest, longest) = self.bounds(length);
+        if shortest < 0 {
+            return Err(Mistake::NegativeLength);
+        }
+        narrow(self.bounds(start).1 + longest).map(drop)
+    }
+
+    fn check_resource(self, tasks: &[[Operand; 3]], capacity: Operand) -> Result<(), Mistake> {
+        let mut total = 0;
+        for &[start, length, demand] in tasks {
+            self.check_task(start, length)?;
+            let (least, most) = self.bounds(demand);
+            if least < 0 {
+                return Err(Mistake::NegativeDemand);
+            }
+            total += most;
+        }
+        narrow(total)?;
+        if self.bounds(capacity).0 < 0 { Err(Mistake::NegativeCapacity) } else { Ok(()) }
+    }
+}
+
+fn narrow(value: i128) -> Result<i64, Mistake> {
+    value.try_into().map_err(|_| Mistake::Overflow)
+}
+
+/// The least interval that holds all the others. A term that never has a value gets `0..=0`.
+fn hull(intervals: impl Iterator<Item = Interval>) -> Interval {
+    intervals.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default()
+}
+
+fn product(a: Interval, b: Interval) -> Interval {
+    hull([a.0 * b.0, a.0 * b.1, a.1 * b.0, a.1 * b.1].into_iter().map(|corner| (corner, corner)))
+}
+
+/// On each side of a zero divisor the quotient is monotone, so its extremes are at the corners.
+fn quotient(dividend: Interval, (low, high): Interval) -> Interval {
+    let divisors = [low, -1, 1, high].into_iter().filter(|&by| by != 0 && low <= by && by <= high);
+    let corners = divisors.flat_map(|by| [dividend.0 / by, dividend.1 / by]);
+    hull(corners.map(|corner| (corner, corner)))
+}

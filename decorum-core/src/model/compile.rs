@@ -1,0 +1,92 @@
+//! From a tree to a formula. Nothing here recurses, so a tree may be of any depth.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::bounds::Known;
+use super::flatten::flatten;
+use super::formula::{Formula, Node, Operand};
+use super::mistake::{MAX_DEPTH, Mistake};
+use super::op::Op;
+use super::problem::Problem;
+use super::tree::Tree;
+
+enum Step<'a> {
+    Enter(&'a Tree),
+    /// The operands of this operation are on top of the stack of results.
+    Leave(&'a Arc<Op<Tree>>),
+}
+
+impl Formula {
+    /// Checks `tree` against the variables of `problem`.
+    pub fn compile(tree: &Tree, problem: &Problem) -> Result<Self, Mistake> {
+        let domains = problem.domains();
+        let mut nodes = Vec::with_capacity(1);
+        let mut shared = FxHashMap::default();
+        let mut results = Vec::with_capacity(8);
+        let mut steps = Vec::with_capacity(8);
+        steps.push(Step::Enter(tree));
+        while let Some(step) = steps.pop() {
+            match step {
+                Step::Enter(Tree::Const(value)) => results.push(Operand::Const(*value)),
+                Step::Enter(Tree::Var(var)) if problem.lineage().has_variable(*var) => {
+                    results.push(Operand::Var(var.index));
+                }
+                Step::Enter(Tree::Var(_)) => return Err(Mistake::ForeignVariable),
+                Step::Enter(Tree::Flawed(flaw)) => return Err(Mistake::from(&**flaw)),
+                Step::Enter(Tree::Op(op)) => match shared.get(&Arc::as_ptr(op)) {
+                    Some(&node) => results.push(node),
+                    None => {
+                        steps.push(Step::Leave(op));
+                        steps.extend(op.operands().rev().map(Step::Enter));
+                    }
+                },
+                Step::Leave(op) => {
+                    let first = results.len() - op.operands().count();
+                    let mut next = first;
+                    let flat = op.map(|_| {
+                        next += 1;
+                        results[next - 1]
+                    });
+                    let node = Operand::Node(nodes.len() as u32);
+                    nodes.push(Known { domains, nodes: &nodes }.node(linear(flat))?);
+                    results.truncate(first);
+                    results.push(node);
+                    // An operation with a single owner cannot be met again.
+                    if Arc::strong_count(op) > 1 {
+                        shared.insert(Arc::as_ptr(op), node);
+                    }
+                }
+            }
+        }
+        flatten(&mut nodes, domains);
+        if nodes.len() > MAX_DEPTH && depth(&nodes) > MAX_DEPTH {
+            return Err(Mistake::TooDeep);
+        }
+        let root = nodes.len().checked_sub(1).map_or(results[0], |last| Operand::Node(last as u32));
+        Ok(Self { nodes: nodes.into(), root })
+    }
+}
+
+/// Turns a product by a constant into a sum of one term.
+fn linear(op: Op<Operand>) -> Op<Operand> {
+    match op {
+        Op::Product([Operand::Const(factor), term] | [term, Operand::Const(factor)]) => {
+            Op::Sum(Box::new([(factor, term)]))
+        }
+        op => op,
+    }
+}
+
+fn depth(nodes: &[Node]) -> usize {
+    let mut depths: Vec<usize> = Vec::with_capacity(nodes.len());
+    for node in nodes {
+        let below = node.op.operands().map(|operand| match *operand {
+            Operand::Node(inner) => depths[inner as usize],
+            _ => 0,
+        });
+        depths.push(below.max().unwrap_or(0) + 1);
+    }
+    depths.pop().unwrap_or(0)
+}

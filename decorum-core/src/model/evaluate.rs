@@ -1,0 +1,145 @@
+//! What an expression means under an assignment. Every answer is checked against this.
+
+use super::formula::{Formula, Operand};
+use super::op::Op;
+
+/// Memory that evaluations reuse.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scratch {
+    values: Vec<Option<i64>>,
+    buffer: Vec<i64>,
+}
+
+impl Formula {
+    /// The value of a condition, 0 or 1, or of a term that is always defined. Each variable's
+    /// value must lie in its domain.
+    pub fn evaluate(&self, value_of: impl Fn(u32) -> i64, scratch: &mut Scratch) -> i64 {
+        let Scratch { values, buffer } = scratch;
+        let read = |operand, values: &[Option<i64>]| match operand {
+            Operand::Const(value) => Some(value),
+            Operand::Var(var) => Some(value_of(var)),
+            Operand::Node(node) => values[node as usize],
+        };
+        values.clear();
+        for node in &self.nodes {
+            let value = node.op.evaluate(|operand| read(operand, values), buffer);
+            values.push(value);
+        }
+        read(self.root, values).unwrap_or(0)
+    }
+}
+
+impl Op<Operand> {
+    /// The value of this operation, or `None` for an undefined term. A condition on an undefined
+    /// term is false.
+    pub fn evaluate(
+        &self,
+        operand: impl Fn(Operand) -> Option<i64>,
+        buffer: &mut Vec<i64>,
+    ) -> Option<i64> {
+        self.strict_value(operand, buffer).or_else(|| self.is_condition().then_some(0))
+    }
+
+    /// The result is known to fit `i64`, so wrapping on the way to it is exact.
+    fn strict_value(
+        &self,
+        operand: impl Fn(Operand) -> Option<i64>,
+        buffer: &mut Vec<i64>,
+    ) -> Option<i64> {
+        let holds = |condition: &Operand| operand(*condition).is_some_and(|value| value != 0);
+        let divisor = |term: &Operand| operand(*term).filter(|&value| value != 0);
+        Some(match self {
+            Self::Sum(terms) => terms.iter().try_fold(0_i64, |total, &(coefficient, term)| {
+                Some(total.wrapping_add(coefficient.wrapping_mul(operand(term)?)))
+            })?,
+            Self::Product([a, b]) => operand(*a)?.wrapping_mul(operand(*b)?),
+            Self::Quotient([a, b]) => operand(*a)?.wrapping_div(divisor(b)?),
+            Self::Remainder([a, b]) => operand(*a)?.wrapping_rem(divisor(b)?),
+            Self::Abs(term) => operand(*term)?.wrapping_abs(),
+            Self::Min(_) => *self.load(&operand, buffer)?.iter().min()?,
+            Self::Max(_) => *self.load(&operand, buffer)?.iter().max()?,
+            Self::If(parts) => operand(if holds(&parts[0]) { parts[1] } else { parts[2] })?,
+            Self::Element(..) => {
+                let (&index, items) = self.load(&operand, buffer)?.split_last()?;
+                *items.get(usize::try_from(index).ok()?)?
+            }
+            Self::Compare(comparison, [a, b]) => {
+                comparison.holds(operand(*a)?, operand(*b)?).into()
+            }
+            Self::And(conditions) => conditions.iter().all(holds).into(),
+            Self::Or(conditions) => conditions.iter().any(holds).into(),
+            Self::Not(condition) => (!holds(condition)).into(),
+            Self::In(term, values) => values.contains(operand(*term)?).into(),
+            Self::AllDifferent(_) => {
+                let values = self.load(&operand, buffer)?;
+                values.sort_unstable();
+                values.is_sorted_by(|a, b| a < b).into()
+            }
+            Self::Table(_, rows) => rows.contains(self.load(&operand, buffer)?).into(),
+            Self::NoOverlap(tasks) => {
+                let task =
+                    |&[start, length]: &[Operand; 2]| Some([operand(start)?, operand(length)?, 1]);
+                (peak_demand(tasks.iter().map(task), buffer)? <= 1).into()
+            }
+            Self::Cumulative(tasks, capacity) => {
+                let task = |&[start, length, demand]: &[Operand; 3]| {
+                    Some([operand(start)?, operand(length)?, operand(demand)?])
+                };
+                (peak_demand(tasks.iter().map(task), buffer)? <= operand(*capacity)?).into()
+            }
+            Self::Regular(symbols, automaton) => {
+                let step = |state, &symbol| automaton.next(state, operand(symbol)?);
+                let state = symbols.iter().try_fold(automaton.start, step)?;
+                automaton.accepting[state as usize].into()
+            }
+            Self::Cardinality(_, limits) => {
+                let values = self.load(&operand, buffer)?;
+                values.sort_unstable();
+                let count = |value| {
+                    values.partition_point(|&other| other <= value)
+                        - values.partition_point(|&other| other < value)
+                };
+                limits
+                    .iter()
+                    .all(|limit| (limit.least..=limit.most).contains(&(count(limit.value) as i64)))
+                    .into()
+            }
+        })
+    }
+
+    /// The values of all the operands, if all are defined.
+    fn load<'a>(
+        &self,
+        operand: impl Fn(Operand) -> Option<i64>,
+        buffer: &'a mut Vec<i64>,
+    ) -> Option<&'a mut [i64]> {
+        buffer.clear();
+        for &item in self.operands() {
+            buffer.push(operand(item)?);
+        }
+        Some(buffer)
+    }
+}
+
+/// The greatest total demand at any time, of tasks given as start, length and demand.
+fn peak_demand(
+    tasks: impl Iterator<Item = Option<[i64; 3]>>,
+    buffer: &mut Vec<i64>,
+) -> Option<i64> {
+    buffer.clear();
+    for task in tasks {
+        let [start, length, demand] = task?;
+        if length > 0 {
+            buffer.extend([start, demand, start.wrapping_add(length), demand.wrapping_neg()]);
+        }
+    }
+    // At any one time, the tasks that end sort before those that start.
+    let (changes, _) = buffer.as_chunks_mut::<2>();
+    changes.sort_unstable();
+    let (mut load, mut peak) = (0_i64, 0);
+    for &[_, change] in &*changes {
+        load = load.wrapping_add(change);
+        peak = peak.max(load);
+    }
+    Some(peak)
+}

@@ -1,0 +1,75 @@
+//! Expressions as the solver keeps them: checked, flat, and with the bounds of each part.
+
+use super::op::{Comparison, Op};
+use super::tree::{Tree, VarId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Operand {
+    Const(i64),
+    Var(u32),
+    /// An earlier node of the same formula.
+    Node(u32),
+}
+
+/// One operation. Whenever it has a value, that value lies in `low..=high`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Node {
+    pub op: Op<Operand>,
+    pub low: i64,
+    pub high: i64,
+    /// It is a term that can be undefined.
+    pub partial: bool,
+}
+
+/// A checked expression. Operands come before their users, and a shared part appears once.
+///
+/// In a sum, each coefficient times its operand is at most 2^63 in magnitude, so partial sums fit
+/// `i128`. The end of each task, and the total demand of a `Cumulative`, fit `i64`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Formula {
+    pub nodes: Box<[Node]>,
+    pub root: Operand,
+}
+
+impl Formula {
+    /// Each variable once, in the order of declaration.
+    pub fn variables(&self) -> Vec<u32> {
+        let mut variables: Vec<u32> = self
+            .operands()
+            .filter_map(|operand| if let Operand::Var(var) = operand { Some(var) } else { None })
+            .collect();
+        variables.sort_unstable();
+        variables.dedup();
+        variables
+    }
+
+    /// Every use of an operand, the root included.
+    pub fn operands(&self) -> impl Iterator<Item = Operand> {
+        self.nodes.iter().flat_map(|node| node.op.operands().copied()).chain([self.root])
+    }
+
+    /// The condition that this term, which is always defined, compares so with `value`.
+    pub fn compared(&self, comparison: Comparison, value: i64) -> Self {
+        let op = Op::Compare(comparison, [self.root, Operand::Const(value)]);
+        let root = Node { op, low: 0, high: 1, partial: false };
+        Self {
+            nodes: self.nodes.iter().cloned().chain([root]).collect(),
+            root: Operand::Node(self.nodes.len() as u32),
+        }
+    }
+
+    /// The same expression as a tree, to build larger ones from.
+    pub fn to_tree(&self, id_of: impl Fn(u32) -> VarId) -> Tree {
+        let convert = |operand: Operand, trees: &[Tree]| match operand {
+            Operand::Const(value) => Tree::Const(value),
+            Operand::Var(var) => Tree::Var(id_of(var)),
+            Operand::Node(node) => trees[node as usize].clone(),
+        };
+        let mut trees = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let op = node.op.map(|&operand| convert(operand, &trees));
+            trees.push(op.into());
+        }
+        convert(self.root, &trees)
+    }
+}

@@ -1,0 +1,184 @@
+//! Variables and constraints as a person is told of them.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::panic::Location;
+use std::sync::Arc;
+
+use super::formula::Formula;
+use super::lineage::ConstraintId;
+use super::names::Names;
+use super::op::Comparison;
+use super::print;
+use super::problem::Entry;
+use super::statement::Role;
+use super::tree::VarId;
+use super::typed::Var;
+
+/// What there is to say about a constraint or an objective, as it was when this was made.
+///
+/// It prints as its name, or else as its expression, with its level and its place in the source:
+/// `room[3] == Large (level 2, src/main.rs:14)`.
+#[derive(Clone)]
+pub struct ConstraintInfo {
+    pub(crate) entry: Arc<Entry>,
+    names: Names,
+    held_at: Option<i64>,
+}
+
+impl ConstraintInfo {
+    pub(crate) fn new(entry: &Arc<Entry>, names: &Names) -> Self {
+        Self { entry: entry.clone(), names: names.clone(), held_at: None }
+    }
+
+    pub(crate) fn held(self, value: i64) -> Self {
+        Self { held_at: Some(value), ..self }
+    }
+
+    /// The condition that it stands for in an explanation.
+    pub(crate) fn condition(&self) -> Cow<'_, Formula> {
+        let formula = &self.entry.formula;
+        match (self.entry.role, self.held_at) {
+            (Role::Minimize, Some(at)) => Cow::Owned(formula.compared(Comparison::LessOrEqual, at)),
+            (Role::Maximize, Some(at)) => {
+                Cow::Owned(formula.compared(Comparison::GreaterOrEqual, at))
+            }
+            _ => Cow::Borrowed(formula),
+        }
+    }
+
+    /// Its name, or else its expression.
+    pub(crate) fn title(&self) -> Cow<'_, str> {
+        self.name().map_or_else(|| self.expression().into(), Cow::Borrowed)
+    }
+
+    /// Its handle.
+    pub fn id(&self) -> ConstraintId {
+        self.entry.id()
+    }
+
+    /// Its `#[name]` or label, if it has one.
+    pub fn name(&self) -> Option<&str> {
+        self.entry.name.as_deref()
+    }
+
+    /// Its expression, with the names of the variables. A very long one is cut short with `...`.
+    pub fn expression(&self) -> String {
+        print::formula(&self.entry.formula, self.entry.role, &self.names)
+    }
+
+    /// Its level, or `None` if it is required.
+    pub fn level(&self) -> Option<u32> {
+        Some(self.entry.level).filter(|&level| level > 0)
+    }
+
+    /// Its weight, which plays no part while it is required.
+    pub fn weight(&self) -> u64 {
+        self.entry.weight
+    }
+
+    /// Whether it is a `minimize` or a `maximize`.
+    pub fn is_objective(&self) -> bool {
+        self.entry.is_objective()
+    }
+
+    /// For an objective in an explanation, the value that it may not get worse than.
+    pub fn held_at(&self) -> Option<i64> {
+        self.held_at
+    }
+
+    /// Where it was written.
+    pub fn location(&self) -> &'static Location<'static> {
+        self.entry.location
+    }
+}
+
+impl fmt::Display for ConstraintInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.title())?;
+        if let Some(value) = self.held_at {
+            write!(f, ", held at {value}")?;
+        }
+        match (self.level(), self.weight()) {
+            (None, _) => f.write_str(" (required, "),
+            (Some(level), 1) => write!(f, " (level {level}, "),
+            (Some(level), weight) => write!(f, " (level {level}, weight {weight}, "),
+        }?;
+        write!(f, "{})", Place(self.location()))
+    }
+}
+
+/// A variable's name and place in the source. It prints as its name.
+#[derive(Clone)]
+pub struct VarInfo {
+    id: VarId,
+    names: Names,
+}
+
+impl VarInfo {
+    pub(crate) fn new(id: VarId, names: &Names) -> Self {
+        Self { id, names: names.clone() }
+    }
+
+    /// Its handle, without its type.
+    pub fn id(&self) -> VarId {
+        self.id
+    }
+
+    /// Its name, with its indices: `room[3]`.
+    pub fn name(&self) -> &str {
+        self.names.name(self.id.index)
+    }
+
+    /// Where it was declared.
+    pub fn location(&self) -> &'static Location<'static> {
+        self.names.label(self.id.index).location
+    }
+
+    /// `value` as this variable's type writes it.
+    pub(crate) fn spell(&self, value: i64) -> Cow<'static, str> {
+        self.names.value(self.id.index, value)
+    }
+}
+
+impl fmt::Display for VarInfo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Makes `{:?}` print as `{}` does, so that a failed assertion or an error that `main` returns
+/// can be read.
+macro_rules! debug_as_display {
+    ($($type:ty),*) => {$(
+        impl std::fmt::Debug for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                std::fmt::Display::fmt(self, f)
+            }
+        }
+    )*};
+}
+pub(crate) use debug_as_display;
+
+debug_as_display!(ConstraintInfo, VarInfo);
+
+impl<T> From<Var<T>> for VarId {
+    fn from(var: Var<T>) -> Self {
+        var.id()
+    }
+}
+
+impl<V: Copy + Into<VarId>> From<&V> for VarId {
+    fn from(var: &V) -> Self {
+        (*var).into()
+    }
+}
+
+/// Prints as `file:line`.
+pub(crate) struct Place(pub &'static Location<'static>);
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.0.file(), self.0.line())
+    }
+}

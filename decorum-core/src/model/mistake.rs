@@ -1,0 +1,107 @@
+//! Why a variable, a constraint or an edit is refused.
+
+use super::tree::Flaw;
+
+/// How deep operations may nest, once each chain of one operator counts as one.
+pub(crate) const MAX_DEPTH: usize = 10_000;
+/// The most variables in one solver.
+pub(crate) const MAX_VARIABLES: usize = 1 << 24;
+
+/// What is wrong with a variable, a constraint or an edit. See [`Error::Invalid`](crate::Error::Invalid).
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Mistake {
+    /// A variable has no value to take.
+    #[error("its domain is empty")]
+    EmptyDomain,
+    /// An array of variables has a negative size.
+    #[error("its size is negative")]
+    NegativeSize,
+    /// A solver would have more than 2^24 variables.
+    #[error("a solver holds at most {MAX_VARIABLES} variables")]
+    TooManyVariables,
+    /// A list of values, or a table, is too long.
+    #[error("it lists more than {limit} values")]
+    TooManyValues {
+        /// The most that it may list.
+        limit: usize,
+    },
+    /// A level is not in `1..=u32::MAX`.
+    #[error("its level is {0}, but levels run from 1, the strongest, to {max}", max = u32::MAX)]
+    Level(i128),
+    /// A weight is not in `1..=i64::MAX`.
+    #[error("its weight is {0}, but weights run from 1 to {max}", max = i64::MAX)]
+    Weight(i128),
+    /// An objective has no level.
+    #[error("an objective needs a level")]
+    ObjectiveWithoutLevel,
+    /// A required constraint is given a weight.
+    #[error("it has a weight, but no level")]
+    WeightWithoutLevel,
+    /// A constant, or the bounds of a term, do not fit `i64`.
+    #[error("a value in it could overflow i64")]
+    Overflow,
+    /// The total cost of this level might not fit `i64`.
+    #[error("with it, the cost of level {0} could overflow i64")]
+    CostOverflow(u32),
+    /// An objective could divide by zero, or index out of range.
+    #[error(
+        "an objective must always have a value, but a divisor in it could be 0 or an index out of range"
+    )]
+    UndefinedObjective,
+    /// An objective stands where a condition is needed.
+    #[error("it is an objective, not a condition")]
+    NotACondition,
+    /// A variable was declared by another solver.
+    #[error("it uses a variable of another solver")]
+    ForeignVariable,
+    /// A solution does not hold one of the variables that it is asked for.
+    #[error("it is not in the given solution")]
+    NotInSolution,
+    /// A starting value is not in its variable's domain.
+    #[error("{0} is not in its domain")]
+    OutsideDomain(i64),
+    /// A row of a table has the wrong length.
+    #[error("row {row} of its table has {len} values for {width} columns")]
+    RaggedTable {
+        /// The row's index, from 0.
+        row: usize,
+        /// The length that it has.
+        len: usize,
+        /// The length that it should have.
+        width: usize,
+    },
+    /// Two transitions of an automaton leave one state on one symbol.
+    #[error("two transitions of its automaton leave one state on the symbol {symbol}")]
+    AmbiguousAutomaton {
+        /// The symbol, as an integer.
+        symbol: i64,
+    },
+    /// The length of a task could be negative.
+    #[error("the length of a task could be negative")]
+    NegativeLength,
+    /// The demand of a task could be negative.
+    #[error("the demand of a task could be negative")]
+    NegativeDemand,
+    /// The capacity of a resource could be negative.
+    #[error("its capacity could be negative")]
+    NegativeCapacity,
+    /// `min` or `max` is taken of no items.
+    #[error("it takes the min or max of no items")]
+    EmptyMinOrMax,
+    /// Operations nest more than 10,000 deep.
+    #[error("it is nested more than {MAX_DEPTH} deep")]
+    TooDeep,
+}
+
+impl From<&Flaw> for Mistake {
+    fn from(flaw: &Flaw) -> Self {
+        match *flaw {
+            Flaw::Overflow => Self::Overflow,
+            Flaw::TooManyValues { limit } => Self::TooManyValues { limit },
+            Flaw::NegativeSize => Self::NegativeSize,
+            Flaw::RaggedTable { row, len, width } => Self::RaggedTable { row, len, width },
+            Flaw::AmbiguousAutomaton { symbol } => Self::AmbiguousAutomaton { symbol },
+        }
+    }
+}

@@ -1,0 +1,300 @@
+//! Expressions as text, in the syntax of `model!`.
+//!
+//! The text is for people: what lies beyond a fixed length or depth is left out, so that even an
+//! expression with 2^60 leaves prints at once.
+
+use super::formula::{Formula, Operand};
+use super::names::{self, Names};
+use super::op::{Comparison, Op};
+use super::problem::Problem;
+use super::statement::{Role, Sort};
+use super::tree::Tree;
+
+/// After this many bytes, no further operand is begun.
+const MAX_LENGTH: usize = 200;
+const MAX_DEPTH: usize = 16;
+/// The most items of one list that are written.
+const MAX_ITEMS: usize = 12;
+const OMITTED: &str = "...";
+
+pub(crate) fn formula(formula: &Formula, role: Role, names: &Names) -> String {
+    Printer::print(&formula.root, role, Some(names), &|operand| match *operand {
+        Operand::Const(value) => Shape::Const(value),
+        Operand::Var(var) => Shape::Var(var),
+        Operand::Node(node) => Shape::Op(&formula.nodes[node as usize].op),
+    })
+}
+
+/// Without a problem, variables are written by number.
+pub(crate) fn tree(tree: &Tree, role: Role, problem: Option<&Problem>) -> String {
+    Printer::print(tree, role, problem.map(Problem::names), &|tree| match tree {
+        Tree::Const(value) => Shape::Const(*value),
+        Tree::Var(var) if problem.is_none_or(|problem| problem.lineage().has_variable(*var)) => {
+            Shape::Var(var.index)
+        }
+        Tree::Op(op) => Shape::Op(op),
+        Tree::Var(_) | Tree::Flawed(_) => Shape::Unknown,
+    })
+}
+
+enum Shape<'a, T> {
+    Const(i64),
+    Var(u32),
+    Op(&'a Op<T>),
+    Unknown,
+}
+
+/// How tightly an expression binds, as in Rust.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    If,
+    Or,
+    And,
+    Comparison,
+    Sum,
+    Product,
+    Prefix,
+    Call,
+}
+
+struct Printer<'a, T> {
+    text: String,
+    depth: usize,
+    names: Option<&'a Names>,
+    shape: &'a dyn Fn(&'a T) -> Shape<'a, T>,
+}
+
+impl<'a, T> Printer<'a, T> {
+    fn print(
+        root: &'a T,
+        role: Role,
+        names: Option<&'a Names>,
+        shape: &'a dyn Fn(&'a T) -> Shape<'a, T>,
+    ) -> String {
+        let mut printer = Self { text: String::new(), depth: 0, names, shape };
+        match role {
+            Role::Condition => printer.operand(root, Precedence::If, Sort::Bool),
+            Role::Minimize => printer.write("minimize(").term(root, Precedence::If).write(")"),
+            Role::Maximize => printer.write("maximize(").term(root, Precedence::If).write(")"),
+        };
+        printer.text
+    }
+
+    fn write(&mut self, text: &str) -> &mut Self {
+        self.text.push_str(text);
+        self
+    }
+
+    fn term(&mut self, term: &'a T, context: Precedence) -> &mut Self {
+        self.operand(term, context, Sort::Integer)
+    }
+
+    /// Writes an operand where `context` is needed. A constant is written as a value of `sort`.
+    fn operand(&mut self, operand: &'a T, context: Precedence, sort: Sort) -> &mut Self {
+        match (self.shape)(operand) {
+            Shape::Const(value @ ..0) if context == Precedence::Call => {
+                self.write(&format!("({value})"))
+            }
+            Shape::Const(value) => self.write(&names::spell(sort, value)),
+            Shape::Var(var) => match self.names {
+                Some(names) => self.write(names.name(var)),
+                None => self.write(&format!("_{var}")),
+            },
+            Shape::Unknown => self.write("?"),
+            Shape::Op(_) if self.depth == MAX_DEPTH || self.text.len() > MAX_LENGTH => {
+                self.write(OMITTED)
+            }
+            Shape::Op(op) => {
+                let (open, close) = if precedence(op) < context { ("(", ")") } else { ("", "") };
+                self.depth += 1;
+                self.write(open).operation(op, sort).write(close);
+                self.depth -= 1;
+                self
+            }
+        }
+    }
+
+    fn operation(&mut self, op: &'a Op<T>, sort: Sort) -> &mut Self {
+        use Precedence::{And, Call, If, Or, Prefix, Product, Sum};
+        match op {
+            Op::Sum(terms) => self.sum(terms),
+            Op::Product([a, b]) => self.term(a, Product).write(" * ").term(b, Prefix),
+            Op::Quotient([a, b]) => self.term(a, Product).write(" / ").term(b, Prefix),
+            Op::Remainder([a, b]) => self.term(a, Product).write(" % ").term(b, Prefix),
+            Op::Abs(term) => self.term(term, Call).write(".abs()"),
+            Op::Min(items) => self.write("min(").array(items, sort).write(")"),
+            Op::Max(items) => self.write("max(").array(items, sort).write(")"),
+            Op::If(parts) => {
+                self.write("if ").operand(&parts[0], Or, Sort::Bool);
+                self.write(" { ").operand(&parts[1], If, sort);
+                self.write(" } else { ").operand(&parts[2], If, sort).write(" }")
+            }
+            Op::Element(items, index) => {
+                self.write("element(").array(items, sort).write(", ").term(index, If).write(")")
+            }
+            Op::Compare(comparison, pair) => {
+                let sort = self.sort(pair);
+                self.operand(&pair[0], Sum, sort).write(symbol(*comparison));
+                self.operand(&pair[1], Sum, sort)
+            }
+            Op::And(items) if items.is_empty() => self.write("true"),
+            Op::Or(items) if items.is_empty() => self.write("false"),
+            Op::And(items) => self.list(items, " && ", |p, item| p.operand(item, And, Sort::Bool)),
+            Op::Or(items) => self.list(items, " || ", |p, item| p.operand(item, Or, Sort::Bool)),
+            Op::Not(condition) => self.write("!").operand(condition, Prefix, Sort::Bool),
+            Op::In(term, values) => {
+                let sort = self.sort([term]);
+                self.term(term, Call).write(".is_in(");
+                match values.ranges() {
+                    [(low, high)] if sort == Sort::Integer && low < high => {
+                        self.write(&format!("{low}..={high}"))
+                    }
+                    _ => (self.write("["))
+                        .list(values.values(), ", ", |p, value| p.write(&names::spell(sort, value)))
+                        .write("]"),
+                };
+                self.write(")")
+            }
+            Op::AllDifferent(items) => self.global("all_different(", items).write(")"),
+            Op::Table(items, rows) => {
+                let plural = if rows.len() == 1 { "" } else { "s" };
+                self.write("table(").array(items, Sort::Integer);
+                self.write(&format!(", {} row{plural})", rows.len()))
+            }
+            Op::NoOverlap(tasks) => self.write("no_overlap(").tasks(tasks).write(")"),
+            Op::Cumulative(tasks, capacity) => {
+                self.write("cumulative(").tasks(tasks).write(", ").term(capacity, If).write(")")
+            }
+            Op::Regular(items, _) => self.global("regular(", items).write(", automaton)"),
+            Op::Cardinality(items, limits) => {
+                let sort = self.sort(items);
+                self.global("cardinality(", items).write(", [").list(limits, ", ", |p, limit| {
+                    let value = names::spell(sort, limit.value);
+                    p.write(&format!("({value}, {}..={})", limit.least, limit.most))
+                });
+                self.write("])")
+            }
+        }
+    }
+
+    fn sum(&mut self, terms: &'a [(i64, T)]) -> &mut Self {
+        if terms.is_empty() {
+            return self.write("0");
+        }
+        for (place, (coefficient, term)) in terms.iter().enumerate() {
+            if self.is_full(place) {
+                return self.write(" + ").write(OMITTED);
+            }
+            let constant =
+                if let Shape::Const(value) = (self.shape)(term) { Some(value) } else { None };
+            let factor = i128::from(*coefficient) * i128::from(constant.unwrap_or(1));
+            self.write(match (place, factor < 0) {
+                (0, false) => "",
+                (0, true) => "-",
+                (_, false) => " + ",
+                (_, true) => " - ",
+            });
+            match (constant, factor) {
+                (Some(_), _) => self.write(&factor.abs().to_string()),
+                (None, 1) => self.term(term, Precedence::Sum),
+                (None, -1) if place > 0 => self.term(term, Precedence::Product),
+                (None, -1) => self.term(term, Precedence::Prefix),
+                (None, _) => {
+                    self.write(&format!("{} * ", factor.abs())).term(term, Precedence::Prefix)
+                }
+            };
+        }
+        self
+    }
+
+    fn global(&mut self, opening: &str, items: &'a [T]) -> &mut Self {
+        let sort = self.sort(items);
+        self.write(opening).array(items, sort)
+    }
+
+    fn array(&mut self, items: &'a [T], sort: Sort) -> &mut Self {
+        self.write("[")
+            .list(items, ", ", |p, item| p.operand(item, Precedence::If, sort))
+            .write("]")
+    }
+
+    fn tasks<const N: usize>(&mut self, tasks: &'a [[T; N]]) -> &mut Self {
+        self.write("[").list(tasks, ", ", |p, task| {
+            p.write("(").list(task, ", ", |p, part| p.term(part, Precedence::If)).write(")")
+        });
+        self.write("]")
+    }
+
+    fn list<I>(
+        &mut self,
+        items: impl IntoIterator<Item = I>,
+        separator: &str,
+        item: impl Fn(&mut Self, I) -> &mut Self,
+    ) -> &mut Self {
+        for (place, next) in items.into_iter().enumerate() {
+            if place > 0 {
+                self.write(separator);
+            }
+            if self.is_full(place) {
+                return self.write(OMITTED);
+            }
+            item(self, next);
+        }
+        self
+    }
+
+    /// Whether a list must stop before its item at `place`.
+    fn is_full(&self, place: usize) -> bool {
+        place == MAX_ITEMS || place > 0 && self.text.len() > MAX_LENGTH
+    }
+
+    /// The sort that operands which are compared with each other share, as their variables tell.
+    fn sort(&self, operands: impl IntoIterator<Item = &'a T>) -> Sort {
+        let mut pending: Vec<&T> = operands.into_iter().take(MAX_ITEMS).collect();
+        let mut sort = None;
+        for _ in 0..MAX_LENGTH {
+            let Some(operand) = pending.pop() else { break };
+            let own = match (self.shape)(operand) {
+                Shape::Var(var) => self.names.map_or(Sort::Integer, |all| all.label(var).sort),
+                Shape::Op(Op::If(parts)) => {
+                    pending.extend(&parts[1..]);
+                    continue;
+                }
+                Shape::Op(Op::Element(items, _) | Op::Min(items) | Op::Max(items)) => {
+                    pending.extend(items.iter().take(MAX_ITEMS));
+                    continue;
+                }
+                Shape::Op(_) => Sort::Integer,
+                Shape::Const(_) | Shape::Unknown => continue,
+            };
+            if *sort.get_or_insert(own) != own {
+                return Sort::Integer;
+            }
+        }
+        sort.unwrap_or(Sort::Integer)
+    }
+}
+
+fn precedence<T>(op: &Op<T>) -> Precedence {
+    match op {
+        Op::If(_) => Precedence::If,
+        Op::Or(_) => Precedence::Or,
+        Op::And(_) => Precedence::And,
+        Op::Compare(..) => Precedence::Comparison,
+        Op::Sum(terms) if terms.len() != 1 || terms[0].0 == 1 => Precedence::Sum,
+        Op::Sum(_) | Op::Product(_) | Op::Quotient(_) | Op::Remainder(_) => Precedence::Product,
+        Op::Not(_) => Precedence::Prefix,
+        _ => Precedence::Call,
+    }
+}
+
+fn symbol(comparison: Comparison) -> &'static str {
+    match comparison {
+        Comparison::Equal => " == ",
+        Comparison::NotEqual => " != ",
+        Comparison::Less => " < ",
+        Comparison::LessOrEqual => " <= ",
+        Comparison::Greater => " > ",
+        Comparison::GreaterOrEqual => " >= ",
+    }
+}

@@ -1,0 +1,224 @@
+//! Values for all the variables, with what they break and what that costs.
+
+use std::borrow::Borrow;
+use std::fmt;
+use std::sync::Arc;
+
+use super::info::{ConstraintInfo, VarInfo, debug_as_display};
+use super::lineage::{ConstraintId, Lineage};
+use super::names::Names;
+use super::paged::Paged;
+use super::problem::{Entry, Problem};
+use super::tree::VarId;
+use super::typed::{Domain, Var};
+
+/// A value for each variable, and the preferences that these values break.
+///
+/// It is a snapshot: later edits do not change it, and cloning it is cheap.
+///
+/// ```
+/// # use decorum_core::{Constraint, Solver};
+/// let mut solver = Solver::new();
+/// let hour = solver.var("hour", 9..=12)?;
+/// solver.add(hour.ge(12))?;
+/// let early = solver.add(Constraint::new(hour.le(10)).pref(1).weight(3))?;
+///
+/// let solution = solver.solve()?;
+/// assert_eq!(solution.value(hour), 12);
+/// assert_eq!(solution.relaxed(), [early]);
+/// assert_eq!(solution.cost(1), 3);
+/// # Ok::<(), decorum_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Solution(Arc<Snapshot>);
+
+struct Snapshot {
+    values: Paged<i64>,
+    relaxed: Arc<Relaxed>,
+    quality: Quality,
+    lineage: Lineage,
+    names: Names,
+}
+
+/// Costs and bounds come by level, strongest first. A missing level has 0.
+pub(crate) struct Quality {
+    pub costs: Vec<(u32, i64)>,
+    pub bounds: Vec<(u32, i64)>,
+    pub optimal: bool,
+}
+
+/// The relaxed preferences, oldest first. One solution after another mostly shares them.
+#[derive(Debug, Default)]
+pub(crate) struct Relaxed {
+    ids: Vec<ConstraintId>,
+    entries: Vec<Arc<Entry>>,
+}
+
+impl Relaxed {
+    /// The preferences in `slots`; `self` if they are the same as these.
+    pub fn update(self: &Arc<Self>, problem: &Problem, slots: &[u32]) -> Arc<Self> {
+        let entries = slots.iter().map(|&slot| problem.entry(slot));
+        if entries.clone().map(Arc::as_ptr).eq(self.entries.iter().map(Arc::as_ptr)) {
+            return self.clone();
+        }
+        let ids = entries.clone().map(|entry| entry.id()).collect();
+        Arc::new(Self { ids, entries: entries.cloned().collect() })
+    }
+}
+
+impl Solution {
+    pub(crate) fn new(
+        problem: &Problem,
+        values: Paged<i64>,
+        relaxed: Arc<Relaxed>,
+        mut quality: Quality,
+    ) -> Self {
+        for amounts in [&mut quality.costs, &mut quality.bounds] {
+            amounts.retain(|&(_, amount)| amount != 0);
+            amounts.sort_unstable();
+        }
+        let (lineage, names) = (problem.lineage().clone(), problem.names().clone());
+        Self(Arc::new(Snapshot { values, relaxed, quality, lineage, names }))
+    }
+
+    /// The value of `var`.
+    ///
+    /// # Panics
+    ///
+    /// If `var` belongs to another solver, or was declared after this solution was found.
+    /// [`get`](Self::get) does not panic.
+    #[inline]
+    #[track_caller]
+    pub fn value<T: Domain>(&self, var: impl Borrow<Var<T>>) -> T {
+        self.get(var).expect("the variable is of another solver, or newer than this solution")
+    }
+
+    /// The values of `vars`, in their order.
+    ///
+    /// # Panics
+    ///
+    /// As [`value`](Self::value) does.
+    #[track_caller]
+    pub fn values<T: Domain>(&self, vars: impl IntoIterator<Item: Borrow<Var<T>>>) -> Vec<T> {
+        let vars = vars.into_iter();
+        let mut values = Vec::with_capacity(vars.size_hint().0.min(self.0.values.len()));
+        for var in vars {
+            values.push(self.value(var));
+        }
+        values
+    }
+
+    /// The value of `var`, or `None` if it is not in this solution.
+    #[inline]
+    pub fn get<T: Domain>(&self, var: impl Borrow<Var<T>>) -> Option<T> {
+        T::from_i64(self.number(var.borrow().id())?)
+    }
+
+    /// Every variable in the order of declaration, with its value as a number: 0 or 1 for a `bool`,
+    /// and the place of the variant for an enum.
+    pub fn assignment(&self) -> impl Iterator<Item = (VarInfo, i64)> {
+        let info = |index| VarInfo::new(self.0.lineage.variable(index), &self.0.names);
+        (0..).zip(self.numbers().iter()).map(move |(index, &value)| (info(index), value))
+    }
+
+    /// Exactly the preferences that the values break, oldest first.
+    pub fn relaxed(&self) -> &[ConstraintId] {
+        &self.0.relaxed.ids
+    }
+
+    /// The total weight relaxed on `level`, plus weight × value for each `minimize` on it and
+    /// minus the same for each `maximize`.
+    pub fn cost(&self, level: u32) -> i64 {
+        amount(&self.0.quality.costs, level)
+    }
+
+    /// One level of the bound that was proved. Compared level by level from the strongest, the
+    /// costs of the best solution are not below the bounds; so a bound on a weak level says
+    /// something only if those on the stronger levels are met.
+    pub fn bound(&self, level: u32) -> i64 {
+        amount(&self.0.quality.bounds, level)
+    }
+
+    /// Whether it is proved that no solution is better. Only a limit makes this false for what
+    /// [`solve`](crate::Solver::solve) returns.
+    pub fn is_optimal(&self) -> bool {
+        self.0.quality.optimal
+    }
+
+    #[inline]
+    pub(crate) fn number(&self, var: VarId) -> Option<i64> {
+        self.0.lineage.has_variable(var).then(|| self.0.values[var.index as usize])
+    }
+
+    pub(crate) fn numbers(&self) -> &Paged<i64> {
+        &self.0.values
+    }
+
+    pub(crate) fn relaxed_info(&self) -> impl Iterator<Item = ConstraintInfo> {
+        self.0.relaxed.entries.iter().map(|entry| ConstraintInfo::new(entry, &self.0.names))
+    }
+
+    pub(crate) fn is_relaxed(&self, id: ConstraintId) -> bool {
+        self.relaxed().binary_search(&id).is_ok()
+    }
+
+    /// Whether `id` was there when this solution was found, and is not relaxed in it.
+    pub(crate) fn keeps(&self, id: ConstraintId) -> bool {
+        self.0.lineage.has_constraint(id) && !self.is_relaxed(id)
+    }
+
+    /// This solution, which is the best of a narrowed problem, as one of the whole problem, whose
+    /// optimum is `best`.
+    pub(crate) fn beside(&self, best: &Self, optimal: bool) -> Self {
+        let Snapshot { values, relaxed, quality, lineage, names } = &*self.0;
+        let (costs, bounds) = (quality.costs.clone(), best.quality().costs.clone());
+        Self(Arc::new(Snapshot {
+            values: values.clone(),
+            relaxed: relaxed.clone(),
+            quality: Quality { costs, bounds, optimal },
+            lineage: lineage.clone(),
+            names: names.clone(),
+        }))
+    }
+
+    pub(crate) fn costs_as_much_as(&self, other: &Self) -> bool {
+        self.quality().costs == other.quality().costs
+    }
+
+    pub(crate) fn quality(&self) -> &Quality {
+        &self.0.quality
+    }
+
+    pub(crate) fn lineage(&self) -> &Lineage {
+        &self.0.lineage
+    }
+
+    /// Whether one of the two is a clone of the other.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+fn amount(amounts: &[(u32, i64)], level: u32) -> i64 {
+    amounts.binary_search_by_key(&level, |&(level, _)| level).map_or(0, |found| amounts[found].1)
+}
+
+/// The first words of a solution and of a report.
+pub(crate) fn heading(optimal: bool) -> &'static str {
+    if optimal { "optimal solution" } else { "best solution found, not proved optimal" }
+}
+
+impl fmt::Display for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(heading(self.is_optimal()))?;
+        for (var, value) in self.assignment() {
+            write!(f, "\n  {var} = {}", var.spell(value))?;
+        }
+        for (level, cost) in &self.0.quality.costs {
+            write!(f, "\nlevel {level} costs {cost}")?;
+        }
+        self.relaxed_info().try_for_each(|preference| write!(f, "\nrelaxed: {preference}"))
+    }
+}
+
+debug_as_display!(Solution);

@@ -1,0 +1,26 @@
+//! The typed face of the model: variables and expressions whose Rust types catch mistakes.
+//!
+//! Everything here builds untyped trees and never fails. A mistake in the data becomes a flaw in
+//! the tree, which the solver reports when it is given the constraint.
+
+mod aggregates;
+mod automaton;
+mod constraint;
+mod domain;
+mod globals;
+mod methods;
+mod operand;
+mod operators;
+mod table;
+mod term;
+pub(crate) mod value_set;
+
+pub use aggregates::{all, any, count, element, if_else, max, min, sum};
+pub use automaton::{Automaton, regular};
+pub use constraint::Constraint;
+pub(crate) use domain::sort_of;
+pub use domain::{Comparable, Domain, Integer, Number};
+pub use globals::{all_different, cardinality, cumulative, no_overlap};
+pub use operand::{Numeric, Operand, Value};
+pub use table::table;
+pub use term::{Condition, Term, Var};

@@ -1,0 +1,166 @@
+//! Any relation between two small variables, kept arc consistent with bit masks.
+
+use std::sync::Arc;
+
+use super::{Context, Explainer, Propagator, Subscriptions, Wake};
+use crate::deductions::{Atom, Conflict, Event, Point, State, Variable, ones};
+
+/// The supports that one variable's values give to the other's.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Supports {
+    masks: Box<[u64]>,
+    /// With more values than this left, the variable supports everything.
+    threshold: u8,
+    /// Whether the least and the greatest value support all that the values between do. It is so
+    /// for `≠`, for `≤` and for a least distance, which therefore cost two look-ups.
+    ends_suffice: bool,
+}
+
+impl Supports {
+    fn new(masks: &[u64], reverse: &[u64]) -> Self {
+        let all = !u64::MAX.unbounded_shl(masks.len() as u32);
+        let clashes = || reverse.iter().map(|mask| all & !mask);
+        let is_run = |mask: u64| mask.wrapping_add(mask & mask.wrapping_neg()) & mask == 0;
+        let threshold = clashes().map(u64::count_ones).max().unwrap_or(0) as u8;
+        Self { masks: masks.into(), threshold, ends_suffice: clashes().all(is_run) }
+    }
+
+    /// What some values, at least one, support.
+    #[inline]
+    fn of(&self, values: u64) -> u64 {
+        if self.ends_suffice {
+            self.masks[values.trailing_zeros() as usize] | self.masks[values.ilog2() as usize]
+        } else {
+            ones(values).fold(0, |supported, value| supported | self.masks[value])
+        }
+    }
+
+    fn all(&self) -> u64 {
+        !u64::MAX.unbounded_shl(self.masks.len() as u32)
+    }
+}
+
+/// The allowed pairs of positions.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Relation([Supports; 2]);
+
+impl Relation {
+    /// `rows[i]` has bit `j` if the first variable's position `i` goes with the second's `j`.
+    pub fn new(rows: &[u64], width: usize) -> Self {
+        let mut columns = [0; 64];
+        for (i, &row) in rows.iter().enumerate() {
+            ones(row).for_each(|j| columns[j] |= 1 << i);
+        }
+        let columns = &columns[..width];
+        Self([Supports::new(rows, columns), Supports::new(columns, rows)])
+    }
+
+    pub fn allows(&self, i: usize, j: usize) -> bool {
+        self.0[0].masks[i] >> j & 1 == 1
+    }
+
+    /// The rows of the opposite relation.
+    pub fn forbidden(&self) -> Vec<u64> {
+        self.0[0].masks.iter().map(|row| !row & self.0[1].all()).collect()
+    }
+
+    /// Two masks, if the relation says no more than that one of the variables is in its mask.
+    pub fn as_clause(&self) -> Option<[u64; 2]> {
+        let all = self.0[1].all();
+        let mut clause = [0, all];
+        for (i, &row) in self.0[0].masks.iter().enumerate() {
+            if row == all {
+                clause[0] |= 1 << i;
+            } else if clause[1] == all || clause[1] == row {
+                clause[1] = row;
+            } else {
+                return None;
+            }
+        }
+        Some(clause)
+    }
+}
+
+/// The tag of the guard. The tags 0 and 1 stand for the variable that gives the supports.
+const GUARD: u32 = 2;
+
+#[derive(Clone)]
+pub(crate) struct Binary {
+    pub guard: Atom,
+    pub variables: [Variable; 2],
+    pub relation: Arc<Relation>,
+}
+
+impl Binary {
+    #[inline]
+    fn revise(&self, from: usize, cx: &mut Context) -> Result<(), Conflict> {
+        let target = self.variables[1 - from];
+        let supported = self.relation.0[from].of(cx.mask(self.variables[from]));
+        let left = cx.mask(target);
+        if left & !supported == 0 {
+            Ok(())
+        } else if cx.holds(self.guard) {
+            cx.set(Atom::within(target, supported), from as u32)
+        } else if left & supported == 0 {
+            cx.set(!self.guard, GUARD)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Propagator for Binary {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        for from in 0..2 {
+            to.shrinking_to(self.variables[from], self.relation.0[from].threshold, from as u32);
+        }
+        to.atom(self.guard, GUARD);
+    }
+
+    fn holds(&self, point: &Point) -> bool {
+        let (x, y) = (point.position(self.variables[0]), point.position(self.variables[1]));
+        self.relation.allows(x as usize, y as usize) || !point.holds(self.guard)
+    }
+
+    fn suitable(&self, tag: u32, point: &Point) -> u64 {
+        if tag == GUARD || !point.holds(self.guard) {
+            return u64::MAX;
+        }
+        let other = 1 - tag as usize;
+        self.relation.0[other].masks[point.position(self.variables[other]) as usize]
+    }
+
+    fn notify(&mut self, tag: u32, _: &Event, cx: &mut Context) -> Result<Wake, Conflict> {
+        match tag {
+            GUARD => self.propagate(cx)?,
+            from => self.revise(from as usize & 1, cx)?,
+        }
+        Ok(Wake::No)
+    }
+
+    fn propagate(&mut self, cx: &mut Context) -> Result<(), Conflict> {
+        self.revise(0, cx)?;
+        self.revise(1, cx)
+    }
+
+    /// A value goes because all its supports have gone.
+    fn explain(&self, tag: u32, atom: Atom, because: &mut Explainer) -> Atom {
+        let from = tag as usize & 1;
+        let (forth, back) = (&self.relation.0[from], &self.relation.0[1 - from]);
+        let (source, target) = (self.variables[from], self.variables[1 - from]);
+        let removed =
+            if tag == GUARD { !forth.of(because.past.mask(source)) } else { !atom.bits() };
+        let unsupporting = !back.of(removed & back.all());
+        because.push(Atom::within(source, unsupporting));
+        if tag == GUARD {
+            because.push(Atom::within(target, removed));
+            return !self.guard;
+        }
+        because.push(self.guard);
+        if forth.ends_suffice {
+            Atom::within(target, forth.of(unsupporting & forth.all()))
+        } else {
+            atom
+        }
+    }
+}

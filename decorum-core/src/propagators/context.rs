@@ -1,0 +1,180 @@
+//! What the store hands to a propagator.
+
+use crate::budget::Budget;
+use crate::deductions::{
+    Amount, Atom, Conflict, Domains, Past, PropagatorId, Reason, Side, State, Variable, View,
+};
+
+/// A wish to hear of a side's events.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, packed(4))]
+pub(crate) struct Subscription {
+    /// Only of those that change one of these bits of the state,
+    pub trigger: u64,
+    /// that leave a small variable at most this many values,
+    pub size: u8,
+    /// and, if this is set, none of the trigger's.
+    pub cleared: bool,
+    pub tag: u32,
+    pub propagator: PropagatorId,
+}
+
+/// Collects one propagator's subscriptions.
+pub(crate) struct Subscriptions<'a> {
+    pub propagator: PropagatorId,
+    pub add: &'a mut dyn FnMut(Side, Subscription),
+}
+
+impl Subscriptions<'_> {
+    fn push(&mut self, side: Side, (trigger, cleared): (u64, bool), size: u8, tag: u32) {
+        if side != Atom::TRUE.side() {
+            (self.add)(
+                side,
+                Subscription { trigger, size, cleared, tag, propagator: self.propagator },
+            );
+        }
+    }
+
+    pub fn side(&mut self, side: Side, tag: u32) {
+        self.push(side, (u64::MAX, false), 64, tag);
+    }
+
+    pub fn variable(&mut self, variable: Variable, tag: u32) {
+        variable.sides().for_each(|side| self.side(side, tag));
+    }
+
+    pub fn view(&mut self, view: &View, tag: u32) {
+        self.variable(view.amount.variable(), tag);
+    }
+
+    /// The events that leave a small variable at most `size` values.
+    pub fn shrinking_to(&mut self, variable: Variable, size: u8, tag: u32) {
+        self.push(variable.side(), (u64::MAX, false), size, tag);
+    }
+
+    /// The events that can make `atom` true.
+    pub fn atom(&mut self, atom: Atom, tag: u32) {
+        if atom.side().is_wide() {
+            self.side(atom.side(), tag);
+        } else {
+            self.push(atom.side(), (!atom.bits(), true), atom.bits().count_ones() as u8, tag);
+        }
+    }
+
+    /// The events that can raise an amount's least value.
+    pub fn rise(&mut self, amount: Amount, tag: u32) {
+        match amount {
+            Amount::Flag(atom) => self.atom(atom, tag),
+            _ => self.side(amount.rising_side(), tag),
+        }
+    }
+}
+
+/// A note from a propagator to itself, returned on backtracking.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Undo {
+    pub propagator: PropagatorId,
+    pub slot: u32,
+    pub saved: u64,
+}
+
+/// A running propagator's access to the domains.
+pub(crate) struct Context<'a> {
+    pub domains: &'a mut Domains,
+    pub undo: &'a mut Vec<Undo>,
+    pub budget: &'a mut Budget,
+    pub propagator: PropagatorId,
+    pub stale: bool,
+    /// Whether bounds are creeping, so that small steps in large domains are not to be taken.
+    pub damped: bool,
+}
+
+impl Context<'_> {
+    /// Whether what the propagator remembers about the domains is out of date.
+    pub fn is_stale(&self) -> bool {
+        self.stale
+    }
+
+    #[inline]
+    pub fn spend(&mut self, work: usize) {
+        self.budget.spend(work as u64);
+    }
+
+    /// Makes `atom` true, to be explained on demand.
+    #[inline]
+    pub fn set(&mut self, atom: Atom, tag: u32) -> Result<(), Conflict> {
+        self.set_for(atom, Reason::Lazy(self.propagator, tag))
+    }
+
+    /// Makes `atom` true, and asks for the explanation at once if that changes anything.
+    #[inline]
+    pub fn set_because<I: IntoIterator<Item = Atom>>(
+        &mut self,
+        atom: Atom,
+        because: impl FnOnce(&Domains) -> I,
+    ) -> Result<(), Conflict> {
+        if self.holds(atom) {
+            return Ok(());
+        }
+        let reason = self.keep(because(self.domains));
+        self.set_for(atom, reason)
+    }
+
+    /// Keeps an explanation, for `set_for` to use any number of times.
+    pub fn keep(&mut self, atoms: impl IntoIterator<Item = Atom>) -> Reason {
+        Reason::Kept(self.propagator, self.domains.keep_reason(atoms))
+    }
+
+    #[inline]
+    pub fn set_for(&mut self, atom: Atom, reason: Reason) -> Result<(), Conflict> {
+        if self.damped && self.is_small_step(atom) {
+            return Ok(());
+        }
+        self.domains.set(atom, reason)
+    }
+
+    #[cold]
+    fn is_small_step(&self, atom: Atom) -> bool {
+        let variable = atom.variable();
+        let step = i128::from(self.get(atom.side()) as i64) - i128::from(atom.bits() as i64);
+        variable.is_wide()
+            && step < i128::from(self.max(variable).abs_diff(self.min(variable)) / 1024)
+    }
+
+    /// Asks for `Propagator::undo` to be called with these when the present level is left.
+    #[inline]
+    pub fn save(&mut self, slot: u32, saved: u64) {
+        if self.domains.level() > 0 {
+            self.undo.push(Undo { propagator: self.propagator, slot, saved });
+        }
+    }
+}
+
+impl State for Context<'_> {
+    #[inline]
+    fn domains(&self) -> &Domains {
+        self.domains
+    }
+
+    #[inline]
+    fn get(&self, side: Side) -> u64 {
+        self.domains.get(side)
+    }
+}
+
+/// Collects an explanation: atoms that were all true in `past`.
+pub(crate) struct Explainer<'a> {
+    pub past: Past<'a>,
+    pub atoms: &'a mut Vec<Atom>,
+    pub scratch: &'a mut Vec<u64>,
+}
+
+impl Explainer<'_> {
+    #[inline]
+    pub fn push(&mut self, atom: Atom) {
+        debug_assert!(self.past.holds(atom));
+        if atom.side() != Atom::TRUE.side() {
+            self.atoms.push(atom);
+        }
+    }
+}

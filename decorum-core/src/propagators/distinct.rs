@@ -1,0 +1,106 @@
+//! `all_different` on many wide variables, in memory that grows with their number alone.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Context, Propagator, Subscriptions, Wake};
+use crate::deductions::{Atom, Conflict, Event, Point, State, View};
+
+/// The tag of the guard. The other tags are the indices of the views.
+const GUARD: u32 = u32::MAX;
+
+/// It finds every clash between fixed views. Inside a search, a view's bounds skip taken values
+/// only when that view moves, since pushing all the others at each decision is quadratic.
+#[derive(Clone)]
+pub(crate) struct Distinct {
+    guard: Atom,
+    views: Box<[View]>,
+    /// The view that is fixed at each value.
+    owners: FxHashMap<i64, u32>,
+}
+
+impl Distinct {
+    pub fn new(guard: Atom, views: Vec<View>) -> Self {
+        Self { guard, views: views.into(), owners: FxHashMap::default() }
+    }
+
+    fn rival(&self, index: u32, value: i128) -> Option<&View> {
+        self.owners
+            .get(&(value as i64))
+            .filter(|&&owner| owner != index)
+            .map(|&owner| &self.views[owner as usize])
+    }
+
+    fn revise(&mut self, index: u32, cx: &mut Context) -> Result<(), Conflict> {
+        let view = self.views[index as usize];
+        let (low, high) = (view.min(cx), view.max(cx));
+        if low == high {
+            if let Some(rival) = self.rival(index, low) {
+                return cx.set_because(!self.guard, |domains| {
+                    [view.bounds(domains), rival.bounds(domains)].concat()
+                });
+            }
+            if self.owners.insert(low as i64, index).is_none() {
+                cx.save(0, low as u64);
+            }
+        } else if cx.holds(self.guard) {
+            for (side, (from, step)) in
+                view.bounds(cx.domains).into_iter().zip([(low, 1), (high, -1)])
+            {
+                let (mut free, mut because) = (from, Vec::new());
+                while let Some(rival) =
+                    self.rival(index, free).filter(|_| (low..=high).contains(&free))
+                {
+                    because.extend(rival.bounds(cx.domains));
+                    free += step;
+                }
+                cx.spend(because.len());
+                let atom = if step > 0 {
+                    view.at_least(cx.domains, free)
+                } else {
+                    view.at_most(cx.domains, free)
+                };
+                cx.set_because(atom, |_| because.into_iter().chain([side, self.guard]))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Propagator for Distinct {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        self.views.iter().enumerate().for_each(|(index, view)| to.view(view, index as u32));
+        to.atom(self.guard, GUARD);
+    }
+
+    fn holds(&self, point: &Point) -> bool {
+        !point.holds(self.guard)
+            || self.views.iter().map(|view| view.min(point)).collect::<FxHashSet<_>>().len()
+                == self.views.len()
+    }
+
+    fn notify(&mut self, tag: u32, _: &Event, cx: &mut Context) -> Result<Wake, Conflict> {
+        if tag != GUARD && cx.domains.level() > 0 {
+            self.revise(tag, cx)?;
+            return Ok(Wake::No);
+        }
+        Ok(Wake::Yes)
+    }
+
+    fn is_slow(&self) -> bool {
+        true
+    }
+
+    fn propagate(&mut self, cx: &mut Context) -> Result<(), Conflict> {
+        if cx.is_stale() {
+            self.owners.clear();
+        }
+        cx.spend(2 * self.views.len());
+        // The first pass finds the owners, and the second moves the other views past them.
+        let all = 0..self.views.len() as u32;
+        all.clone().chain(all).try_for_each(|index| self.revise(index, cx))
+    }
+
+    fn undo(&mut self, _: u32, value: u64) {
+        self.owners.remove(&(value as i64));
+    }
+}

@@ -1,0 +1,271 @@
+//! A weighted sum of amounts, at most a constant. It is bounds consistent, and explains by the
+//! sum's meaning (the paper's AC5 style) with no more than the bound needs.
+
+use super::{Context, Explainer, Lead, Propagator, Subscriptions, Wake};
+use crate::deductions::{Amount, Atom, Conflict, Domains, Event, Point, Side, State, Sum};
+
+/// The tag of the guard. The other tags number the flags, and after them the terms.
+const GUARD: u32 = u32::MAX;
+
+/// The slot under which `scanned` is saved.
+const SCANNED: u32 = u32::MAX;
+
+/// A 0/1 amount of moderate weight. Most sums have nothing else, so it is kept small.
+#[derive(Clone, Copy)]
+struct Flag {
+    atom: Atom,
+    weight: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Term {
+    weight: i128,
+    /// The most that it can add to the sum.
+    reach: i128,
+    amount: Amount,
+}
+
+#[derive(Clone)]
+pub(crate) struct Linear {
+    guard: Atom,
+    /// Both in descending order of what they can add, so that pruning stops at the first that fits.
+    flags: Box<[Flag]>,
+    terms: Box<[Term]>,
+    limit: i128,
+    /// The limit less the least that the sum can be.
+    slack: i128,
+    /// The flags before this one are decided.
+    scanned: u32,
+    /// With less slack than this, there may be something to prune.
+    threshold: i128,
+    /// The tags of the amounts whose least value is above 0.
+    raised: Vec<u32>,
+}
+
+impl Linear {
+    /// The weights are positive.
+    pub fn new(domains: &Domains, guard: Atom, amounts: &[(i128, Amount)], limit: i128) -> Self {
+        let (mut flags, mut terms) = (Vec::with_capacity(amounts.len()), Vec::new());
+        for &(weight, amount) in amounts {
+            match (amount, u32::try_from(weight)) {
+                (Amount::Flag(atom), Ok(weight)) => flags.push(Flag { atom, weight }),
+                _ => terms.push(Term {
+                    weight,
+                    reach: weight * i128::from(amount.span(domains)),
+                    amount,
+                }),
+            }
+        }
+        flags.sort_by_key(|flag| !flag.weight);
+        terms.sort_by_key(|term| -term.reach);
+        let reaches =
+            flags.first().map(|flag| flag.weight.into()).max(terms.first().map(|term| term.reach));
+        let (flags, terms, threshold) = (flags.into(), terms.into(), reaches.unwrap_or(0));
+        Self { guard, flags, terms, limit, slack: limit, scanned: 0, threshold, raised: Vec::new() }
+    }
+
+    /// The weight and the amount that have a tag, which is not the guard's.
+    #[inline]
+    fn get(&self, tag: u32) -> (i128, Amount) {
+        match self.flags.get(tag as usize) {
+            Some(flag) => (flag.weight.into(), Amount::Flag(flag.atom)),
+            None => {
+                let term = &self.terms[tag as usize - self.flags.len()];
+                (term.weight, term.amount)
+            }
+        }
+    }
+
+    fn tags(&self) -> std::ops::Range<u32> {
+        0..(self.flags.len() + self.terms.len()) as u32
+    }
+
+    fn raised_but(&self, tag: u32) -> impl DoubleEndedIterator<Item = (i128, Amount)> {
+        self.raised.iter().filter(move |&&other| other != tag).map(|&other| self.get(other))
+    }
+
+    fn recount(&mut self, cx: &mut Context) {
+        cx.spend(self.tags().len() / 4);
+        (self.slack, self.scanned) = (self.limit, 0);
+        self.raised.clear();
+        for tag in self.tags() {
+            let (weight, amount) = self.get(tag);
+            let least = amount.least(cx);
+            if least > 0 {
+                self.slack -= weight * i128::from(least);
+                self.raised.push(tag);
+            }
+        }
+    }
+
+    /// Fails the guard if the sum is too great, and else clears the flags that no longer fit. It
+    /// may run before all events have been heard of, when the slack is merely generous.
+    #[inline]
+    fn prune_flags(&mut self, cx: &mut Context) -> Result<Wake, Conflict> {
+        if self.slack < 0 {
+            cx.set(!self.guard, GUARD)?;
+        }
+        if !cx.holds(self.guard) {
+            return Ok(Wake::No);
+        }
+        let (first, slack) = (self.scanned, self.slack.try_into().unwrap_or(u32::MAX));
+        while let Some(flag) =
+            self.flags.get(self.scanned as usize).filter(|flag| flag.weight > slack)
+        {
+            if !cx.holds(flag.atom) {
+                cx.set(!flag.atom, self.scanned)?;
+            }
+            self.scanned += 1;
+        }
+        if self.scanned != first {
+            cx.spend((self.scanned - first) as usize / 4);
+            cx.save(SCANNED, first.into());
+        }
+        Ok(if self.terms.first().is_some_and(|term| term.reach > self.slack) {
+            Wake::Yes
+        } else {
+            Wake::No
+        })
+    }
+}
+
+impl Propagator for Linear {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        self.tags().for_each(|tag| to.rise(self.get(tag).1, tag));
+        to.atom(self.guard, GUARD);
+    }
+
+    fn holds(&self, point: &Point) -> bool {
+        let value = |(weight, amount): (i128, Amount)| weight * i128::from(amount.least(point));
+        !point.holds(self.guard)
+            || self.tags().map(|tag| value(self.get(tag))).sum::<i128>() <= self.limit
+    }
+
+    fn inequality(&self) -> Option<(Atom, Sum)> {
+        let terms = self.tags().map(|tag| self.get(tag)).collect();
+        Some((self.guard, Sum { terms, constant: -self.limit }))
+    }
+
+    fn notify(&mut self, tag: u32, event: &Event, cx: &mut Context) -> Result<Wake, Conflict> {
+        if tag != GUARD {
+            let (weight, amount) = self.get(tag);
+            let old = amount.least_given(cx.domains, event.old);
+            let new = amount.least_given(cx.domains, event.new);
+            if old == new {
+                return Ok(Wake::No);
+            }
+            self.slack -= weight * i128::from(new - old);
+            if old == 0 {
+                self.raised.push(tag);
+            }
+            cx.save(tag << 1 | u32::from(old == 0), new - old);
+        }
+        if self.slack < self.threshold { self.prune_flags(cx) } else { Ok(Wake::No) }
+    }
+
+    fn undo(&mut self, slot: u32, saved: u64) {
+        if slot == SCANNED {
+            self.scanned = saved as u32;
+            return;
+        }
+        self.slack += self.get(slot >> 1).0 * i128::from(saved);
+        if slot & 1 == 1 {
+            self.raised.pop();
+        }
+    }
+
+    fn propagate(&mut self, cx: &mut Context) -> Result<(), Conflict> {
+        if cx.is_stale() {
+            self.recount(cx);
+        }
+        if self.prune_flags(cx)? == Wake::No {
+            return Ok(());
+        }
+        let terms = self.terms.iter().take_while(|term| term.reach > self.slack);
+        for (tag, term) in (self.flags.len() as u32..).zip(terms) {
+            cx.spend(usize::from(tag % 4 == 0));
+            let (least, most) = (term.amount.least(cx), term.amount.most(cx));
+            if term.weight * i128::from(most - least) > self.slack {
+                let room = if term.weight > self.slack {
+                    0
+                } else if term.weight == 1 {
+                    self.slack
+                } else {
+                    self.slack / term.weight
+                };
+                cx.set(term.amount.at_most(cx.domains, i128::from(least) + room), tag)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn explain(&self, tag: u32, atom: Atom, because: &mut Explainer) -> Atom {
+        let past = because.past;
+        let (mut spare, proved) = if tag == GUARD {
+            (-self.limit - 1, !self.guard)
+        } else {
+            because.push(self.guard);
+            let (weight, amount) = self.get(tag);
+            let refused = match amount {
+                Amount::Flag(_) => 1,
+                _ => amount.least_given(past.domains, past.domains.normal(!atom).bits()).into(),
+            };
+            (weight * refused - self.limit - 1, amount.at_most(past.domains, refused - 1))
+        };
+        because.scratch.clear();
+        for (weight, amount) in self.raised_but(tag) {
+            let least = amount.least(&past);
+            because.scratch.push(least);
+            spare += weight * i128::from(least);
+        }
+        debug_assert!(spare >= 0);
+        // What is to spare goes to the latest terms, and never to one that is true in any case.
+        for (weight, amount) in self.raised_but(tag).rev() {
+            let mut least = i128::from(because.scratch.pop().unwrap_or(0));
+            if least > 0 && spare >= weight {
+                let firm =
+                    amount.least_given(past.domains, past.domains.firm(amount.rising_side()));
+                let above = least - i128::from(firm).min(least);
+                let cut = if weight * above <= spare { above } else { spare / weight };
+                spare -= weight * cut;
+                least -= cut;
+            }
+            if least > 0 {
+                because.push(amount.at_least(past.domains, least));
+            }
+        }
+        proved
+    }
+
+    fn lead(
+        &self,
+        tag: u32,
+        domains: &Domains,
+        pace: &dyn Fn(Side) -> u32,
+        given: &mut Vec<Atom>,
+    ) -> Option<Lead> {
+        // A wide amount is `origin - bound`, with the bound that of its rising side.
+        let origin = |amount: Amount| match amount {
+            Amount::Rise(variable, from) if variable.is_wide() => Some(i128::from(!from)),
+            Amount::Fall(variable, from) if variable.is_wide() => Some(i128::from(from)),
+            _ => None,
+        };
+        let (unit, follower) = (tag != GUARD).then(|| self.get(tag))?;
+        let (place, (_, leader)) = self
+            .raised_but(tag)
+            .enumerate()
+            .filter(|&(_, (weight, amount))| weight == unit && origin(amount).is_some())
+            .max_by_key(|(_, (_, amount))| pace(amount.rising_side()))?;
+        let mut room = self.limit;
+        given.push(self.guard);
+        for (_, (weight, amount)) in
+            self.raised_but(tag).enumerate().filter(|&(other, _)| other != place)
+        {
+            let least = amount.least(domains).into();
+            room -= weight * least;
+            given.push(amount.at_least(domains, least));
+        }
+        let offset = room.div_euclid(unit) - origin(follower)? - origin(leader)? - 1;
+        Some(Lead { side: leader.rising_side(), offset })
+    }
+}

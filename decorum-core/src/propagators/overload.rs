@@ -1,0 +1,109 @@
+//! Counts the work that must fit into a window of time. Reasoning on pairs or on instants needs
+//! exponential search to see that twenty tasks do not fit where nineteen do.
+
+use super::{Context, Propagator, Subscriptions, Task, Wake};
+use crate::deductions::{Atom, Conflict, Event, Point, State, View};
+
+/// After this many fruitless runs in a row, it runs once in that many calls.
+const LONGEST_REST: u32 = 256;
+
+/// The most window starts to try, which keeps a run near linear in the tasks.
+const STARTS: usize = 64;
+
+/// It is redundant beside the propagators that enforce the resource, so inside a search it may
+/// rest while it finds nothing.
+#[derive(Clone)]
+pub(crate) struct Overload {
+    guard: Atom,
+    tasks: Box<[Task]>,
+    capacity: View,
+    rest: u32,
+    rested: u32,
+}
+
+/// A task, by its least length and demand, lies within `from..to`.
+struct Window {
+    task: usize,
+    from: i128,
+    to: i128,
+    work: i128,
+}
+
+impl Overload {
+    pub fn new(guard: Atom, tasks: &[Task], capacity: View) -> Self {
+        Self { guard, tasks: tasks.into(), capacity, rest: 0, rested: 0 }
+    }
+
+    fn find(&self, cx: &mut Context) -> Option<Vec<Atom>> {
+        let window = |(task, Task { start, length, demand }): (usize, &Task)| Window {
+            task,
+            from: start.min(cx),
+            to: start.max(cx) + length.min(cx),
+            work: length.min(cx) * demand.min(cx),
+        };
+        let mut windows: Vec<_> =
+            self.tasks.iter().enumerate().map(window).filter(|window| window.work > 0).collect();
+        windows.sort_unstable_by_key(|window| window.to);
+        let mut starts: Vec<_> = windows.iter().map(|window| window.from).collect();
+        starts.sort_unstable();
+        starts.dedup();
+        // The base checks them all, so that its verdict does not depend on the order of events.
+        let stride = if cx.domains.level() == 0 { 1 } else { starts.len().div_ceil(STARTS).max(1) };
+        cx.spend(windows.len() * (4 + starts.len() / stride / 4));
+        let (capacity, domains) = (self.capacity.max(cx), cx.domains());
+        for &from in starts.iter().step_by(stride).rev() {
+            let inside = || windows.iter().filter(|window| window.from >= from);
+            let mut work: i128 = 0;
+            let Some(count) = inside().position(|window| {
+                work = work.saturating_add(window.work);
+                work > capacity.saturating_mul(window.to - from)
+            }) else {
+                continue;
+            };
+            // The window is widened as far as the work still overflows it.
+            let to = from + (work - 1) / capacity.max(1);
+            let to = to.max(inside().nth(count)?.to);
+            let mut atoms = vec![self.capacity.bounds(domains)[1]];
+            for task in inside().take(count + 1).map(|window| &self.tasks[window.task]) {
+                atoms.extend([
+                    task.start.at_least(domains, from),
+                    task.start.at_most(domains, to - task.length.min(domains)),
+                ]);
+                atoms.extend(task.size(domains));
+            }
+            return Some(atoms);
+        }
+        None
+    }
+}
+
+impl Propagator for Overload {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        self.tasks.iter().for_each(|task| task.subscribe(to));
+        to.view(&self.capacity, 0);
+        to.atom(self.guard, 0);
+    }
+
+    fn holds(&self, point: &Point) -> bool {
+        !point.holds(self.guard) || Task::fit(&self.tasks, &self.capacity, point)
+    }
+
+    fn notify(&mut self, _: u32, _: &Event, cx: &mut Context) -> Result<Wake, Conflict> {
+        self.rested += 1;
+        Ok(if self.rested > self.rest || cx.domains.level() == 0 { Wake::Yes } else { Wake::No })
+    }
+
+    fn is_slow(&self) -> bool {
+        true
+    }
+
+    fn propagate(&mut self, cx: &mut Context) -> Result<(), Conflict> {
+        self.rested = 0;
+        if let Some(because) = (!cx.fails(self.guard)).then(|| self.find(cx)).flatten() {
+            self.rest /= 2;
+            return cx.set_because(!self.guard, |_| because);
+        }
+        self.rest = LONGEST_REST.min(self.rest + 1);
+        Ok(())
+    }
+}

@@ -1,0 +1,77 @@
+//! The product of two integers, by interval arithmetic.
+
+use super::{Context, Propagator, Subscriptions};
+use crate::deductions::{Conflict, Point, State, View};
+
+/// `factors[0] × factors[1] = result`. All three fit `i64`.
+#[derive(Clone)]
+pub(crate) struct Product {
+    pub factors: [View; 2],
+    pub result: View,
+}
+
+type Interval = (i128, i128);
+
+fn interval(view: &View, state: &impl State) -> Interval {
+    (view.min(state), view.max(state))
+}
+
+fn corners((a, b): Interval, (c, d): Interval) -> [(i128, i128); 4] {
+    [(a, c), (a, d), (b, c), (b, d)]
+}
+
+fn hull(parts: impl IntoIterator<Item = Interval>) -> Option<Interval> {
+    parts.into_iter().reduce(|(a, b), (c, d)| (a.min(c), b.max(d)))
+}
+
+/// The integers among the quotients, for a divisor of one sign. The interval may be empty.
+fn quotients(dividend: Interval, divisor: Interval) -> Option<Interval> {
+    hull(corners(dividend, divisor).map(|(a, b)| {
+        let (a, b) = (a * b.signum(), b.abs());
+        (-(-a).div_euclid(b), a.div_euclid(b))
+    }))
+}
+
+fn confine(
+    cx: &mut Context,
+    target: &View,
+    (low, high): Interval,
+    because: [&View; 2],
+) -> Result<(), Conflict> {
+    let [[a, b], [c, d]] = because.map(|view| view.bounds(cx.domains));
+    cx.set_because(target.at_least(cx.domains, low), |_| [a, b, c, d])?;
+    cx.set_because(target.at_most(cx.domains, high), |_| [a, b, c, d])
+}
+
+impl Propagator for Product {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        for view in self.factors.iter().chain([&self.result]) {
+            to.view(view, 0);
+        }
+    }
+
+    fn holds(&self, point: &Point) -> bool {
+        self.factors[0].min(point) * self.factors[1].min(point) == self.result.min(point)
+    }
+
+    fn propagate(&mut self, cx: &mut Context) -> Result<(), Conflict> {
+        cx.spend(16);
+        const EMPTY: Interval = (1, 0);
+        cx.spend(20);
+        let [a, b] = &self.factors;
+        let products = hull(corners(interval(a, cx), interval(b, cx)).map(|(a, b)| (a * b, a * b)));
+        confine(cx, &self.result, products.unwrap_or(EMPTY), [a, b])?;
+        for (factor, other) in [(a, b), (b, a)] {
+            let (result, (low, high)) = (interval(&self.result, cx), interval(other, cx));
+            if (result.0..=result.1).contains(&0) && (low..=high).contains(&0) {
+                continue;
+            }
+            let signs = [(low, high.min(-1)), (low.max(1), high)]
+                .into_iter()
+                .filter(|(low, high)| low <= high);
+            let parts = signs.filter_map(|divisor| quotients(result, divisor));
+            confine(cx, factor, hull(parts).unwrap_or(EMPTY), [other, &self.result])?;
+        }
+        Ok(())
+    }
+}

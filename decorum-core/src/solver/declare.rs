@@ -1,0 +1,94 @@
+//! Declaring variables and adding constraints.
+
+use std::borrow::Cow;
+use std::panic::Location;
+
+use super::Solver;
+use crate::model::int_set::IntSet;
+use crate::model::statement::Declaration;
+use crate::model::tree::Flaw;
+use crate::model::typed::{sort_of, value_set};
+use crate::{Constraint, ConstraintId, Domain, Error, Value, Var};
+
+impl Solver {
+    /// Declares a variable that takes one of `values`: a range of any size, or a list.
+    ///
+    /// ```
+    /// # use decorum_core::Solver;
+    /// let mut solver = Solver::new();
+    /// let hour = solver.var("hour", 9..=17)?;
+    /// let channel = solver.var("channel", [16_u16, 30, 44])?;
+    /// solver.add(channel.eq(hour * 3))?;
+    /// assert_eq!(solver.solve()?.value(channel), 30);
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there are no values, or one does not fit `i64`.
+    #[track_caller]
+    pub fn var<T: Domain>(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        values: impl IntoIterator<Item: Value<T>>,
+    ) -> Result<Var<T>, Error> {
+        self.declare_typed(name.into(), value_set::collect(values))
+    }
+
+    /// Declares a variable that takes any value of its type, as in `var_of::<bool>("open")`.
+    ///
+    /// # Errors
+    ///
+    /// If the type has values that do not fit `i64`.
+    #[track_caller]
+    pub fn var_of<T: Domain>(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+    ) -> Result<Var<T>, Error> {
+        self.declare_typed(name.into(), value_set::whole::<T>())
+    }
+
+    /// Declares `len` variables that each take one of `values`, named `name[0]`, `name[1]` and
+    /// so on.
+    ///
+    /// # Errors
+    ///
+    /// As for [`var`](Self::var).
+    #[track_caller]
+    pub fn vars<T: Domain>(
+        &mut self,
+        name: &str,
+        len: usize,
+        values: impl IntoIterator<Item: Value<T>>,
+    ) -> Result<Vec<Var<T>>, Error> {
+        self.check_room(name, len)?;
+        let values = value_set::collect(values);
+        // A closure would lose the caller's location.
+        let mut vars = Vec::new();
+        for index in 0..len {
+            vars.push(self.declare_typed(format!("{name}[{index}]").into(), values.clone())?);
+        }
+        Ok(vars)
+    }
+
+    /// Adds a [`Constraint`], or requires a [`Condition`](crate::Condition).
+    ///
+    /// # Errors
+    ///
+    /// If its level or weight is out of range, a term could overflow, a variable belongs to another
+    /// solver, or its data is malformed. The solver is then as it was before.
+    #[track_caller]
+    pub fn add(&mut self, constraint: impl Into<Constraint>) -> Result<ConstraintId, Error> {
+        self.post(constraint.into().into_statement())
+    }
+
+    #[track_caller]
+    pub(crate) fn declare_typed<T: Domain>(
+        &mut self,
+        name: Cow<'static, str>,
+        domain: Result<IntSet, Flaw>,
+    ) -> Result<Var<T>, Error> {
+        let location = Location::caller();
+        self.declare(Declaration { domain, sort: sort_of::<T>(), name, location }).map(Var::new)
+    }
+}

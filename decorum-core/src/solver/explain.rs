@@ -1,0 +1,179 @@
+//! Why a preference had to give, and why there is no solution.
+
+use std::panic::Location;
+use std::sync::Arc;
+
+use super::Solver;
+use crate::engine::Failure;
+use crate::error::Error;
+use crate::explanations::{Explainer, Explanation, Report, Subject};
+use crate::model::formula::Formula;
+use crate::model::lineage::ConstraintId;
+use crate::model::print;
+use crate::model::problem::Problem;
+use crate::model::solution::Solution;
+use crate::model::statement::Role;
+use crate::model::tree::Tree;
+use crate::model::typed::Condition;
+
+impl Solver {
+    /// Why the last solution relaxes `id`: a minimal set of kept constraints that rules it out.
+    ///
+    /// None of them is weaker than `id`, unless the comparator is your own. An objective can be
+    /// one of them, held at its value. If a limit cuts the shrinking short, the set is not
+    /// [minimal](Explanation::is_minimal), and the next call carries on.
+    ///
+    /// ```
+    /// # use decorum_core::{Constraint, Solver};
+    /// let mut solver = Solver::new();
+    /// let hour = solver.var("hour", 9..=12)?;
+    /// let flight = solver.add(hour.ge(11))?;
+    /// let early = solver.add(Constraint::new(hour.le(10)).pref(1))?;
+    /// solver.solve()?;
+    /// assert_eq!(solver.why(early)?.constraints(), [flight]);
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotRelaxed`] if the solution keeps `id`, and [`Error::NotProved`] if it is not
+    /// optimal and nothing that it keeps rules `id` out.
+    #[track_caller]
+    pub fn why(&mut self, id: ConstraintId) -> Result<Explanation, Error> {
+        let mut budget = self.limits.budget();
+        let preference = self.constraint(id)?;
+        let solution = self.solution.as_ref().ok_or(Error::NoSolution)?;
+        if !solution.is_relaxed(id) {
+            return Err(Error::NotRelaxed(preference));
+        }
+        let explainer = explainer(&mut self.explainer, &self.problem, solution);
+        match explainer.conflict(
+            &self.problem,
+            &self.options.comparator,
+            &preference,
+            &mut budget,
+        )? {
+            Some(conflict) => Ok(conflict.explain(&self.problem, &mut budget)),
+            None => Err(Error::NotProved(preference)),
+        }
+    }
+
+    /// Why `condition` cannot hold: a minimal set of the constraints that the last solution keeps,
+    /// with each objective held at its value. `None` if they do not rule it out. If a limit cuts
+    /// it short, the next call with the same condition carries on.
+    ///
+    /// ```
+    /// # use decorum_core::{Constraint, Solver};
+    /// let mut solver = Solver::new();
+    /// let keynote = solver.var("keynote", 9..=12)?;
+    /// let flight = solver.add(Constraint::new(keynote.ge(11)).pref(1))?;
+    /// solver.solve()?;
+    ///
+    /// assert_eq!(solver.why_not(keynote.eq(9))?.unwrap().constraints(), [flight]);
+    /// assert!(solver.why_not(keynote.eq(12))?.is_none());
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn why_not(
+        &mut self,
+        condition: impl Into<Condition>,
+    ) -> Result<Option<Explanation>, Error> {
+        let mut budget = self.limits.budget();
+        let subject = self.subject(&condition.into().into_tree())?;
+        let solution = self.solution.as_ref().ok_or(Error::NoSolution)?;
+        let explainer = explainer(&mut self.explainer, &self.problem, solution);
+        Ok(explainer.why_not(&self.problem, subject, &mut budget)?)
+    }
+
+    /// A minimal set of required constraints that contradict each other. If a limit cuts the
+    /// shrinking short, the set is not [minimal](Explanation::is_minimal), and the next call
+    /// carries on.
+    ///
+    /// ```
+    /// # use decorum_core::Solver;
+    /// let mut solver = Solver::new();
+    /// let guests = solver.var("guests", 0..200)?;
+    /// let hall = solver.add(guests.le(80))?;
+    /// solver.add((guests % 8).eq(0))?;
+    /// let invited = solver.add(guests.ge(95))?;
+    /// assert_eq!(solver.why_infeasible()?.constraints(), [hall, invited]);
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Feasible`] if there is a solution.
+    pub fn why_infeasible(&mut self) -> Result<Explanation, Error> {
+        let mut budget = self.limits.budget();
+        if self.conflict.is_none() {
+            let mut required =
+                self.required.take().map_or_else(|| self.without_preferences(), Ok)?;
+            match required.search(&mut budget, None) {
+                Ok(_) => return Err(Error::Feasible),
+                Err(failure @ Failure::Infeasible(_)) => drop(self.diagnose(failure, &mut budget)),
+                Err(failure) => {
+                    self.required = Some(required);
+                    return Err(self.diagnose(failure, &mut budget));
+                }
+            }
+        }
+        let conflict = self.conflict.as_mut().ok_or(Error::Feasible)?;
+        Ok(conflict.explain(&self.problem, &mut budget))
+    }
+
+    fn without_preferences(&self) -> Result<Box<Self>, Error> {
+        let mut required = Box::new(self.clone());
+        let preferences = self.problem.entries().into_iter().filter(|entry| entry.level > 0);
+        required.remove_all(preferences.map(|preference| preference.id()))?;
+        Ok(required)
+    }
+
+    /// The cost of `solution` on each level, and each preference that it relaxes with the
+    /// explanation that [`why`](Self::why) gives. A limit holds for the report as a whole, which
+    /// then says what is [unfinished](crate::Relaxation::stopped); the next call carries on.
+    ///
+    /// ```
+    /// # use decorum_core::{Constraint, Solver};
+    /// let mut solver = Solver::new();
+    /// let hour = solver.var("hour", 9..=12)?;
+    /// solver.add(Constraint::new(hour.ge(11)).name("the flight lands at 11"))?;
+    /// solver.add(Constraint::new(hour.eq(9)).pref(1))?;
+    ///
+    /// let solution = solver.solve()?;
+    /// let report = solver.report(&solution)?;
+    /// assert_eq!(report.levels[0].cost, 1);
+    /// assert!(report.to_string().contains("the flight lands at 11"));
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn report(&mut self, solution: &Solution) -> Result<Report, Error> {
+        let mut budget = self.limits.budget();
+        if !self.problem.lineage().has_variables_of(solution.lineage()) {
+            return Err(Error::Foreign(Location::caller()));
+        }
+        let explainer = explainer(&mut self.explainer, &self.problem, solution);
+        Ok(explainer.report(&self.problem, &self.options.comparator, &mut budget))
+    }
+
+    /// A condition of the caller's, checked as a constraint would be.
+    #[track_caller]
+    pub(super) fn subject(&self, condition: &Tree) -> Result<Subject, Error> {
+        match Formula::compile(condition, &self.problem) {
+            Ok(formula) => Ok(Subject::Condition(Arc::new(formula), self.problem.names().clone())),
+            Err(mistake) => {
+                let text = print::tree(condition, Role::Condition, Some(&self.problem));
+                Err(mistake.about(text, Location::caller()))
+            }
+        }
+    }
+}
+
+/// The explainer of `solution`, which is the one in `cache` if that speaks of it.
+fn explainer<'a>(
+    cache: &'a mut Option<Box<Explainer>>,
+    problem: &Problem,
+    solution: &Solution,
+) -> &'a mut Explainer {
+    cache.take_if(|explainer| !explainer.solution().is(solution));
+    cache.get_or_insert_with(|| Box::new(Explainer::new(problem, solution)))
+}

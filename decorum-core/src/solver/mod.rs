@@ -1,0 +1,163 @@
+//! The public handle. It checks what it is given, keeps the problem, and asks the engine.
+
+mod alternatives;
+mod declare;
+mod edit;
+mod explain;
+mod limits;
+mod listing;
+mod propagate;
+mod replan;
+mod solve;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+pub use alternatives::{Alternatives, OptimalSolutions};
+pub use limits::CancelToken;
+use limits::Limits;
+pub use propagate::Propagation;
+pub use solve::Event;
+
+use crate::best_first::Comparator;
+use crate::engine::{Engine, Options, Search, Statistics};
+use crate::explanations::{Conflict, Explainer};
+use crate::model::problem::Problem;
+use crate::model::solution::{Relaxed, Solution};
+
+/// A constraint problem that can be solved, explained and edited, in any order.
+///
+/// | To | Call |
+/// |---|---|
+/// | state the problem | [`var`](Self::var), [`add`](Self::add), or the `model!` macro |
+/// | ask | [`solve`](Self::solve), [`propagate`](Self::propagate) |
+/// | learn why | [`why`](Self::why), [`why_not`](Self::why_not), [`why_infeasible`](Self::why_infeasible), [`report`](Self::report) |
+/// | see what else could be | [`alternatives`](Self::alternatives), [`optimal_solutions`](Self::optimal_solutions), [`what_if`](Self::what_if) |
+/// | edit | [`remove`](Self::remove), [`set_pref`](Self::set_pref), [`set_weight`](Self::set_weight), [`set_required`](Self::set_required) |
+/// | plan again | [`minimize_moves`](Self::minimize_moves), [`start_from`](Self::start_from), [`diff`](Self::diff) |
+/// | stay in control | [`set_time_limit`](Self::set_time_limit), [`set_work_limit`](Self::set_work_limit), [`set_cancel_token`](Self::set_cancel_token), [`solve_with`](Self::solve_with) |
+///
+/// ```
+/// use decorum_core::{Constraint, Solver};
+///
+/// let mut solver = Solver::new();
+/// let keynote = solver.var("keynote", 9..=12)?;
+/// let workshop = solver.var("workshop", 9..=12)?;
+/// let order = solver.add(keynote.lt(workshop))?;
+/// let flight = solver.add(Constraint::new(keynote.ge(11)).pref(1))?;
+/// let lunch = solver.add(Constraint::new(workshop.le(11)).pref(2))?;
+///
+/// assert_eq!(solver.solve()?.relaxed(), [lunch]);
+/// assert_eq!(solver.why(lunch)?.constraints(), [order, flight]);
+///
+/// solver.remove(flight)?;
+/// assert!(solver.solve()?.relaxed().is_empty());
+/// # Ok::<(), decorum_core::Error>(())
+/// ```
+///
+/// A solver is `Send` and `Clone`. Handles made before a clone work in both solvers; those made
+/// after it are refused by the other.
+pub struct Solver {
+    problem: Problem,
+    engine: Engine,
+    options: Options,
+    limits: Limits,
+    /// The starting values that the engine has not yet been given.
+    start: BTreeMap<u32, i64>,
+    /// What the last `solve` returned, if it was a solution.
+    solution: Option<Solution>,
+    relaxed: Arc<Relaxed>,
+    /// The work done so far on explaining a solution. An edit drops it.
+    explainer: Option<Box<Explainer>>,
+    /// The required constraints that were last found to contradict each other.
+    conflict: Option<Box<Conflict>>,
+    /// The required constraints alone, if a search for their conflict was stopped.
+    required: Option<Box<Solver>>,
+}
+
+impl Solver {
+    /// A solver with no variables, no limits, and the [`Weighted`](Comparator::Weighted)
+    /// comparator.
+    pub fn new() -> Self {
+        Self {
+            problem: Problem::default(),
+            engine: Engine::default(),
+            options: Options {
+                comparator: Comparator::Weighted,
+                search: Search::Learning,
+                seed: 0,
+            },
+            limits: Limits::default(),
+            start: BTreeMap::new(),
+            solution: None,
+            relaxed: Arc::default(),
+            explainer: None,
+            conflict: None,
+            required: None,
+        }
+    }
+
+    /// Sets what "best" means from the next [`solve`](Self::solve) on.
+    pub fn set_comparator(&mut self, comparator: Comparator) {
+        self.options.comparator = comparator;
+    }
+
+    /// Sets how values are enumerated. Either search proves the same costs.
+    pub fn set_search(&mut self, search: Search) {
+        self.options.search = search;
+    }
+
+    /// Seeds the random choices of the search. Another seed may give another of the best
+    /// solutions, or a better one within a limit.
+    pub fn set_seed(&mut self, seed: u64) {
+        self.options.seed = seed;
+    }
+
+    /// The work of all the calls of `solve` and `propagate` so far.
+    pub fn statistics(&self) -> Statistics {
+        self.engine.statistics()
+    }
+}
+
+#[cfg(test)]
+impl Solver {
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.problem
+    }
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// The clone has all that the solver has learned, and shares its cancel token.
+impl Clone for Solver {
+    fn clone(&self) -> Self {
+        let Options { comparator, search, seed } = &self.options;
+        Self {
+            problem: self.problem.fork(),
+            engine: self.engine.clone(),
+            options: Options { comparator: comparator.clone(), search: *search, seed: *seed },
+            limits: self.limits.clone(),
+            start: self.start.clone(),
+            solution: self.solution.clone(),
+            relaxed: self.relaxed.clone(),
+            explainer: None,
+            conflict: self.conflict.clone(),
+            required: None,
+        }
+    }
+}
+
+impl fmt::Debug for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solver")
+            .field("variables", &self.problem.variable_count())
+            .field("constraints", &self.problem.constraint_count())
+            .field("comparator", &self.options.comparator)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,98 @@
+//! The best configuration that is consistent, and the values that it leaves.
+
+use std::borrow::Borrow;
+use std::fmt;
+
+use super::Solver;
+use super::listing::describe;
+use crate::error::Error;
+use crate::explanations::{Explanation, Subject};
+use crate::model::lineage::ConstraintId;
+use crate::model::typed::{Domain, Var};
+
+/// The values that remain after [`Solver::propagate`], and why the others are gone.
+pub struct Propagation<'a> {
+    solver: &'a Solver,
+    relaxed: Vec<ConstraintId>,
+}
+
+impl Solver {
+    /// Removes the values that the constraints rule out one at a time, without any search, as a
+    /// product configurator needs.
+    ///
+    /// Preferences are taken as [`Ordered`](crate::Comparator::Ordered) takes them, and each is
+    /// relaxed if it would empty a domain. Objectives are ignored. A value that remains need not
+    /// be part of a solution.
+    ///
+    /// Tables, `all_different` and constraints on one or two variables are each made arc
+    /// consistent, for domains of up to 1,024 values. The others reason on bounds, by the rules
+    /// that the manual's architecture page lists.
+    ///
+    /// ```
+    /// # use decorum_core::{Constraint, Solver, table};
+    /// let mut solver = Solver::new();
+    /// let engine = solver.var("engine", [90, 120, 150])?;
+    /// let gears = solver.var("gears", 5..=7)?;
+    /// let fits = solver.add(table([engine, gears], [[90, 5], [120, 5], [120, 6], [150, 7]]))?;
+    /// let pick = solver.add(Constraint::new(gears.eq(5)).pref(1))?;
+    ///
+    /// let narrowed = solver.propagate()?;
+    /// assert_eq!(narrowed.domain(engine).collect::<Vec<_>>(), [90, 120]);
+    /// assert_eq!(narrowed.why_removed(engine, 150).unwrap().constraints(), [fits, pick]);
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Infeasible`] if the required constraints empty a domain, and [`Error::Stopped`] if
+    /// a limit is reached.
+    pub fn propagate(&mut self) -> Result<Propagation<'_>, Error> {
+        let mut budget = self.limits.budget();
+        match self.engine.propagate(&self.problem, &mut budget) {
+            Ok(slots) => {
+                let relaxed = slots.into_iter().map(|slot| self.problem.id(slot)).collect();
+                Ok(Propagation { solver: self, relaxed })
+            }
+            Err(failure) => Err(self.diagnose(failure, &mut budget)),
+        }
+    }
+}
+
+impl<'a> Propagation<'a> {
+    /// The values that remain for `var`, in ascending order. A variable of another solver has none.
+    pub fn domain<T: Domain, V: Borrow<Var<T>>>(
+        &self,
+        var: V,
+    ) -> impl Iterator<Item = T> + use<'a, T, V> {
+        let Solver { problem, engine, .. } = self.solver;
+        let var = Some(var.borrow().id()).filter(|&var| problem.lineage().has_variable(var));
+        let values = var.map(|var| engine.remaining(problem, var.index));
+        values.into_iter().flatten().filter_map(T::from_i64)
+    }
+
+    /// The preferences that had to be relaxed, oldest first.
+    pub fn relaxed(&self) -> &[ConstraintId] {
+        &self.relaxed
+    }
+
+    /// The constraints from which the removal of `value` was deduced; they are not shrunk. `None`
+    /// if the value remains, or was never in the domain of `var`.
+    pub fn why_removed<T: Domain>(
+        &self,
+        var: impl Borrow<Var<T>>,
+        value: T,
+    ) -> Option<Explanation> {
+        let Solver { problem, engine, .. } = self.solver;
+        let var = self.solver.variable(var.borrow()).ok()?;
+        let index = var.id().index;
+        let value = value.to_i64().filter(|&value| problem.domain(index).contains(value))?;
+        let slots = engine.why_removed(problem, index, value)?;
+        Some(Explanation::new(Subject::Value(var, value), describe(problem, &slots), false))
+    }
+}
+
+impl fmt::Debug for Propagation<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Propagation").field("relaxed", &self.relaxed).finish_non_exhaustive()
+    }
+}

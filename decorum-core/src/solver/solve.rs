@@ -1,0 +1,145 @@
+//! The best configuration that has a solution.
+
+use std::mem;
+use std::sync::Arc;
+
+use super::Solver;
+use super::listing::describe;
+use crate::budget::Budget;
+use crate::engine::{Answer, Failure, Notice, Statistics};
+use crate::error::Error;
+use crate::explanations::{Conflict, Subject};
+use crate::model::info::ConstraintInfo;
+use crate::model::problem::Problem;
+use crate::model::solution::{Quality, Relaxed, Solution};
+
+/// The work that is spent, unasked, on shrinking the conflict of an infeasible problem.
+pub(super) const SHRINKING_ALLOWANCE: u64 = 150_000;
+
+/// Something that happened during [`Solver::solve_with`]. Lists come oldest first.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Event {
+    /// A solution that is better than the earlier ones of this call. The last has the values that
+    /// the call returns.
+    #[non_exhaustive]
+    Improved {
+        /// The solution, with the [bound](Solution::bound) proved so far.
+        solution: Solution,
+        /// The work done so far.
+        statistics: Statistics,
+    },
+    /// A contradiction explanation: these constraints cannot all hold beside the required ones.
+    Contradiction(Vec<ConstraintInfo>),
+    /// A jump to another configuration.
+    #[non_exhaustive]
+    Jump {
+        /// The preferences that were active and are now relaxed.
+        relaxed: Vec<ConstraintInfo>,
+        /// The preferences that were relaxed and have come back.
+        restored: Vec<ConstraintInfo>,
+    },
+}
+
+impl Solver {
+    /// Finds the best solution under the comparator: one that meets every required constraint and
+    /// gives up as little as it can. If the last solution is still optimal, it is returned again.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Infeasible`] if the required constraints contradict each other, and
+    /// [`Error::Stopped`] if a limit is reached before any solution is found.
+    pub fn solve(&mut self) -> Result<Solution, Error> {
+        let mut budget = self.limits.budget();
+        self.search(&mut budget, None).map_err(|failure| self.diagnose(failure, &mut budget))
+    }
+
+    /// Solves as [`solve`](Self::solve) does, and tells `observer` of each better solution, each
+    /// contradiction and each jump. If `observer` panics, the solver stays usable.
+    ///
+    /// ```
+    /// # use decorum_core::{Constraint, Event, Solver};
+    /// let mut solver = Solver::new();
+    /// let x = solver.var("x", 3..10)?;
+    /// solver.add(Constraint::minimize(x).pref(1))?;
+    ///
+    /// let mut costs = Vec::new();
+    /// solver.solve_with(|event| {
+    ///     if let Event::Improved { solution, .. } = event {
+    ///         costs.push(solution.cost(1));
+    ///     }
+    /// })?;
+    /// assert_eq!(costs.last(), Some(&3));
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    pub fn solve_with(&mut self, mut observer: impl FnMut(Event)) -> Result<Solution, Error> {
+        let mut budget = self.limits.budget();
+        let outcome = self.search(&mut budget, Some(&mut observer));
+        outcome.map_err(|failure| self.diagnose(failure, &mut budget))
+    }
+
+    pub(super) fn search(
+        &mut self,
+        budget: &mut Budget,
+        observer: Option<&mut dyn FnMut(Event)>,
+    ) -> Result<Solution, Failure> {
+        // These share the engine's values, which it would otherwise have to copy.
+        (self.solution, self.explainer) = (None, None);
+        if !self.start.is_empty() {
+            self.engine.start_from(mem::take(&mut self.start).into_iter().collect());
+        }
+        let Self { problem, engine, options, relaxed, .. } = self;
+        let answer = match observer {
+            Some(observer) => {
+                let mut is_announced = false;
+                let mut relay = |notice| {
+                    is_announced |= matches!(notice, Notice::Improved(..));
+                    observer(event(problem, relaxed, notice));
+                };
+                let answer = engine.solve(problem, options, budget, Some(&mut relay));
+                // The engine says nothing of values that it had before the search.
+                if let (Ok(answer), false) = (&answer, is_announced) {
+                    let notice = Notice::Improved(answer.clone(), engine.statistics());
+                    observer(event(problem, relaxed, notice));
+                }
+                answer
+            }
+            None => engine.solve(problem, options, budget, None),
+        }?;
+        Ok(self.solution.insert(solution(problem, relaxed, answer)).clone())
+    }
+
+    pub(super) fn diagnose(&mut self, failure: Failure, budget: &mut Budget) -> Error {
+        match failure {
+            Failure::Infeasible(slots) => {
+                let problem = &self.problem;
+                let conflict = self.conflict.get_or_insert_with(|| {
+                    Box::new(Conflict::new(Subject::AnySolution, describe(problem, &slots)))
+                });
+                let shrink = |budget: &mut Budget| conflict.explain(problem, budget);
+                Error::Infeasible(budget.within(SHRINKING_ALLOWANCE, shrink))
+            }
+            Failure::Stopped => Error::Stopped,
+            Failure::Error(error) => error,
+        }
+    }
+}
+
+fn solution(problem: &Problem, last_relaxed: &mut Arc<Relaxed>, answer: Answer) -> Solution {
+    let Answer { values, relaxed, costs, bounds, optimal } = answer;
+    *last_relaxed = last_relaxed.update(problem, &relaxed);
+    Solution::new(problem, values, last_relaxed.clone(), Quality { costs, bounds, optimal })
+}
+
+fn event(problem: &Problem, last_relaxed: &mut Arc<Relaxed>, notice: Notice) -> Event {
+    match notice {
+        Notice::Improved(answer, statistics) => {
+            Event::Improved { solution: solution(problem, last_relaxed, answer), statistics }
+        }
+        Notice::Contradiction(slots) => Event::Contradiction(describe(problem, &slots)),
+        Notice::Jump { relaxed, restored } => Event::Jump {
+            relaxed: describe(problem, &relaxed),
+            restored: describe(problem, &restored),
+        },
+    }
+}

@@ -1,0 +1,216 @@
+//! Propagation to a fixpoint.
+
+use super::{Entry, Origin, Store};
+use crate::budget::{Budget, Stopped};
+use crate::deductions::{Conflict, Event, PropagatorId, Variable};
+use crate::propagators::{Context, Subscription, Wake};
+
+/// Why propagation ended short of a fixpoint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    /// See `Store::conflict` or, at the base, `Store::contradiction`.
+    Conflict,
+    Stopped,
+}
+
+enum Interruption {
+    Conflict(Conflict),
+    /// The cycle is in `Store::conflict` already.
+    Cycle,
+    Stopped,
+}
+
+impl From<Conflict> for Interruption {
+    fn from(conflict: Conflict) -> Self {
+        Self::Conflict(conflict)
+    }
+}
+
+impl From<Stopped> for Interruption {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
+}
+
+impl Store {
+    /// Runs the clauses and the propagators until none has anything to add. After a halt above the
+    /// base, backtrack. At the base, the unfinished work waits for the next call.
+    pub fn propagate(&mut self, budget: &mut Budget) -> Result<(), Halt> {
+        self.creep.restart();
+        let result = self.reach_fixpoint(budget).map_err(|interruption| match interruption {
+            Interruption::Conflict(conflict) => {
+                self.explain_conflict(conflict);
+                Halt::Conflict
+            }
+            Interruption::Cycle => Halt::Conflict,
+            Interruption::Stopped => Halt::Stopped,
+        });
+        self.counts.conflicts += u64::from(result == Err(Halt::Conflict));
+        if self.domains.level() == 0 {
+            if result.is_err() {
+                self.postpone();
+            }
+            self.settle(budget);
+        }
+        result
+    }
+
+    fn reach_fixpoint(&mut self, budget: &mut Budget) -> Result<(), Interruption> {
+        if self.domains.level() == 0 {
+            self.start_new_propagators();
+            self.clauses.visit_pending(&mut self.domains, budget)?;
+        }
+        loop {
+            budget.check()?;
+            // The propagators hear first, so that the clauses see several events of a side as one.
+            if self.shown[1] < self.domains.now() {
+                let event = *self.domains.event(self.shown[1] + 1);
+                if event.side.is_wide()
+                    && self.creep.count(event.side)
+                    && self.find_cycle(event.side, budget)
+                {
+                    return Err(Interruption::Cycle);
+                }
+                self.notify(&event, budget)?;
+                self.shown[1] += 1;
+            } else if self.shown[0] < self.domains.now() {
+                let event = *self.domains.event(self.shown[0] + 1);
+                if self.domains.latest(event.side) == self.shown[0] + 1 {
+                    self.clauses.on_event(&mut self.domains, &event, budget)?;
+                }
+                self.shown[0] += 1;
+            } else if let Some(id) =
+                self.queues[0].pop_front().or_else(|| self.queues[1].pop_front())
+            {
+                self.run(id, budget)?;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Queues the new propagators in the order of a merge sort. A chain of precedences taken link
+    /// by link would push all its earlier bounds at each link.
+    fn start_new_propagators(&mut self) {
+        let mut stride = 1;
+        while stride <= self.unstarted.len() {
+            for &id in self.unstarted[stride - 1..].iter().step_by(2 * stride) {
+                self.queues[usize::from(self.propagators[id.0 as usize].slow)].push_back(id);
+            }
+            stride *= 2;
+        }
+        self.unstarted.clear();
+        self.unstarted.shrink_to(1 << 12);
+    }
+
+    #[inline]
+    fn notify(&mut self, event: &Event, budget: &mut Budget) -> Result<(), Conflict> {
+        let subscriptions = &self.subscriptions[event.side.index()];
+        budget.spend(1 + subscriptions.len() as u64 / 2);
+        let size = if event.side.is_wide() { 0 } else { event.new.count_ones() as u8 };
+        let changed = event.old ^ event.new;
+        let damped = self.creep.is_damped();
+        let mut cx = Context {
+            domains: &mut self.domains,
+            undo: &mut self.undo,
+            budget,
+            propagator: PropagatorId(0),
+            stale: false,
+            damped,
+        };
+        for subscription in
+            subscriptions.iter().take_while(|subscription| subscription.size >= size)
+        {
+            let Subscription { trigger, cleared, .. } = *subscription;
+            if (trigger & changed == 0) | (cleared & (trigger & event.new != 0)) {
+                continue;
+            }
+            let id = subscription.propagator;
+            let entry = &mut self.propagators[id.0 as usize];
+            if entry.stale {
+                continue;
+            }
+            cx.propagator = id;
+            self.counts.propagations += 1;
+            if entry.propagator.notify(subscription.tag, event, &mut cx)? == Wake::Yes {
+                enqueue(&mut self.queues, entry, id);
+            }
+        }
+        Ok(())
+    }
+
+    fn run(&mut self, id: PropagatorId, budget: &mut Budget) -> Result<(), Conflict> {
+        let entry = &mut self.propagators[id.0 as usize];
+        let stale = std::mem::take(&mut entry.stale);
+        entry.queued = false;
+        budget.spend(2);
+        self.counts.propagations += 1;
+        let damped = self.creep.is_damped();
+        let result = entry.propagator.propagate(&mut Context {
+            domains: &mut self.domains,
+            undo: &mut self.undo,
+            budget,
+            propagator: id,
+            stale,
+            damped,
+        });
+        if result.is_err() && self.domains.level() == 0 {
+            entry.stale = true;
+            enqueue(&mut self.queues, entry, id);
+        }
+        result
+    }
+
+    /// Has every constraint on a variable look at it afresh.
+    pub(super) fn wake(&mut self, variable: Variable) {
+        for subscription in variable.sides().flat_map(|side| &self.subscriptions[side.index()]) {
+            let entry = &mut self.propagators[subscription.propagator.0 as usize];
+            entry.stale = true;
+            enqueue(&mut self.queues, entry, subscription.propagator);
+        }
+    }
+
+    /// Turns the events that not everybody has seen into work for the next call.
+    fn postpone(&mut self) {
+        for time in self.shown[0].min(self.shown[1]) + 1..=self.domains.now() {
+            let variable = self.domains.event(time).side.variable();
+            self.wake(variable);
+            self.clauses.revisit_variable(variable);
+        }
+    }
+
+    /// Explains the base level's events, and hands them to the ledger.
+    fn settle(&mut self, budget: &mut Budget) {
+        let mut atoms = std::mem::take(&mut self.scratch.atoms);
+        let mut antecedents = std::mem::take(&mut self.scratch.deductions);
+        for time in 1..=self.domains.now() {
+            let event = *self.domains.event(time);
+            let Some(source) = event.reason.source() else { continue };
+            atoms.clear();
+            antecedents.clear();
+            self.explain(time, event.atom(), &mut atoms);
+            atoms
+                .iter()
+                .for_each(|&atom| self.ledger.support(&self.domains, atom, &mut antecedents));
+            budget.spend(4 + antecedents.len() as u64);
+            let own = (matches!(self.origin(source), Origin::Assumed(_)), self.signature(source));
+            self.ledger.record(&mut self.domains, event.atom(), source, own, &antecedents);
+            self.reference.narrowed(&self.domains, event.side.variable());
+        }
+        self.domains.clear_trail();
+        self.shown = [0; 2];
+        self.scratch.atoms = atoms;
+        self.scratch.deductions = antecedents;
+    }
+}
+
+#[inline]
+fn enqueue(
+    queues: &mut [std::collections::VecDeque<PropagatorId>; 2],
+    entry: &mut Entry,
+    id: PropagatorId,
+) {
+    if !std::mem::replace(&mut entry.queued, true) {
+        queues[usize::from(entry.slow)].push_back(id);
+    }
+}

@@ -1,0 +1,134 @@
+//! Taking things out of the store: the paper's Algorithm 2.
+
+use std::collections::BTreeSet;
+
+use super::{Cut, Store};
+use crate::deductions::{ClauseId, PropagatorId, Signature, Source, Variable};
+
+impl Store {
+    /// Algorithm 2. Removes some sources at the base, erases what rested on them and puts those
+    /// values back (step b), and wakes the constraints on the variables concerned, so that the
+    /// next `propagate` proves again what still holds (step c).
+    pub fn retract(&mut self, sources: &[Source]) {
+        let mut deductions = std::mem::take(&mut self.scratch.deductions);
+        let mut restored = std::mem::take(&mut self.scratch.variables);
+        deductions.clear();
+        restored.clear();
+        for &source in sources {
+            self.scope(source, |variable| {
+                let on_variable = variable.sides().flat_map(|side| self.ledger.on(side));
+                deductions.extend(on_variable.filter(|&id| self.ledger.get(id).source == source));
+            });
+        }
+        self.ledger.erase(&mut self.domains, &mut deductions, &mut restored);
+        self.delete(sources);
+        for &variable in &restored {
+            self.wake(variable);
+            self.clauses.unpark(&self.domains, variable);
+        }
+        self.counts.retractions += deductions.len() as u64;
+        self.scratch.deductions = deductions;
+        self.scratch.variables = restored;
+    }
+
+    fn delete(&mut self, sources: &[Source]) {
+        let (mut clauses, mut scopes, mut queued) = (Vec::new(), Vec::new(), false);
+        for &source in sources {
+            match source {
+                Source::Clause(id) => clauses.push(id),
+                Source::Propagator(id) => {
+                    self.scope(source, |variable| scopes.push(variable));
+                    queued |= self.propagators.remove(id.0 as usize).queued;
+                    if let Some(Cut { restates: Some(original), defines, .. }) =
+                        self.cuts.remove(&id)
+                    {
+                        self.unexamined.insert(original.0 as usize);
+                        defines.into_iter().for_each(|variable| self.release(variable));
+                    }
+                }
+            }
+        }
+        self.clauses.delete(&clauses);
+        scopes.sort_unstable();
+        scopes.dedup();
+        let stays = |id: &PropagatorId| self.propagators.contains(id.0 as usize);
+        for side in scopes.into_iter().flat_map(Variable::sides) {
+            self.subscriptions[side.index()].retain(|subscription| stays(&subscription.propagator));
+        }
+        if queued {
+            self.unstarted.retain(stays);
+            self.queues.iter_mut().for_each(|queue| queue.retain(stays));
+        }
+    }
+
+    /// Retracts the nogoods and cuts that may follow from a required constraint in `signature`.
+    pub fn forget(&mut self, signature: Signature) {
+        self.retract_learned(|store, source| store.signature(source).meets(signature));
+    }
+
+    fn retract_learned(&mut self, doomed: impl Fn(&Self, Source) -> bool) {
+        let nogoods = self.clauses.learned().iter().map(|&id| Source::Clause(id));
+        let mut sources: Vec<_> = nogoods.filter(|&source| doomed(self, source)).collect();
+        let group = |(&id, cut): (&PropagatorId, &Cut)| cut.restates.ok_or(id);
+        let falling = self.cuts.iter().filter(|&(&id, _)| doomed(self, Source::Propagator(id)));
+        let groups: BTreeSet<_> = falling.map(group).collect();
+        let cuts = self.cuts.iter().filter(|&cut| groups.contains(&group(cut)));
+        sources.extend(cuts.map(|(&id, _)| Source::Propagator(id)));
+        self.retract(&sources);
+    }
+
+    pub fn nogood_count(&self) -> usize {
+        self.clauses.learned().len()
+    }
+
+    /// Deletes nogoods, at the base, until about `keep` are left. Those of low glue stay first,
+    /// and then those used most lately.
+    pub fn reduce_nogoods(&mut self, keep: usize) {
+        let is_reason = |id: ClauseId| {
+            let sides = self.clauses.get(id).atoms[..2].iter().map(|atom| atom.side());
+            sides
+                .flat_map(|side| self.ledger.on(side))
+                .any(|deduction| self.ledger.get(deduction).source == Source::Clause(id))
+        };
+        let mut ranked = self.clauses.learned().to_vec();
+        let now = self.conflicts();
+        ranked.sort_by_cached_key(|&id| {
+            let quality = self.clauses.get(id).quality;
+            (now - quality.used + 100) * u64::from(quality.glue.clamp(1, 8)).pow(2)
+        });
+        let doomed: Vec<_> = ranked
+            .into_iter()
+            .skip(keep)
+            .filter(|&id| !is_reason(id))
+            .map(Source::Clause)
+            .collect();
+        self.retract(&doomed);
+    }
+
+    /// Gives up an auxiliary variable whose definition has been retracted. The nogoods that mention
+    /// it stay sound, because that definition could extend any solution, so they go in batches.
+    pub fn release(&mut self, variable: Variable) {
+        self.variables[variable.index()] = None;
+        self.ghosts.push(variable);
+    }
+
+    /// Frees the released variables, if there are enough to pay for a pass over the nogoods.
+    pub fn collect_garbage(&mut self) {
+        if self.ghosts.len() <= self.nogood_count() / 16 {
+            return;
+        }
+        // Cuts that go now may leave new ghosts, which wait for the next pass.
+        let mut ghosts = std::mem::take(&mut self.ghosts);
+        ghosts.sort_unstable();
+        let is_ghost = |variables: &[Option<Variable>], variable: Variable| {
+            variables[variable.index()].is_none() && ghosts.binary_search(&variable).is_ok()
+        };
+        self.retract_learned(|store, source| {
+            let mut haunted = false;
+            store.scope(source, |variable| haunted |= is_ghost(&store.variables, variable));
+            haunted
+        });
+        self.clauses.cancel_visits(|variable| is_ghost(&self.variables, variable));
+        self.free_indices.extend(ghosts.into_iter().map(Variable::index));
+    }
+}

@@ -1,0 +1,158 @@
+//! Restates long sums in terms of the variables that sum up their parts.
+//!
+//! A model says `works = early + late + night` for each day, and bounds the hours as a sum over
+//! the shifts. That sum learns nothing from `works` until each shift is chosen, and a search then
+//! refutes one choice after another. The same sum over `works` sees the fault at once.
+
+use rustc_hash::FxHashMap;
+
+use super::{Origin, Store};
+use crate::budget::Budget;
+use crate::deductions::{Amount, Atom, PropagatorId, Signature, Source, State, Sum};
+
+/// Shorter sums are not worth restating, and longer parts not worth looking at.
+const SHORTEST_SUM: usize = 8;
+const LONGEST_PART: usize = 64;
+
+/// A sum is left alone if none of its first so many terms is in a part.
+const SAMPLE: usize = 3;
+
+/// The fewest pieces that get a variable for their sum.
+const SHORTEST_RUN: usize = 7;
+
+/// Sums that can vary by more are left alone, so that nothing overflows.
+const WIDEST: i128 = 1 << 40;
+
+impl Store {
+    /// Adds cuts, at the base, for each sum that is new and can be restated.
+    pub fn substitute(&mut self, budget: &mut Budget) {
+        while budget.check().is_ok()
+            && let Some(index) = self.unexamined.pop()
+        {
+            budget.spend(1);
+            let id = PropagatorId(index as u32);
+            let source = Source::Propagator(id);
+            if let Some((guard, sum)) = self.inequality(source)
+                && self.origin(source) != Origin::Learned
+                && sum.terms.len() >= SHORTEST_SUM
+                && sum.max(&self.domains) - sum.constant < WIDEST
+                && let Some((pieces, mut signature)) = self.restate(&sum, budget)
+            {
+                signature |= self.signature(source);
+                let staged = self.stage(pieces, id) + sum.constant;
+                self.post_cut(guard, staged, signature, Some(id), None);
+            }
+        }
+    }
+
+    /// The sum without its constant, piece by piece, each with a multiple of an equation added.
+    fn restate(&self, sum: &Sum, budget: &mut Budget) -> Option<(Vec<Sum>, Signature)> {
+        let complement = |amount: Amount| amount.complement(&self.domains);
+        // What a part would cancel.
+        let mut open: FxHashMap<Amount, i128> =
+            sum.terms.iter().map(|&(weight, amount)| (complement(amount), weight)).collect();
+        let mut amounts: Vec<Amount> = open.keys().copied().collect();
+        amounts.sort_unstable_by_key(|&amount| (amount.variable(), amount));
+        let (mut pieces, mut signature, mut restated) = (Vec::new(), Signature::default(), false);
+        for amount in amounts {
+            if pieces.len() == SAMPLE && !restated {
+                return None;
+            }
+            if !open.contains_key(&amount) {
+                continue;
+            }
+            let (source, part) = self.part(amount, &open, budget).unzip();
+            let part = part.unwrap_or_default();
+            let cancelled = part.terms.iter().map(|term| term.1).chain([amount]);
+            let terms: Vec<_> = cancelled
+                .filter_map(|amount| Some((open.remove(&amount)?, complement(amount))))
+                .collect();
+            // At most one of a part's terms counts, or at least one: the weight that leaves the
+            // sum exact is the greatest, or the least.
+            let is_open = |term: &&(i128, Amount)| self.domains.fixed(term.1.variable()).is_none();
+            let weights = terms.iter().filter(is_open).map(|term| term.0);
+            let weight =
+                if part.constant == -1 { weights.max() } else { weights.min() }.unwrap_or(0);
+            pieces.push(Sum { terms, constant: 0 } + part * weight);
+            source.inspect(|&source| signature |= self.signature(source));
+            restated |= source.is_some();
+        }
+        restated.then_some((pieces, signature))
+    }
+
+    /// Gives each run of pieces a variable that is at least its sum, and returns the sum of these.
+    /// A nogood can then speak of how much a week holds, and not of each way to fill it.
+    fn stage(&mut self, pieces: Vec<Sum>, original: PropagatorId) -> Sum {
+        let mut total = Sum::default();
+        for run in pieces.chunks(pieces.len().isqrt().max(SHORTEST_RUN)) {
+            let mut sum = run
+                .iter()
+                .cloned()
+                .fold(Sum::default(), |sum, piece| sum + piece)
+                .normal(&self.domains);
+            let (unit, least) = (sum.divisor().max(1), std::mem::take(&mut sum.constant));
+            let [span, start] = [sum.max(&self.domains), sum.value(&self.reference())]
+                .map(|value| (value / unit) as i64);
+            let variable = self.new_wide(0, span, start);
+            let stage = Sum::of(&self.domains, variable) * unit;
+            self.post_cut(
+                Atom::TRUE,
+                sum - stage.clone(),
+                Signature::default(),
+                Some(original),
+                Some(variable),
+            );
+            total = total + stage + least;
+        }
+        total
+    }
+
+    /// An inequality with unit weights, on `amount` and others of `open`, and on one more amount.
+    fn part(
+        &self,
+        amount: Amount,
+        open: &FxHashMap<Amount, i128>,
+        budget: &mut Budget,
+    ) -> Option<(Source, Sum)> {
+        let variable = amount.variable();
+        if variable.is_wide() || self.domains.values(variable).len() != 2 {
+            return None;
+        }
+        let mut found = None;
+        self.sources_on(amount.variable(), |source| {
+            let mut length = 0;
+            if found.is_none() && self.origin(source) != Origin::Learned {
+                self.scope(source, |_| length += 1);
+            }
+            budget.spend(1 + length as u64 / 2);
+            if (3..=LONGEST_PART).contains(&length)
+                && let Some((Atom::TRUE, part)) = self.inequality(source)
+                && part.terms.contains(&(1, amount))
+                && part.terms.iter().all(|term| matches!(term, (1, Amount::Flag(_))))
+                && let [outside] =
+                    part.terms.iter().filter(|term| !open.contains_key(&term.1)).collect::<Vec<_>>()
+                        [..]
+                && !open.contains_key(&outside.1.complement(&self.domains))
+                && self.has_converse(&part)
+            {
+                found = Some((source, part));
+            }
+        });
+        found
+    }
+
+    /// Whether the store also keeps this sum at least zero, which makes it an equation.
+    fn has_converse(&self, sum: &Sum) -> bool {
+        let converse = (-sum.clone()).normal(&self.domains);
+        let mut found = false;
+        self.sources_on(sum.terms[0].1.variable(), |source| {
+            let mut length = 0;
+            self.scope(source, |_| length += 1);
+            found |= length == sum.terms.len()
+                && self
+                    .inequality(source)
+                    .is_some_and(|(_, other)| other.normal(&self.domains) == converse);
+        });
+        found
+    }
+}
