@@ -1,0 +1,229 @@
+//! Evaluates lists: their methods, and the library's functions on them.
+
+use std::rc::Rc;
+
+use decorum_core::{Condition, Term};
+use syn::{Expr, ExprCall, ExprMethodCall, GenericArgument, RangeLimits, Type};
+
+use super::Checker;
+use super::value::{Value, narrow};
+use crate::model::syntax::{as_name, peel};
+
+impl Checker<'_> {
+    pub fn list(&mut self, list: &Expr) -> Option<Rc<[Value]>> {
+        let list = self.evaluate(list)?;
+        self.items(&list)
+    }
+
+    /// Pays for a walk over the items.
+    pub fn items(&mut self, list: &Value) -> Option<Rc<[Value]>> {
+        match list {
+            Value::List(items) => self.spend(items.len()).map(|()| items.clone()),
+            // A range that is too long is unknown, and leaves steps for the rest of the model.
+            Value::Range(range) => {
+                let len = range.size_hint().1.filter(|&len| len < self.steps_left)?;
+                self.spend(len).map(|()| range.clone().map(Value::Integer).collect())
+            }
+            _ => None,
+        }
+    }
+
+    fn each_as<T>(
+        &mut self,
+        list: &Value,
+        convert: impl Fn(&Value) -> Option<T>,
+    ) -> Option<Vec<T>> {
+        self.items(list)?.iter().map(convert).collect()
+    }
+
+    pub fn constants(&mut self, list: &Value) -> Option<Vec<i64>> {
+        self.each_as(list, Value::constant)
+    }
+
+    fn terms(&mut self, list: &Value) -> Option<Vec<Term>> {
+        self.each_as(list, Value::term)
+    }
+
+    fn conditions(&mut self, list: &Value) -> Option<Vec<Condition>> {
+        self.each_as(list, Value::condition)
+    }
+
+    fn tasks<const N: usize>(&mut self, list: &Value) -> Option<Vec<[Term; N]>> {
+        let task = |task: &Value| {
+            let Value::List(parts) = task else { return None };
+            // Two `zip`s make `((start, length), demand)`.
+            let parts = match &parts[..] {
+                [Value::List(pair), demand] => pair.iter().chain([demand]).collect(),
+                parts => parts.iter().collect::<Vec<_>>(),
+            };
+            parts.into_iter().map(Value::term).collect::<Option<Vec<_>>>()?.try_into().ok()
+        };
+        self.each_as(list, task)
+    }
+
+    pub fn index(&mut self, list: &Expr, index: &Expr) -> Option<Value> {
+        let Value::List(items) = self.evaluate(list)? else { return None };
+        let Expr::Range(range) = peel(index) else {
+            return items.get(self.evaluate(index)?.size()?).cloned();
+        };
+        let start = range.start.as_ref().map_or(Some(0), |start| self.evaluate(start)?.size())?;
+        let end = range.end.as_ref().map_or(Some(items.len()), |end| self.evaluate(end)?.size())?;
+        let end = end.checked_add(matches!(range.limits, RangeLimits::Closed(_)).into())?;
+        let slice = items.get(start..end)?;
+        self.spend(slice.len()).map(|()| Value::List(slice.into()))
+    }
+
+    pub fn function(&mut self, call: &ExprCall) -> Option<Value> {
+        let name = as_name(&call.func).filter(|name| !self.names.is_bound(name))?.to_string();
+        let arguments = call.args.iter().map(|argument| self.evaluate(argument));
+        let arguments = arguments.collect::<Option<Vec<_>>>()?;
+        Some(match (name.as_str(), &arguments[..]) {
+            ("sum" | "count", [items]) => Value::Term(decorum_core::sum(self.terms(items)?)),
+            ("min", [items]) => Value::Term(decorum_core::min(self.terms(items)?)),
+            ("max", [items]) => Value::Term(decorum_core::max(self.terms(items)?)),
+            // An empty list does not show whether its items are conditions.
+            ("element", [items, _]) if self.items(items)?.is_empty() => return None,
+            ("element", [items, index]) => match self.conditions(items) {
+                Some(items) => Value::Condition(decorum_core::element(items, index.term()?)),
+                None => Value::Term(decorum_core::element(self.terms(items)?, index.term()?)),
+            },
+            (global, arguments) => Value::Condition(self.global(global, arguments)?),
+        })
+    }
+
+    fn global(&mut self, name: &str, arguments: &[Value]) -> Option<Condition> {
+        Some(match (name, arguments) {
+            ("all", [items]) => decorum_core::all(self.conditions(items)?),
+            ("any", [items]) => decorum_core::any(self.conditions(items)?),
+            ("all_different", [items]) => decorum_core::all_different(self.terms(items)?),
+            ("no_overlap", [tasks]) => decorum_core::no_overlap(self.tasks::<2>(tasks)?),
+            ("cumulative", [tasks, capacity]) => {
+                decorum_core::cumulative(self.tasks::<3>(tasks)?, capacity.term()?)
+            }
+            ("table", [columns, rows]) => {
+                let rows = self.items(rows)?;
+                let rows =
+                    rows.iter().map(|row| self.constants(row)).collect::<Option<Vec<_>>>()?;
+                decorum_core::table(self.terms(columns)?, rows)
+            }
+            ("cardinality", [items, occurrences]) => {
+                let occurrences = self.each_as(occurrences, |entry| match entry {
+                    Value::List(entry) => match &entry[..] {
+                        [value, Value::Range(times)] => Some((value.constant()?, narrow(times)?)),
+                        _ => None,
+                    },
+                    _ => None,
+                })?;
+                decorum_core::cardinality(self.terms(items)?, occurrences)
+            }
+            _ => return None,
+        })
+    }
+
+    pub fn list_method(&mut self, list: Value, name: &str, call: &ExprMethodCall) -> Option<Value> {
+        let is_vector =
+            |argument: &_| matches!(argument, GenericArgument::Type(ty) if is_vector_type(ty));
+        match (name, &list, call.args.first().map(peel)) {
+            ("clone" | "cloned" | "copied" | "into_iter" | "iter" | "to_vec", _, None) => {
+                Some(list)
+            }
+            // Another collection could drop or reorder items.
+            ("collect", _, None) if call.turbofish.as_ref()?.args.iter().all(is_vector) => {
+                self.items(&list).map(Value::List)
+            }
+            ("len", Value::List(items), None) => Some(Value::Integer(items.len() as i128)),
+            ("sum", _, None) => {
+                let items = self.items(&list)?;
+                // Without items, nothing shows whether the sum is data.
+                items.first()?;
+                match items.iter().map(Value::integer).collect::<Option<Vec<_>>>() {
+                    Some(integers) => {
+                        integers.into_iter().try_fold(0, i128::checked_add).map(Value::Integer)
+                    }
+                    None => Some(Value::Term(decorum_core::sum(self.terms(&list)?))),
+                }
+            }
+            ("all" | "any", _, Some(Expr::Closure(closure))) if call.args.len() == 1 => {
+                let items = self.items(&list)?;
+                let tests = self.with_closure(&items, "map", closure)?;
+                tests.first()?;
+                let decisive = name == "any";
+                if tests.iter().all(|test| matches!(test, Value::Bool(_))) {
+                    let decides = |test: &Value| test.constant() == Some(decisive.into());
+                    return Some(Value::Bool(tests.iter().any(decides) == decisive));
+                }
+                self.global(name, &[Value::List(tests.into())]).map(Value::Condition)
+            }
+            (_, _, Some(Expr::Closure(closure))) if call.args.len() == 1 => {
+                let items = self.items(&list)?;
+                self.with_closure(&items, name, closure).map(|items| Value::List(items.into()))
+            }
+            (_, _, argument) if call.args.len() <= 1 => {
+                let items = self.items(&list)?;
+                let argument = argument.map_or(Some(None), |a| self.evaluate(a).map(Some))?;
+                self.adapter(&items, name, argument).map(|items| Value::List(items.into()))
+            }
+            _ => None,
+        }
+    }
+
+    fn adapter(
+        &mut self,
+        items: &[Value],
+        name: &str,
+        argument: Option<Value>,
+    ) -> Option<Vec<Value>> {
+        let pair = |(first, second)| Value::List([first, second].into());
+        let slice = |slice: &[Value]| Value::List(slice.into());
+        let each = items.iter().cloned();
+        let positive = |size: Value| size.size().filter(|&size| size > 0);
+        Some(match (name, argument) {
+            ("rev", None) => each.rev().collect(),
+            ("enumerate", None) => (0..).map(Value::Integer).zip(each).map(pair).collect(),
+            ("concat" | "flatten", None) => {
+                items.iter().map(|inner| self.items(inner)).collect::<Option<Vec<_>>>()?.concat()
+            }
+            ("chain", Some(other)) => [items, &self.items(&other)?].concat(),
+            ("zip", Some(other)) => {
+                each.zip(self.items(&other)?.iter().cloned()).map(pair).collect()
+            }
+            ("skip", Some(count)) => each.skip(count.size()?).collect(),
+            ("take", Some(count)) => each.take(count.size()?).collect(),
+            ("step_by", Some(step)) => each.step_by(positive(step)?).collect(),
+            ("chunks", Some(size)) => items.chunks(positive(size)?).map(slice).collect(),
+            ("windows", Some(size)) => {
+                let windows = items.windows(positive(size.clone())?);
+                self.spend(windows.len().saturating_mul(size.size()?))?;
+                windows.map(slice).collect()
+            }
+            _ => return None,
+        })
+    }
+
+    fn with_closure(
+        &mut self,
+        items: &[Value],
+        name: &str,
+        closure: &syn::ExprClosure,
+    ) -> Option<Vec<Value>> {
+        let parameter = closure.inputs.first().filter(|_| closure.inputs.len() == 1)?;
+        let mut results = Vec::new();
+        for item in items {
+            let mark = self.names.mark();
+            self.names.bind_pattern(parameter, Some(item.clone()));
+            let result = self.evaluate(&closure.body);
+            self.names.restore(mark);
+            match (name, result?) {
+                ("map", result) => results.push(result),
+                ("flat_map", result) => results.extend_from_slice(&self.items(&result)?),
+                ("filter", Value::Bool(keep)) => results.extend(keep.then(|| item.clone())),
+                _ => return None,
+            }
+        }
+        ["filter", "flat_map", "map"].contains(&name).then_some(results)
+    }
+}
+
+pub fn is_vector_type(ty: &Type) -> bool {
+    matches!(ty, Type::Path(ty) if ty.path.segments.last().is_some_and(|last| last.ident == "Vec"))
+}

@@ -1,0 +1,118 @@
+//! `#![check]`: solves, while compiling, the required constraints that depend on literals alone.
+//!
+//! It interprets the block, and gives a solver those constraints that the program would certainly
+//! add. Whatever is in doubt is left out. So it solves a relaxation of the model, and if that has
+//! no solution, the model has none.
+
+mod evaluate;
+mod lists;
+mod names;
+mod run;
+mod value;
+
+use std::collections::HashMap;
+
+use decorum_core::{Condition, ConstraintId, Error, Solver};
+use syn::{Expr, Ident};
+
+use self::names::Names;
+use super::ast::{Model, Statement};
+use super::survey::{Survey, place_of};
+use super::syntax::peel_references;
+
+/// The most statements, expressions and list items that are evaluated.
+const MOST_STEPS: usize = 200_000;
+
+/// The solver's work limit, for finding a conflict and again for making it minimal. It is small
+/// because Cargo builds macros without optimisation.
+const MOST_WORK: u64 = 2_000_000;
+
+/// The most instances of one statement that a message spells out.
+const MOST_SHOWN: usize = 6;
+
+struct Checker<'a> {
+    solver: Solver,
+    /// The statement that each constraint came from, oldest first.
+    sources: Vec<(ConstraintId, &'a Expr)>,
+    names: Names,
+    /// The condition under which the current statement does not apply, inside an `if` on variables.
+    excuse: Option<Condition>,
+    solver_place: Vec<Ident>,
+    /// A statement in a loop is surveyed once.
+    surveys: HashMap<*const Statement, Survey>,
+    steps_left: usize,
+}
+
+impl Checker<'_> {
+    /// Fails once the steps have run out.
+    fn spend(&mut self, steps: usize) -> Option<()> {
+        let left = self.steps_left.checked_sub(steps);
+        self.steps_left = left.unwrap_or(0);
+        left.map(drop)
+    }
+}
+
+/// An error for each statement of a minimal conflict, or none if no conflict is proved.
+pub fn conflict(model: &Model) -> Vec<syn::Error> {
+    if Survey::of_statements(&model.statements).has_error {
+        return Vec::new();
+    }
+    let mut checker = Checker {
+        solver: Solver::new(),
+        sources: Vec::new(),
+        names: Names::default(),
+        excuse: None,
+        solver_place: model
+            .solver
+            .as_ref()
+            .map(peel_references)
+            .and_then(place_of)
+            .unwrap_or_default(),
+        surveys: HashMap::new(),
+        steps_left: MOST_STEPS,
+    };
+    checker.sequence(&model.statements);
+
+    let Checker { mut solver, sources, .. } = checker;
+    solver.set_work_limit(MOST_WORK);
+    let Err(Error::Infeasible(_)) = solver.solve() else { return Vec::new() };
+    match solver.why_infeasible() {
+        Ok(conflict) if conflict.is_minimal() => blame(&solver, conflict.constraints(), &sources),
+        _ => Vec::new(),
+    }
+}
+
+fn blame(
+    solver: &Solver,
+    conflict: &[ConstraintId],
+    sources: &[(ConstraintId, &Expr)],
+) -> Vec<syn::Error> {
+    let mut statements: Vec<(&Expr, Vec<String>)> = Vec::new();
+    for &(id, source) in sources.iter().filter(|(id, _)| conflict.contains(id)) {
+        let instance = solver.constraint(id).map(|info| format!("`{}`", info.expression()));
+        match statements.iter_mut().find(|(known, _)| std::ptr::eq(*known, source)) {
+            Some((_, instances)) => instances.extend(instance),
+            None => statements.push((source, instance.into_iter().collect())),
+        }
+    }
+    let verdict = match conflict.len() {
+        1 => "can never hold".to_owned(),
+        len => format!("among {len} required constraints that contradict each other"),
+    };
+    let errors = statements.into_iter().map(|(source, instances)| {
+        let mut shown = instances[..instances.len().min(MOST_SHOWN)].join(", ");
+        if instances.len() > MOST_SHOWN {
+            shown += &format!(" and {} more", instances.len() - MOST_SHOWN);
+        }
+        let (verb, which) = match (conflict.len(), instances.len()) {
+            (1, _) => ("", "it"),
+            (_, 1) => (" is", "one of them"),
+            _ => (" are", "one of them"),
+        };
+        let message = format!(
+            "the model has no solution: {shown}{verb} {verdict}; loosen {which}, or give it a `#[pref]`"
+        );
+        syn::Error::new_spanned(source, message)
+    });
+    errors.collect()
+}

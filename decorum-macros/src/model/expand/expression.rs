@@ -1,0 +1,387 @@
+//! Rewrites operators so that they keep their Rust meaning on data, and build expressions on
+//! variables. The types decide which, through the tags of the library's support module.
+//!
+//! Operands are bound by `match`, not by `let`, so that their temporaries live as long as in Rust.
+
+use std::rc::Rc;
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote_spanned;
+use syn::visit_mut::{self, VisitMut};
+use syn::{BinOp, Expr, ExprAssign, ExprBinary, ExprCast, Stmt, Type, UnOp};
+
+use super::{Library, made_at};
+use crate::model::survey::Survey;
+use crate::model::syntax::{
+    anchor, diverges, has_let, is_arithmetic, is_compound_assignment, is_float, is_foreign,
+    is_place, is_untyped_integer, peel, peel_mut, root_of_fields,
+};
+use crate::model::validate::assignment_for_comparison;
+
+#[derive(Clone)]
+pub struct Rewriter {
+    library: Library,
+    /// Inside a closure, the names that it binds itself.
+    closure_names: Option<Rc<[Ident]>>,
+}
+
+/// Parenthesised, it is an operand wherever it stands.
+pub fn made(code: TokenStream, span: Span) -> Expr {
+    Expr::Verbatim(quote_spanned!(span=> (#code)))
+}
+
+pub fn take(expression: &mut Expr) -> Expr {
+    std::mem::replace(expression, Expr::PLACEHOLDER)
+}
+
+impl Rewriter {
+    pub(super) fn new(library: Library) -> Self {
+        Self { library, closure_names: None }
+    }
+
+    pub fn support(&self, span: Span) -> TokenStream {
+        self.library.support(span)
+    }
+
+    pub fn rewrite(&mut self, expression: &mut Expr) {
+        self.visit_expr_mut(expression);
+    }
+
+    /// Takes the operand out of its expression, rewritten.
+    pub fn operand(&mut self, operand: &mut Expr) -> Expr {
+        let mut operand = take(peel_mut(operand));
+        self.rewrite(&mut operand);
+        operand
+    }
+
+    /// Takes an operand that Rust would move. A named expression is cloned instead.
+    pub fn owned(&mut self, operand: &mut Expr) -> Expr {
+        let span = made_at(anchor(operand));
+        let support = self.support(span);
+        // A closure captures what it seems to move, even where that code is dead.
+        let is_ours = |root| self.closure_names.as_ref().is_none_or(|names| names.contains(root));
+        if !is_place(operand) {
+            self.operand(operand)
+        } else if root_of_fields(operand).is_some_and(is_ours) {
+            let place = self.operand(operand);
+            let code = quote_spanned! {span=>
+                match #support::probe(&#place).tag() {
+                    __tag => match __tag.copy(&#place) {
+                        #support::Some(__copy) => __copy,
+                        #[allow(unreachable_code)]
+                        #support::None => { __tag.before_move(); (#place) }
+                    }
+                }
+            };
+            made(code, span)
+        } else {
+            self.read(operand, "reader")
+        }
+    }
+
+    /// Takes an operand by reference, and reads it in the way that the probe's `question` picks.
+    pub fn read(&mut self, operand: &mut Expr, question: &str) -> Expr {
+        let span = made_at(anchor(operand));
+        let (support, question) = (self.support(span), Ident::new(question, span));
+        let place = self.operand(operand);
+        let code = quote_spanned! {span=>
+            match &(#place) { __place => #support::probe(__place).#question().read(__place) }
+        };
+        made(code, span)
+    }
+
+    /// A `bool` for data, and a `Condition` for variables.
+    pub fn test(&mut self, mut condition: Expr) -> TokenStream {
+        if let Expr::Assign(assignment) = peel(&condition) {
+            return assignment_for_comparison(assignment).into_compile_error();
+        }
+        let span = made_at(anchor(&condition));
+        let (support, condition) = (self.support(span), self.operand(&mut condition));
+        quote_spanned! {span=>
+            match &(#condition) { __value => #support::probe(__value).tag().test(__value) }
+        }
+    }
+
+    /// A `bool`. If the condition is on variables, the function `check` complains at `culprit`.
+    pub fn data_test(&mut self, mut condition: Expr, check: &str, culprit: Span) -> Expr {
+        if has_let(&condition) {
+            self.rewrite(&mut condition);
+            return condition;
+        }
+        let span = made_at(culprit);
+        let (support, check, test) =
+            (self.support(span), Ident::new(check, span), self.test(condition));
+        made(quote_spanned!(span=> match (#test) { __test => #support::#check(__test) }), span)
+    }
+
+    /// A set of values as something that can be iterated, which `&range` and `..end` cannot.
+    pub fn iterable(&self, values: Expr) -> Expr {
+        let span = made_at(anchor(&values));
+        let support = self.support(span);
+        let code = quote_spanned! {span=>
+            match (#values) { __values => #support::probe(&__values).iterable().iterate(__values) }
+        };
+        made(code, span)
+    }
+
+    fn binary(&mut self, binary: &mut ExprBinary, span: Span) -> Option<TokenStream> {
+        let ExprBinary { left, op, right, .. } = binary;
+        if is_compound_assignment(op) && is_place(right) {
+            self.rewrite(left);
+            let right = self.owned(right);
+            return Some(quote_spanned!(span=> #left #op #right));
+        }
+        if comparison(op).is_some()
+            && let Some(code) = self.compare_tuples(left, *op, right, span)
+        {
+            return Some(code);
+        }
+        let support = self.support(span);
+        let is_literal = |side: &Expr| is_untyped_integer(side) || is_float(side);
+        if is_foreign(left) || is_foreign(right) || is_literal(left) && is_literal(right) {
+            return None;
+        }
+        let hints = hints([left, right], span);
+        if let Some(comparison) = comparison(op) {
+            let comparison = Ident::new(comparison, span);
+            let (left, right) = (self.operand(left), self.operand(right));
+            return Some(quote_spanned! {span=>
+                match (&(#left), &(#right)) {
+                    (__left, __right) => {
+                        let __tag = #support::probe_pair(__left, __right).tag();
+                        #hints
+                        __tag.#comparison(__left, __right)
+                    }
+                }
+            });
+        }
+        let convert = match op {
+            BinOp::And(_) | BinOp::Or(_) => return self.short_circuit(binary, span),
+            BinOp::BitAnd(_) | BinOp::BitOr(_) | BinOp::BitXor(_) => "condition",
+            _ if is_arithmetic(op) => "number",
+            _ => return None,
+        };
+        let (left, right) = (self.owned(left), self.owned(right));
+        Some(both_converted(&support, [left, right], hints, span, |left, right| {
+            let [left, right] = [left, right].map(|side| converted(convert, &side, span));
+            quote_spanned!(span=> #left #op #right)
+        }))
+    }
+
+    fn short_circuit(&mut self, binary: &mut ExprBinary, span: Span) -> Option<TokenStream> {
+        let ExprBinary { left, op, right, .. } = binary;
+        if has_let(left) || has_let(right) || diverges(right) {
+            return None;
+        }
+        let support = self.support(span);
+        let decisive = matches!(op, BinOp::Or(_));
+        let goes_on = Ident::new(if decisive { "may_fail" } else { "may_hold" }, span);
+        let (left, right) = (self.test(take(left)), self.test(take(right)));
+        // A closure for the right side would break `?` in it.
+        Some(quote_spanned! {span=> {
+            let __left = #left;
+            let __right = if #support::#goes_on(&__left) {
+                let __right = #right;
+                #support::Some(__right)
+            } else {
+                #support::None
+            };
+            #support::join(__left, __right, #decisive)
+        }})
+    }
+
+    /// Binds one operand as `__value`, and its `__tag`, for the code of the `result`.
+    fn unary(&mut self, operand: &mut Expr, span: Span, result: TokenStream) -> TokenStream {
+        let (support, operand) = (self.support(span), self.owned(operand));
+        quote_spanned! {span=>
+            match (#operand) {
+                __value => {
+                    let __tag = #support::probe(&__value).tag();
+                    #result
+                }
+            }
+        }
+    }
+
+    fn cast(&mut self, cast: &mut ExprCast, span: Span) -> Option<TokenStream> {
+        let ExprCast { expr, as_token, ty, .. } = cast;
+        let mut target = &**ty;
+        while let Type::Group(group) = target {
+            target = &group.elem;
+        }
+        let Type::Path(target) = target else { return None };
+        let may_be_integer =
+            !["bool", "char", "f32", "f64"].iter().any(|t| target.path.is_ident(t));
+        // A literal takes its type from the cast.
+        if !may_be_integer || matches!(peel(expr), Expr::Lit(_)) || is_untyped_integer(expr) {
+            return None;
+        }
+        let result = quote_spanned! {span=>
+            let (__term, __plain) = __tag.before_cast(__value);
+            __tag.after_cast(__term, __plain #as_token #ty)
+        };
+        Some(self.unary(expr, span, result))
+    }
+
+    /// Leaves the indexed place as it is, and refuses an index that depends on variables.
+    fn index(&mut self, index: &mut Expr) {
+        if is_foreign(index) || matches!(peel(index), Expr::Lit(_) | Expr::Reference(_)) {
+            return self.rewrite(index);
+        }
+        let span = made_at(anchor(index));
+        let (support, position) = (self.support(span), self.operand(index));
+        let code = quote_spanned! {span=>
+            match (#position) { __index => #support::probe(&__index).tag().index(__index) }
+        };
+        *index = made(code, span);
+    }
+
+    /// Refuses `x = 3` where `x` is a variable, and lets a `Term` be assigned any operand.
+    fn assignment(&mut self, assignment: &mut ExprAssign) {
+        let ExprAssign { left, eq_token, right, .. } = assignment;
+        let is_plain = !is_place(left) || is_foreign(right) || diverges(right);
+        let has_effects = Survey::of_expression(left).has_opaque_macro;
+        self.rewrite(left);
+        self.rewrite(right);
+        if is_plain || has_effects {
+            return;
+        }
+        let span = made_at(eq_token.span);
+        let support = self.support(span);
+        let code = quote_spanned! {span=>
+            match #support::target() {
+                __target => {
+                    #[allow(unreachable_code)]
+                    if false {
+                        #support::never();
+                        __target.is(&#left);
+                    }
+                    __target.probe().tag().assign(__target, #right)
+                }
+            }
+        };
+        **right = made(code, span);
+    }
+}
+
+/// The operand with this name, as `__tag` makes a `number`, a `condition` or a `term` of it.
+pub fn converted(role: &str, name: &Ident, span: Span) -> TokenStream {
+    let again = (role == "number").then(|| quote_spanned!(span=> , __tag));
+    let role = Ident::new(role, span);
+    quote_spanned!(span=> __tag.#role(#name #again))
+}
+
+/// Types the untyped literals among `__left` and `__right`, if `__tag` is that of variables.
+pub fn hints(sides: [&Expr; 2], span: Span) -> TokenStream {
+    let sides = sides.into_iter().zip(["__left", "__right"]);
+    let literals = sides.filter(|(side, _)| is_untyped_integer(side));
+    let names = literals.map(|(_, name)| Ident::new(name, span));
+    quote_spanned!(span=> #(__tag.literal(&#names);)*)
+}
+
+/// Binds two operands and their common `__tag`, for the code that `result` makes of their names.
+pub fn both_converted(
+    support: &TokenStream,
+    [left, right]: [Expr; 2],
+    hints: TokenStream,
+    span: Span,
+    result: impl FnOnce(Ident, Ident) -> TokenStream,
+) -> TokenStream {
+    let result = result(Ident::new("__left", span), Ident::new("__right", span));
+    quote_spanned! {span=>
+        match (#left, #right) {
+            (__left, __right) => {
+                let __tag = #support::probe_pair(&__left, &__right).tag();
+                #hints
+                #result
+            }
+        }
+    }
+}
+
+fn comparison(operator: &BinOp) -> Option<&'static str> {
+    Some(match operator {
+        BinOp::Eq(_) => "equal",
+        BinOp::Ne(_) => "not_equal",
+        BinOp::Lt(_) => "less",
+        BinOp::Le(_) => "less_or_equal",
+        BinOp::Gt(_) => "greater",
+        BinOp::Ge(_) => "greater_or_equal",
+        _ => return None,
+    })
+}
+
+impl VisitMut for Rewriter {
+    fn visit_expr_mut(&mut self, expression: &mut Expr) {
+        let span = made_at(anchor(expression));
+        let replacement = match expression {
+            Expr::Binary(binary) => self.binary(binary, span),
+            Expr::Unary(unary) if is_untyped_integer(&unary.expr) || is_float(&unary.expr) => None,
+            Expr::Unary(syn::ExprUnary {
+                op: op @ (UnOp::Neg(_) | UnOp::Not(_)), expr, ..
+            }) => {
+                let convert = if matches!(op, UnOp::Neg(_)) { "number" } else { "condition" };
+                let value = converted(convert, &Ident::new("__value", span), span);
+                Some(self.unary(expr, span, quote_spanned!(span=> #op #value)))
+            }
+            Expr::Cast(cast) => self.cast(cast, span),
+            Expr::MethodCall(call) if call.args.len() == 1 => self.method(call, span),
+            Expr::If(_) | Expr::Match(_) => return self.choice(expression, true),
+            Expr::Call(call) => {
+                return self.call(call).unwrap_or_else(|error| {
+                    *expression = made(error.into_compile_error(), span);
+                });
+            }
+            Expr::Array(_) | Expr::Macro(_) => return self.list(expression),
+            Expr::Assign(assignment) => return self.assignment(assignment),
+            Expr::Index(indexed) => {
+                self.rewrite(&mut indexed.expr);
+                return self.index(&mut indexed.index);
+            }
+            Expr::Closure(_) | Expr::Async(_) => {
+                let closure_names = Some(Survey::of_expression(expression).bound.into());
+                let mut inner = Self { closure_names, ..self.clone() };
+                return visit_mut::visit_expr_mut(&mut inner, expression);
+            }
+            // rustc ignores the invisible brackets around a `$fragment`; syn adds those needed.
+            Expr::Group(group) => {
+                *expression = take(&mut group.expr);
+                return self.rewrite(expression);
+            }
+            // What must be constant cannot call the support module.
+            Expr::Repeat(repeat) => return self.rewrite(&mut repeat.expr),
+            Expr::Const(_) => return,
+            _ => None,
+        };
+        match replacement {
+            Some(code) => *expression = made(code, span),
+            None => visit_mut::visit_expr_mut(self, expression),
+        }
+    }
+
+    fn visit_block_mut(&mut self, block: &mut syn::Block) {
+        let last = block.stmts.len().saturating_sub(1);
+        for (at, statement) in block.stmts.iter_mut().enumerate() {
+            match statement {
+                Stmt::Expr(choice @ (Expr::If(_) | Expr::Match(_)), semicolon) => {
+                    self.choice(choice, at == last && semicolon.is_none());
+                }
+                _ => self.visit_stmt_mut(statement),
+            }
+        }
+    }
+
+    fn visit_pat_mut(&mut self, pattern: &mut syn::Pat) {
+        if let syn::Pat::Guard(guarded) = pattern {
+            self.rewrite(&mut guarded.guard);
+        }
+    }
+
+    fn visit_item_mut(&mut self, _: &mut syn::Item) {}
+
+    fn visit_type_mut(&mut self, _: &mut Type) {}
+
+    fn visit_generic_argument_mut(&mut self, _: &mut syn::GenericArgument) {}
+
+    fn visit_attribute_mut(&mut self, _: &mut syn::Attribute) {}
+}

@@ -1,0 +1,16 @@
+use decorum::prelude::*;
+
+fn main() -> Result<(), decorum::Error> {
+    let mut solver = Solver::new();
+    model! { solver =>
+        var x in 0..9;
+        for i in 0..3 {
+            if x > i {
+                x != 5;
+            } else {
+                break;
+            }
+        }
+    }
+    Ok(())
+}

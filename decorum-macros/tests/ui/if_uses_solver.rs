@@ -1,0 +1,12 @@
+use decorum::prelude::*;
+
+fn main() -> Result<(), decorum::Error> {
+    let mut solver = Solver::new();
+    model! { solver =>
+        var x in 0..9;
+        if x > 3 {
+            let _ = solver.add(x.ne(5))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,11 @@
+use decorum::prelude::*;
+
+fn main() -> Result<(), decorum::Error> {
+    let mut solver = Solver::new();
+    model! { solver =>
+        var x in 0..9;
+        var x in 0..5;
+        x > 0;
+    }
+    Ok(())
+}

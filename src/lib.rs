@@ -1,0 +1,136 @@
+//! Solves over-constrained problems that keep changing, and says what it gave up and why.
+//!
+//! State a problem with [`model!`], rank the wishes with `#[pref]`, and ask the [`Solver`]:
+//!
+//! ```
+//! use decorum::prelude::*;
+//!
+//! let mut solver = Solver::new();
+//! model! { solver =>
+//!     var keynote in 9..=12;
+//!     var workshop in 9..=12;
+//!
+//!     order: keynote < workshop;
+//!     #[pref(1)] flight: keynote >= 11;
+//!     #[pref(2)] lunch: workshop <= 11;
+//! }
+//! let solution = solver.solve()?;
+//! assert_eq!(solution.relaxed(), [lunch]);
+//! assert_eq!(solver.why(lunch)?.constraints(), [order, flight]);
+//!
+//! solver.remove(flight)?;
+//! assert!(solver.solve()?.relaxed().is_empty());
+//! # Ok::<(), decorum::Error>(())
+//! ```
+//!
+//! The macros expand to calls such as [`Solver::var`] and [`Solver::add`], which can also be
+//! written by hand: see [`Term`] and [`Constraint`].
+
+pub use decorum_core::*;
+pub use decorum_macros::Domain;
+
+/// What a model needs: `use decorum::prelude::*;`
+pub mod prelude {
+    #[doc(no_inline)]
+    pub use crate::{
+        Automaton, Comparator, Condition, Constraint, ConstraintId, Domain, Search, Solution,
+        Solver, Term, Var, all, all_different, any, cardinality, count, cumulative, element, expr,
+        max, min, model, no_overlap, regular, sum, table,
+    };
+}
+
+#[doc(hidden)]
+pub mod __private {
+    pub use decorum_core::macro_support::*;
+    pub use decorum_macros::{expr, model};
+}
+
+/// Declares variables and adds constraints, for a first model and for later edits alike.
+///
+/// It takes a [`Solver`] or a `&mut Solver`, then `=>` and statements. The names that they bind
+/// stay in scope after the block, and errors are passed up with `?`.
+///
+/// | Statement | Meaning |
+/// |---|---|
+/// | `var x in 1..=9;` `var f in [16, 30];` | a [`Var`] of the domain's own type |
+/// | `var on: bool;` `var n: u8 in 0..4;` | every value of a type, or a type and a domain |
+/// | `var slot[n] in 0..k;` | a `Vec` of variables, nested for `[rows][columns]` |
+/// | `var f[l in &links] in &l.band;` | one variable for each item, each with its own domain |
+/// | `a < b;` | a required constraint |
+/// | `early: a < b;` | the same, named in reports, with its [`ConstraintId`] bound |
+/// | `#[pref(2, weight = w)] a < b;` | a preference; level 1 is the strongest |
+/// | `#[name("{who} is away")] a < b;` | its name in reports |
+/// | `#[pref(3)] minimize(e);` | an objective; also `maximize` |
+/// | `for`, `let`, `match`, blocks | plain Rust; a label binds a `Vec<ConstraintId>` |
+/// | `if c { ... } else { ... }` | plain Rust on data; on variables, constraints that hold when `c` does |
+///
+/// Expressions are Rust's: operators keep their meaning on data, and build a [`Term`] or a
+/// [`Condition`] as soon as a variable is among their operands. With `#![check]` as the first line,
+/// the required constraints that depend on literals alone are solved while compiling.
+/// `docs/language.md` is the full reference.
+///
+/// ```
+/// use decorum::prelude::*;
+///
+/// let talks = [("Ada", 200), ("Ada", 40), ("Grace", 300)];
+/// let mut solver = Solver::new();
+/// model! { solver =>
+///     var slot[talks.len()] in 0..2;
+///     for (i, (speaker, seats)) in talks.iter().enumerate() {
+///         for j in 0..i {
+///             if talks[j].0 == *speaker {
+///                 slot[i] != slot[j];
+///             }
+///         }
+///         #[pref(1, weight = seats)]
+///         #[name("{speaker} speaks first")]
+///         slot[i] == 0;
+///     }
+/// }
+/// assert_eq!(solver.solve()?.values(&slot), [0, 1, 0]);
+/// # Ok::<(), decorum::Error>(())
+/// ```
+#[macro_export]
+macro_rules! model {
+    ($($tokens:tt)*) => {
+        $crate::__private::model! { $crate $($tokens)* }
+    };
+}
+
+/// Builds one [`Term`] or [`Condition`] with the syntax of [`model!`], for helper functions and
+/// for questions.
+///
+/// ```
+/// use decorum::prelude::*;
+///
+/// fn apart(a: Var<u32>, b: Var<u32>, gap: u32) -> Condition {
+///     expr!(a + gap <= b || b + gap <= a)
+/// }
+///
+/// let mut solver = Solver::new();
+/// model! { solver =>
+///     var start[2] in 0..=3;
+///     spaced: apart(start[0], start[1], 3);
+/// }
+/// solver.solve()?;
+/// assert_eq!(solver.why_not(expr!(start[0] == 1))?.unwrap().constraints(), [spaced]);
+/// # Ok::<(), decorum::Error>(())
+/// ```
+#[macro_export]
+macro_rules! expr {
+    ($($tokens:tt)*) => {
+        $crate::__private::expr!($crate $($tokens)*)
+    };
+}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/guide.md")]
+struct Guide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/method.md")]
+struct Method;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/language.md")]
+struct Language;
