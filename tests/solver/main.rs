@@ -1,0 +1,28 @@
+//! The solver's calls, one behaviour at a time.
+
+mod control;
+mod editing;
+mod errors;
+mod handles;
+mod hard_inputs;
+mod incremental;
+#[cfg(feature = "serde")]
+mod json;
+mod meaning;
+mod models;
+mod proofs;
+mod regressions;
+mod texts;
+
+use decorum::{Error, Mistake};
+
+type Outcome = Result<(), Error>;
+
+/// The mistake for which a call was refused.
+#[track_caller]
+fn mistake<T: std::fmt::Debug>(outcome: Result<T, Error>) -> Mistake {
+    match outcome {
+        Err(Error::Invalid { mistake, .. }) => mistake,
+        other => panic!("{other:?} is not a refusal"),
+    }
+}
