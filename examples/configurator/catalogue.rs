@@ -1,0 +1,147 @@
+//! A product's options and rules, and their reader for XCSP 2.1 files of tables.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+
+use anyhow::{Error, Result};
+use roxmltree::{Document, Node};
+
+use crate::text::Text;
+
+/// The most values that one domain may list.
+const MOST_VALUES: usize = 100_000;
+
+pub struct Catalogue {
+    pub options: Vec<Choice>,
+    pub rules: Vec<Rule>,
+}
+
+pub struct Choice {
+    pub name: String,
+    pub values: Vec<i32>,
+}
+
+/// Combinations of some options: the only ones that are allowed, or the ones that are not.
+pub struct Rule {
+    pub name: String,
+    pub options: Vec<usize>,
+    pub rows: Vec<Vec<i32>>,
+    pub allowed: bool,
+}
+
+pub fn read(text: &Text) -> Result<Catalogue> {
+    let document = Document::parse(text.content()).map_err(|error| match error {
+        roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
+            text.ends_before("the last closing tag")
+        }
+        _ => text.error(error.pos().row as usize, error),
+    })?;
+    let root = Element { text, node: document.root_element() };
+    let (domains, relations) = (root.by_name("domain")?, root.by_name("relation")?);
+    if root.by_name("variable")?.is_empty() {
+        return Err(root.error("expected an XCSP 2.1 instance with <variable> elements"));
+    }
+
+    let (mut options, mut positions) = (Vec::new(), HashMap::new());
+    for variable in root.all("variable") {
+        let name = variable.attribute("name")?;
+        let values = variable.look_up(variable.attribute("domain")?, &domains)?.values()?;
+        positions.insert(name, options.len());
+        options.push(Choice { name: name.to_owned(), values });
+    }
+
+    let mut rules = Vec::new();
+    for constraint in root.all("constraint") {
+        let scope = constraint.attribute("scope")?.split_whitespace();
+        let options: Vec<usize> =
+            scope.map(|name| constraint.look_up(name, &positions)).collect::<Result<_>>()?;
+        let relation = constraint.look_up(constraint.attribute("reference")?, &relations)?;
+        let allowed = match &*relation.attribute("semantics")?.to_ascii_lowercase() {
+            "supports" => true,
+            "conflicts" => false,
+            _ => return Err(relation.error("the semantics must be `supports` or `conflicts`")),
+        };
+        let (name, rows) =
+            (constraint.attribute("name")?.to_owned(), relation.rows(options.len())?);
+        rules.push(Rule { name, options, rows, allowed });
+    }
+    Ok(Catalogue { options, rules })
+}
+
+/// An XML element, whose tags and attributes may be written in any letter case.
+#[derive(Clone, Copy)]
+struct Element<'a> {
+    text: &'a Text,
+    node: Node<'a, 'a>,
+}
+
+impl<'a> Element<'a> {
+    fn all(self, tag: &str) -> impl Iterator<Item = Self> {
+        let nodes = self.node.descendants();
+        let matching = nodes.filter(move |node| node.tag_name().name().eq_ignore_ascii_case(tag));
+        matching.map(move |node| Self { node, ..self })
+    }
+
+    fn by_name(self, tag: &str) -> Result<HashMap<&'a str, Self>> {
+        let mut named = HashMap::new();
+        for element in self.all(tag) {
+            let name = element.attribute("name")?;
+            if named.insert(name, element).is_some() {
+                return Err(element.error(format!("the {tag} `{name}` is declared twice")));
+            }
+        }
+        Ok(named)
+    }
+
+    fn attribute(self, name: &str) -> Result<&'a str> {
+        let found = self.node.attributes().find(|found| found.name().eq_ignore_ascii_case(name));
+        let missing = || self.error(format!("the attribute `{name}` is missing"));
+        found.map(|found| found.value().trim()).ok_or_else(missing)
+    }
+
+    fn look_up<T: Copy>(self, name: &str, known: &HashMap<&str, T>) -> Result<T> {
+        known.get(name).copied().ok_or_else(|| self.error(format!("`{name}` is not declared")))
+    }
+
+    /// The text inside, which comments may have cut into pieces.
+    fn content(self) -> String {
+        self.node.children().filter(Node::is_text).filter_map(|piece| piece.text()).collect()
+    }
+
+    /// Numbers and ranges, as in `1 3..5`.
+    fn values(self) -> Result<Vec<i32>> {
+        let mut values = Vec::new();
+        for word in self.content().split_whitespace() {
+            let (low, high) = word.split_once("..").unwrap_or((word, word));
+            values.extend((self.number(low)?..=self.number(high)?).take(MOST_VALUES + 1));
+            if values.len() > MOST_VALUES {
+                return Err(self.error(format!("the domain has over {MOST_VALUES} values")));
+            }
+        }
+        if values.is_empty() { Err(self.error("the domain is empty")) } else { Ok(values) }
+    }
+
+    /// Rows of `width` numbers, as in `1 2|1 3`.
+    fn rows(self, width: usize) -> Result<Vec<Vec<i32>>> {
+        let read = |row: &str| {
+            let cells: Vec<i32> =
+                row.split_whitespace().map(|word| self.number(word)).collect::<Result<_>>()?;
+            if cells.len() != width {
+                return Err(
+                    self.error(format!("the row `{}` must have {width} values", row.trim()))
+                );
+            }
+            Ok(cells)
+        };
+        self.content().split('|').filter(|row| !row.trim().is_empty()).map(read).collect()
+    }
+
+    fn number(self, word: &str) -> Result<i32> {
+        word.parse().map_err(|_| self.error(format!("expected a whole number, found `{word}`")))
+    }
+
+    fn error(self, message: impl Display) -> Error {
+        let position = self.node.document().text_pos_at(self.node.range().start);
+        self.text.error(position.row as usize, message)
+    }
+}

@@ -1,0 +1,83 @@
+//! Radio link frequency assignment on the CELAR instances. The model is in `model.rs`.
+
+mod instance;
+mod model;
+#[path = "../common/run.rs"]
+mod run;
+#[path = "../common/shell.rs"]
+mod shell;
+#[path = "../common/text.rs"]
+mod text;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+use decorum::{Solution, Solver};
+
+use run::Run;
+use text::Text;
+
+/// Gives each radio link a frequency, and says which wishes it gave up and why.
+///
+/// The wishes stand on four levels. The best plan breaks the fewest on level 1, then on level 2,
+/// and so on, and its total cost is the number that it breaks.
+#[derive(Parser)]
+struct Arguments {
+    /// A CELAR instance: dom.txt, var.txt, ctr.txt and cst.txt. Without one, a small network
+    /// between islands is planned
+    folder: Option<PathBuf>,
+    /// Put all wishes on one level, with the weights in cst.txt
+    #[arg(long)]
+    weights: bool,
+    #[command(flatten)]
+    limit: run::Limit,
+}
+
+fn main() -> ExitCode {
+    shell::main(plan_network)
+}
+
+fn plan_network() -> Result<()> {
+    let arguments = Arguments::parse();
+    let open = |name: &str| match &arguments.folder {
+        Some(folder) => instance::open(folder, name),
+        None => Ok(Text::new(name, built_in(name))),
+    };
+    let network = instance::read(open)?;
+    let (weights, levels) = match arguments.weights {
+        true => (Some(instance::read_weights(&open("cst.txt")?, &network)?), 1..=1),
+        false => (None, 1..=instance::LEVELS as u32),
+    };
+    let mut solver = Solver::new();
+    let frequency = model::assign(&mut solver, &network, weights.as_ref())?;
+
+    let total = |plan: &Solution| levels.clone().map(|level| plan.cost(level)).sum();
+    let plan = Run::start(&arguments.limit)?.solve(&mut solver, total)?;
+    println!("link:frequency");
+    for (links, frequencies) in network.links.chunks(10).zip(plan.values(&frequency).chunks(10)) {
+        let cell =
+            |(link, frequency): (&instance::Link, _)| format!("{:4}:{frequency:<4}", link.id);
+        println!(
+            "{}",
+            links.iter().zip(frequencies).map(cell).collect::<Vec<_>>().join(" ").trim_end()
+        );
+    }
+    run::print_losses(&run::losses(&mut solver, &plan, run::FIRST_FEW)?);
+    println!();
+    for level in levels.clone() {
+        println!("level {level} costs {}", plan.cost(level));
+    }
+    println!("{}", run::total(total(&plan), &plan));
+    Ok(())
+}
+
+fn built_in(name: &str) -> &'static str {
+    match name {
+        "dom.txt" => include_str!("islands/dom.txt"),
+        "var.txt" => include_str!("islands/var.txt"),
+        "ctr.txt" => include_str!("islands/ctr.txt"),
+        _ => include_str!("islands/cst.txt"),
+    }
+}

@@ -1,0 +1,47 @@
+//! Replays a scenario in JSON Lines on one solver, and prints a line of JSON for each question.
+//! `benches/referee/README.md` describes the format.
+
+mod build;
+mod player;
+mod scenario;
+#[path = "../common/shell.rs"]
+mod shell;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, BufWriter, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+
+/// Replays a scenario, and prints one line of JSON for each question in it.
+#[derive(Parser)]
+struct Arguments {
+    /// A scenario in JSON Lines, as benches/referee/README.md describes it
+    file: PathBuf,
+}
+
+fn main() -> ExitCode {
+    shell::main(replay)
+}
+
+fn replay() -> Result<()> {
+    let Arguments { file } = Arguments::parse();
+    let input = File::open(&file).with_context(|| format!("cannot read {}", file.display()))?;
+    let mut output = BufWriter::new(std::io::stdout().lock());
+    let (mut parser, mut player) = (scenario::Parser::default(), player::Player::default());
+    for (text, number) in BufReader::new(input).lines().zip(1..) {
+        let place = || format!("{}:{number}", file.display());
+        let text = text.with_context(place)?;
+        let text = text.trim_start_matches('\u{feff}').trim();
+        if text.is_empty() {
+            continue;
+        }
+        if let Some(answer) = parser.line(text).and_then(|l| player.play(l)).with_context(place)? {
+            writeln!(output, "{answer}")?;
+            output.flush()?;
+        }
+    }
+    Ok(())
+}

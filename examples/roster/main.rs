@@ -1,0 +1,84 @@
+//! A roster for a ward of nurses, under the rules and costs of Curtois and Qu's benchmark.
+//! The model is in `model.rs`.
+
+#[path = "../common/grid.rs"]
+mod grid;
+mod instance;
+mod model;
+#[path = "../common/run.rs"]
+mod run;
+#[path = "../common/shell.rs"]
+mod shell;
+#[path = "../common/text.rs"]
+mod text;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+use decorum::Solver;
+
+use instance::Instance;
+use model::Roster;
+use run::Run;
+use text::Text;
+
+/// Plans who works which shift, and says which requests it turned down and why.
+#[derive(Parser)]
+struct Arguments {
+    /// An instance in Curtois and Qu's text format. Without one, a week on a small ward is planned
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    limit: run::Limit,
+}
+
+fn main() -> ExitCode {
+    shell::main(plan_roster)
+}
+
+fn plan_roster() -> Result<()> {
+    let arguments = Arguments::parse();
+    let ward = instance::read(&match &arguments.file {
+        Some(path) => Text::read(path)?,
+        None => Text::new("ward.txt", include_str!("ward.txt")),
+    })?;
+    let mut solver = Solver::new();
+    let roster = Roster::new(&mut solver, &ward)?;
+
+    let plan = Run::start(&arguments.limit)?.solve(&mut solver, |plan| plan.cost(1))?;
+    let shifts = roster.shifts(&plan);
+    print_roster(&ward, &shifts);
+    print_cover(&ward, &shifts);
+    run::print_losses(&run::losses(&mut solver, &plan, run::FIRST_FEW)?);
+    println!("\n{}", run::total(plan.cost(1), &plan));
+    Ok(())
+}
+
+fn print_roster(ward: &Instance, shifts: &[Vec<Option<usize>>]) {
+    let row = |head: &str, cell: &dyn Fn(usize) -> String| {
+        std::iter::once(head.to_owned()).chain((0..ward.days).map(cell)).collect()
+    };
+    let weekday = |day: usize| ["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"][day % 7].to_owned();
+    let mut rows = vec![row("day", &|day| day.to_string()), row("", &weekday)];
+    for (nurse, days) in ward.staff.iter().zip(shifts) {
+        let shift = |day: usize| days[day].map_or(".", |shift| &ward.shifts[shift].name).to_owned();
+        rows.push(row(&nurse.name, &shift));
+    }
+    grid::print(&rows, " ");
+}
+
+fn print_cover(ward: &Instance, shifts: &[Vec<Option<usize>>]) {
+    println!();
+    let mut exact = 0;
+    for cover in &ward.covers {
+        let present = shifts.iter().filter(|days| days[cover.day] == Some(cover.shift)).count();
+        if present == cover.need {
+            exact += 1;
+        } else {
+            let shift = &ward.shifts[cover.shift].name;
+            println!("{shift} on day {} needs {} and has {present}", cover.day, cover.need);
+        }
+    }
+    println!("{exact} of {} shifts have the staff that they need", ward.covers.len());
+}

@@ -1,0 +1,171 @@
+//! A university timetable under the costs of the 2007 International Timetabling Competition.
+//! The model is in `model.rs`.
+
+#[path = "../common/grid.rs"]
+mod grid;
+mod instance;
+mod model;
+mod page;
+#[path = "../common/run.rs"]
+mod run;
+#[path = "../common/shell.rs"]
+mod shell;
+#[path = "../common/text.rs"]
+mod text;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
+use decorum::prelude::*;
+
+use instance::Instance;
+use model::{COSTS, Lecture, Timetable};
+use run::Run;
+use text::Text;
+
+/// How many of the wishes given up get their reasons on the page.
+const REASONS_ON_PAGE: usize = 30;
+
+/// Plans a week of lectures, and says what it gave up and why.
+#[derive(Parser)]
+struct Arguments {
+    /// An ITC-2007 instance (.ctt). Without one, a small college is planned, and planned again
+    /// when a teacher falls ill
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    limit: run::Limit,
+    /// Write the timetable, before any re-plan, in the competition's format
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Write a self-contained page with the week and the reasons
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+}
+
+fn main() -> ExitCode {
+    shell::main(plan_week)
+}
+
+fn plan_week() -> Result<()> {
+    let arguments = Arguments::parse();
+    check_destinations(&arguments)?;
+    let week = instance::read(&match &arguments.file {
+        Some(path) => Text::read(path)?,
+        None => Text::new("college.ctt", include_str!("college.ctt")),
+    })?;
+    let mut solver = Solver::new();
+    let timetable = Timetable::new(&mut solver, &week)?;
+
+    let run = Run::start(&arguments.limit)?;
+    let plan = run.solve(&mut solver, |plan| plan.cost(COSTS))?;
+    let lectures = timetable.lectures(&plan);
+    let explained = if arguments.html.is_some() { REASONS_ON_PAGE } else { run::FIRST_FEW };
+    let losses = run::losses(&mut solver, &plan, explained)?;
+    let total = run::total(plan.cost(COSTS), &plan);
+
+    // Each of the three outputs is tried even if another fails, so that the plan is not lost.
+    let out = write(&arguments.out, || competition_format(&week, &lectures));
+    let html = write(&arguments.html, || page::render(&week, &lectures, &losses, &total));
+    println!("{}\n", week.name);
+    print_week(&week, &lectures);
+    run::print_losses(&losses);
+    println!("\n{total}");
+    out.and(html)?;
+
+    if arguments.file.is_none() {
+        fall_ill(&run, &mut solver, &week, &timetable, &plan)?;
+    }
+    Ok(())
+}
+
+/// The teacher of the first lecture is away that day. The solver is edited, not built again.
+fn fall_ill(
+    run: &Run,
+    solver: &mut Solver,
+    week: &Instance,
+    timetable: &Timetable,
+    plan: &Solution,
+) -> Result<()> {
+    let before = timetable.lectures(plan);
+    let first = before.iter().min_by_key(|lecture| lecture.period).context("no lecture")?;
+    let teacher = week.teachers.iter().find(|teacher| teacher.courses.contains(&first.course));
+    let teacher = teacher.context("no teacher")?;
+    let day = first.period / week.periods_per_day;
+    let news = format!("the {} teacher is ill on {}", teacher.name, week.day_name(day));
+
+    model! { solver =>
+        for &course in &teacher.courses {
+            #[name("{news}")]
+            !any(&timetable.held[course][week.periods_of(day)]);
+        }
+    }
+    let places = before.iter().map(|at| timetable.seated[at.course][at.period][at.room]);
+    solver.minimize_moves(COSTS - 1, plan, places)?;
+    let new_plan = run.solve(solver, |plan| plan.cost(COSTS))?;
+
+    println!("\nNews: {news}. Lectures that move: {}\n", new_plan.cost(COSTS - 1));
+    let after = timetable.lectures(&new_plan);
+    let place =
+        |at: &Lecture| format!("{} in {}", week.period_name(at.period), week.rooms[at.room].name);
+    let left = before.iter().filter(|lecture| !after.contains(lecture));
+    for (from, to) in left.zip(after.iter().filter(|lecture| !before.contains(lecture))) {
+        println!("{}: {} -> {}", week.courses[from.course].name, place(from), place(to));
+    }
+    println!();
+    print_week(week, &after);
+    let newly_relaxed = solver.diff(plan, &new_plan).relaxed;
+    println!("\nwishes newly given up: {}", newly_relaxed.len());
+    for wish in newly_relaxed {
+        println!("  {wish}");
+    }
+    println!("\n{}", run::total(new_plan.cost(COSTS), &new_plan));
+    Ok(())
+}
+
+/// A column for each day, and a row for each period and room.
+fn print_week(week: &Instance, lectures: &[Lecture]) {
+    let days = (0..week.days).map(|day| week.day_name(day));
+    let mut rows = vec![["period", "room"].map(String::from).into_iter().chain(days).collect()];
+    for period in 1..=week.periods_per_day {
+        for room in &week.rooms {
+            let free = vec![".".to_owned(); week.days];
+            rows.push([vec![period.to_string(), room.name.clone()], free].concat());
+        }
+    }
+    for &Lecture { course, period, room } in lectures {
+        let (day, period) = (period / week.periods_per_day, period % week.periods_per_day);
+        rows[1 + period * week.rooms.len() + room][2 + day].clone_from(&week.courses[course].name);
+    }
+    grid::print(&rows, "  ");
+}
+
+fn competition_format(week: &Instance, lectures: &[Lecture]) -> String {
+    let line = |&Lecture { course, period, room }: &Lecture| {
+        let (day, period) = (period / week.periods_per_day, period % week.periods_per_day);
+        format!("{} {} {day} {period}\n", week.courses[course].name, week.rooms[room].name)
+    };
+    lectures.iter().map(line).collect()
+}
+
+/// Refuses, before the search, a file that has no folder or that would replace another in use.
+fn check_destinations(Arguments { file, out, html, .. }: &Arguments) -> Result<()> {
+    let mut in_use: Vec<_> = file.iter().filter_map(|file| file.canonicalize().ok()).collect();
+    for path in [out, html].into_iter().flatten() {
+        let failure = || format!("cannot write {}", path.display());
+        let whole = std::path::absolute(path).with_context(failure)?;
+        let (folder, name) = whole.parent().zip(whole.file_name()).with_context(failure)?;
+        let real = whole.canonicalize().or_else(|_| folder.canonicalize().map(|f| f.join(name)));
+        let real = real.with_context(failure)?;
+        ensure!(!real.is_dir(), "{}: it is a folder", failure());
+        ensure!(!in_use.contains(&real), "{}: that file is named twice", failure());
+        in_use.push(real);
+    }
+    Ok(())
+}
+
+fn write(path: &Option<PathBuf>, content: impl FnOnce() -> String) -> Result<()> {
+    let Some(path) = path else { return Ok(()) };
+    std::fs::write(path, content()).with_context(|| format!("cannot write {}", path.display()))
+}

@@ -1,0 +1,16 @@
+//! The examples, run as a user runs them. Costs are recomputed from the printed plans by code that
+//! shares nothing with the examples or the solver.
+//!
+//! The ignored tests do the same on the public instances, for 30 s each:
+//! `DECORUM_DATA=DIR cargo test --release --test examples -- --ignored --test-threads 1 --nocapture`
+
+mod configurator;
+mod fair_share;
+mod frequencies;
+mod harness;
+mod intervals;
+mod readers;
+mod replay;
+mod roster;
+mod small;
+mod timetable;
