@@ -1,0 +1,67 @@
+//! The figures in the docs that are not the mean of a short loop.
+//!
+//! `cargo bench --bench figures -- [FIGURE]... [--data DIR]`
+
+mod celar;
+mod claim;
+mod endurance;
+#[path = "../../examples/frequencies/instance.rs"]
+#[allow(dead_code, reason = "the weights are not read here")]
+mod instance;
+#[path = "../../examples/frequencies/model.rs"]
+mod model;
+#[path = "../common/ring.rs"]
+mod ring;
+mod stopping;
+#[path = "../../examples/common/text.rs"]
+mod text;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Parser, ValueEnum};
+
+#[derive(Parser)]
+struct Arguments {
+    /// What to measure; by default, everything
+    figures: Vec<Figure>,
+    /// The folder of public instances, laid out as benches/referee/README.md says
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// `cargo bench` passes this
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Figure {
+    /// The time for the full report on scen09
+    Report,
+    /// The time for the first ten alternatives on graph05
+    Alternatives,
+    /// How long after a cancellation a call returns
+    Stopping,
+    /// The memory held for 100,000 variables
+    Memory,
+    /// Time and memory over 100,000 rounds of add, solve and remove
+    Endurance,
+    /// Configurations tried with the same relations as arithmetic and as tables
+    Claim,
+}
+
+fn main() -> Result<()> {
+    let Arguments { figures, data, .. } = Arguments::parse();
+    for &figure in if figures.is_empty() { Figure::value_variants() } else { &figures } {
+        println!("\n{figure:?}");
+        match (figure, &data) {
+            (Figure::Report, Some(data)) => celar::report(&data.join("celar/scen09"))?,
+            (Figure::Alternatives, Some(data)) => celar::alternatives(&data.join("celar/graph05"))?,
+            (Figure::Report | Figure::Alternatives, None) => println!("skipped: it needs --data"),
+            (Figure::Stopping, _) => stopping::measure()?,
+            (Figure::Memory, _) => endurance::memory()?,
+            (Figure::Endurance, _) => endurance::measure()?,
+            (Figure::Claim, _) => claim::measure()?,
+        }
+    }
+    Ok(())
+}
