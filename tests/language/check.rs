@@ -69,6 +69,41 @@ fn what_may_be_skipped_does_not_count() -> Outcome {
 }
 
 #[test]
+fn a_jump_that_may_not_be_taken_does_not_hide_what_follows() -> Outcome {
+    let no = std::hint::black_box(false);
+    solvable! { solver, x:
+        { for i in 0..3 { x != i; if no { continue; } if i == 0 { break; } } }
+        { 'each: for i in 0..3 { 'inner: { if no { break 'inner; } if i == 1 { continue 'each; } } x != i; } }
+        { 'outer: { for i in 0..3 { if i == 2 { break 'outer; } if no { break; } } x == 2; } }
+        { for _ in 0..1 { gone: x == 2; if no { continue; } solver.remove(gone)?; } }
+        { gone: x == 2; if no { return Ok(()); } solver.remove(gone)?; }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_removal_counts_where_the_check_does_not_read() -> Outcome {
+    solvable! { solver, x:
+        { gone: x == 2; for _ in 0..300_000 {} solver.remove(gone)?; }
+        { gone: x == 2; { use std::convert::*; solver.remove(identity(gone))?; } }
+    }
+    let mut solver = Solver::new();
+    macro_rules! retract {
+        ($id:expr) => {
+            solver.remove($id)?
+        };
+    }
+    model! { solver =>
+        #![check]
+        var x in 0..3;
+        gone: x > 5;
+        retract!(gone);
+    }
+    assert!(solver.solve()?.is_optimal());
+    Ok(())
+}
+
+#[test]
 fn a_return_ends_the_model() -> Outcome {
     fn build(solver: &mut Solver, done: bool) -> Outcome {
         model! { solver =>

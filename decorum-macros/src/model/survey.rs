@@ -1,6 +1,6 @@
 //! Walks statements for what matters outside them: the jumps that leave them, and their names.
 
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{Punct, Spacing, Span, TokenStream, TokenTree};
 use syn::visit::{self, Visit};
 use syn::{Expr, Ident, Item, Label, Lifetime, Macro, Pat, PatIdent};
 
@@ -141,7 +141,14 @@ impl Survey {
     }
 
     fn arguments(&mut self, tokens: TokenStream) {
-        match parse_list(tokens.clone()) {
+        // The `;` of `vec![item; len]` parts expressions as a comma does.
+        let listed = tokens.clone().into_iter().map(|token| match token {
+            TokenTree::Punct(punct) if punct.as_char() == ';' => {
+                Punct::new(',', Spacing::Alone).into()
+            }
+            other => other,
+        });
+        match parse_list(listed.collect()) {
             Some(arguments) => arguments.iter().for_each(|argument| self.visit_expr(argument)),
             None => self.tokens(tokens),
         }
@@ -163,7 +170,10 @@ impl Survey {
                     place.push(name.clone());
                     self.used.push(place.clone());
                 }
-                TokenTree::Punct(punct) => self.has_opaque_macro |= punct.as_char() == '!',
+                TokenTree::Punct(punct) => {
+                    let is_bang = punct.as_char() == '!' && punct.spacing() == Spacing::Alone;
+                    self.has_opaque_macro |= is_bang;
+                }
                 TokenTree::Literal(_) => {}
             }
             after_dot = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == '.');
@@ -229,7 +239,7 @@ impl<'ast> Visit<'ast> for Survey {
     }
 
     fn visit_macro(&mut self, invocation: &'ast Macro) {
-        let transparent = ["dbg", "expr", "format", "matches", "vec", "write", "writeln"];
+        let transparent = ["cfg", "dbg", "expr", "format", "matches", "vec", "write", "writeln"];
         self.has_opaque_macro |= !is_effect(invocation) && !is_macro(invocation, &transparent);
         self.arguments(invocation.tokens.clone());
     }

@@ -17,7 +17,7 @@ use syn::{Expr, Ident};
 
 use self::names::Names;
 use super::ast::{Model, Statement};
-use super::survey::{Survey, place_of};
+use super::survey::{Jump, Survey, place_of};
 use super::syntax::peel_references;
 
 /// The most statements, expressions and list items that are evaluated.
@@ -37,9 +37,11 @@ struct Checker<'a> {
     names: Names,
     /// The condition under which the current statement does not apply, inside an `if` on variables.
     excuse: Option<Condition>,
-    solver_place: Vec<Ident>,
+    /// The last statement of the block that uses the solver, until it has been passed. It may
+    /// remove the constraints before it, or make preferences of them, so they are left out.
+    last_edit: Option<&'a Statement>,
     /// A statement in a loop is surveyed once.
-    surveys: HashMap<*const Statement, Survey>,
+    jumps: HashMap<*const Statement, Vec<Jump>>,
     steps_left: usize,
 }
 
@@ -54,7 +56,9 @@ impl Checker<'_> {
 
 /// An error for each statement of a minimal conflict, or none if no conflict is proved.
 pub fn conflict(model: &Model) -> Vec<syn::Error> {
-    if Survey::of_statements(&model.statements).has_error {
+    let survey = Survey::of_statements(&model.statements);
+    // A macro can hide a jump, a binding, or a use of the solver.
+    if survey.has_error || survey.has_opaque_macro {
         return Vec::new();
     }
     let mut checker = Checker {
@@ -62,13 +66,8 @@ pub fn conflict(model: &Model) -> Vec<syn::Error> {
         sources: Vec::new(),
         names: Names::default(),
         excuse: None,
-        solver_place: model
-            .solver
-            .as_ref()
-            .map(peel_references)
-            .and_then(place_of)
-            .unwrap_or_default(),
-        surveys: HashMap::new(),
+        last_edit: last_edit(model),
+        jumps: HashMap::new(),
         steps_left: MOST_STEPS,
     };
     checker.sequence(&model.statements);
@@ -80,6 +79,13 @@ pub fn conflict(model: &Model) -> Vec<syn::Error> {
         Ok(conflict) if conflict.is_minimal() => blame(&solver, conflict.constraints(), &sources),
         _ => Vec::new(),
     }
+}
+
+fn last_edit(model: &Model) -> Option<&Statement> {
+    // A solver that is not in a named place stays borrowed throughout the block.
+    let place = place_of(peel_references(model.solver.as_ref()?))?;
+    let overlaps = |used: &Vec<Ident>| used.starts_with(&place) || place.starts_with(used);
+    model.statements.iter().rfind(|s| Survey::of_statements([*s]).used.iter().any(overlaps))
 }
 
 fn blame(

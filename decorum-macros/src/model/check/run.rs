@@ -1,10 +1,10 @@
 //! Runs statements.
 
 use decorum_core::Condition;
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
-use syn::{Expr, Item, Label, Local, Pat, Stmt};
+use syn::{Expr, ExprBreak, Item, Label, Local, Pat, Stmt};
 
 use super::Checker;
 use super::lists::is_vector_type;
@@ -13,25 +13,27 @@ use crate::model::ast::{Block, Dimension, If, Kind, LoopHead, Match, Statement, 
 use crate::model::survey::{Jump, JumpKind, Survey};
 use crate::model::syntax::peel;
 
-/// The jumps by which a statement may be left. One that may be taken counts as taken: what it
-/// would skip is not certain to be added.
-type Exits = Vec<Jump>;
-
-fn stop() -> Exits {
-    vec![Jump { kind: JumpKind::Return, label: None, span: Span::call_site() }]
+/// How a statement ends.
+pub enum Exit {
+    Next,
+    /// By a `break` or a `continue` that is certainly taken.
+    Jump(Jump),
+    /// By any of the jumps in it, or by none. What they would skip is not certain to be added.
+    Unknown,
 }
 
 impl<'a> Checker<'a> {
-    pub fn sequence(&mut self, statements: &'a [Statement]) -> Exits {
+    pub fn sequence(&mut self, statements: &'a [Statement]) -> Exit {
         let mark = self.names.mark();
-        let exits = match self.hide_items(statements) {
-            Some(()) => {
-                statements.iter().map(|s| self.statement(s)).find(|exits| !exits.is_empty())
-            }
-            None => Some(stop()),
+        let exit = match self.hide_items(statements) {
+            Some(()) => statements
+                .iter()
+                .map(|s| self.statement(s))
+                .find(|exit| !matches!(exit, Exit::Next)),
+            None => Some(Exit::Unknown),
         };
         self.names.restore(mark);
-        exits.unwrap_or_default()
+        exit.unwrap_or(Exit::Next)
     }
 
     /// An item is in scope throughout its block, and may shadow any name that it mentions.
@@ -61,24 +63,29 @@ impl<'a> Checker<'a> {
         Some(())
     }
 
-    fn statement(&mut self, statement: &'a Statement) -> Exits {
+    fn statement(&mut self, statement: &'a Statement) -> Exit {
         let is_certain = statement.attributes.pref.is_none() && !statement.is_conditional();
-        let may_jump = |survey: &Survey| survey.has_opaque_macro || !survey.jumps.is_empty();
-        let name_jumps = statement.attributes.name.is_some() && may_jump(self.survey(statement));
+        let name_jumps = statement.attributes.name.is_some() && !self.jumps(statement).is_empty();
         let known = if is_certain && !name_jumps { self.known(statement) } else { None };
-        let exits = known.unwrap_or_else(|| self.skip(statement));
+        let exit = known.unwrap_or_else(|| self.skip(statement));
         statement.label.iter().for_each(|label| self.names.bind(label, None));
-        if self.steps_left == 0 { stop() } else { exits }
+        self.last_edit.take_if(|edit| std::ptr::eq(*edit, statement));
+        match exit {
+            _ if self.steps_left == 0 => Exit::Unknown,
+            Exit::Unknown if self.jumps(statement).is_empty() => Exit::Next,
+            exit => exit,
+        }
     }
 
     /// Runs the statement, or does nothing and fails if it needs what is not known.
-    fn known(&mut self, statement: &'a Statement) -> Option<Exits> {
+    fn known(&mut self, statement: &'a Statement) -> Option<Exit> {
         match &statement.kind {
             Kind::Var(variable) => {
                 let name = variable.name.unraw().to_string();
                 let value = self.variables(variable, &variable.dimensions, name)?;
                 self.names.bind(&variable.name, Some(value));
             }
+            Kind::Constraint(_) if self.last_edit.is_some() => return None,
             Kind::Constraint(source) => {
                 let mut condition = self.evaluate(source)?.condition()?;
                 if let Some(excuse) = &self.excuse {
@@ -94,12 +101,16 @@ impl<'a> Checker<'a> {
                     let value = self.evaluate(&constant.expr)?;
                     self.names.bind(&constant.ident, Some(value));
                 }
+                Stmt::Expr(Expr::Continue(_) | Expr::Break(ExprBreak { expr: None, .. }), _) => {
+                    return self.jumps(statement).first().cloned().map(Exit::Jump);
+                }
                 _ => return None,
             },
             Kind::Block(label, block) => {
-                let mut exits = self.sequence(&block.statements);
-                exits.retain(|jump| !names(jump, label.as_ref()));
-                return Some(exits);
+                return Some(match self.sequence(&block.statements) {
+                    Exit::Jump(jump) if names(&jump, label.as_ref()) => Exit::Next,
+                    exit => exit,
+                });
             }
             Kind::Loop(label, head, body) => {
                 let LoopHead::For(_, pattern, _, items) = &**head else { return None };
@@ -109,15 +120,16 @@ impl<'a> Checker<'a> {
             Kind::Match(choice) => return self.choice(choice),
             Kind::Objective(..) | Kind::Invalid(..) => return None,
         }
-        Some(Exits::new())
+        Some(Exit::Next)
     }
 
-    fn survey(&mut self, statement: &Statement) -> &Survey {
-        self.surveys.entry(statement).or_insert_with(|| Survey::of_statements([statement]))
+    /// The jumps that leave the statement.
+    fn jumps(&mut self, statement: &Statement) -> &[Jump] {
+        self.jumps.entry(statement).or_insert_with(|| Survey::of_statements([statement]).jumps)
     }
 
     /// Takes account of a statement without running it.
-    fn skip(&mut self, statement: &Statement) -> Exits {
+    fn skip(&mut self, statement: &Statement) -> Exit {
         match &statement.kind {
             Kind::Var(variable) => self.names.bind(&variable.name, None),
             Kind::Rust(rust) => {
@@ -127,17 +139,7 @@ impl<'a> Checker<'a> {
             }
             _ => {}
         }
-        let place = self.solver_place.clone();
-        let survey = self.survey(statement);
-        let exits = if survey.has_opaque_macro { stop() } else { survey.jumps.clone() };
-        let uses = survey.used.len();
-        // Code that has the solver can remove constraints from it, or make preferences of them.
-        let overlaps = |used: &Vec<_>| used.starts_with(&place) || place.starts_with(used);
-        if !place.is_empty() && survey.used.iter().any(overlaps) {
-            let _ = self.solver.remove_all(self.sources.drain(..).map(|(id, _)| id));
-        }
-        self.spend(uses);
-        exits
+        Exit::Unknown
     }
 
     pub fn local(&mut self, local: &Local) -> Option<()> {
@@ -160,43 +162,50 @@ impl<'a> Checker<'a> {
         pattern: &Pat,
         items: &Expr,
         body: &'a Block,
-    ) -> Option<Exits> {
+    ) -> Option<Exit> {
         let items: Box<dyn Iterator<Item = Value>> = match self.evaluate(items)? {
             Value::Range(range) => Box::new(range.map(Value::Integer)),
             Value::List(items) => Box::new((0..items.len()).map(move |at| items[at].clone())),
             _ => return None,
         };
+        let is_own = |jump: &Jump| {
+            jump.kind != JumpKind::Return && (jump.label.is_none() || names(jump, label))
+        };
+        let goes_on = |jump: &Jump| jump.kind == JumpKind::Continue && is_own(jump);
         for item in items {
             let mark = self.names.mark();
             self.names.bind_pattern(pattern, Some(item));
-            let exits = self.sequence(&body.statements);
+            let exit = self.sequence(&body.statements);
             self.names.restore(mark);
-
-            let (own, outer): (Exits, Exits) = exits.into_iter().partition(|jump| {
-                jump.kind != JumpKind::Return && (jump.label.is_none() || names(jump, label))
-            });
-            if !outer.is_empty() || own.iter().any(|jump| jump.kind == JumpKind::Break) {
-                return Some(outer);
+            match exit {
+                Exit::Next => {}
+                Exit::Jump(jump) if goes_on(&jump) => {}
+                Exit::Jump(jump) if is_own(&jump) => break,
+                Exit::Unknown
+                    if self.steps_left > 0
+                        && body.statements.iter().all(|s| self.jumps(s).iter().all(goes_on)) => {}
+                exit => return Some(exit),
             }
         }
-        Some(Exits::new())
+        Some(Exit::Next)
     }
 
-    fn branch(&mut self, branch: &'a If) -> Option<Exits> {
+    fn branch(&mut self, branch: &'a If) -> Option<Exit> {
         let otherwise = branch.otherwise.as_ref().map_or(&[][..], |block| &block.statements);
         match self.evaluate(&branch.condition)? {
             Value::Bool(true) => Some(self.sequence(&branch.then.statements)),
             Value::Bool(false) => Some(self.sequence(otherwise)),
             Value::Condition(condition) => {
-                let exits = self.excused(!&condition, &branch.then.statements);
-                Some(if exits.is_empty() { self.excused(condition, otherwise) } else { stop() })
+                self.excused(!&condition, &branch.then.statements);
+                self.excused(condition, otherwise);
+                Some(Exit::Unknown)
             }
             _ => None,
         }
     }
 
     /// Runs a `match` on an integer or a `bool`.
-    fn choice(&mut self, choice: &'a Match) -> Option<Exits> {
+    fn choice(&mut self, choice: &'a Match) -> Option<Exit> {
         let number = self.evaluate(&choice.scrutinee)?.constant()?;
         for arm in &choice.arms {
             if !arm.attributes.is_empty() || arm.guard.is_some() {
@@ -226,12 +235,11 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn excused(&mut self, excuse: Condition, statements: &'a [Statement]) -> Exits {
+    fn excused(&mut self, excuse: Condition, statements: &'a [Statement]) {
         let outer = self.excuse.clone();
         self.excuse = Some(outer.as_ref().map_or(excuse.clone(), |outer| outer | excuse));
-        let exits = self.sequence(statements);
+        self.sequence(statements);
         self.excuse = outer;
-        exits
     }
 
     fn variables(
