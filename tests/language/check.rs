@@ -140,6 +140,38 @@ fn names_mean_what_they_mean_in_rust() -> Outcome {
 }
 
 #[test]
+fn a_function_from_outside_need_not_be_the_librarys() -> Outcome {
+    fn all_different(items: &[Var<i32>]) -> Condition {
+        expr!(items[0] >= items[1])
+    }
+    fn max<T>(items: impl IntoIterator<Item = T>) -> T {
+        items.into_iter().next().unwrap()
+    }
+    const fn sum([a, b]: [i32; 2]) -> i32 {
+        a * b
+    }
+    let offset = String::from("a");
+    let count = |_: [bool; 2]| offset.len();
+    solvable! { solver, x:
+        { let twice = [x, x]; all_different(&twice); }
+        { max([x, x + 1]) == 1 && max([1_u8, 2]) == x; }
+        { x == sum([1, 1]); }
+        { const ONE: i32 = sum([1, 1]); x == ONE; }
+        { expr!(x == sum([1, 1])); }
+        { all((0..2).map(move |_| x == sum([1, 1]))); }
+        { if sum([1, 1]) == 2 { x == 2; } }
+        { for _ in 0..2 { x == count([true, true]); } }
+        // The library's own functions compile beside them.
+        {
+            x == sum([1, 1]) && any([x == min([x, 2])]) && element([0, 1], x) == 1;
+            table([x], [[1]]) && cardinality([x], [(1, 1..=1)]);
+            no_overlap([(x, 1)]) && cumulative([(x, 1, 1)], 1);
+        }
+    }
+    Ok(())
+}
+
+#[test]
 #[allow(clippy::cast_possible_truncation, clippy::cast_sign_loss)]
 fn integers_keep_their_types() -> Outcome {
     solvable! { solver, x:

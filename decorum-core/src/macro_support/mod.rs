@@ -8,6 +8,7 @@
 #![allow(missing_docs)]
 
 mod branches;
+mod callees;
 mod checked;
 mod enums;
 mod logic;
@@ -21,6 +22,7 @@ pub use std::result::Result::{Err, Ok};
 pub use std::{format, vec::Vec};
 
 pub use branches::*;
+pub use callees::*;
 pub use checked::*;
 pub use enums::*;
 pub use logic::*;

@@ -19,7 +19,7 @@ pub fn model(input: TokenStream) -> TokenStream {
     let (library, tokens) = split_library(input);
     let mut model = parse::model(tokens);
     validate::model(&mut model);
-    let conflict = if model.check { check::conflict(&model) } else { Vec::new() };
+    let conflict = if model.check { check::conflict(&model) } else { None };
     expand::model(library, model, conflict)
 }
 

@@ -56,7 +56,7 @@ impl Checker<'_> {
                 let tokens = &invocation.mac.tokens;
                 self.spend(tokens.clone().into_iter().count())?;
                 match &parse_list(tokens.clone())?[..] {
-                    [only] if is_macro(&invocation.mac, &["expr"]) => self.evaluate(only),
+                    [only] if is_macro(&invocation.mac, &["expr"]) => self.without_functions(only),
                     items => self.all_of(items),
                 }
             }

@@ -77,7 +77,7 @@ impl Checker<'_> {
         let name = as_name(&call.func).filter(|name| !self.names.is_bound(name))?.to_string();
         let arguments = call.args.iter().map(|argument| self.evaluate(argument));
         let arguments = arguments.collect::<Option<Vec<_>>>()?;
-        Some(match (name.as_str(), &arguments[..]) {
+        let value = match (name.as_str(), &arguments[..]) {
             ("sum" | "count", [items]) => Value::Term(decorum_core::sum(self.terms(items)?)),
             ("min", [items]) => Value::Term(decorum_core::min(self.terms(items)?)),
             ("max", [items]) => Value::Term(decorum_core::max(self.terms(items)?)),
@@ -88,7 +88,9 @@ impl Checker<'_> {
                 None => Value::Term(decorum_core::element(self.terms(items)?, index.term()?)),
             },
             (global, arguments) => Value::Condition(self.global(global, arguments)?),
-        })
+        };
+        self.functions.as_mut()?.insert(name);
+        Some(value)
     }
 
     fn global(&mut self, name: &str, arguments: &[Value]) -> Option<Condition> {

@@ -10,12 +10,13 @@ mod names;
 mod run;
 mod value;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use decorum_core::{Condition, ConstraintId, Error, Solver};
 use syn::{Expr, Ident};
 
 use self::names::Names;
+use self::value::Value;
 use super::ast::{Model, Statement};
 use super::survey::{Jump, Survey, place_of};
 use super::syntax::peel_references;
@@ -30,6 +31,15 @@ const MOST_WORK: u64 = 2_000_000;
 /// The most instances of one statement that a message spells out.
 const MOST_SHOWN: usize = 6;
 
+/// Required constraints that contradict each other.
+pub struct Conflict {
+    /// One for each statement.
+    pub errors: Vec<syn::Error>,
+    /// The conflict is real if these names stand for the library's functions, which only the
+    /// compiler can tell.
+    pub functions: BTreeSet<String>,
+}
+
 struct Checker<'a> {
     solver: Solver,
     /// The statement that each constraint came from, oldest first.
@@ -42,6 +52,8 @@ struct Checker<'a> {
     last_edit: Option<&'a Statement>,
     /// A statement in a loop is surveyed once.
     jumps: HashMap<*const Statement, Vec<Jump>>,
+    /// The names that have been taken for the library's functions, or `None` if none may be.
+    functions: Option<BTreeSet<String>>,
     steps_left: usize,
 }
 
@@ -52,15 +64,30 @@ impl Checker<'_> {
         self.steps_left = left.unwrap_or(0);
         left.map(drop)
     }
+
+    /// Evaluates code in which the expansion cannot find out whose a function is.
+    fn without_functions(&mut self, expression: &Expr) -> Option<Value> {
+        let functions = self.functions.take();
+        let value = self.evaluate(expression);
+        self.functions = functions;
+        value
+    }
 }
 
-/// An error for each statement of a minimal conflict, or none if no conflict is proved.
-pub fn conflict(model: &Model) -> Vec<syn::Error> {
+/// A minimal conflict, if one is proved.
+pub fn conflict(model: &Model) -> Option<Conflict> {
     let survey = Survey::of_statements(&model.statements);
     // A macro can hide a jump, a binding, or a use of the solver.
     if survey.has_error || survey.has_opaque_macro {
-        return Vec::new();
+        return None;
     }
+    let conflict = solve(model, Some(BTreeSet::new()))?;
+    // One that rests on no function stands whatever the block's functions are.
+    let certain = if conflict.functions.is_empty() { None } else { solve(model, None) };
+    certain.or(Some(conflict))
+}
+
+fn solve(model: &Model, functions: Option<BTreeSet<String>>) -> Option<Conflict> {
     let mut checker = Checker {
         solver: Solver::new(),
         sources: Vec::new(),
@@ -68,17 +95,17 @@ pub fn conflict(model: &Model) -> Vec<syn::Error> {
         excuse: None,
         last_edit: last_edit(model),
         jumps: HashMap::new(),
+        functions,
         steps_left: MOST_STEPS,
     };
     checker.sequence(&model.statements);
 
-    let Checker { mut solver, sources, .. } = checker;
+    let Checker { mut solver, sources, functions, .. } = checker;
     solver.set_work_limit(MOST_WORK);
-    let Err(Error::Infeasible(_)) = solver.solve() else { return Vec::new() };
-    match solver.why_infeasible() {
-        Ok(conflict) if conflict.is_minimal() => blame(&solver, conflict.constraints(), &sources),
-        _ => Vec::new(),
-    }
+    let Err(Error::Infeasible(_)) = solver.solve() else { return None };
+    let conflict = solver.why_infeasible().ok().filter(|conflict| conflict.is_minimal())?;
+    let errors = blame(&solver, conflict.constraints(), &sources);
+    Some(Conflict { errors, functions: functions.unwrap_or_default() })
 }
 
 fn last_edit(model: &Model) -> Option<&Statement> {

@@ -98,7 +98,7 @@ impl<'a> Checker<'a> {
             Kind::Rust(rust) => match &**rust {
                 Stmt::Local(local) => self.local(local)?,
                 Stmt::Item(Item::Const(constant)) => {
-                    let value = self.evaluate(&constant.expr)?;
+                    let value = self.without_functions(&constant.expr)?;
                     self.names.bind(&constant.ident, Some(value));
                 }
                 Stmt::Expr(Expr::Continue(_) | Expr::Break(ExprBreak { expr: None, .. }), _) => {

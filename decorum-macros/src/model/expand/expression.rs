@@ -3,6 +3,7 @@
 //!
 //! Operands are bound by `match`, not by `let`, so that their temporaries live as long as in Rust.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use proc_macro2::{Ident, Span, TokenStream};
@@ -20,7 +21,9 @@ use crate::model::validate::assignment_for_comparison;
 
 #[derive(Clone)]
 pub struct Rewriter {
-    library: Library,
+    pub(super) library: Library,
+    /// The functions that a conflict found by `#![check]` takes for the library's.
+    pub presumed: Rc<BTreeSet<String>>,
     /// Inside a closure, the names that it binds itself.
     closure_names: Option<Rc<[Ident]>>,
 }
@@ -36,7 +39,7 @@ pub fn take(expression: &mut Expr) -> Expr {
 
 impl Rewriter {
     pub(super) fn new(library: Library) -> Self {
-        Self { library, closure_names: None }
+        Self { library, presumed: Rc::default(), closure_names: None }
     }
 
     pub fn support(&self, span: Span) -> TokenStream {

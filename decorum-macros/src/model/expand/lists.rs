@@ -47,6 +47,7 @@ impl Rewriter {
             (_, Some(other)) => self.rewrite(other),
             (_, None) => {}
         }
+        self.identify(&mut call.func);
         // The callee is the user's, so an error stays on an argument only if that is too.
         for (argument, user) in call.args.iter_mut().zip(places) {
             if let Expr::Verbatim(code) = argument {

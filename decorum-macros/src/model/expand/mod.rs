@@ -5,6 +5,7 @@
 //! token of the user's, so that an error points there.
 
 mod choice;
+mod conflict;
 mod expression;
 mod lists;
 mod methods;
@@ -14,11 +15,12 @@ mod variable;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
-use syn::{Error, Expr};
+use syn::Expr;
 
 use self::expression::Rewriter;
 use self::statement::{Expander, Scope};
 use super::ast::{Kind, Model, Statement};
+use super::check::Conflict;
 use super::survey::{Survey, place_of};
 use super::syntax::{anchor, first_span, is_untyped_integer, peel, peel_references};
 
@@ -36,15 +38,20 @@ fn made_at(user: Span) -> Span {
 struct Library(Ident);
 
 impl Library {
-    /// The path of the module that supports the macros.
-    fn support(&self, span: Span) -> TokenStream {
+    fn root(&self, span: Span) -> Ident {
         let mut name = self.0.clone();
         name.set_span(span);
-        quote_spanned!(span=> #name::__private)
+        name
+    }
+
+    /// The path of the module that supports the macros.
+    fn support(&self, span: Span) -> TokenStream {
+        let root = self.root(span);
+        quote_spanned!(span=> #root::__private)
     }
 }
 
-pub fn model(library: Ident, model: Model, conflict: Vec<Error>) -> TokenStream {
+pub fn model(library: Ident, model: Model, conflict: Option<Conflict>) -> TokenStream {
     let library = Library(library);
     let binds_names = model.statements.iter().any(|statement| match &statement.kind {
         Kind::Rust(_) | Kind::Invalid(..) => true,
@@ -54,15 +61,16 @@ pub fn model(library: Ident, model: Model, conflict: Vec<Error>) -> TokenStream 
         Some(solver) => borrow_solver(&library, solver, &model.statements),
         None => Default::default(),
     };
+    let mut rewriter = Rewriter::new(library);
+    let conflict = conflict.map(|conflict| rewriter.report(conflict));
     let expander = Expander {
-        rewriter: Rewriter::new(library),
+        rewriter,
         solver,
         solver_place: model.solver.as_ref().map(peel_references).and_then(place_of),
         solver_span: made_at(first_span(&model.solver)),
     };
     let statements = expander.sequence(model.statements, &Scope::default());
-    let conflict = conflict.iter().map(Error::to_compile_error);
-    let code = quote!(#(#conflict)* #borrow #statements #release);
+    let code = quote!(#conflict #borrow #statements #release);
     // A block can also stand where an expression is needed, as in the arm of a `match`.
     if binds_names { code } else { quote!({ #code }) }
 }

@@ -1,0 +1,74 @@
+//! The errors of `#![check]`, which must not arise if it took a function of the user's for the
+//! library's.
+//!
+//! The expansion then has a local `__presumed`, an integer of open type. A call of a function that
+//! is not the library's makes it a `u8`. Otherwise it falls back to `i32`, which fails one bound
+//! for each statement of the conflict.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::{Error, Expr};
+
+use super::expression::{Rewriter, made};
+use super::made_at;
+use crate::model::check::Conflict;
+use crate::model::syntax::as_name;
+
+impl Rewriter {
+    /// The code before the statements.
+    pub fn report(&mut self, Conflict { errors, functions }: Conflict) -> TokenStream {
+        if functions.is_empty() {
+            return errors.iter().map(Error::to_compile_error).collect();
+        }
+        self.presumed = functions.into();
+        let bounds = errors.iter().map(bound);
+        quote!(let __presumed = 0; #(#bounds)*)
+    }
+
+    /// Has the compiler compare the function that is called with the library's of that name.
+    pub fn identify(&self, callee: &mut Expr) {
+        let Some(name) = as_name(callee).filter(|name| self.presumed.contains(&name.to_string()))
+        else {
+            return;
+        };
+        let span = made_at(name.span());
+        let (root, support) = (self.library.root(span), self.support(span));
+        // A generic function can be named only if a call gives it its types.
+        let arguments = match name.to_string().as_str() {
+            "cardinality" => quote!([true], [(true, 0_u8..1)]),
+            "cumulative" => quote!([(true, true, true)], true),
+            "element" => quote!([true], true),
+            "no_overlap" => quote!([(true, true)]),
+            "table" => quote!([true], [[true]]),
+            _ => quote!([true]),
+        };
+        let code = quote_spanned! {span=>
+            match (&#name, #root::#name) {
+                (__named, __ours) => {
+                    let _ = || __ours(#arguments);
+                    #support::probe_pair(__named, &__ours).owner().callee(__named, &#name, __presumed)
+                }
+            }
+        };
+        *callee = made(code, span);
+    }
+}
+
+/// A statement that gives the error if `__presumed` is an `i32`.
+fn bound(error: &Error) -> TokenStream {
+    // Only the tokens of `compile_error!` show where the error starts and ends.
+    let spans: Vec<Span> = error.to_compile_error().into_iter().map(|token| token.span()).collect();
+    let start = quote_spanned!(made_at(spans[0])=> &);
+    let end = quote_spanned!(made_at(spans[spans.len() - 1])=> __presumed);
+    let message = error.to_string().replace('{', "{{").replace('}', "}}");
+    quote! {{
+        #[diagnostic::on_unimplemented(message = #message, label = "part of the conflict")]
+        trait Solvable {}
+        // Given a single impl, rustc would take the integer's type from it.
+        #[diagnostic::do_not_recommend]
+        impl Solvable for ::core::primitive::u8 {}
+        #[diagnostic::do_not_recommend]
+        impl Solvable for ::core::primitive::u16 {}
+        let _: &dyn Solvable = #start #end;
+    }}
+}
