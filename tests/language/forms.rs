@@ -40,6 +40,8 @@ fn an_iterators_all_and_any_take_conditions() -> Outcome {
     leave! { x:
         { odd.iter().all(|k| x != k); } => [0, 2, 4],
         { (0..3).map(|k| k * k).any(|k| x == k); } => [0, 1, 4],
+        { odd.iter().take_while(|k| **k < 5).all(|k| x != k); } => [0, 2, 4, 5],
+        { "24".chars().any(|digit| x == digit.to_digit(10).unwrap()); } => [2, 4],
         { var on[2]: bool; !on.iter().any(|b| b); x == sum(&on); } => [0],
         { if odd.iter().any(|k| { looked_at += 1; *k == 3 }) { x == 2; } } => [2],
         { if odd.iter().all(|k| *k < 5) { x == 2; } else { x == 3; } } => [3],

@@ -9,25 +9,12 @@ use super::lists::widen_literals;
 use crate::model::syntax::{is_foreign, is_place, peel};
 
 /// Methods that, by Rust's conventions, give an iterator.
-const SOURCES: [&str; 6] = ["chunks", "into_iter", "iter", "keys", "values", "windows"];
+const SOURCES: &str = "bytes chars chunks chunks_exact into_iter into_keys into_values iter keys \
+                       lines split_whitespace values windows";
 
 /// Methods that make another iterator of one.
-const ADAPTERS: [&str; 14] = [
-    "chain",
-    "cloned",
-    "copied",
-    "enumerate",
-    "filter",
-    "filter_map",
-    "flat_map",
-    "flatten",
-    "map",
-    "rev",
-    "skip",
-    "step_by",
-    "take",
-    "zip",
-];
+const ADAPTERS: &str = "chain cloned copied cycle enumerate filter filter_map flat_map flatten \
+                        inspect map map_while rev scan skip skip_while step_by take take_while zip";
 
 impl Rewriter {
     pub fn method(&mut self, call: &mut ExprMethodCall, span: Span) -> Option<TokenStream> {
@@ -77,8 +64,8 @@ fn is_iterator(expression: &Expr) -> bool {
     match peel(expression) {
         Expr::Range(_) => true,
         Expr::MethodCall(call) => {
-            let is_among = |names: &[&str]| names.iter().any(|name| call.method == name);
-            is_among(&SOURCES) || is_among(&ADAPTERS) && is_iterator(&call.receiver)
+            let is_among = |names: &str| names.split(' ').any(|name| call.method == name);
+            is_among(SOURCES) || is_among(ADAPTERS) && is_iterator(&call.receiver)
         }
         _ => false,
     }
