@@ -171,6 +171,21 @@ fn operands_are_evaluated_once_and_in_order() -> Outcome {
 }
 
 #[test]
+fn a_test_on_data_can_be_run_for_its_effects() -> Outcome {
+    let mut seen = BTreeSet::new();
+    let mut solver = Solver::new();
+    model! { solver =>
+        var x in 0..1;
+        (0..4).for_each(|i| {
+            i % 2 == 0 && seen.insert(i);
+            i < 3 || return;
+        });
+    }
+    assert_eq!(seen, BTreeSet::from([0, 2]));
+    Ok(())
+}
+
+#[test]
 fn data_protects_what_follows_it_even_beside_variables() -> Outcome {
     let mut solver = Solver::new();
     model! { solver =>

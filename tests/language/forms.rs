@@ -58,6 +58,8 @@ fn terms_are_gathered_in_collections() -> Outcome {
         { let mut fine = expr!(true); for k in 1..5 { fine = fine && x != k; } fine; } => [0, 5],
         { let by = HashMap::from([("next", x + 1)]); by["next"] == 3; } => [2],
         { let mut load = vec![expr!(0); 2]; for i in 0..3 { load[i % 2] += x; } max(&load) == 4; } => [2],
+        { [x, x + 1].iter().fold(expr!(1), |product, item| product * item) == 6; } => [2],
+        { Some(x).map_or(expr!(false), |x| x.max(1).min(4) == 4); } => [4, 5],
         { table((0..2).map(|k| x + k), [[1, 2], [3, 3], [4, 5]]); } => [1, 4],
     }
     Ok(())
@@ -93,6 +95,10 @@ fn a_model_can_be_generic_or_asynchronous() -> Outcome {
         model! { solver => x != value; }
         Ok(())
     }
+    fn above<T: decorum::Number<Kind = i64>>(solver: &mut Solver, x: Var<T>) -> Outcome {
+        model! { solver => x + 1 > x; }
+        Ok(())
+    }
     async fn limit(solver: &mut Solver, x: Var<i32>) -> Outcome {
         model! { solver => x < std::future::ready(3).await; }
         Ok(())
@@ -100,6 +106,7 @@ fn a_model_can_be_generic_or_asynchronous() -> Outcome {
     let mut solver = Solver::new();
     let x = solver.var("x", 0..6)?;
     differ(&mut solver, x, &1)?;
+    above(&mut solver, x)?;
     let mut context = std::task::Context::from_waker(std::task::Waker::noop());
     let polled = std::pin::pin!(limit(&mut solver, x)).poll(&mut context);
     assert!(matches!(polled, std::task::Poll::Ready(Ok(()))));

@@ -71,6 +71,10 @@ data_only! {
         "cannot use the solver inside an `if` on variables",
         "what this adds would hold whether the condition does or not",
         "have the helper return a `Condition`, and write its call as a statement";
+    allows_dropping, AllowsDropping:
+        "this condition is dropped: only a statement of the `model!` block adds a constraint",
+        "inside a closure or a value, this adds nothing to the model",
+        "use a `for` loop, or give the condition as the result and require it with `all(...)`";
     allows_any_value, AllowsAnyValue:
         "this `if` depends on variables, so each branch must give a number, a condition or an enum",
         "not known before solving",

@@ -314,6 +314,12 @@ fn comparison(operator: &BinOp) -> Option<&'static str> {
     })
 }
 
+/// Whether it gives a `bool` or a condition, whatever its operands are.
+fn is_test(expression: &Expr) -> bool {
+    let Expr::Binary(ExprBinary { op, .. }) = peel(expression) else { return false };
+    comparison(op).is_some() || matches!(op, BinOp::And(_) | BinOp::Or(_))
+}
+
 impl VisitMut for Rewriter {
     fn visit_expr_mut(&mut self, expression: &mut Expr) {
         let span = made_at(anchor(expression));
@@ -368,6 +374,11 @@ impl VisitMut for Rewriter {
             match statement {
                 Stmt::Expr(choice @ (Expr::If(_) | Expr::Match(_)), semicolon) => {
                     self.choice(choice, at == last && semicolon.is_none());
+                }
+                Stmt::Expr(dropped, Some(_)) if is_test(dropped) => {
+                    let user = anchor(dropped);
+                    let test = self.data_test(take(dropped), "allows_dropping", user);
+                    *dropped = Expr::Verbatim(quote_spanned!(made_at(user)=> _ = #test));
                 }
                 _ => self.visit_stmt_mut(statement),
             }
