@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use decorum::{CancelToken, ConstraintInfo, Error, Event, Explanation, Solution, Solver};
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -20,7 +20,8 @@ pub struct Limit {
 }
 
 fn seconds(text: &str) -> Result<Duration> {
-    Ok(Duration::try_from_secs_f64(text.parse()?)?)
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.context("expected a number of seconds, such as 30 or 0.5")
 }
 
 /// A wish that was given up.
@@ -31,8 +32,9 @@ pub struct Loss {
 
 pub enum Reason {
     RuledOut(Explanation),
-    /// Nothing that was kept rules it out, or no proof was found in time.
+    /// Nothing that was kept rules it out, so a better plan exists.
     NotProved,
+    NotFoundInTime,
     NotSought,
 }
 
@@ -63,9 +65,13 @@ impl Run {
             }
         });
         progress.finish_and_clear();
+        let was_interrupted = self.interrupt.is_cancelled();
         // The plan still deserves its reasons. Another Ctrl-C cuts those short.
         self.interrupt.reset();
         match outcome {
+            Err(Error::Stopped) if was_interrupted => {
+                bail!("interrupted before any plan was found")
+            }
             Err(Error::Stopped) => bail!("stopped before any plan was found; allow more --seconds"),
             outcome => Ok(outcome?),
         }
@@ -84,7 +90,8 @@ pub fn losses(solver: &mut Solver, solution: &Solution, explained: usize) -> Res
         solver.set_time_limit(share);
         loss.reason = match solver.why(loss.wish.id()) {
             Ok(explanation) => Reason::RuledOut(explanation),
-            Err(Error::NotProved(_) | Error::Stopped) => Reason::NotProved,
+            Err(Error::NotProved(_)) => Reason::NotProved,
+            Err(Error::Stopped) => Reason::NotFoundInTime,
             Err(error) => return Err(error.into()),
         };
     }
@@ -97,7 +104,9 @@ pub fn print_losses(losses: &[Loss]) {
     for Loss { wish, reason } in losses.iter().take(FIRST_FEW) {
         match reason {
             Reason::RuledOut(explanation) => println!("\n{explanation}"),
-            _ => println!("\n{wish} is given up, but that is not proved necessary"),
+            Reason::NotProved => println!("\n{wish} is given up, but that is not proved necessary"),
+            Reason::NotFoundInTime => println!("\n{wish} is given up; no reason was found in time"),
+            Reason::NotSought => println!("\n{wish} is given up"),
         }
     }
     if losses.len() > FIRST_FEW {

@@ -53,6 +53,7 @@ fn reason(Loss { wish, reason }: &Loss, open: bool) -> String {
     let body = match reason {
         Reason::NotSought => "<p>Reasons are sought for the gravest only.</p>".to_owned(),
         Reason::NotProved => "<p>Not proved necessary.</p>".to_owned(),
+        Reason::NotFoundInTime => "<p>No reason was found in time.</p>".to_owned(),
         Reason::RuledOut(by) if by.members().is_empty() => "<p>It can never hold.</p>".to_owned(),
         Reason::RuledOut(by) => {
             let items: String = by
@@ -60,7 +61,8 @@ fn reason(Loss { wish, reason }: &Loss, open: bool) -> String {
                 .iter()
                 .map(|member| format!("<li>{}", escape(member.name().unwrap_or_default())))
                 .collect();
-            format!("<p>It cannot hold together with:</p><ul>{items}</ul>")
+            let caveat = if by.is_minimal() { "" } else { " (some may be spare)" };
+            format!("<p>It cannot hold together with{caveat}:</p><ul>{items}</ul>")
         }
     };
     format!(

@@ -5,7 +5,7 @@ use crate::harness::*;
 const ISLANDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/frequencies/islands");
 
 /// Checks the printed plan, and returns the name in `cst.txt` of each wish that it breaks.
-fn broken(folder: &str, output: &str) -> Vec<String> {
+pub fn broken(folder: &str, output: &str) -> Vec<String> {
     let cells = output.split("\n\n").next().unwrap().split_whitespace().skip(1);
     let plan: HashMap<&str, &str> = cells.map(|cell| cell.split_once(':').unwrap()).collect();
     let [bands, links, gaps] = ["dom", "var", "ctr"].map(|f| read(&format!("{folder}/{f}.txt")));

@@ -45,6 +45,17 @@ pub struct Output {
     pub err: String,
 }
 
+impl From<std::process::Output> for Output {
+    fn from(output: std::process::Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self {
+            success: output.status.success(),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
+    }
+}
+
 pub fn command(example: &str, arguments: &[&str]) -> Command {
     let mut command = Command::new(BUILT.join(example));
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -56,9 +67,7 @@ pub fn feed(example: &str, arguments: &[&str], input: impl AsRef<[u8]>) -> Outpu
     let mut child = command(example, arguments).spawn().unwrap();
     // An example that fails may leave before it reads its input.
     let _ = child.stdin.take().unwrap().write_all(input.as_ref());
-    let output = child.wait_with_output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Output { success: output.status.success(), out: text(output.stdout), err: text(output.stderr) }
+    child.wait_with_output().unwrap().into()
 }
 
 /// What the example prints. It must succeed.

@@ -8,6 +8,8 @@ mod configurator;
 mod fair_share;
 mod frequencies;
 mod harness;
+#[cfg(unix)]
+mod interrupt;
 mod intervals;
 mod readers;
 mod replay;
