@@ -34,8 +34,11 @@ impl<'a> Session<'a> {
     /// it comes back by itself once nothing rules it out.
     pub fn pick(&mut self, name: &str, value: &str) -> Result<()> {
         let (option, value) = self.value(name, value)?;
-        if let Some((_, earlier)) = self.picks[option].take() {
-            self.solver.remove(earlier)?;
+        match self.picks[option] {
+            // Made again, it would lose its place to the picks that came after it.
+            Some((same, _)) if same == value => return self.summarise(),
+            Some((_, earlier)) => self.solver.remove(earlier)?,
+            None => {}
         }
         model! { self.solver =>
             #[pref(1)]

@@ -42,3 +42,10 @@ fn a_bad_command_is_reported_and_changes_nothing() {
     ];
     assert!(messages.iter().all(|message| output.err.contains(message)), "{}", output.err);
 }
+
+#[test]
+fn a_pick_that_is_repeated_keeps_its_place() {
+    let commands = "pick folding 1\npick motor 250\npick folding 1\nshow folding\nshow motor";
+    let output = feed("configurator", &[], commands);
+    assert!(output.out.ends_with("folding: 1 (picked)\nmotor: 0 (250 waits)\n"), "{}", output.out);
+}
