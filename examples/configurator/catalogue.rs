@@ -30,11 +30,12 @@ pub struct Rule {
 }
 
 pub fn read(text: &Text) -> Result<Catalogue> {
-    let document = Document::parse(text.content()).map_err(|error| match error {
+    let content = without_declaration(text.content());
+    let document = Document::parse(&content).map_err(|error| match error {
         roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
             text.ends_before("the last closing tag")
         }
-        _ => text.error(error.pos().row as usize, error),
+        _ => text.error(error.pos().row as usize, format!("this is not well-formed XML: {error}")),
     })?;
     let root = Element { text, node: document.root_element() };
     let (domains, relations) = (root.by_name("domain")?, root.by_name("relation")?);
@@ -66,6 +67,14 @@ pub fn read(text: &Text) -> Result<Catalogue> {
         rules.push(Rule { name, options, rows, allowed });
     }
     Ok(Catalogue { options, rules })
+}
+
+/// XML allows not even a blank line before its declaration. The text is decoded already, so the
+/// declaration can give way to blanks, which keep every line and column.
+fn without_declaration(content: &str) -> String {
+    let is_declared = content.trim_start().starts_with("<?xml");
+    let end = content.find("?>").filter(|_| is_declared).map_or(0, |end| end + "?>".len());
+    content[..end].replace(|c| c != '\n', " ") + &content[end..]
 }
 
 /// An XML element, whose tags and attributes may be written in any letter case.
@@ -103,17 +112,26 @@ impl<'a> Element<'a> {
         known.get(name).copied().ok_or_else(|| self.error(format!("`{name}` is not declared")))
     }
 
-    /// The text inside, which comments may have cut into pieces.
+    /// The text inside. Each comment leaves its line ends, so that lines can be counted.
     fn content(self) -> String {
-        self.node.children().filter(Node::is_text).filter_map(|piece| piece.text()).collect()
+        let source = self.node.document().input_text();
+        let piece = |node: Node| match node.is_text() {
+            true => node.text().unwrap_or_default().to_owned(),
+            false => source[node.range()].matches('\n').collect(),
+        };
+        self.node.children().map(piece).collect()
     }
 
     /// Numbers and ranges, as in `1 3..5`.
     fn values(self) -> Result<Vec<i32>> {
-        let mut values = Vec::new();
-        for word in self.content().split_whitespace() {
+        let (content, mut values) = (self.content(), Vec::new());
+        for word in content.split_whitespace() {
             let (low, high) = word.split_once("..").unwrap_or((word, word));
-            values.extend((self.number(low)?..=self.number(high)?).take(MOST_VALUES + 1));
+            let (low, high) = (self.number(&content, low)?, self.number(&content, high)?);
+            if low > high {
+                return Err(self.error_at(&content, word, format!("the range `{word}` is empty")));
+            }
+            values.extend((low..=high).take(MOST_VALUES + 1));
             if values.len() > MOST_VALUES {
                 return Err(self.error(format!("the domain has over {MOST_VALUES} values")));
             }
@@ -123,25 +141,36 @@ impl<'a> Element<'a> {
 
     /// Rows of `width` numbers, as in `1 2|1 3`.
     fn rows(self, width: usize) -> Result<Vec<Vec<i32>>> {
+        let content = self.content();
         let read = |row: &str| {
-            let cells: Vec<i32> =
-                row.split_whitespace().map(|word| self.number(word)).collect::<Result<_>>()?;
+            let cells = row.split_whitespace().map(|word| self.number(&content, word));
+            let cells: Vec<i32> = cells.collect::<Result<_>>()?;
             if cells.len() != width {
-                return Err(
-                    self.error(format!("the row `{}` must have {width} values", row.trim()))
-                );
+                let message = format!("the row `{row}` must have {width} values");
+                return Err(self.error_at(&content, row, message));
             }
             Ok(cells)
         };
-        self.content().split('|').filter(|row| !row.trim().is_empty()).map(read).collect()
+        content.split('|').map(str::trim).filter(|row| !row.is_empty()).map(read).collect()
     }
 
-    fn number(self, word: &str) -> Result<i32> {
-        word.parse().map_err(|_| self.error(format!("expected a whole number, found `{word}`")))
+    fn number(self, content: &str, word: &str) -> Result<i32> {
+        let message = || format!("expected a whole number, found `{word}`");
+        word.parse().map_err(|_| self.error_at(content, word, message()))
+    }
+
+    /// An error on the line of `part`, which is a slice of this element's `content`.
+    fn error_at(self, content: &str, part: &str, message: impl Display) -> Error {
+        let before = &content[..part.as_ptr().addr() - content.as_ptr().addr()];
+        let first_line = self.node.first_child().map_or(1, line_of);
+        self.text.error(first_line + before.matches('\n').count(), message)
     }
 
     fn error(self, message: impl Display) -> Error {
-        let position = self.node.document().text_pos_at(self.node.range().start);
-        self.text.error(position.row as usize, message)
+        self.text.error(line_of(self.node), message)
     }
+}
+
+fn line_of(node: Node) -> usize {
+    node.document().text_pos_at(node.range().start).row as usize
 }

@@ -1,5 +1,7 @@
 //! A shift scheduling problem, and its reader for the files of Curtois and Qu.
 
+use std::collections::HashSet;
+
 use anyhow::Result;
 
 use crate::text::{Fields, Line, Text};
@@ -109,15 +111,28 @@ pub fn read(text: &Text) -> Result<Instance> {
             Ok(Request { nurse, day, shift, on, weight: row.number("the weight", 0..=MOST)? })
         })?);
     }
+    let mut covered = HashSet::new();
+    let cover_name =
+        |(day, shift): (usize, usize)| format!("the cover of {} on day {day}", shift_names[shift]);
     let covers = rows(&cover_rows, |row| {
+        let (day, shift) = (day(row)?, shift(row)?);
+        if !covered.insert((day, shift)) {
+            return Err(row.line.error(format!("{} is given twice", cover_name((day, shift)))));
+        }
         Ok(Cover {
-            day: day(row)?,
-            shift: shift(row)?,
+            day,
+            shift,
             need: row.number("the requirement", 0..=10_000)?,
             under: row.number("the weight for too few", 0..=MOST)?,
             over: row.number("the weight for too many", 0..=MOST)?,
         })
     })?;
+    // The covers come last, so only a missing one shows that the file was cut short.
+    let mut every_shift =
+        (0..days).flat_map(|day| (0..shifts.len()).map(move |shift| (day, shift)));
+    if let Some(missing) = every_shift.find(|shift| !covered.contains(shift)) {
+        return Err(text.ends_before(cover_name(missing)));
+    }
     Ok(Instance { days, shifts, staff, requests, covers })
 }
 

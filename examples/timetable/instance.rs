@@ -1,6 +1,6 @@
 //! A curriculum-based timetabling problem, and its reader for the `.ctt` files of ITC-2007.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use anyhow::Result;
 
@@ -8,6 +8,9 @@ use crate::text::{Fields, Line, Text};
 
 /// Far above any real count, and low enough that no cost can overflow.
 const MOST: usize = 100_000;
+/// The model grows with the square of each of these. They allow a year in steps of five minutes.
+const MOST_DAYS: usize = 366;
+const MOST_PERIODS_PER_DAY: usize = 288;
 /// The model has one variable for each course, period and room.
 const MOST_PLACES: usize = 5_000_000;
 
@@ -85,12 +88,12 @@ impl Instance {
 pub fn read(text: &Text) -> Result<Instance> {
     let mut reader = Reader { text, lines: text.lines() };
     let name = reader.keyword("Name")?.text.to_owned();
-    let course_count = reader.count("Courses", 0)?;
-    let room_count = reader.count("Rooms", 1)?;
-    let days = reader.count("Days", 1)?;
-    let periods_per_day = reader.count("Periods_per_day", 1)?;
-    let curriculum_count = reader.count("Curricula", 0)?;
-    let closure_count = reader.count("Constraints", 0)?;
+    let course_count = reader.count("Courses", 0..=MOST)?;
+    let room_count = reader.count("Rooms", 1..=MOST)?;
+    let days = reader.count("Days", 1..=MOST_DAYS)?;
+    let periods_per_day = reader.count("Periods_per_day", 1..=MOST_PERIODS_PER_DAY)?;
+    let curriculum_count = reader.count("Curricula", 0..=MOST)?;
+    let closure_count = reader.count("Constraints", 0..=MOST)?;
     let sizes = [course_count.max(1), room_count, days, periods_per_day];
     if sizes.into_iter().fold(1, usize::saturating_mul) > MOST_PLACES {
         return Err(text.error(1, format!("courses × rooms × periods exceeds {MOST_PLACES}")));
@@ -161,9 +164,9 @@ impl<'a, L: Iterator<Item = Line<'a>>> Reader<'a, L> {
         Ok(line)
     }
 
-    fn count(&mut self, keyword: &str, least: usize) -> Result<usize> {
+    fn count(&mut self, keyword: &str, range: RangeInclusive<usize>) -> Result<usize> {
         let mut row = self.keyword(keyword)?.words();
-        let count = row.number(keyword, least..=MOST)?;
+        let count = row.number(keyword, range)?;
         row.end().map(|()| count)
     }
 

@@ -41,6 +41,16 @@ fn files_as_people_save_them() {
 }
 
 #[test]
+fn blank_lines_and_comments_in_xml_keep_the_line_numbers() {
+    let bicycle = source("configurator/bicycle.xml").replace("20 26", "20 <!--\n--> 26");
+    let text = format!("\n\t<?xml version=\"1.0\"?>\n{bicycle}");
+    let output = feed("configurator", &[&scratch("declared.xml", &text)], "show");
+    assert_eq!(output.out, feed("configurator", &[], "show").out, "{}", output.err);
+    let message = refusal("configurator", &[&scratch("declared.xml", text.replace("> 26", "> x"))]);
+    assert!(message.contains("declared.xml:7: "), "{message}");
+}
+
+#[test]
 fn commands_as_people_save_them() {
     let commands = "pick folding 1\nwhy tyre 55\nshow\n";
     let expected = feed("configurator", &[], commands).out;
@@ -83,6 +93,8 @@ fn spoil(example: &str, file: &str, good: &str, bad: &[u8], message: &str) {
 fn broken_files() {
     let college = |good, bad, message| spoil("timetable", "college.ctt", good, bad, message);
     college("Days: 5", b"Days: 0", "from 1 to");
+    college("Days: 5", b"Days: 20000", "from 1 to 366");
+    college("Periods_per_day: 3", b"Periods_per_day: 20000", "from 1 to 288");
     college("Rooms: 3", b"Halls: 3", "expected `Rooms`");
     college("Lab 60", b"Lab 6O", "not `6O`");
     college("Lab 60", b"Hall 60", "`Hall` is declared twice");
@@ -99,10 +111,16 @@ fn broken_files() {
     ward("E=5|L=2", b"E=5|L", "is missing");
     ward("Senior,6", b"Senior,7", "from 0 to 6");
     ward("0,E,2,100,1", b"0,E,-2,100,1", "not `-2`");
+    ward("3,L,1,100,1", b"3,E,1,100,1", "the cover of E on day 3 is given twice");
+    ward("\n6,L,1,100,1", b"", "ends before the cover of L on day 6");
 
     let bicycle = |good, bad, message| spoil("configurator", "bicycle.xml", good, bad, message);
     bicycle("0 250", b"0..2000000000", "over 100000 values");
     bicycle("1 20|", b"1|", "must have 2 values");
+    bicycle("0 55 22|", b"0 55 x|", "found `x`");
+    bicycle("|250 55 8", b"|250 55", "the row `250 55` must have 3 values");
+    bicycle("26 28", b"28..26", "the range `28..26` is empty");
+    bicycle("<instance>", b"instance", "not well-formed XML");
     bicycle("\"belt gears\"", b"\"belt gear\"", "`gear` is not declared");
     bicycle("</variables>", b"</variable>", "expected");
 
