@@ -1,6 +1,6 @@
 //! A call that is stopped tells no lie, and spoils nothing for the next.
 
-use decorum::{Error, Solution};
+use decorum::{Error, Search, Solution};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -55,6 +55,25 @@ fn a_solver_that_is_stopped_and_resumed_reaches_the_optimum() {
                         judge_bound(session, &solution);
                     }
                 }
+            }
+        });
+    });
+}
+
+#[test]
+fn one_small_limit_reaches_the_optimum_if_the_call_is_repeated() {
+    check((any_scenario(), 1..60_u64), |(scenario, limit)| {
+        scenario.play(|session| {
+            session.solver.set_search(Search::Learning);
+            session.solver.set_work_limit(limit);
+            let is_final = |answer: &Result<Solution, Error>| match answer {
+                Ok(solution) => solution.is_optimal(),
+                Err(error) => !matches!(error, Error::Stopped),
+            };
+            match (0..200_000).map(|_| session.solver.solve()).find(is_final).expect("no progress")
+            {
+                Err(Error::Infeasible(_)) => assert!(session.oracle.feasible().next().is_none()),
+                solution => judge_bound(session, &solution.unwrap()),
             }
         });
     });

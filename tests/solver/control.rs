@@ -32,6 +32,20 @@ fn a_work_limit_gives_the_best_so_far_and_the_same_on_every_run() -> Outcome {
     Ok(())
 }
 
+#[test]
+fn calls_with_little_work_each_add_up_to_a_proof() -> Outcome {
+    let mut solver = Solver::new();
+    let x = solver.vars("x", 100, 0..105)?;
+    for pair in x.windows(2) {
+        solver.add(pair[0].lt(pair[1]))?;
+    }
+    solver.add(Constraint::new(x[0].eq(10)).pref(1))?;
+    solver.set_work_limit(200);
+    let proved = (0..1000).filter_map(|_| solver.solve().ok()).find(|it| it.is_optimal());
+    assert_eq!(proved.map(|solution| solution.cost(1)), Some(1));
+    Ok(())
+}
+
 /// The limit is long enough for the search to turn from proving to improving.
 #[test]
 fn a_long_search_tells_the_truth_repeats_itself_and_leaves_no_trace() -> Outcome {

@@ -8,6 +8,7 @@ mod hard_inputs;
 mod incremental;
 #[cfg(feature = "serde")]
 mod json;
+mod linear;
 mod meaning;
 mod models;
 mod proofs;

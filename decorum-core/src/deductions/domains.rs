@@ -13,12 +13,14 @@ pub(crate) enum Reason {
     Lazy(PropagatorId, u32),
     /// The propagator has left its explanation with `Domains::keep_reason`.
     Kept(PropagatorId, u32),
+    /// Likewise `Store::deduce`, which names no source.
+    Given(u32),
 }
 
 impl Reason {
     pub fn source(self) -> Option<Source> {
         match self {
-            Self::Decision => None,
+            Self::Decision | Self::Given(_) => None,
             Self::Clause(clause) => Some(Source::Clause(clause)),
             Self::Lazy(id, _) | Self::Kept(id, _) => Some(Source::Propagator(id)),
         }

@@ -11,6 +11,7 @@ pub(crate) struct Signature([u64; 2]);
 
 impl Signature {
     pub const BITS: u8 = 128;
+    pub const ALL: Self = Self([u64::MAX; 2]);
 
     pub fn of(bit: u8) -> Self {
         let mut words = [0; 2];

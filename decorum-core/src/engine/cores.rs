@@ -270,7 +270,6 @@ impl Cores {
             terms.partition(|&id| self.term(id).rank == rank);
         let excess = |term: &Term| term.assumed.map_or(0, |(limit, _)| limit - term.floor) + 1;
         let gain = members.iter().map(|&id| excess(self.term(id))).min().unwrap_or(1);
-        let id = CoreId(self.cores.vacant_key() as u32);
         let effect = if let [only] = members[..] {
             let term = &mut self.terms[only.0 as usize];
             let (weight, floor) = (term.weight, term.floor);
@@ -278,9 +277,39 @@ impl Cores {
             self.update(only, weight, floor + gain);
             Effect::Raised(floor)
         } else {
-            self.merge(lowering, problem, id, &members, gain)
+            self.merge(lowering, problem, &members, None, gain)
         };
 
+        self.record(lowering, members, supporters, contradiction.signature, effect);
+    }
+
+    /// Takes over a proof from elsewhere: while the stronger ranks are at their bounds, `rank`
+    /// costs at least `cost`. That is one core of all its terms, which replaces the others.
+    pub fn accept(&mut self, lowering: &mut Lowering, problem: &Problem, rank: Rank, cost: i128) {
+        let on_rank = self.terms.iter().filter(|(_, term)| term.rank == rank);
+        self.dissolve(on_rank.flat_map(|(_, term)| &term.member_of).copied().collect());
+        let wanted = self.terms.iter().filter(|(_, term)| term.is_wanted() && term.rank <= rank);
+        let (members, supporters): (Vec<_>, Vec<_>) =
+            wanted.map(|(id, _)| TermId(id as u32)).partition(|&id| self.term(id).rank == rank);
+        let terms = members.iter().map(|&id| self.weighted(id)).collect();
+        let unit = Sum { terms, constant: 0 }.divisor();
+        if unit > 0 && cost > self.bound.get(rank) {
+            let gain = ((cost - self.bound.get(rank)) / unit) as u64;
+            let effect = self.merge(lowering, problem, &members, Some(unit), gain);
+            self.record(lowering, members, supporters, Signature::ALL, effect);
+        }
+        self.flush(lowering);
+    }
+
+    fn record(
+        &mut self,
+        lowering: &mut Lowering,
+        members: Vec<TermId>,
+        supporters: Vec<TermId>,
+        signature: Signature,
+        effect: Effect,
+    ) {
+        let id = CoreId(self.cores.vacant_key() as u32);
         let mut unsupported = Vec::new();
         for &member in &members {
             let term = &mut self.terms[member.0 as usize];
@@ -295,7 +324,7 @@ impl Cores {
             age: self.found,
             members,
             supporters,
-            signature: contradiction.signature,
+            signature,
             effect,
             falling: false,
         });
@@ -303,19 +332,20 @@ impl Cores {
         self.flush(lowering);
     }
 
+    /// Makes the sum of a new core's members. With a `unit`, it takes all their weight.
     fn merge(
         &mut self,
         lowering: &mut Lowering,
         problem: &Problem,
-        core: CoreId,
         members: &[TermId],
+        unit: Option<i128>,
         gain: u64,
     ) -> Effect {
         let terms = || members.iter().map(|&id| self.term(id));
-        let weight = terms().map(|term| term.weight).min().unwrap_or(0);
+        let weight = unit.or(terms().map(|term| term.weight).min()).unwrap_or(0);
         let nesting = terms().filter_map(|term| term.nesting).max();
         let greatest: i128 = terms().map(|term| term.weight / weight * i128::from(term.span)).sum();
-        let is_scaled = nesting >= Some(NESTING) && greatest <= u64::MAX.into();
+        let is_scaled = unit.is_some() || nesting >= Some(NESTING) && greatest <= u64::MAX.into();
         let times = |term: &Term| if is_scaled { term.weight / weight } else { 1 };
         let moved: Vec<i128> = terms().map(|term| times(term) * weight).collect();
         let floor = terms().map(|term| times(term) as u64 * term.floor).sum::<u64>() + gain;
@@ -326,7 +356,7 @@ impl Cores {
             lowering.build(problem, Origin::Definition, |builder| builder.ceiling(total, span));
         let sum = self.insert(
             &lowering.store,
-            Maker::Core(core),
+            Maker::Core(CoreId(self.cores.vacant_key() as u32)),
             self.term(members[0]).rank,
             (weight, amount),
             floor,

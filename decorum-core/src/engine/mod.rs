@@ -2,17 +2,20 @@
 
 mod alternation;
 mod annealer;
+mod bounder;
 mod cores;
 mod custom;
 mod improver;
 mod incumbent;
 mod mirror;
 mod narrowing;
+mod objective;
 mod optimizer;
 mod probe;
 mod prover;
 mod question;
 mod rank;
+mod schedule;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -52,7 +55,7 @@ impl Engine {
     /// Notes that a slot's constraint was added, removed, or given another level or weight.
     pub fn edited(&mut self, slot: u32) {
         self.incumbent.edited(slot);
-        self.optimizer.iter_mut().for_each(|optimizer| optimizer.workbench.edited(slot));
+        self.optimizer.iter_mut().for_each(|optimizer| optimizer.edited(slot));
         self.alternation.edited(slot);
         self.narrowing.iter_mut().for_each(|narrowing| narrowing.0.edited(slot));
         self.custom.iter_mut().for_each(|custom| custom.edited(slot));
@@ -86,6 +89,7 @@ impl Engine {
         let optimizer = self.optimizer.take();
         let mut optimizer = optimizer
             .unwrap_or_else(|| Box::new(Optimizer::new(problem, ranking, &self.incumbent)));
+        optimizer.set_ranking(ranking);
         optimizer.workbench.mirror.cores.changes = question.observer.is_some().then(Vec::new);
         let is_custom = matches!(options.comparator, Comparator::Custom(_));
         let outcome = self.prepare(&mut optimizer, &mut question, budget).and_then(|()| {

@@ -2,7 +2,7 @@
 
 use super::incumbent::Incumbent;
 use super::mirror::Mirror;
-use super::rank::{Costs, Ranking};
+use super::rank::{Costs, Rank, Ranking};
 use super::workbench::Workbench;
 use super::{Failure, Notice, Question};
 use crate::budget::Budget;
@@ -15,16 +15,47 @@ pub(super) struct Optimizer {
     pub workbench: Workbench,
     /// Whether the assumptions in the store had a solution when they were last searched.
     solved: bool,
+    /// A bound from the linear relaxation. Unlike the cores, it does not outlive an edit.
+    linear_bound: Option<Costs>,
 }
 
 impl Optimizer {
     pub fn new(problem: &Problem, ranking: Ranking, incumbent: &Incumbent) -> Self {
-        Self { workbench: Workbench::new(problem, ranking, incumbent), solved: false }
+        let workbench = Workbench::new(problem, ranking, incumbent);
+        Self { workbench, solved: false, linear_bound: None }
+    }
+
+    pub fn edited(&mut self, slot: u32) {
+        self.workbench.edited(slot);
+        self.linear_bound = None;
+    }
+
+    pub fn set_ranking(&mut self, ranking: Ranking) {
+        self.linear_bound.take_if(|_| self.workbench.mirror.ranking() != ranking);
+        self.workbench.mirror.set_ranking(ranking);
     }
 
     /// What every solution is proved to cost.
     pub fn bound(&self) -> &Costs {
-        self.workbench.mirror.cores.bound()
+        let by_cores = self.workbench.mirror.cores.bound();
+        self.linear_bound.as_ref().filter(|it| it.compare(by_cores).is_gt()).unwrap_or(by_cores)
+    }
+
+    pub fn raise_bound(&mut self, bound: Costs) {
+        if bound.compare(self.bound()).is_gt() {
+            self.linear_bound = Some(bound);
+        }
+    }
+
+    /// Takes over a proof that the incumbent is the best as far as `rank`.
+    pub fn accept(&mut self, problem: &Problem, rank: Rank, incumbent: &Incumbent) {
+        let Mirror { lowering, cores, .. } = &mut self.workbench.mirror;
+        cores.accept(lowering, problem, rank, incumbent.tally.costs().get(rank));
+    }
+
+    /// The strongest rank on which the cores do not prove the incumbent's cost.
+    pub fn open_rank(&self, incumbent: &Incumbent) -> Option<Rank> {
+        self.workbench.mirror.cores.bound().first_difference(incumbent.tally.costs())
     }
 
     pub fn is_proved(&self, incumbent: &Incumbent) -> bool {

@@ -57,6 +57,13 @@ impl Costs {
         self.0.get(&rank).copied().unwrap_or(0)
     }
 
+    /// Takes the costs before `rank` from `stronger`, and puts `cost` on that rank.
+    pub fn splice(&mut self, stronger: &Self, rank: Rank, cost: i128) {
+        self.0.retain(|&other, _| other > rank);
+        self.0.extend(stronger.0.range(..rank));
+        self.add(rank, cost);
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (Rank, i128)> {
         self.0.iter().map(|(&rank, &cost)| (rank, cost))
     }

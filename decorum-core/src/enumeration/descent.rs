@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::Learner;
 use super::learning::End;
+use super::restarts::Restarts;
 use crate::budget::{Budget, Stopped};
 use crate::deductions::{Amount, Atom, State, ones};
 use crate::store::Store;
@@ -46,7 +47,8 @@ impl Learner {
         let limit = store.conflicts() + conflicts;
         loop {
             let root = store.domains().level();
-            match self.search(store, limit, budget) {
+            self.restarts = Restarts::default();
+            match self.search(store, root, limit, budget) {
                 Ok(End::Solved) => descent.moved = true,
                 Ok(End::GaveUp) | Err(Stopped) => break,
                 Ok(End::Refuted) => {

@@ -37,6 +37,7 @@ pub(super) fn dynamic_backtracking(
     store: &mut Store,
     budget: &mut Budget,
 ) -> Result<Outcome, Stopped> {
+    store.end_pause();
     let mut enumeration = Enumeration::default();
     let outcome = enumeration.search(store, budget);
     let decisions = enumeration.decisions.iter().filter_map(|(_, decision)| decision.source);

@@ -3,14 +3,13 @@
 use super::Outcome;
 use super::analysis::Analysis;
 use super::counting::Counting;
+use super::linear_relaxation::LinearRelaxation;
 use super::order::Order;
 use super::repair::Repair;
+use super::restarts::Restarts;
 use crate::budget::{Budget, Stopped};
 use crate::deductions::{Signature, Source, Sum};
 use crate::store::{Halt, Quality, Store};
-
-/// The conflicts before the first restart. Later ones follow Luby's sequence.
-const RESTART_UNIT: u64 = 50;
 
 /// The nogoods that a store keeps from one search to the next. A long search may keep more.
 const NOGOODS: usize = 4000;
@@ -22,9 +21,11 @@ pub(crate) struct Learner {
     pub(super) repair: Repair,
     analysis: Analysis,
     counting: Counting,
+    pub(super) restarts: Restarts,
     /// The nogoods that hold only under the decisions of the root level.
     pub(super) local: Vec<Source>,
     trusts_reference: bool,
+    pub relaxation: Option<Box<LinearRelaxation>>,
 }
 
 /// How a search under decisions of the caller's ends.
@@ -36,16 +37,21 @@ pub(super) enum End {
 }
 
 impl Learner {
-    /// Searches the store's configuration. The store is at the base before and after.
+    /// Searches the store's configuration. A search that is stopped goes on from the same point at
+    /// the next call, unless the base has changed; any other leaves the store at the base.
     pub fn solve(&mut self, store: &mut Store, budget: &mut Budget) -> Result<Outcome, Stopped> {
-        self.order.reset(store.domains().variable_count());
-        self.order.guided = self.trusts_reference;
-        self.repair.reset(!self.trusts_reference);
-        self.counting.reset(budget);
-        trim_nogoods(store, 0);
-        let end = self.search(store, u64::MAX, budget);
+        if !store.resume() {
+            self.order.reset(store.domains().variable_count());
+            self.order.guided = self.trusts_reference;
+            self.repair.reset(!self.trusts_reference);
+            self.counting.reset();
+            self.restarts = Restarts::default();
+            trim_nogoods(store, 0);
+        }
+        self.counting.start_clock(budget);
+        let end = self.search(store, 0, u64::MAX, budget).inspect_err(|_| store.pause())?;
         store.close_search();
-        Ok(if end? == End::Solved {
+        Ok(if end == End::Solved {
             self.trust_reference();
             Outcome::Solved
         } else {
@@ -58,45 +64,30 @@ impl Learner {
         self.trusts_reference = true;
     }
 
-    /// Searches under the decisions made so far, until the store has counted `limit` conflicts.
+    /// Searches under the decisions up to `root`, until the store has counted `limit` conflicts.
     pub(super) fn search(
         &mut self,
         store: &mut Store,
+        root: u32,
         limit: u64,
         budget: &mut Budget,
     ) -> Result<End, Stopped> {
-        let root = store.domains().level();
-        let (mut conflicts, mut restarts, mut next_restart) = (0, 0_u64, RESTART_UNIT);
         loop {
-            match store.propagate(budget) {
+            let propagated = match &mut self.relaxation {
+                Some(relaxation) => relaxation.propagate(store, budget),
+                None => store.propagate(budget),
+            };
+            match propagated {
                 Err(Halt::Stopped) => return Err(Stopped),
                 Err(Halt::Conflict) if store.domains().level() == root => return Ok(End::Refuted),
                 Err(Halt::Conflict) => {
-                    conflicts += 1;
+                    self.restarts.conflicts += 1;
                     if !self.learn(store, root, budget) {
                         return Ok(End::Refuted);
                     }
                 }
                 Ok(()) if store.conflicts() > limit => return Ok(End::GaveUp),
-                Ok(()) if conflicts >= next_restart => {
-                    restarts += 1;
-                    next_restart = conflicts + RESTART_UNIT * luby(restarts);
-                    self.order.guided = self.trusts_reference && restarts % 2 == 0;
-                    let cut = (root == 0).then(|| self.counting.attempt(store, budget)).flatten();
-                    self.backtrack(store, root);
-                    cut.into_iter()
-                        .for_each(|(sum, signature)| self.add_cut(store, sum, signature));
-                    if root == 0 && restarts == 2 {
-                        store.substitute(budget);
-                        self.order.grow(store.domains().variable_count());
-                        self.repair.reset(!self.trusts_reference);
-                    }
-                    self.order.fails_first = !self.trusts_reference && restarts % 4 == 2;
-                    if self.order.fails_first && (restarts + 2).is_power_of_two() {
-                        self.order.scatter(store, restarts);
-                    }
-                    trim_nogoods(store, conflicts);
-                }
+                Ok(()) if self.restarts.is_due() => self.restart(store, root, budget),
                 Ok(()) => {
                     if !self.decide(store, budget) {
                         return Ok(End::Solved);
@@ -104,6 +95,25 @@ impl Learner {
                 }
             }
         }
+    }
+
+    /// Returns to the root, and varies the way of deciding with the number of restarts.
+    fn restart(&mut self, store: &mut Store, root: u32, budget: &mut Budget) {
+        let restarts = self.restarts.count_one();
+        let cut = (root == 0).then(|| self.counting.attempt(store, budget)).flatten();
+        self.backtrack(store, root);
+        cut.into_iter().for_each(|(sum, signature)| self.add_cut(store, sum, signature));
+        if root == 0 && restarts == 2 {
+            store.substitute(budget);
+            self.order.grow(store.domains().variable_count());
+            self.repair.reset(!self.trusts_reference);
+        }
+        self.order.guided = self.trusts_reference && restarts.is_multiple_of(2);
+        self.order.fails_first = !self.trusts_reference && restarts % 4 == 2;
+        if self.order.fails_first && (restarts + 2).is_power_of_two() {
+            self.order.scatter(store, restarts);
+        }
+        trim_nogoods(store, self.restarts.conflicts);
     }
 
     /// The cut may oust another, and so free variables that the order has already passed over.
@@ -114,7 +124,8 @@ impl Learner {
 
     /// Makes the next decision. If none is needed, it adopts the solution and returns false.
     fn decide(&mut self, store: &mut Store, budget: &mut Budget) -> bool {
-        let decision = self.order.next(store).or_else(|| {
+        let rounding = self.relaxation.as_mut().and_then(|it| it.decision(store, &self.order));
+        let decision = rounding.or_else(|| self.order.next(store)).or_else(|| {
             self.repair.wake_violations(store, &mut self.order, budget);
             self.order.next(store)
         });
@@ -155,6 +166,7 @@ impl Learner {
     pub(super) fn backtrack(&mut self, store: &mut Store, level: u32) {
         store.backtrack(level, |domains, event| self.order.undoing(domains, event.side.variable()));
         self.repair.backtracked();
+        self.relaxation.iter_mut().for_each(|relaxation| relaxation.backtracked());
     }
 }
 
@@ -163,15 +175,6 @@ fn trim_nogoods(store: &mut Store, conflicts: u64) {
     if store.domains().level() == 0 && store.nogood_count() > 2 * keep {
         store.reduce_nogoods(keep);
     }
-}
-
-/// Luby's sequence 1, 1, 2, 1, 1, 2, 4, …, counted from 0.
-fn luby(index: u64) -> u64 {
-    let mut number = index + 1;
-    while !(number + 1).is_power_of_two() {
-        number -= (1 << number.ilog2()) - 1;
-    }
-    number.div_ceil(2)
 }
 
 #[cfg(test)]
@@ -196,7 +199,7 @@ mod tests {
         (0..1000)
             .for_each(|_| learner.add_cut(&mut store, Sum::from(c) + d + -1, Signature::default()));
         assert_eq!(store.domains().mask(a.variable()), 0b11);
-        assert_eq!(learner.search(&mut store, u64::MAX, &mut budget), Ok(End::Solved));
+        assert_eq!(learner.search(&mut store, 0, u64::MAX, &mut budget), Ok(End::Solved));
         assert!(store.holds(either, &store.reference()));
     }
 }

@@ -6,11 +6,15 @@ mod descent;
 mod dynamic_backtracking;
 mod heap;
 mod learning;
+mod linear_relaxation;
 mod order;
 mod repair;
+mod restarts;
+mod simplex;
 
 pub(crate) use descent::{Descent, Start};
 pub(crate) use learning::Learner;
+pub(crate) use linear_relaxation::LinearRelaxation;
 
 use crate::budget::{Budget, Stopped};
 use crate::store::{Contradiction, Store};

@@ -93,6 +93,10 @@ impl Order {
         self.awake.contains(variable.index())
     }
 
+    pub fn activity(&self, variable: Variable) -> f32 {
+        self.activity[variable.index()] / self.increment
+    }
+
     pub fn leans(&self, variable: Variable) -> bool {
         self.leanings.get(variable.index()).is_some_and(|&atom| atom != Atom::TRUE)
     }

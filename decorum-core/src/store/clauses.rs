@@ -92,6 +92,14 @@ impl Clauses {
         &self.occurrences[variable.index()]
     }
 
+    pub fn len(&self) -> usize {
+        self.clauses.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Clause> {
+        self.clauses.iter().map(|(_, clause)| clause)
+    }
+
     pub fn learned(&self) -> &[ClauseId] {
         &self.learned
     }

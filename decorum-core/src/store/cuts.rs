@@ -33,12 +33,28 @@ impl Store {
                 };
                 let is_stated =
                     matches!(clause.origin, Origin::Definition | Origin::Required { .. });
-                (is_stated && clause.atoms.iter().all(is_flag)).then(|| {
-                    let terms = clause.atoms.iter().map(|&atom| (-1, Amount::Flag(atom))).collect();
-                    (Atom::TRUE, Sum { terms, constant: 1 }.normal(&self.domains))
-                })
+                (is_stated && clause.atoms.iter().all(is_flag)).then(|| self.one_of(&clause.atoms))
             }
         }
+    }
+
+    /// The constraints times the variables. Solving the linear relaxation takes about so much work.
+    pub fn area(&self) -> u64 {
+        let constraints = self.clauses.len() - self.nogood_count() + self.propagators.len();
+        constraints as u64 * self.domains.variable_count() as u64
+    }
+
+    /// The inequalities of all the sources that are not learned, each under its guard.
+    pub fn inequalities(&self) -> Vec<(Atom, Sum)> {
+        let clauses = self.clauses.iter().filter(|clause| clause.origin != Origin::Learned);
+        let entries = self.propagators.iter().filter(|(_, entry)| entry.origin != Origin::Learned);
+        let sums = entries.filter_map(|(_, entry)| entry.propagator.inequality());
+        clauses.map(|clause| self.one_of(&clause.atoms)).chain(sums).collect()
+    }
+
+    fn one_of(&self, atoms: &[Atom]) -> (Atom, Sum) {
+        let terms = atoms.iter().map(|&atom| (-1, Amount::Flag(atom))).collect();
+        (Atom::TRUE, Sum { terms, constant: 1 }.normal(&self.domains))
     }
 
     /// Adds `sum ≤ 0` at the base, perhaps in place of the cut that has lain unused the longest.

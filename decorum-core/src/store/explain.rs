@@ -51,7 +51,9 @@ impl Store {
                     }
                 }
             }
-            Reason::Kept(_, index) => atoms.extend_from_slice(self.domains.kept_reason(index)),
+            Reason::Kept(_, index) | Reason::Given(index) => {
+                atoms.extend_from_slice(self.domains.kept_reason(index))
+            }
             Reason::Lazy(id, tag) => {
                 let mut because = Explainer {
                     past: Past { domains: &self.domains, time },

@@ -2,7 +2,7 @@
 
 use super::{Entry, Origin, Store};
 use crate::budget::{Budget, Stopped};
-use crate::deductions::{Conflict, Event, PropagatorId, Variable};
+use crate::deductions::{Atom, Conflict, Event, PropagatorId, Reason, Variable};
 use crate::propagators::{Context, Subscription, Wake};
 
 /// Why propagation ended short of a fixpoint.
@@ -11,6 +11,12 @@ pub(crate) enum Halt {
     /// See `Store::conflict` or, at the base, `Store::contradiction`.
     Conflict,
     Stopped,
+}
+
+impl From<Stopped> for Halt {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
 }
 
 enum Interruption {
@@ -33,8 +39,8 @@ impl From<Stopped> for Interruption {
 }
 
 impl Store {
-    /// Runs the clauses and the propagators until none has anything to add. After a halt above the
-    /// base, backtrack. At the base, the unfinished work waits for the next call.
+    /// Runs the clauses and the propagators until none has anything to add. After a conflict above
+    /// the base, backtrack. Otherwise the unfinished work waits for the next call.
     pub fn propagate(&mut self, budget: &mut Budget) -> Result<(), Halt> {
         self.creep.restart();
         let result = self.reach_fixpoint(budget).map_err(|interruption| match interruption {
@@ -53,6 +59,24 @@ impl Store {
             self.settle(budget);
         }
         result
+    }
+
+    /// Makes some atoms true, because `reason` and the constraints together imply each. Nothing
+    /// records which constraints those are, so this is only for a store that never loses one.
+    pub fn deduce(&mut self, atoms: &[Atom], reason: &[Atom]) -> Result<(), Halt> {
+        if self.domains.level() == 0 || atoms.is_empty() {
+            for &atom in atoms {
+                self.add_clause(&[atom], Origin::Definition);
+            }
+            return Ok(());
+        }
+        let reason = Reason::Given(self.domains.keep_reason(reason.iter().copied()));
+        let outcome = atoms.iter().try_for_each(|&atom| self.domains.set(atom, reason));
+        outcome.map_err(|conflict| {
+            self.explain_conflict(conflict);
+            self.counts.conflicts += 1;
+            Halt::Conflict
+        })
     }
 
     fn reach_fixpoint(&mut self, budget: &mut Budget) -> Result<(), Interruption> {

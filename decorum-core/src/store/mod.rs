@@ -98,6 +98,8 @@ pub(crate) struct Store {
     /// Variables that are out of use, but that nogoods may still mention.
     ghosts: Vec<Variable>,
     free_indices: Vec<usize>,
+    /// Whether a stopped search has left its decisions standing. Any change to the base ends that.
+    is_paused: bool,
     counts: Counts,
     /// The conflicts before those in `counts`.
     earlier_conflicts: u64,
@@ -136,6 +138,7 @@ impl Default for Store {
             variables: Vec::new(),
             ghosts: Vec::new(),
             free_indices: Vec::new(),
+            is_paused: false,
             counts: Counts::default(),
             earlier_conflicts: 0,
             scratch: Scratch::default(),
@@ -192,6 +195,7 @@ impl Store {
         values: Option<Arc<[i64]>>,
         position: i64,
     ) -> Variable {
+        self.end_pause();
         let index = self.free_indices.pop().unwrap_or(self.variables.len());
         let variable = Variable::new(index, values.is_none());
         self.domains.define(variable, states, values);
@@ -213,6 +217,7 @@ impl Store {
 
     /// Adds a propagator at the base. It runs at the next `propagate`.
     pub fn post(&mut self, propagator: impl Propagator + 'static, origin: Origin) -> Source {
+        self.end_pause();
         let id = PropagatorId(self.propagators.vacant_key() as u32);
         let mut add = |side: Side, subscription| {
             subscribe(&mut self.subscriptions[side.index()], subscription)
@@ -234,6 +239,7 @@ impl Store {
 
     /// Adds a clause at the base, unless it is always true.
     pub fn add_clause(&mut self, atoms: &[Atom], origin: Origin) -> Option<Source> {
+        self.end_pause();
         let source = Source::Clause(self.clauses.add(&self.domains, atoms, origin)?);
         if atoms.len() > 1 {
             self.reference.suspect(source);
@@ -297,10 +303,27 @@ impl Store {
 
     /// Returns to the base at the end of a search.
     pub fn close_search(&mut self) {
+        self.is_paused = false;
         self.backtrack(0, |_, _| {});
         self.domains.shrink_trail();
         self.undo.shrink_to(1 << 16);
         self.undo_levels.shrink_to(1 << 16);
+    }
+
+    /// Leaves a stopped search as it stands.
+    pub fn pause(&mut self) {
+        self.is_paused = true;
+    }
+
+    /// Whether the search that was paused can go on. If not, the store is at the base.
+    pub fn resume(&mut self) -> bool {
+        std::mem::take(&mut self.is_paused)
+    }
+
+    pub fn end_pause(&mut self) {
+        if self.is_paused {
+            self.close_search();
+        }
     }
 
     /// Shows `visit` the variables of a source, some perhaps more than once.

@@ -95,6 +95,7 @@ impl Store {
         if self.reference.positions[variable.index()] == position {
             return;
         }
+        self.end_pause();
         self.reference.place(variable, position);
         let mut reference = std::mem::take(&mut self.reference);
         reference.narrowed(&self.domains, variable);

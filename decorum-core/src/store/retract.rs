@@ -10,6 +10,9 @@ impl Store {
     /// values back (step b), and wakes the constraints on the variables concerned, so that the
     /// next `propagate` proves again what still holds (step c).
     pub fn retract(&mut self, sources: &[Source]) {
+        if !sources.is_empty() {
+            self.end_pause();
+        }
         let mut deductions = std::mem::take(&mut self.scratch.deductions);
         let mut restored = std::mem::take(&mut self.scratch.variables);
         deductions.clear();
@@ -108,6 +111,7 @@ impl Store {
     /// Gives up an auxiliary variable whose definition has been retracted. The nogoods that mention
     /// it stay sound, because that definition could extend any solution, so they go in batches.
     pub fn release(&mut self, variable: Variable) {
+        self.end_pause();
         self.variables[variable.index()] = None;
         self.ghosts.push(variable);
     }
@@ -117,6 +121,7 @@ impl Store {
         if self.ghosts.len() <= self.nogood_count() / 16 {
             return;
         }
+        self.end_pause();
         // Cuts that go now may leave new ghosts, which wait for the next pass.
         let mut ghosts = std::mem::take(&mut self.ghosts);
         ghosts.sort_unstable();

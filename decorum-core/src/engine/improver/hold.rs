@@ -2,6 +2,7 @@
 
 use crate::budget::{Budget, Stopped};
 use crate::deductions::{Atom, State};
+use crate::lowering::Lowering;
 use crate::store::{Halt, Store};
 
 pub(super) fn is_consistent(store: &mut Store, budget: &mut Budget) -> Result<bool, Stopped> {
@@ -9,6 +10,20 @@ pub(super) fn is_consistent(store: &mut Store, budget: &mut Budget) -> Result<bo
         Err(Halt::Stopped) => Err(Stopped),
         outcome => Ok(outcome.is_ok()),
     }
+}
+
+/// Fills `atoms` with what it takes to hold some of the user's variables at the reference.
+pub(super) fn at_reference(
+    lowering: &Lowering,
+    vars: impl Iterator<Item = u32>,
+    atoms: &mut Vec<Atom>,
+) {
+    let (domains, reference) = (lowering.store.domains(), lowering.store.reference());
+    let sides = vars.filter_map(|var| lowering.lowered(var)).flat_map(|variable| variable.sides());
+    atoms.clear();
+    atoms.extend(
+        sides.map(|side| Atom::new(side, reference.get(side))).filter(|&it| !domains.holds(it)),
+    );
 }
 
 /// Decides some atoms together, on the first level above the base.

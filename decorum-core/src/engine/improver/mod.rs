@@ -8,22 +8,21 @@
 mod hold;
 mod layout;
 mod neighbourhood;
-mod objective;
 mod tactics;
 
 use fastrand::Rng;
 
 use super::incumbent::Incumbent;
+use super::objective::{self, Objective};
 use super::rank::Costs;
 use super::workbench::Workbench;
 use super::{Failure, Question};
 use crate::budget::{Budget, Stopped};
-use crate::deductions::{Atom, State};
+use crate::deductions::Atom;
 use crate::enumeration::{Descent, Start};
-use hold::{hold, insist, is_consistent, try_decide};
+use hold::{at_reference, hold, insist, is_consistent, try_decide};
 use layout::Layout;
 use neighbourhood::Neighbourhood;
-use objective::Objective;
 use tactics::Tactics;
 
 /// The steps of the first walk. Each later one is half as long again.
@@ -86,7 +85,7 @@ impl Improver {
     ) -> Result<(), Failure> {
         let outcome = self.walk(question, incumbent, bound, budget);
         let store = &mut self.workbench.mirror.lowering.store;
-        store.backtrack(0, |_, _| {});
+        store.close_search();
         question.statistics.collect(store);
         outcome
     }
@@ -101,7 +100,7 @@ impl Improver {
         let Workbench { mirror, learner, .. } = &mut self.workbench;
         is_consistent(&mut mirror.lowering.store, budget)?;
         mirror.lowering.store.substitute(budget);
-        self.objective = Objective::new(mirror, question.problem);
+        self.objective = Objective::up_to(mirror, question.problem, None);
         learner.keep_low(&mirror.lowering.store, self.objective.amounts());
         self.neighbourhood.layout = Layout::new(question.problem);
         self.tactics = Tactics::new(self.neighbourhood.shapes());
@@ -162,15 +161,7 @@ impl Improver {
 
         // The auxiliary variables take the values that go with the user's.
         let lowering = &mut mirror.lowering;
-        let variables =
-            (0..question.problem.variable_count() as u32).filter_map(|var| lowering.lowered(var));
-        let reference = lowering.store.reference();
-        self.atoms.clear();
-        self.atoms.extend(
-            variables
-                .flat_map(|variable| variable.sides())
-                .map(|side| Atom::new(side, reference.get(side))),
-        );
+        at_reference(lowering, 0..question.problem.variable_count() as u32, &mut self.atoms);
         let store = &mut lowering.store;
         if !hold(store, &self.atoms, budget)? {
             return Ok(false);

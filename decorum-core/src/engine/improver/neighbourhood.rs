@@ -6,8 +6,9 @@
 
 use fastrand::Rng;
 
+use super::hold::at_reference;
 use super::layout::Layout;
-use crate::deductions::{Atom, State};
+use crate::deductions::Atom;
 use crate::lowering::Lowering;
 use crate::store::WorkList;
 
@@ -166,14 +167,7 @@ impl Neighbourhood {
 
     /// The atoms that hold the other anchors at their values.
     pub fn holds(&self, lowering: &Lowering, atoms: &mut Vec<Atom>) {
-        let (domains, reference) = (lowering.store.domains(), lowering.store.reference());
-        atoms.clear();
-        for var in 0..self.layout.slots.len() as u32 {
-            let Some(variable) = lowering.lowered(var) else { continue };
-            if is_anchor(lowering, var) && !self.freed.contains(var as usize) {
-                let sides = variable.sides().map(|side| Atom::new(side, reference.get(side)));
-                atoms.extend(sides.filter(|&atom| !domains.holds(atom)));
-            }
-        }
+        let is_held = |&var: &u32| is_anchor(lowering, var) && !self.freed.contains(var as usize);
+        at_reference(lowering, (0..self.layout.slots.len() as u32).filter(is_held), atoms);
     }
 }

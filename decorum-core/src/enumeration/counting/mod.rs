@@ -7,16 +7,15 @@
 //! is true whatever the floating point has done.
 
 mod cliques;
-mod simplex;
 #[cfg(test)]
 mod tests;
 
 use rustc_hash::FxHashMap;
 
+use super::simplex::{Simplex, Verdict};
 use crate::budget::{Budget, Stopped};
 use crate::deductions::{Amount, Atom, Past, Signature, Source, State, Sum};
 use crate::store::{Store, WorkList};
-use simplex::Simplex;
 
 /// The most inequalities, and the most amounts in them, that one attempt looks at.
 const ROWS: usize = 400;
@@ -50,11 +49,16 @@ struct Row {
 }
 
 impl Counting {
-    pub fn reset(&mut self, budget: &Budget) {
+    pub fn reset(&mut self) {
         while let Some(index) = self.seen.pop() {
             self.uses[index] = 0;
         }
-        (self.conflicts, self.patience, self.spent) = (0, 2 * PATIENCE, budget.spent());
+        (self.conflicts, self.patience) = (0, 2 * PATIENCE);
+    }
+
+    /// The search's work counts from here.
+    pub fn start_clock(&mut self, budget: &Budget) {
+        self.spent = budget.spent();
     }
 
     pub fn note_conflict(&mut self, sources: &[Source]) {
@@ -143,7 +147,10 @@ fn find_cut(
             if column != amount {
                 limit -= weight as f64 * amount.span(domains) as f64;
             }
-            entries.push((index, if column == amount { weight } else { -weight } as f64 / scale));
+            entries.push((
+                index as u32,
+                if column == amount { weight } else { -weight } as f64 / scale,
+            ));
         }
         matrix.push(((entries, limit / scale), scale));
     }
@@ -151,9 +158,18 @@ fn find_cut(
     if amounts.is_empty() {
         return Ok(None);
     }
-    budget.spend((matrix.len() * amounts.len() / 64) as u64);
-    let mut simplex =
-        Simplex::new(&matrix, amounts.iter().map(|&amount| bounds(amount, &at(0))).collect());
+    // The costs are arbitrary, and only prevent cycling.
+    let mut random = fastrand::Rng::with_seed(amounts.len() as u64);
+    let columns_at_base = amounts.iter().map(|&it| (1.0 + random.f64(), bounds(it, &at(0))));
+    let mut simplex = Simplex::new(columns_at_base);
+    for (entries, limit) in matrix {
+        let least = |&(column, entry): &(u32, f64)| {
+            let (low, high) = bounds(amounts[column as usize], &at(0));
+            (entry * low).min(entry * high)
+        };
+        let floor = entries.iter().map(least).sum::<f64>().min(limit);
+        simplex.add_row(entries, (floor, limit));
+    }
 
     // The fewer decisions a contradiction needs, the more its cut is worth. The guards come first.
     let guards = rows
@@ -163,25 +179,23 @@ fn find_cut(
     let guards: Vec<usize> = guards
         .filter_map(|guard| columns.get(&guard.min(guard.complement(domains))).copied())
         .collect();
-    let mut refutation = simplex.refute(budget)?;
-    if refutation.is_none() {
-        guards.into_iter().for_each(|column| {
-            simplex.narrow(column, bounds(amounts[column], &at(domains.level())))
-        });
-        refutation = simplex.refute(budget)?;
-    }
     let deepest = domains.level() * 3 / 4;
-    for level in (0..4).rev().map(|halvings| deepest >> halvings).filter(|&level| level > 0) {
-        if refutation.is_none() {
-            (0..amounts.len())
-                .for_each(|column| simplex.narrow(column, bounds(amounts[column], &at(level))));
-            refutation = simplex.refute(budget)?;
+    let levels = (0..4).rev().map(|halvings| deepest >> halvings).filter(|&level| level > 0);
+    let all: Vec<usize> = (0..amounts.len()).collect();
+    let stages = [(&[][..], 0), (&guards, domains.level())];
+    let mut reached = vec![0; amounts.len()];
+    for (columns, level) in stages.into_iter().chain(levels.map(|level| (&all[..], level))) {
+        for &column in columns {
+            reached[column] = level.max(reached[column]);
+            simplex.set_bounds(column, bounds(amounts[column], &at(reached[column])));
+        }
+        if simplex.solve(f64::INFINITY, budget)? == Verdict::Infeasible {
+            let upward = simplex.multipliers().filter(|&(_, multiplier)| multiplier > 1e-5);
+            let multipliers: Vec<_> = upward.map(|(row, it)| (row, it / scales[row])).collect();
+            return Ok((multipliers.len() > 1).then(|| add_up(rows, &multipliers)));
         }
     }
-    Ok(refutation.filter(|multipliers| multipliers.len() > 1).map(|mut multipliers| {
-        multipliers.iter_mut().for_each(|(row, multiplier)| *multiplier /= scales[*row]);
-        add_up(rows, &multipliers)
-    }))
+    Ok(None)
 }
 
 /// The sum of some rows, with whole multipliers in about the given proportions.

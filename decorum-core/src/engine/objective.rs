@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
+use super::mirror::Mirror;
+use super::rank::Rank;
 use crate::deductions::{Amount, Atom, Sum};
-use crate::engine::mirror::Mirror;
-use crate::engine::rank::Rank;
 use crate::lowering::Parts;
 use crate::model::problem::Problem;
 use crate::store::{Origin, Store};
@@ -31,6 +31,8 @@ impl Term {
 pub(super) struct Goal {
     pub rank: Rank,
     pub terms: Vec<Term>,
+    /// The terms in units of `scale`, and an amount that is at least their sum.
+    pub sum: Sum,
     pub total: Amount,
     scale: i128,
     constant: i128,
@@ -44,7 +46,8 @@ pub(super) struct Objective {
 }
 
 impl Objective {
-    pub fn new(mirror: &mut Mirror, problem: &Problem) -> Self {
+    /// The goals of all ranks, or only as far as `last`.
+    pub fn up_to(mirror: &mut Mirror, problem: &Problem, last: Option<Rank>) -> Self {
         let mut ranks = BTreeMap::<Rank, (Vec<Term>, i128)>::new();
         for (slot, rank, Sum { terms, constant }) in mirror.penalties() {
             let (all, constants) = ranks.entry(rank).or_default();
@@ -52,7 +55,8 @@ impl Objective {
             *constants += constant;
         }
         let mut objective = Self::default();
-        for (rank, (terms, constant)) in ranks {
+        let is_wanted = |rank: &Rank| last.is_none_or(|last| *rank <= last);
+        for (rank, (terms, constant)) in ranks.into_iter().filter(|(rank, _)| is_wanted(rank)) {
             let sum = Sum {
                 terms: terms.iter().map(|term| (term.weight, term.amount)).collect(),
                 constant,
@@ -67,13 +71,13 @@ impl Objective {
                 None => {
                     let (total, parts) =
                         mirror.lowering.build(problem, Origin::Definition, |builder| {
-                            builder.ceiling(sum, span)
+                            builder.ceiling(sum.clone(), span)
                         });
                     objective.parts.push(parts);
                     total
                 }
             };
-            objective.goals.push(Goal { rank, terms, total, scale, constant });
+            objective.goals.push(Goal { rank, terms, sum, total, scale, constant });
         }
         objective
     }
@@ -89,11 +93,20 @@ impl Objective {
 impl Goal {
     /// What the store's reference costs on this rank.
     pub fn cost(&self, store: &Store) -> i128 {
-        self.constant + self.scale * i128::from(self.total.least(&store.reference()))
+        self.cost_of(self.total.least(&store.reference()).into())
+    }
+
+    pub fn cost_of(&self, units: i128) -> i128 {
+        self.constant + self.scale * units
+    }
+
+    /// The greatest total that costs no more than this.
+    pub fn units(&self, cost: i128) -> i128 {
+        (cost - self.constant).div_euclid(self.scale)
     }
 
     pub fn at_most(&self, store: &Store, cost: i128) -> Atom {
-        self.total.at_most(store.domains(), (cost - self.constant).div_euclid(self.scale))
+        self.total.at_most(store.domains(), self.units(cost))
     }
 
     /// The terms that the reference pays for, and that could be lower.

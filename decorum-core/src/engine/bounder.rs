@@ -1,0 +1,145 @@
+//! Branch and bound on one rank, with the linear relaxation.
+//!
+//! Cores raise the bound by one weight at a time, and lose their way among many different weights:
+//! in a knapsack, an assignment or a cover. The relaxation weighs them all at once.
+
+use super::incumbent::Incumbent;
+use super::objective::{Goal, Objective};
+use super::optimizer::Optimizer;
+use super::rank::Rank;
+use super::workbench::Workbench;
+use super::{Failure, Question};
+use crate::budget::{Budget, Stopped};
+use crate::deductions::Atom;
+use crate::enumeration::{LinearRelaxation, Outcome};
+use crate::store::{Halt, Origin};
+
+/// How the relaxation's bound compares with that of the cores.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Prospect {
+    Unknown,
+    Poor,
+    Fair,
+    Good,
+}
+
+/// Its store has the incumbent's costs as constraints, and so lasts only until the next edit.
+#[derive(Clone)]
+pub(super) struct Bounder {
+    workbench: Workbench,
+    goal: Goal,
+    /// The latest bound on the total.
+    cheaper: Atom,
+}
+
+impl Bounder {
+    /// The incumbent is proved to be the best on the ranks before `rank`. There is no bounder for
+    /// costs that can vary by too much.
+    pub fn new(
+        question: &Question,
+        incumbent: &Incumbent,
+        rank: Rank,
+        budget: &mut Budget,
+    ) -> Result<Option<Self>, Stopped> {
+        let problem = question.problem;
+        let mut workbench = Workbench::new(problem, question.ranking, incumbent);
+        workbench.follow(problem, question.ranking, budget)?;
+        let mut goals = Objective::up_to(&mut workbench.mirror, problem, Some(rank)).goals;
+        let Some(goal) = goals.pop().filter(|goal| goal.rank == rank) else { return Ok(None) };
+        let store = &mut workbench.mirror.lowering.store;
+        for stronger in goals {
+            let settled = stronger.at_most(store, incumbent.tally.costs().get(stronger.rank));
+            store.add_clause(&[settled], Origin::Definition);
+        }
+        if store.propagate(budget) == Err(Halt::Stopped) {
+            return Err(Stopped);
+        }
+        let Some(relaxation) = LinearRelaxation::new(store, &goal.sum, goal.total, budget) else {
+            return Ok(None);
+        };
+        workbench.learner.relaxation = Some(Box::new(relaxation));
+        Ok(Some(Self { workbench, goal, cheaper: Atom::TRUE }))
+    }
+
+    /// Looks for ever cheaper solutions, unless the prospect is poor. If there are none, it gives
+    /// the optimizer that proof; and in any case the bound that it has reached.
+    pub fn bound(
+        &mut self,
+        question: &mut Question,
+        incumbent: &mut Incumbent,
+        optimizer: &mut Optimizer,
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
+        self.workbench.candidate.compare_with(incumbent);
+        self.workbench.start_from_incumbent(question.problem, incumbent);
+        loop {
+            let outcome = self.undercut(incumbent, optimizer, budget);
+            question.statistics.collect(&mut self.workbench.mirror.lowering.store);
+            if let Some((_, bound)) = self.linear_bounds() {
+                let mut costs = self.workbench.mirror.cores.bound().clone();
+                let ours = incumbent.tally.costs();
+                costs.splice(ours, self.goal.rank, bound.min(ours.get(self.goal.rank)));
+                optimizer.raise_bound(costs);
+            }
+            match outcome? {
+                None => return Ok(()),
+                Some(Outcome::Contradictory(_)) => {
+                    optimizer.accept(question.problem, self.goal.rank, incumbent);
+                    return Ok(());
+                }
+                Some(Outcome::Solved) => {
+                    if self.workbench.offer(question.problem, incumbent, budget)? {
+                        question.improved(incumbent, optimizer.bound());
+                    }
+                }
+            }
+        }
+    }
+
+    /// Searches for a solution that is cheaper than the incumbent, if that is worth trying.
+    fn undercut(
+        &mut self,
+        incumbent: &Incumbent,
+        optimizer: &Optimizer,
+        budget: &mut Budget,
+    ) -> Result<Option<Outcome>, Stopped> {
+        let Workbench { mirror, learner, .. } = &mut self.workbench;
+        let (store, rank) = (&mut mirror.lowering.store, self.goal.rank);
+        let (cost, floor) = (incumbent.tally.costs().get(rank), optimizer.bound().get(rank));
+        let cheaper = if cost > floor { self.goal.at_most(store, cost - 1) } else { Atom::FALSE };
+        if std::mem::replace(&mut self.cheaper, cheaper) != cheaper {
+            store.add_clause(&[cheaper], Origin::Definition);
+        }
+        if let (Some(relaxation), 0) = (&mut learner.relaxation, store.domains().level()) {
+            relaxation.tighten(self.goal.units(cost - 1));
+            match relaxation.propagate(store, budget) {
+                Err(Halt::Stopped) => return Err(Stopped),
+                Err(Halt::Conflict) => {
+                    return Ok(Some(Outcome::Contradictory(store.contradiction())));
+                }
+                Ok(()) if self.prospect(incumbent, optimizer) == Prospect::Poor => return Ok(None),
+                Ok(()) => {}
+            }
+        }
+        self.workbench.learner.solve(&mut self.workbench.mirror.lowering.store, budget).map(Some)
+    }
+
+    /// What the rank costs at least: by the bounds of its terms, and by the relaxation.
+    fn linear_bounds(&self) -> Option<(i128, i128)> {
+        let relaxation = self.workbench.learner.relaxation.as_ref()?;
+        Some((self.goal.cost_of(relaxation.floor()), self.goal.cost_of(relaxation.bound()?)))
+    }
+
+    pub fn prospect(&self, incumbent: &Incumbent, optimizer: &Optimizer) -> Prospect {
+        let Some((floor, bound)) = self.linear_bounds() else { return Prospect::Unknown };
+        let cost = incumbent.tally.costs().get(self.goal.rank);
+        let by_cores = optimizer.workbench.mirror.cores.bound().get(self.goal.rank);
+        if bound <= floor || cost - bound > 3 * (cost - by_cores) {
+            Prospect::Poor
+        } else if bound < by_cores {
+            Prospect::Fair
+        } else {
+            Prospect::Good
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! The rows of a program, and a simplex that has only those which matter lately. Most rows of a
+//! model are far from tight, and would slow every pivot.
+
+use super::program::{Program, Row};
+use crate::budget::{Budget, Stopped};
+use crate::enumeration::simplex::{Simplex, TOLERANCE, Verdict};
+
+/// What the costs are shaken by in all, so that few pivots gain nothing.
+const PERTURBATION: f64 = 0.02;
+
+/// The solves after which the slack rows leave the simplex.
+const REST_AFTER: u32 = 200;
+
+/// The most cuts that wait outside the simplex.
+const IDLE_CUTS: usize = 1000;
+
+#[derive(Clone, Debug)]
+pub(super) struct Pool {
+    pub simplex: Simplex,
+    /// The simplex's rows, each with what it was divided by.
+    active: Vec<(Row, f64)>,
+    /// The others, those that have waited longest first.
+    idle: Vec<Row>,
+    solves: u32,
+}
+
+impl Pool {
+    pub fn new(program: &Program, rows: Vec<Row>) -> Self {
+        let mut costs = vec![0.0; program.columns.len()];
+        program.cost.1.iter().for_each(|&(column, cost)| costs[column as usize] = cost as f64);
+        let (mut random, share) = (fastrand::Rng::with_seed(0), PERTURBATION / costs.len() as f64);
+        let columns = costs.iter().zip(&program.bounds).map(|(&cost, &(low, high))| {
+            let shake = share * (0.5 + random.f64()) / (high - low) as f64;
+            (cost + shake.copysign(cost), (low as f64, high as f64))
+        });
+        Self { simplex: Simplex::new(columns), active: Vec::new(), idle: rows, solves: 0 }
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.active.iter().map(|(row, _)| row).chain(&self.idle)
+    }
+
+    /// The rows behind the last verdict, and their multipliers.
+    pub fn multiples(&self) -> Vec<(&Row, f64)> {
+        let multiple = |(index, multiplier): (usize, f64)| {
+            let (row, scale) = &self.active[index];
+            (row, multiplier / scale)
+        };
+        self.simplex.multipliers().map(multiple).collect()
+    }
+
+    pub fn add_cuts(&mut self, cuts: Vec<Row>) {
+        self.rest();
+        let mut spare = self.idle.iter().filter(|row| row.is_cut).count().saturating_sub(IDLE_CUTS);
+        self.idle.retain(|row| {
+            let goes = row.is_cut && spare > 0;
+            spare -= usize::from(goes);
+            !goes
+        });
+        self.idle.extend(cuts);
+    }
+
+    /// Solves, and takes in the rows that the solution violates, until there are none.
+    pub fn solve(&mut self, limit: f64, budget: &mut Budget) -> Result<Verdict, Stopped> {
+        self.solves += 1;
+        if self.solves >= REST_AFTER {
+            self.rest();
+        }
+        loop {
+            let verdict = self.simplex.solve(limit, budget)?;
+            if verdict != Verdict::Optimal || !self.take_violated(budget) {
+                return Ok(verdict);
+            }
+        }
+    }
+
+    fn rest(&mut self) {
+        let mut is_dropped = self.simplex.drop_slack_rows().into_iter();
+        let dropped = self.active.extract_if(.., |_| is_dropped.next() == Some(true));
+        self.idle.extend(dropped.map(|(row, _)| row));
+        self.solves = 0;
+    }
+
+    fn take_violated(&mut self, budget: &mut Budget) -> bool {
+        let (values, mut work) = (self.simplex.values(), 0);
+        let is_violated = |row: &mut Row| {
+            work += 4 + row.entries.len() as u64;
+            !(row.low as f64 - TOLERANCE..=row.high as f64 + TOLERANCE)
+                .contains(&row.value(&values))
+        };
+        let count = self.active.len();
+        for row in self.idle.extract_if(.., is_violated) {
+            let scale = row.entries.iter().map(|entry| entry.1.abs()).max().unwrap_or(1) as f64;
+            let entries = row.entries.iter().map(|&(column, it)| (column, it as f64 / scale));
+            self.simplex
+                .add_row(entries.collect(), (row.low as f64 / scale, row.high as f64 / scale));
+            self.active.push((row, scale));
+        }
+        budget.spend(work / 24);
+        self.active.len() > count
+    }
+}

@@ -1,0 +1,104 @@
+//! Many different weights, which cores alone cannot settle within the work allowed.
+
+use decorum::prelude::*;
+use decorum::{Constraint, Error};
+
+use crate::Outcome;
+
+struct Item {
+    packed: Var<bool>,
+    size: usize,
+    /// The wish to pack it, with its level and weight, unless that has been removed.
+    wish: Option<(ConstraintId, u32, i64)>,
+}
+
+fn knapsack(solver: &mut Solver, rng: &mut fastrand::Rng) -> Result<Vec<Item>, Error> {
+    let item = |index| {
+        let (packed, size) =
+            (solver.var(format!("packed[{index}]"), [false, true])?, rng.usize(10..100));
+        let (level, weight) = (1 + u32::from(index % 4 == 0), size as i64 + rng.i64(0..30));
+        let id = solver.add(Constraint::new(packed).pref(level).weight(weight))?;
+        Ok(Item { packed, size, wish: Some((id, level, weight)) })
+    };
+    (0..100).map(item).collect()
+}
+
+fn fits(items: &[Item], room: usize) -> Condition {
+    sum(items.iter().map(|item| item.packed * item.size)).le(room)
+}
+
+/// By dynamic programming over the room.
+fn least_costs(items: &[Item], room: usize) -> [i64; 2] {
+    let mut least = vec![[0; 2]; room + 1];
+    for item in items {
+        let Some((_, level, weight)) = item.wish else { continue };
+        for left in (0..=room).rev() {
+            least[left][level as usize - 1] += weight;
+            least[left] =
+                least[left].min(left.checked_sub(item.size).map_or([i64::MAX; 2], |it| least[it]));
+        }
+    }
+    least[room]
+}
+
+#[test]
+fn a_knapsack_on_two_levels_is_proved_after_each_kind_of_edit() -> Outcome {
+    let (mut solver, mut rng) = (Solver::new(), fastrand::Rng::with_seed(3));
+    solver.set_work_limit(3_000_000);
+    let mut items = knapsack(&mut solver, &mut rng)?;
+    let mut room = 2000;
+    let mut capacity = solver.add(fits(&items, room))?;
+    for round in 0..13 {
+        let solution = solver.solve()?;
+        assert!(solution.is_optimal());
+        assert_eq!([1, 2].map(|level| solution.cost(level)), least_costs(&items, room));
+        if round % 4 == 0 {
+            solver.remove(capacity)?;
+            room = room + 157 - 35 * round;
+            capacity = solver.add(fits(&items, room))?;
+            continue;
+        }
+        let item = &mut items[7 * round];
+        let (id, level, weight) = item.wish.unwrap();
+        item.wish = match round % 4 {
+            1 => solver.remove(id).map(|()| None),
+            2 => solver.set_weight(id, weight as u64 / 3).map(|()| Some((id, level, weight / 3))),
+            _ => solver.set_pref(id, 3 - level).map(|()| Some((id, 3 - level, weight))),
+        }?;
+    }
+    Ok(())
+}
+
+#[test]
+fn the_bound_of_a_stopped_search_comes_close_and_goes_with_an_edit() -> Outcome {
+    let (mut solver, mut rng) = (Solver::new(), fastrand::Rng::with_seed(4));
+    let items = knapsack(&mut solver, &mut rng)?;
+    let capacity = solver.add(fits(&items, 2000))?;
+    let [best, _] = least_costs(&items, 2000);
+    solver.set_work_limit(2000);
+    let mut solutions = (0..1000).filter_map(|_| solver.solve().ok());
+    let close = solutions.find(|solution| 100 * solution.bound(1) > 99 * best).unwrap();
+    assert!(close.bound(1) <= best && best < close.cost(1));
+
+    solver.remove(capacity)?;
+    assert_eq!(solver.solve()?.bound(1), 0);
+    Ok(())
+}
+
+#[test]
+fn an_assignment_is_proved() -> Outcome {
+    const SIZE: usize = 24;
+    let mut solver = Solver::new();
+    solver.set_work_limit(3_000_000);
+    let place = solver.vars("place", SIZE, 0..SIZE)?;
+    solver.add(all_different(&place))?;
+    for (job, place) in place.iter().enumerate() {
+        let costs = (0..SIZE).map(|place| (job + 1) * (place + 1));
+        solver.add(Constraint::minimize(element(costs, place)).pref(1))?;
+    }
+    // By the rearrangement inequality, the heaviest job goes first.
+    let solution = solver.solve()?;
+    assert!(solution.is_optimal());
+    assert!(solution.values(&place).into_iter().eq((0..SIZE).rev()));
+    Ok(())
+}
