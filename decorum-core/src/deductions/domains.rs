@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use super::{Atom, ClauseId, PropagatorId, Side, Source, State, Variable, lengthen};
 
+/// The trail is cut into stretches of this length, which a look into the past crosses in one step.
+const STRETCH: u32 = 256;
+
 /// Why an event took place.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Reason {
@@ -37,6 +40,8 @@ pub(crate) struct Event {
     pub reason: Reason,
     /// The time of the side's event before this one.
     pub previous: u32,
+    /// The time of its last event in an earlier `STRETCH`. Creeping bounds have long histories.
+    skip: u32,
 }
 
 impl Event {
@@ -191,16 +196,11 @@ impl Domains {
         }
         let new = side.meet(old, atom.bits());
         self.states[side.index()] = new;
-        let previous =
-            std::mem::replace(&mut self.latest[side.index()], self.trail.len() as u32 + 1);
-        self.trail.push(Event {
-            old,
-            new,
-            side,
-            level: self.levels.len() as u32,
-            reason,
-            previous,
-        });
+        let (time, level) = (self.now() + 1, self.level());
+        let previous = std::mem::replace(&mut self.latest[side.index()], time);
+        let is_near = side.is_wide() && previous > 0 && previous / STRETCH == time / STRETCH;
+        let skip = if is_near { self.event(previous).skip } else { previous };
+        self.trail.push(Event { old, new, side, level, reason, previous, skip });
         Ok(())
     }
 
@@ -236,11 +236,24 @@ impl Domains {
     /// The time at which a true atom became true.
     #[inline]
     pub fn cause(&self, atom: Atom) -> u32 {
-        let mut time = self.latest(atom.side());
-        while time > 0 && atom.holds_in(self.event(time).old) {
-            time = self.event(time).previous;
+        self.rewind(atom.side(), |_, event| atom.holds_in(event.old)).0
+    }
+
+    /// Goes back over a side's latest events, for as long as they are `too_late`. It gives the time
+    /// of the event before them, and the state that this left.
+    #[inline]
+    pub fn rewind(&self, side: Side, too_late: impl Fn(u32, &Event) -> bool) -> (u32, u64) {
+        let (mut time, mut state) = (self.latest(side), self.get(side));
+        let late_event = |time: u32| {
+            self.trail.get((time as usize).wrapping_sub(1)).filter(|event| too_late(time, event))
+        };
+        while let Some(mut event) = late_event(time) {
+            if event.skip != event.previous {
+                event = late_event(event.skip).unwrap_or(event);
+            }
+            (time, state) = (event.previous, event.old);
         }
-        time
+        (time, state)
     }
 
     /// The number of open levels; 0 is the base.

@@ -83,12 +83,7 @@ impl State for Past<'_> {
 
     #[inline]
     fn get(&self, side: Side) -> u64 {
-        let (mut state, mut time) = (self.domains.get(side), self.domains.latest(side));
-        while time > self.time {
-            let event = self.domains.event(time);
-            (state, time) = (event.old, event.previous);
-        }
-        state
+        self.domains.rewind(side, |time, _| time > self.time).1
     }
 }
 
