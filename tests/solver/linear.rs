@@ -102,3 +102,19 @@ fn an_assignment_is_proved() -> Outcome {
     assert!(solution.values(&place).into_iter().eq((0..SIZE).rev()));
     Ok(())
 }
+
+#[test]
+fn objectives_over_wide_domains_are_weighed_against_each_other() -> Outcome {
+    let mut solver = Solver::new();
+    solver.set_work_limit(3_000_000);
+    let x = solver.var("x", 0..1_000_000_000_i64)?;
+    let y = solver.var("y", 0..1_000_000_000_i64)?;
+    solver.add(Constraint::new((2 * x + 5 * y).le(60_882_912)).pref(1).weight(845_777_513))?;
+    solver.add(Constraint::minimize(x.abs_diff(410_002_513)).pref(1).weight(15))?;
+    solver.add(Constraint::minimize(max([2 * x + y, Term::from(0)])).pref(1).weight(6))?;
+    // Each step of x saves 3, which comes to more than the wish is worth.
+    let solution = solver.solve()?;
+    assert!(solution.is_optimal());
+    assert_eq!(solution.values([x, y]), [410_002_513, 0]);
+    Ok(())
+}

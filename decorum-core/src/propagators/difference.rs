@@ -1,7 +1,7 @@
 //! One wide variable at most another plus a constant: the precedences of a schedule.
 
 use super::{Context, Explainer, Lead, Propagator, Subscriptions, Wake};
-use crate::deductions::{Atom, Conflict, Domains, Event, Point, Side, State};
+use crate::deductions::{Atom, Conflict, Domains, Event, Point, Side, State, Sum};
 
 /// The tag of the guard. The tags 0 and 1 stand for the two directions.
 const GUARD: u32 = 2;
@@ -57,6 +57,14 @@ impl Propagator for Difference {
     fn holds(&self, point: &Point) -> bool {
         bound(point, self.follower) - bound(point, self.leader) <= self.offset
             || !point.holds(self.guard)
+    }
+
+    fn linear_part(&self, domains: &Domains) -> Option<(Atom, Sum)> {
+        let [follower, leader] = [self.follower, self.leader].map(|side| {
+            let value = Sum::of(domains, side.variable());
+            if side.is_lower() { -value - 1 } else { value }
+        });
+        Some((self.guard, (follower - leader - self.offset).normal(domains)))
     }
 
     fn notify(&mut self, tag: u32, _: &Event, cx: &mut Context) -> Result<Wake, Conflict> {

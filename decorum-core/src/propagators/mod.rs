@@ -73,6 +73,11 @@ pub(crate) trait Propagator: dyn_clone::DynClone + Send + Sync {
         None
     }
 
+    /// Likewise for the linear relaxation, which also wants those that are not worth counting with.
+    fn linear_part(&self, _domains: &Domains) -> Option<(Atom, Sum)> {
+        self.inequality()
+    }
+
     /// Hears of an event, with the tag that it subscribed under. A cheap propagator prunes here.
     fn notify(&mut self, _tag: u32, _event: &Event, _cx: &mut Context) -> Result<Wake, Conflict> {
         Ok(Wake::Yes)

@@ -48,7 +48,7 @@ impl Store {
     pub fn inequalities(&self) -> Vec<(Atom, Sum)> {
         let clauses = self.clauses.iter().filter(|clause| clause.origin != Origin::Learned);
         let entries = self.propagators.iter().filter(|(_, entry)| entry.origin != Origin::Learned);
-        let sums = entries.filter_map(|(_, entry)| entry.propagator.inequality());
+        let sums = entries.filter_map(|(_, entry)| entry.propagator.linear_part(&self.domains));
         clauses.map(|clause| self.one_of(&clause.atoms)).chain(sums).collect()
     }
 

@@ -121,9 +121,9 @@ impl LinearRelaxation {
             }
             let room = (self.limit - self.program.cost.0) as f64;
             let verdict = self.pool.solve(room + 0.5, budget)?;
-            let (simplex, is_base) = (&self.pool.simplex, store.domains().level() == 0);
+            let (simplex, is_base) = (self.pool.simplex(), store.domains().level() == 0);
             let cost = if verdict == Verdict::Optimal { simplex.cost() } else { room + 1.0 };
-            self.rounding.solved(simplex.values(), cost);
+            self.rounding.solved(self.pool.values(), cost);
             self.is_solved = true;
             if is_base || cost + simplex.dearest_move() > room {
                 self.deduce(store, verdict, budget)?;
@@ -147,8 +147,8 @@ impl LinearRelaxation {
         }
         let mut follow = |column: usize| {
             let amount = self.program.columns[column];
-            let bounds = (amount.least(domains) as f64, amount.most(domains) as f64);
-            self.is_solved &= self.pool.simplex.set_bounds(column, bounds);
+            let bounds = (amount.least(domains), amount.most(domains));
+            self.is_solved &= self.pool.set_bounds(column, bounds);
         };
         match self.followed.replace(domains.now()) {
             Some(since) => {
@@ -184,7 +184,7 @@ impl LinearRelaxation {
     }
 
     fn cut(&mut self, budget: &mut Budget) -> Result<(), Stopped> {
-        let values = self.pool.simplex.values();
+        let values = self.pool.values();
         let rows: Vec<_> = self.pool.rows().collect();
         let cuts = cuts::find(&self.program, &rows, &values, budget)?;
         if !cuts.is_empty() {

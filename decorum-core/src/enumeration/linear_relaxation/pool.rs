@@ -8,6 +8,9 @@ use crate::enumeration::simplex::{Simplex, TOLERANCE, Verdict};
 /// What the costs are shaken by in all, so that few pivots gain nothing.
 const PERTURBATION: f64 = 0.02;
 
+/// Columns are scaled to spans of no more than about this.
+const WIDEST: i64 = 1024;
+
 /// The solves after which the slack rows leave the simplex.
 const REST_AFTER: u32 = 200;
 
@@ -16,7 +19,9 @@ const IDLE_CUTS: usize = 1000;
 
 #[derive(Clone, Debug)]
 pub(super) struct Pool {
-    pub simplex: Simplex,
+    simplex: Simplex,
+    /// How much of each column is one unit there.
+    units: Vec<f64>,
     /// The simplex's rows, each with what it was divided by.
     active: Vec<(Row, f64)>,
     /// The others, those that have waited longest first.
@@ -29,11 +34,27 @@ impl Pool {
         let mut costs = vec![0.0; program.columns.len()];
         program.cost.1.iter().for_each(|&(column, cost)| costs[column as usize] = cost as f64);
         let (mut random, share) = (fastrand::Rng::with_seed(0), PERTURBATION / costs.len() as f64);
-        let columns = costs.iter().zip(&program.bounds).map(|(&cost, &(low, high))| {
-            let shake = share * (0.5 + random.f64()) / (high - low) as f64;
-            (cost + shake.copysign(cost), (low as f64, high as f64))
+        let unit = |&(low, high): &(i64, i64)| ((high - low) / WIDEST).max(1) as f64;
+        let columns = costs.iter().zip(&program.bounds).map(|(&cost, bounds @ &(low, high))| {
+            let (shake, unit) = (share * (0.5 + random.f64()) / (high - low) as f64, unit(bounds));
+            ((cost + shake.copysign(cost)) * unit, (low as f64 / unit, high as f64 / unit))
         });
-        Self { simplex: Simplex::new(columns), active: Vec::new(), idle: rows, solves: 0 }
+        let (simplex, units) = (Simplex::new(columns), program.bounds.iter().map(unit).collect());
+        Self { simplex, units, active: Vec::new(), idle: rows, solves: 0 }
+    }
+
+    /// Gives a column other bounds, and says whether the present solution stays as it is.
+    pub fn set_bounds(&mut self, column: usize, (low, high): (u64, u64)) -> bool {
+        let unit = self.units[column];
+        self.simplex.set_bounds(column, (low as f64 / unit, high as f64 / unit))
+    }
+
+    pub fn values(&self) -> Vec<f64> {
+        self.simplex.values().zip(&self.units).map(|(value, unit)| value * unit).collect()
+    }
+
+    pub fn simplex(&self) -> &Simplex {
+        &self.simplex
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &Row> {
@@ -82,7 +103,7 @@ impl Pool {
     }
 
     fn take_violated(&mut self, budget: &mut Budget) -> bool {
-        let (values, mut work) = (self.simplex.values(), 0);
+        let (values, mut work) = (self.values(), 0);
         let is_violated = |row: &mut Row| {
             work += 4 + row.entries.len() as u64;
             !(row.low as f64 - TOLERANCE..=row.high as f64 + TOLERANCE)
@@ -90,8 +111,9 @@ impl Pool {
         };
         let count = self.active.len();
         for row in self.idle.extract_if(.., is_violated) {
-            let scale = row.entries.iter().map(|entry| entry.1.abs()).max().unwrap_or(1) as f64;
-            let entries = row.entries.iter().map(|&(column, it)| (column, it as f64 / scale));
+            let in_units = |&(at, entry): &(u32, i64)| (at, entry as f64 * self.units[at as usize]);
+            let scale = row.entries.iter().map(|it| in_units(it).1.abs()).fold(1.0, f64::max);
+            let entries = row.entries.iter().map(in_units).map(|(at, entry)| (at, entry / scale));
             self.simplex
                 .add_row(entries.collect(), (row.low as f64 / scale, row.high as f64 / scale));
             self.active.push((row, scale));

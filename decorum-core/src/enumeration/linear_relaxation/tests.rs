@@ -75,7 +75,7 @@ fn every_row_and_every_cut_holds_at_every_solution() {
         let mut pool = Pool::new(&program, rows);
         for _ in 0..3 {
             if pool.solve(f64::INFINITY, &mut budget) == Ok(Verdict::Optimal) {
-                let (rows, values): (Vec<_>, _) = (pool.rows().collect(), pool.simplex.values());
+                let (rows, values): (Vec<_>, _) = (pool.rows().collect(), pool.values());
                 let cuts = cuts::find(&program, &rows, &values, &mut budget).unwrap();
                 cut_count += cuts.len();
                 pool.add_cuts(cuts);

@@ -126,8 +126,8 @@ impl Simplex {
         slacks.iter().map(|slack| slack.is_basic).collect()
     }
 
-    pub fn values(&self) -> Vec<f64> {
-        self.unknowns[..self.columns.len()].iter().map(|column| column.value).collect()
+    pub fn values(&self) -> impl Iterator<Item = f64> {
+        self.unknowns[..self.columns.len()].iter().map(|column| column.value)
     }
 
     pub fn cost(&self) -> f64 {

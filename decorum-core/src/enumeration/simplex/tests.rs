@@ -53,7 +53,7 @@ fn each_verdict_comes_with_its_proof_while_rows_and_bounds_change() {
                 infeasible += 1;
                 continue;
             }
-            let values = simplex.values();
+            let values: Vec<_> = simplex.values().collect();
             let is_within =
                 |value: f64, (low, high): Bounds| (low - 1e-5..high + 1e-5).contains(&value);
             assert!(values.iter().zip(&bounds).all(|(&value, &bounds)| is_within(value, bounds)));
