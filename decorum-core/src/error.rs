@@ -63,8 +63,8 @@ pub enum Error {
     #[error("the required constraints do not contradict each other")]
     Feasible,
     /// Your comparator relaxed none of these preferences, although they cannot all hold.
-    #[error("the comparator relaxes none of {} preferences that cannot all hold", .0.len())]
-    Uncovered(Vec<ConstraintId>),
+    #[error("the comparator relaxes none of these, which cannot all hold:{}", lines(.0))]
+    Uncovered(Vec<ConstraintInfo>),
     /// Your comparator relaxed something that is not among the preferences that it was given.
     #[error("the comparator relaxes a constraint that is not one of the preferences")]
     NotAPreference(ConstraintId),
@@ -74,6 +74,10 @@ pub enum Error {
 }
 
 debug_as_display!(Error);
+
+fn lines(constraints: &[ConstraintInfo]) -> String {
+    constraints.iter().map(|constraint| format!("\n  {constraint}")).collect()
+}
 
 impl Mistake {
     pub(crate) fn about(

@@ -115,7 +115,7 @@ fn fall_ill(
     }
     println!();
     print_week(week, &after);
-    let newly_relaxed = solver.diff(plan, &new_plan).relaxed;
+    let newly_relaxed = solver.diff(plan, &new_plan)?.relaxed;
     println!("\nwishes newly given up: {}", newly_relaxed.len());
     for wish in newly_relaxed {
         println!("  {wish}");

@@ -69,7 +69,7 @@ fn a_new_plan_moves_the_fewest_and_the_diff_lists_them() {
             session.remove(session.ids.len() - 1);
 
             let Some((new, new_outcome)) = &plan else { return };
-            let diff = session.solver.diff(&old, new);
+            let diff = session.solver.diff(&old, new).unwrap();
             let pairs = old_outcome.values.iter().zip(&new_outcome.values).enumerate();
             let moves = pairs.map(|(var, (&from, &to))| (session.var_id(var), from, to));
             let found = diff.moved.iter().map(|it| (it.variable.id(), it.from, it.to));

@@ -257,7 +257,9 @@ fn a_comparator_that_answers_wrongly_gets_an_error() -> Outcome {
     let mut solver = conference()?.solver;
     let order = solver.constraints().next().unwrap().id();
     solver.set_comparator(Comparator::custom(Fixed(vec![])));
-    assert!(matches!(solver.solve(), Err(Error::Uncovered(_))));
+    let error = solver.solve().unwrap_err();
+    let Error::Uncovered(missed) = &error else { panic!("{error}") };
+    assert!(missed.len() > 1 && error.to_string().contains(&missed[1].to_string()));
     solver.set_comparator(Comparator::custom(Fixed(vec![order])));
     assert!(matches!(solver.solve(), Err(Error::NotAPreference(id)) if id == order));
     solver.set_comparator(Comparator::Weighted);

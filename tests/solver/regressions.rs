@@ -51,3 +51,32 @@ fn a_conflict_is_named_in_full_by_a_second_solve() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn optimal_solutions_end_without_a_proof_of_the_next_best() -> Outcome {
+    // With the flag down, too many pigeons seek holes, and no proof of that cost is within reach.
+    let mut solver = Solver::new();
+    let flag = solver.var("flag", [false, true])?;
+    solver.add(Constraint::new(flag).pref(1))?;
+    let hole = solver.vars("hole", 18, 0..32)?;
+    for (index, a) in hole.iter().enumerate() {
+        for b in &hole[..index] {
+            solver.add(Constraint::new(flag | a.abs_diff(b).gt(1)).pref(2))?;
+        }
+    }
+    solver.set_work_limit(500_000);
+    let items: Vec<_> = solver.optimal_solutions([flag])?.take(2).collect();
+    assert!(matches!(&items[..], [Ok(only)] if only.value(flag)));
+    Ok(())
+}
+
+#[test]
+fn alternatives_are_found_with_more_objectives_than_expressions_may_nest() -> Outcome {
+    let mut solver = Solver::new();
+    solver.set_comparator(decorum::Comparator::Ordered);
+    for x in solver.vars("x", 11_000, 0..2)? {
+        solver.add(Constraint::minimize(x).pref(1))?;
+    }
+    assert_eq!(solver.alternatives().next().transpose()?.map(|best| best.cost(1)), Some(0));
+    Ok(())
+}

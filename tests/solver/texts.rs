@@ -49,7 +49,7 @@ fn a_report_on_what_need_not_be_relaxed() -> Outcome {
     let Conference { mut solver, keynote, .. } = conference()?;
     let forced = solver.what_if(expr!(keynote == 9))?;
     expect![[r#"
-        optimal solution
+        optimal solution under an extra condition
         level 1 costs 1
         level 2 costs 1
 
@@ -156,8 +156,8 @@ fn a_diff() -> Outcome {
         relaxed room[0] == Large (level 1, tests/solver/models.rs:34)
         restored lunch (level 2, weight 3, tests/solver/models.rs:36)
         restored room[1] == Large (level 2, tests/solver/models.rs:38)"#]]
-    .assert_eq(&solver.diff(&before, &after).to_string());
-    expect!["nothing changed"].assert_eq(&solver.diff(&after, &after).to_string());
+    .assert_eq(&solver.diff(&before, &after)?.to_string());
+    expect!["nothing changed"].assert_eq(&solver.diff(&after, &after)?.to_string());
     Ok(())
 }
 
@@ -210,5 +210,19 @@ fn expressions_read_as_they_were_written() -> Outcome {
         many[0] + many[1] + many[2] + many[3] + many[4] + many[5] + many[6] + many[7] + many[8] + many[9] + many[10] + many[11] + ... == 1
         maximize(x + y)
         true"#]].assert_eq(&texts.join("\n"));
+    Ok(())
+}
+
+#[test]
+fn a_scenario_and_an_alternative_say_what_they_are() -> Outcome {
+    let mut solver = Solver::new();
+    let x = solver.var("x", 0..2)?;
+    solver.add(Constraint::new(x.eq(0)).pref(1).weight(2))?;
+    solver.add(Constraint::new(x.eq(1)).pref(1))?;
+    let (scenario, second) = (solver.what_if(x.eq(1))?, solver.alternatives().nth(1).unwrap()?);
+    let report = solver.report(&scenario)?.to_string();
+    assert!(report.starts_with("optimal solution under an extra condition\n"));
+    assert!(second.to_string().starts_with("alternative to the optimal solution\n"));
+    assert!(matches!(Solver::new().diff(&scenario, &second), Err(decorum::Error::Foreign(_))));
     Ok(())
 }

@@ -24,7 +24,9 @@ pub enum Comparator<K = ConstraintId> {
 }
 
 impl<K> Comparator<K> {
-    /// The comparator that leaves every choice to `chooser`.
+    /// The comparator that leaves every choice to `chooser`. It does not see objectives: the
+    /// [`Solver`](crate::Solver) optimises them within the configuration that it chooses. No limit
+    /// interrupts a choice.
     pub fn custom(chooser: impl Choose<K> + 'static) -> Self {
         Self::Custom(Arc::new(chooser))
     }

@@ -103,11 +103,11 @@ impl<S: Store> BestFirst<S> {
 
     /// Finds a best consistent configuration, and returns what it relaxes, oldest first.
     pub fn solve(&mut self) -> Outcome<Vec<S::Constraint>, S> {
-        self.solve_observed(|_| {})
+        self.solve_with(|_| {})
     }
 
     /// Like [`solve`](Self::solve), and tells `observer` of each contradiction and each jump.
-    pub fn solve_observed(
+    pub fn solve_with(
         &mut self,
         mut observer: impl FnMut(Step<'_, S::Constraint>),
     ) -> Outcome<Vec<S::Constraint>, S> {

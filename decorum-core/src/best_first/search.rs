@@ -17,6 +17,7 @@ pub enum Step<'a, K> {
     /// These active constraints contradict each other.
     Contradiction(&'a [K]),
     /// The search moved to another configuration.
+    #[non_exhaustive]
     Jump {
         /// The preferences that it gave up.
         relaxed: &'a [K],

@@ -201,7 +201,7 @@ fn the_observer_sees_a_preference_come_back() {
     search.store_mut().sets.push(vec![4, 0]);
     search.require(4).unwrap();
     let mut steps = Vec::new();
-    search.solve_observed(|step| steps.push(format!("{step:?}"))).unwrap();
+    search.solve_with(|step| steps.push(format!("{step:?}"))).unwrap();
     let expected = [
         "Contradiction([0, 4])",
         "Jump { relaxed: [0], restored: [1] }",

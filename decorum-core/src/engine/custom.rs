@@ -8,6 +8,7 @@ use super::{Failure, Notice, Prover, Question, Search};
 use crate::best_first::{Base, Comparator, SearchError, Step, Store, Verdict, explore};
 use crate::budget::{Budget, Stopped};
 use crate::error::Error;
+use crate::model::info::ConstraintInfo;
 use crate::model::lineage::ConstraintId;
 use crate::model::problem::Problem;
 use crate::store::WorkList;
@@ -137,7 +138,11 @@ impl Custom {
         explored.map_err(|error| match error {
             SearchError::Store(Stopped) => Failure::Stopped,
             SearchError::Infeasible(ids) => Failure::Infeasible(slots(&ids)),
-            SearchError::Uncovered(ids) => Failure::Error(Error::Uncovered(ids)),
+            SearchError::Uncovered(ids) => {
+                let info =
+                    |id: ConstraintId| ConstraintInfo::new(problem.entry(id.slot), problem.names());
+                Failure::Error(Error::Uncovered(ids.into_iter().map(info).collect()))
+            }
             SearchError::NotAPreference(id) => Failure::Error(Error::NotAPreference(id)),
             other => Failure::Error(Error::Internal(format!("{other:?}"))),
         })?;

@@ -35,7 +35,7 @@ use incumbent::{Bound, Candidate, Incumbent};
 use narrowing::Narrowing;
 use optimizer::Optimizer;
 use question::Question;
-use rank::Ranking;
+use rank::{Costs, Ranking};
 
 /// Each store is built when a question first needs it. A question takes its store out while it
 /// runs, so a panic in a user's callback drops that store, and the next question builds it anew.
@@ -48,6 +48,8 @@ pub(crate) struct Engine {
     custom: Option<Box<Custom>>,
     /// A plan from elsewhere, for the next `solve`.
     start: Vec<(u32, i64)>,
+    /// Costs above which no solution is wanted.
+    ceiling: Option<Costs>,
     statistics: Statistics,
 }
 
@@ -63,6 +65,11 @@ impl Engine {
 
     pub fn start_from(&mut self, values: Vec<(u32, i64)>) {
         self.start.extend(values);
+    }
+
+    /// From now on, a problem whose solutions all cost more than the last one counts as infeasible.
+    pub fn hold_costs(&mut self) {
+        self.ceiling = Some(self.incumbent.tally.costs().clone());
     }
 
     pub fn statistics(&self) -> Statistics {
@@ -82,6 +89,7 @@ impl Engine {
             Ranking::Weighted
         };
         let mut question = Question::new(problem, ranking, options, self.statistics, observer);
+        question.ceiling = self.ceiling.clone();
         if question.observer.is_some() {
             question.relaxed.extend(self.incumbent.tally.still_relaxed());
         }

@@ -77,6 +77,9 @@ impl Optimizer {
         // A solution of any kind comes first.
         let mut widen = incumbent.tally.is_feasible() && self.solved;
         while !self.is_proved(incumbent) && !enough(incumbent) {
+            if question.ceiling.as_ref().is_some_and(|it| self.bound().compare(it).is_gt()) {
+                return Err(Failure::Infeasible(Vec::new()));
+            }
             let Mirror { lowering, cores, .. } = &mut self.workbench.mirror;
             let widened = widen && cores.assume_stratum(&mut lowering.store);
             self.solved &= !widened;

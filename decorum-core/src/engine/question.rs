@@ -84,6 +84,8 @@ pub(super) struct Question<'a, 'o> {
     pub ranking: Ranking,
     pub search: Search,
     pub seed: u64,
+    /// Costs above which no solution is wanted.
+    pub ceiling: Option<Costs>,
     pub statistics: Statistics,
     pub observer: Option<&'o mut dyn FnMut(Notice)>,
     /// The preferences that the observer knows to be relaxed.
@@ -99,7 +101,7 @@ impl<'a, 'o> Question<'a, 'o> {
         observer: Option<&'o mut dyn FnMut(Notice)>,
     ) -> Self {
         let (search, seed, relaxed) = (options.search, options.seed, BTreeSet::new());
-        Self { problem, ranking, search, seed, statistics, observer, relaxed }
+        Self { problem, ranking, search, seed, ceiling: None, statistics, observer, relaxed }
     }
 
     /// Makes a notice only if somebody listens.

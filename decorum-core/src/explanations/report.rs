@@ -8,7 +8,7 @@ use crate::best_first::Comparator;
 use crate::budget::Budget;
 use crate::model::info::ConstraintInfo;
 use crate::model::problem::Problem;
-use crate::model::solution::{Quality, Solution};
+use crate::model::solution::{Quality, Solution, Standing};
 
 /// The cost of a solution on each level, and each relaxed preference with the constraints that
 /// rule it out. See [`Solver::report`](crate::Solver::report).
@@ -23,6 +23,7 @@ pub struct Report {
     pub levels: Vec<LevelCost>,
     /// The relaxed preferences, oldest first.
     pub relaxed: Vec<Relaxation>,
+    pub(super) standing: Standing,
 }
 
 /// One level of a [`Report`].
@@ -92,6 +93,7 @@ impl Explainer {
             };
             Relaxation { preference, explanation: outcome.ok().flatten(), stopped }
         });
-        Report { optimal: solution.is_optimal(), levels, relaxed: relaxed.collect() }
+        let (optimal, standing) = (solution.is_optimal(), solution.quality().standing);
+        Report { optimal, levels, relaxed: relaxed.collect(), standing }
     }
 }

@@ -9,7 +9,6 @@ use super::explanation::{Explanation, Subject};
 use super::report::{LevelCost, Relaxation, Report};
 use crate::model::info::{ConstraintInfo, Place, debug_as_display};
 use crate::model::print;
-use crate::model::solution::heading;
 use crate::model::statement::Role;
 
 /// An explanation with more members than this is folded.
@@ -83,7 +82,7 @@ fn write_folded(group: &[&ConstraintInfo], f: &mut Formatter<'_>) -> fmt::Result
 
 impl Display for Report {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str(heading(self.optimal))?;
+        self.standing.fmt(f)?;
         // Past the first level that misses its bound, the bounds say nothing of these costs.
         let mut bounds_apply = !self.optimal;
         for &LevelCost { level, cost, bound } in &self.levels {

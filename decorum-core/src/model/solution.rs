@@ -44,7 +44,30 @@ struct Snapshot {
 pub(crate) struct Quality {
     pub costs: Vec<(u32, i64)>,
     pub bounds: Vec<(u32, i64)>,
-    pub optimal: bool,
+    pub standing: Standing,
+}
+
+/// What is proved of a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    Optimal,
+    Unproved,
+    /// The optimum under the condition of `what_if`.
+    Conditional,
+    /// One of the alternatives that come after the best.
+    Alternative,
+}
+
+/// The first words of a solution and of a report.
+impl fmt::Display for Standing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Optimal => "optimal solution",
+            Self::Unproved => "best solution found, not proved optimal",
+            Self::Conditional => "optimal solution under an extra condition",
+            Self::Alternative => "alternative to the optimal solution",
+        })
+    }
 }
 
 /// The relaxed preferences, oldest first. One solution after another mostly shares them.
@@ -142,7 +165,7 @@ impl Solution {
     /// Whether it is proved that no solution is better. Only a limit makes this false for what
     /// [`solve`](crate::Solver::solve) returns.
     pub fn is_optimal(&self) -> bool {
-        self.0.quality.optimal
+        matches!(self.0.quality.standing, Standing::Optimal | Standing::Conditional)
     }
 
     #[inline]
@@ -167,15 +190,14 @@ impl Solution {
         self.0.lineage.has_constraint(id) && !self.is_relaxed(id)
     }
 
-    /// This solution, which is the best of a narrowed problem, as one of the whole problem, whose
-    /// optimum is `best`.
-    pub(crate) fn beside(&self, best: &Self, optimal: bool) -> Self {
+    /// This solution with another standing, and with the costs of `best` as its bounds.
+    pub(crate) fn with(&self, standing: Standing, best: &Self) -> Self {
         let Snapshot { values, relaxed, quality, lineage, names } = &*self.0;
         let (costs, bounds) = (quality.costs.clone(), best.quality().costs.clone());
         Self(Arc::new(Snapshot {
             values: values.clone(),
             relaxed: relaxed.clone(),
-            quality: Quality { costs, bounds, optimal },
+            quality: Quality { costs, bounds, standing },
             lineage: lineage.clone(),
             names: names.clone(),
         }))
@@ -203,14 +225,9 @@ fn amount(amounts: &[(u32, i64)], level: u32) -> i64 {
     amounts.binary_search_by_key(&level, |&(level, _)| level).map_or(0, |found| amounts[found].1)
 }
 
-/// The first words of a solution and of a report.
-pub(crate) fn heading(optimal: bool) -> &'static str {
-    if optimal { "optimal solution" } else { "best solution found, not proved optimal" }
-}
-
 impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(heading(self.is_optimal()))?;
+        self.0.quality.standing.fmt(f)?;
         for (var, value) in self.assignment() {
             write!(f, "\n  {var} = {}", var.spell(value))?;
         }

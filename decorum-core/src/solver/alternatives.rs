@@ -7,10 +7,10 @@ use crate::engine::Failure;
 use crate::error::Error;
 use crate::model::evaluate::Scratch;
 use crate::model::problem::Entry;
-use crate::model::solution::Solution;
+use crate::model::solution::{Solution, Standing};
 use crate::model::statement::Role;
 use crate::model::tree::VarId;
-use crate::model::typed::{Condition, Term, all, any, sum};
+use crate::model::typed::{Condition, Term, any, sum};
 
 /// The ways to resolve the conflicts, best first. See [`Solver::alternatives`].
 #[derive(Debug)]
@@ -59,7 +59,8 @@ impl Solver {
     /// your own, these are the solutions that keep all that the first one keeps.
     ///
     /// It is lazy, and treats limits and errors, as [`alternatives`](Self::alternatives) does. For
-    /// variables of several types, convert each to a [`VarId`].
+    /// variables of several types, convert each to a [`VarId`]. Each solution is checked against all
+    /// the earlier ones, so this suits thousands of them and not millions.
     ///
     /// ```
     /// # use decorum_core::{Constraint, Solver};
@@ -88,8 +89,7 @@ impl Solver {
         let is_weighted = !matches!(self.options.comparator, Comparator::Ordered);
 
         let mut scratch = Scratch::default();
-        let (mut better, mut as_good) = (Vec::new(), Vec::new());
-        let mut so_far = Condition::from(true);
+        let mut totals = Vec::new();
         for group in objectives.chunk_by(|a, b| is_weighted && a.level == b.level) {
             let (mut terms, mut cost) = (Vec::new(), 0);
             for objective in group {
@@ -97,12 +97,23 @@ impl Solver {
                 cost += factor * objective.value(solution.numbers(), &mut scratch);
                 terms.push(Term::<i64>::from_tree(self.problem.tree(&objective.formula)) * factor);
             }
-            let total = sum(terms);
-            better.push(&so_far & total.lt(cost));
-            so_far &= total.le(cost);
-            as_good.push(total.le(cost));
+            totals.push((sum(terms), cost));
         }
-        (any(better), all(as_good))
+        compare(&totals)
+    }
+}
+
+/// The conditions that some totals are lexicographically below their costs, and that none is above.
+/// It goes by halves, which keeps the nesting shallow.
+fn compare(totals: &[(Term, i64)]) -> (Condition, Condition) {
+    match totals {
+        [] => (false.into(), true.into()),
+        [(total, cost)] => (total.lt(*cost), total.le(*cost)),
+        _ => {
+            let (strong, weak) = totals.split_at(totals.len() / 2);
+            let (strong, weak) = (compare(strong), compare(weak));
+            (strong.0 | (&strong.1 & weak.0), strong.1 & weak.1)
+        }
     }
 }
 
@@ -120,7 +131,8 @@ impl Iterator for Alternatives {
         let item = self.0.next(|solver, solution, first| {
             in_context = first.map(|first| {
                 let is_weighted = matches!(solver.options.comparator, Comparator::Weighted);
-                solution.beside(first, is_weighted && first.costs_as_much_as(solution))
+                let ties = is_weighted && first.costs_as_much_as(solution);
+                solution.with(if ties { Standing::Optimal } else { Standing::Alternative }, first)
             });
             // What comes later keeps something that this relaxes, or buys better objectives.
             let mut ways_out = vec![solver.compare_objectives(solution).0];
@@ -146,7 +158,8 @@ impl Iterator for OptimalSolutions {
                 Some(first) if is_weighted && !first.costs_as_much_as(solution) => {
                     return Ok(false);
                 }
-                None if !is_weighted => {
+                None if is_weighted => solver.engine.hold_costs(),
+                None => {
                     solver.require(solver.compare_objectives(solution).1)?;
                     for kept in solver.constraints().filter(|other| solution.keeps(other.id())) {
                         if kept.level().is_some() && !kept.is_objective() {
@@ -154,7 +167,7 @@ impl Iterator for OptimalSolutions {
                         }
                     }
                 }
-                _ => {}
+                Some(_) => {}
             }
             solver.require(any(solver.moves(solution, vars)?))?;
             Ok(true)

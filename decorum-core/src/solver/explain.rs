@@ -148,9 +148,7 @@ impl Solver {
     #[track_caller]
     pub fn report(&mut self, solution: &Solution) -> Result<Report, Error> {
         let mut budget = self.limits.budget();
-        if !self.problem.lineage().has_variables_of(solution.lineage()) {
-            return Err(Error::Foreign(Location::caller()));
-        }
+        self.recognise(solution)?;
         let explainer = explainer(&mut self.explainer, &self.problem, solution);
         Ok(explainer.report(&self.problem, &self.options.comparator, &mut budget))
     }

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::explanations::{Conflict, Diff};
 use crate::model::lineage::ConstraintId;
 use crate::model::mistake::Mistake;
-use crate::model::solution::Solution;
+use crate::model::solution::{Solution, Standing};
 use crate::model::tree::{Tree, VarId};
 use crate::model::typed::{Condition, Constraint, Domain, Term, Var, count};
 
@@ -44,6 +44,7 @@ impl Solver {
         let mut scenario = self.clone();
         let supposed = scenario.require(condition)?;
         match scenario.search(&mut budget, None) {
+            Ok(best) if best.is_optimal() => Ok(best.with(Standing::Conditional, &best)),
             Ok(solution) => Ok(solution),
             Err(Failure::Infeasible(mut slots)) => {
                 slots.retain(|&slot| slot != supposed.slot);
@@ -79,7 +80,7 @@ impl Solver {
     /// solver.add(slots[0].ne(plan.value(slots[0])))?;
     /// solver.minimize_moves(1, &plan, &slots)?;
     /// let new_plan = solver.solve()?;
-    /// assert_eq!(solver.diff(&plan, &new_plan).moved.len(), 1);
+    /// assert_eq!(solver.diff(&plan, &new_plan)?.moved.len(), 1);
     /// # Ok::<(), decorum_core::Error>(())
     /// ```
     #[track_caller]
@@ -130,8 +131,18 @@ impl Solver {
 
     /// What changed from `before` to `after`: the variables that moved, and the preferences that
     /// are newly relaxed or restored.
-    pub fn diff(&self, before: &Solution, after: &Solution) -> Diff {
-        Diff::new(&self.problem, before, after)
+    #[track_caller]
+    pub fn diff(&self, before: &Solution, after: &Solution) -> Result<Diff, Error> {
+        self.recognise(before)?;
+        self.recognise(after)?;
+        Ok(Diff::new(&self.problem, before, after))
+    }
+
+    /// Refuses a solution with variables that are not this solver's.
+    #[track_caller]
+    pub(super) fn recognise(&self, solution: &Solution) -> Result<(), Error> {
+        let is_ours = self.problem.lineage().has_variables_of(solution.lineage());
+        is_ours.then_some(()).ok_or(Error::Foreign(Location::caller()))
     }
 
     #[track_caller]

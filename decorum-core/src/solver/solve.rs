@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::explanations::{Conflict, Subject};
 use crate::model::info::ConstraintInfo;
 use crate::model::problem::Problem;
-use crate::model::solution::{Quality, Relaxed, Solution};
+use crate::model::solution::{Quality, Relaxed, Solution, Standing};
 
 /// The work that is spent, unasked, on shrinking the conflict of an infeasible problem.
 pub(super) const SHRINKING_ALLOWANCE: u64 = 150_000;
@@ -43,7 +43,8 @@ pub enum Event {
 
 impl Solver {
     /// Finds the best solution under the comparator: one that meets every required constraint and
-    /// gives up as little as it can. If the last solution is still optimal, it is returned again.
+    /// gives up as little as it can. If the last solution is still optimal, it is returned again;
+    /// under a comparator of your own, if that chooses a configuration which the solution fits.
     ///
     /// # Errors
     ///
@@ -128,7 +129,8 @@ impl Solver {
 fn solution(problem: &Problem, last_relaxed: &mut Arc<Relaxed>, answer: Answer) -> Solution {
     let Answer { values, relaxed, costs, bounds, optimal } = answer;
     *last_relaxed = last_relaxed.update(problem, &relaxed);
-    Solution::new(problem, values, last_relaxed.clone(), Quality { costs, bounds, optimal })
+    let standing = if optimal { Standing::Optimal } else { Standing::Unproved };
+    Solution::new(problem, values, last_relaxed.clone(), Quality { costs, bounds, standing })
 }
 
 fn event(problem: &Problem, last_relaxed: &mut Arc<Relaxed>, notice: Notice) -> Event {

@@ -208,7 +208,7 @@ impl Player {
                 assert_eq!(Some(self.known.rank(ranking, &outcome)), self.known.best(ranking));
             }
             if let Some(plan) = self.plan.replace(solution.clone()) {
-                black_box(self.solver.diff(&plan, &solution).to_string());
+                black_box(self.solver.diff(&plan, &solution).map(|diff| diff.to_string()).ok());
             }
         }
     }
