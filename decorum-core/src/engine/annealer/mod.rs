@@ -5,6 +5,7 @@
 
 mod chain;
 mod compile;
+mod cooling;
 mod network;
 #[cfg(test)]
 mod tests;
@@ -17,13 +18,11 @@ use super::{Failure, Question};
 use crate::budget::{Budget, Stopped};
 use crate::store::WorkList;
 use chain::{Chain, Change};
+use cooling::Cooling;
 use network::Network;
 
 /// The moves between two looks at the budget and the temperature.
 const BATCH: usize = 64;
-
-/// The first temperature, as a share of a typical cost that the incumbent pays.
-const HEAT: f64 = 0.4;
 
 /// So many nodes looked at make a unit of work.
 const NODES_PER_UNIT: u64 = 6;
@@ -42,8 +41,7 @@ pub(super) struct Annealer {
     strayed: WorkList,
     /// Whether the incumbent has yet to see them.
     unoffered: bool,
-    /// Those at which the run starts and ends.
-    temperatures: (f64, f64),
+    cooling: Option<Cooling>,
 }
 
 impl Annealer {
@@ -68,7 +66,7 @@ impl Annealer {
             least: 0.0,
             strayed: WorkList::default(),
             unoffered: false,
-            temperatures: (0.0, 0.0),
+            cooling: None,
         }))
     }
 
@@ -82,18 +80,9 @@ impl Annealer {
         (done, work): (u64, u64),
         budget: &mut Budget,
     ) -> Result<(), Failure> {
-        if done == 0 || self.temperatures == (0.0, 0.0) {
-            // After a run that found nothing, the next tries another heat.
-            let heat = if self.least < 0.0 || self.temperatures.0 == 0.0 {
-                HEAT
-            } else {
-                HEAT * 8_f64.powf(self.random.f64() - 0.25)
-            };
-            self.start_from(incumbent);
-            self.temperatures = self.range(heat);
-        }
+        let cooling =
+            self.cooling.filter(|_| done > 0).unwrap_or_else(|| self.start_from(incumbent));
         let mut candidate = Candidate::at(incumbent);
-        let (hot, cold) = self.temperatures;
         let (start, mut offered) = (budget.spent(), budget.spent());
         let mut paid = Vec::new();
         for batch in 0_usize.. {
@@ -111,7 +100,7 @@ impl Annealer {
                 paid.extend(self.costly.iter().filter(|&&node| self.is_paid(node)));
                 self.network.work += self.costly.len() as u64 / 2;
             }
-            let temperature = hot * (cold / hot).powf(progress);
+            let temperature = cooling.temperature(progress);
             for _ in 0..BATCH {
                 if let Some(change) = self.first_change(&paid) {
                     self.try_move(change, temperature);
@@ -122,7 +111,7 @@ impl Annealer {
         Ok(budget.check()?)
     }
 
-    fn start_from(&mut self, incumbent: &Incumbent) {
+    fn start_from(&mut self, incumbent: &Incumbent) -> Cooling {
         for &var in &self.variables {
             let value = incumbent.tally.values()[var as usize];
             let position =
@@ -131,26 +120,17 @@ impl Annealer {
         }
         self.best.clone_from(&self.network.positions);
         self.strayed.clear();
+        let size = |node: &u32| self.network.nodes[*node as usize].cost.abs();
+        let lightest = self.costly.iter().map(size).fold(f64::MAX, f64::min);
+        let paid: Vec<f64> = self.costly.iter().filter(|&&it| self.is_paid(it)).map(size).collect();
+        let heat = self.cooling.map(|last| last.next_heat(-self.least, &mut self.random));
         (self.network.cost, self.least) = (0.0, 0.0);
+        *self.cooling.insert(Cooling::new(heat, &paid, lightest))
     }
 
     fn is_paid(&self, node: u32) -> bool {
         let node = &self.network.nodes[node as usize];
         (node.cost > 0.0) == (node.value > 0)
-    }
-
-    /// A run starts hot enough to take on a large cost now and then, and ends too cold for any.
-    fn range(&self, heat: f64) -> (f64, f64) {
-        let size = |node: &u32| self.network.nodes[*node as usize].cost.abs();
-        let least = self.costly.iter().map(size).fold(f64::MAX, f64::min);
-        let (total, squares) = self
-            .costly
-            .iter()
-            .filter(|&&node| self.is_paid(node))
-            .map(size)
-            .fold((0.0, 0.0), |(sum, squares), size| (sum + size, squares + size * size));
-        let typical = if total > 0.0 { squares / total } else { least };
-        (typical * heat, (least / 8.0).max(typical / 200.0))
     }
 
     /// A change that lowers a cost, or any change at all.
@@ -212,6 +192,8 @@ impl Annealer {
                 candidate.set(&incumbent.occurrences, var, value);
             }
         }
+        // The last offer of a run is its best, and comes when the budget has run out.
+        budget.unstoppable(|budget| candidate.tally.update(question.problem, budget));
         if incumbent.consider(question.problem, candidate, budget)? {
             question.improved(incumbent, bound);
         }
