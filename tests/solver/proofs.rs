@@ -36,6 +36,17 @@ fn lectures_are_counted_against_periods() -> Outcome {
     Ok(())
 }
 
+/// Spells of work and of rest last two days or more, and a spell of work at most three.
+fn keep_spells(solver: &mut Solver, works: &[Var<i32>]) -> Outcome {
+    for day in works.windows(3) {
+        solver.add(day[0].eq(day[1]) | day[1].eq(day[2]))?;
+    }
+    for day in works.windows(4) {
+        solver.add(any(day.iter().map(|works| works.eq(0))))?;
+    }
+    Ok(())
+}
+
 #[test]
 fn hours_are_counted_by_the_days_worked() -> Outcome {
     const DAYS: usize = 21;
@@ -48,17 +59,31 @@ fn hours_are_counted_by_the_days_worked() -> Outcome {
         days.push(solver.add(works.eq(sum(&shifts)))?);
         hours.extend(shifts.iter().map(|shift| shift * 8));
     }
-    // Spells of work and of rest last two days or more, and a spell of work at most three.
-    for day in works.windows(3) {
-        solver.add(day[0].eq(day[1]) | day[1].eq(day[2]))?;
-    }
-    for day in works.windows(4) {
-        solver.add(any(day.iter().map(|works| works.eq(0))))?;
-    }
+    keep_spells(&mut solver, &works)?;
     solver.add(Constraint::new(sum(hours).ge(8 * 14)).pref(1))?;
     assert_eq!(least_cost(&mut solver)?, 1);
     solver.remove(days[10])?;
     assert_eq!(least_cost(&mut solver)?, 0);
+    Ok(())
+}
+
+#[test]
+fn hours_are_counted_when_the_long_shifts_are_used_up() -> Outcome {
+    const DAYS: usize = 21;
+    let mut solver = Solver::new();
+    solver.set_work_limit(1_000_000);
+    let works = solver.vars("works", DAYS, 0..2)?;
+    let (mut hours, mut long) = (Vec::new(), Vec::new());
+    for works in &works {
+        let shifts = solver.vars("shift", 4, 0..2)?;
+        solver.add(works.eq(sum(&shifts)))?;
+        hours.extend(shifts.iter().zip([8, 8, 8, 12]).map(|(shift, length)| shift * length));
+        long.push(shifts[3]);
+    }
+    solver.add(sum(long).le(1))?;
+    keep_spells(&mut solver, &works)?;
+    solver.add(Constraint::new(sum(hours).ge(8 * 14)).pref(1))?;
+    assert_eq!(least_cost(&mut solver)?, 1);
     Ok(())
 }
 

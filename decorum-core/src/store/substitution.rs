@@ -36,26 +36,34 @@ impl Store {
                 && self.origin(source) != Origin::Learned
                 && sum.terms.len() >= SHORTEST_SUM
                 && sum.max(&self.domains) - sum.constant < WIDEST
-                && let Some((pieces, mut signature)) = self.restate(&sum, budget)
+                && let Some((mut versions, mut signature)) = self.restate(&sum, budget)
             {
                 signature |= self.signature(source);
-                let staged = self.stage(pieces, id) + sum.constant;
-                self.post_cut(guard, staged, signature, Some(id), None);
+                versions.dedup();
+                for pieces in versions {
+                    let staged = self.stage(pieces, id) + sum.constant;
+                    self.post_cut(guard, staged, signature, Some(id), None);
+                }
             }
         }
     }
 
     /// The sum without its constant, piece by piece, each with a multiple of an equation added.
-    fn restate(&self, sum: &Sum, budget: &mut Budget) -> Option<(Vec<Sum>, Signature)> {
+    ///
+    /// Where shifts differ in length there are two versions: the day counts as the shortest shift
+    /// and the longer ones add to it, or the other way round. The first is the sharper once the long
+    /// shifts are used up, and the second once the short ones are.
+    fn restate(&self, sum: &Sum, budget: &mut Budget) -> Option<(Vec<Vec<Sum>>, Signature)> {
         let complement = |amount: Amount| amount.complement(&self.domains);
         // What a part would cancel.
         let mut open: FxHashMap<Amount, i128> =
             sum.terms.iter().map(|&(weight, amount)| (complement(amount), weight)).collect();
         let mut amounts: Vec<Amount> = open.keys().copied().collect();
         amounts.sort_unstable_by_key(|&amount| (amount.variable(), amount));
-        let (mut pieces, mut signature, mut restated) = (Vec::new(), Signature::default(), false);
+        let mut versions = vec![Vec::new(); 2];
+        let (mut signature, mut restated) = (Signature::default(), false);
         for amount in amounts {
-            if pieces.len() == SAMPLE && !restated {
+            if versions[0].len() == SAMPLE && !restated {
                 return None;
             }
             if !open.contains_key(&amount) {
@@ -67,17 +75,17 @@ impl Store {
             let terms: Vec<_> = cancelled
                 .filter_map(|amount| Some((open.remove(&amount)?, complement(amount))))
                 .collect();
-            // At most one of a part's terms counts, or at least one: the weight that leaves the
-            // sum exact is the greatest, or the least.
             let is_open = |term: &&(i128, Amount)| self.domains.fixed(term.1.variable()).is_none();
             let weights = terms.iter().filter(is_open).map(|term| term.0);
-            let weight =
-                if part.constant == -1 { weights.max() } else { weights.min() }.unwrap_or(0);
-            pieces.push(Sum { terms, constant: 0 } + part * weight);
+            for (pieces, weight) in versions.iter_mut().zip([weights.clone().min(), weights.max()])
+            {
+                let piece = Sum { terms: terms.clone(), constant: 0 };
+                pieces.push(piece + part.clone() * weight.unwrap_or(0));
+            }
             source.inspect(|&source| signature |= self.signature(source));
             restated |= source.is_some();
         }
-        restated.then_some((pieces, signature))
+        restated.then_some((versions, signature))
     }
 
     /// Gives each run of pieces a variable that is at least its sum, and returns the sum of these.
