@@ -1,5 +1,6 @@
 //! Many different weights, which cores alone cannot settle within the work allowed.
 
+use decorum::best_first::{Choose, Preference};
 use decorum::prelude::*;
 use decorum::{Constraint, Error};
 
@@ -12,11 +13,12 @@ struct Item {
     wish: Option<(ConstraintId, u32, i64)>,
 }
 
-fn knapsack(solver: &mut Solver, rng: &mut fastrand::Rng) -> Result<Vec<Item>, Error> {
+fn knapsack(solver: &mut Solver, levels: u32, rng: &mut fastrand::Rng) -> Result<Vec<Item>, Error> {
     let item = |index| {
         let (packed, size) =
             (solver.var(format!("packed[{index}]"), [false, true])?, rng.usize(10..100));
-        let (level, weight) = (1 + u32::from(index % 4 == 0), size as i64 + rng.i64(0..30));
+        let (level, weight) =
+            (if index % 4 == 0 { levels } else { 1 }, size as i64 + rng.i64(0..30));
         let id = solver.add(Constraint::new(packed).pref(level).weight(weight))?;
         Ok(Item { packed, size, wish: Some((id, level, weight)) })
     };
@@ -45,7 +47,7 @@ fn least_costs(items: &[Item], room: usize) -> [i64; 2] {
 fn a_knapsack_on_two_levels_is_proved_after_each_kind_of_edit() -> Outcome {
     let (mut solver, mut rng) = (Solver::new(), fastrand::Rng::with_seed(3));
     solver.set_work_limit(3_000_000);
-    let mut items = knapsack(&mut solver, &mut rng)?;
+    let mut items = knapsack(&mut solver, 2, &mut rng)?;
     let mut room = 2000;
     let mut capacity = solver.add(fits(&items, room))?;
     for round in 0..13 {
@@ -69,19 +71,64 @@ fn a_knapsack_on_two_levels_is_proved_after_each_kind_of_edit() -> Outcome {
     Ok(())
 }
 
-#[test]
-fn the_bound_of_a_stopped_search_comes_close_and_goes_with_an_edit() -> Outcome {
+/// A knapsack whose least cost has been found and not yet proved, and that cost.
+fn stopped_near_the_optimum() -> Result<(Solver, i64), Error> {
     let (mut solver, mut rng) = (Solver::new(), fastrand::Rng::with_seed(4));
-    let items = knapsack(&mut solver, &mut rng)?;
-    let capacity = solver.add(fits(&items, 2000))?;
+    let items = knapsack(&mut solver, 1, &mut rng)?;
+    solver.add(fits(&items, 2000))?;
     let [best, _] = least_costs(&items, 2000);
-    solver.set_work_limit(2000);
-    let mut solutions = (0..1000).filter_map(|_| solver.solve().ok());
-    let close = solutions.find(|solution| 100 * solution.bound(1) > 99 * best).unwrap();
-    assert!(close.bound(1) <= best && best < close.cost(1));
+    solver.set_work_limit(300);
+    let mut solutions = (0..10_000).filter_map(|_| solver.solve().ok());
+    let bound = solutions.find(|solution| solution.cost(1) == best).unwrap().bound(1);
+    assert!((best * 99 / 100..best).contains(&bound), "{bound} for {best}");
+    Ok((solver, best))
+}
 
-    solver.remove(capacity)?;
+#[test]
+fn the_bound_of_a_stopped_search_goes_with_an_edit() -> Outcome {
+    let (mut solver, _) = stopped_near_the_optimum()?;
+    let capacity = solver.constraints().find(|it| it.level().is_none()).unwrap();
+    solver.remove(capacity.id())?;
     assert_eq!(solver.solve()?.bound(1), 0);
+    Ok(())
+}
+
+/// Relaxes the oldest of each explanation that is not covered yet, which is far from the cheapest.
+struct Careless;
+
+impl Choose for Careless {
+    fn best_promising_configuration(
+        &self,
+        _: &[Preference],
+        explanations: &[Vec<ConstraintId>],
+    ) -> Vec<ConstraintId> {
+        let mut relaxed = Vec::new();
+        for members in explanations {
+            if !members.iter().any(|id| relaxed.contains(id)) {
+                relaxed.push(members[0]);
+            }
+        }
+        relaxed
+    }
+}
+
+#[test]
+fn a_stopped_search_survives_a_new_variable_and_another_comparator() -> Outcome {
+    let (solver, best) = stopped_near_the_optimum()?;
+    for detour in [None, Some(Comparator::Ordered), Some(Comparator::custom(Careless))] {
+        let mut solver = solver.clone();
+        solver.set_work_limit(None);
+        let fresh = solver.var("fresh", 7..9)?;
+        if let Some(comparator) = detour {
+            solver.set_comparator(comparator);
+            solver.set_search(Search::DynamicBacktracking);
+            assert!(solver.solve()?.cost(1) > best + 50);
+            solver.set_comparator(Comparator::Weighted);
+            solver.set_search(Search::Learning);
+        }
+        let solution = solver.solve()?;
+        assert_eq!((solution.cost(1), solution.value(fresh)), (best, 7));
+    }
     Ok(())
 }
 
@@ -116,5 +163,11 @@ fn objectives_over_wide_domains_are_weighed_against_each_other() -> Outcome {
     let solution = solver.solve()?;
     assert!(solution.is_optimal());
     assert_eq!(solution.values([x, y]), [410_002_513, 0]);
+
+    // Now each step costs 4, and the proof is no longer one to build on.
+    solver.add(Constraint::minimize(x).pref(1).weight(7))?;
+    let solution = solver.solve()?;
+    assert!(solution.is_optimal());
+    assert_eq!(solution.values([x, y]), [0, 0]);
     Ok(())
 }

@@ -43,6 +43,9 @@ impl Alternation {
         incumbent: &mut Incumbent,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
+        if std::mem::replace(&mut self.ranking, question.ranking) != question.ranking {
+            (self.round, self.bounder) = (None, None);
+        }
         if question.search == Search::DynamicBacktracking {
             return optimizer.explore(question, incumbent, |_| false, budget);
         }
@@ -52,9 +55,6 @@ impl Alternation {
             |incumbent| incumbent.tally.is_feasible(),
             budget,
         )?;
-        if std::mem::replace(&mut self.ranking, question.ranking) != question.ranking {
-            (self.round, self.bounder) = (None, None);
-        }
         let first = || Round::first(question.problem.constraint_count(), self.is_hard);
         let mut round = self.round.take().unwrap_or_else(first);
         let outcome = self.play(&mut round, optimizer, question, incumbent, budget);
@@ -114,7 +114,10 @@ impl Alternation {
         budget: &mut Budget,
     ) -> Result<(), Failure> {
         let Some(rank) = optimizer.open_rank(incumbent) else { return Ok(()) };
-        if self.bounder.as_ref().is_none_or(|(known, _)| *known != rank) {
+        let still_serves = |(known, bounder): &(Rank, Option<Box<Bounder>>)| {
+            *known == rank && bounder.as_ref().is_none_or(|bounder| bounder.serves(incumbent))
+        };
+        if !self.bounder.as_ref().is_some_and(still_serves) {
             (self.bounder, round.prospect) = (None, Prospect::Unknown);
             if AREA_PER_UNIT * round.turn() < optimizer.workbench.mirror.lowering.store.area() {
                 return Ok(());

@@ -6,7 +6,7 @@
 use super::incumbent::Incumbent;
 use super::objective::{Goal, Objective};
 use super::optimizer::Optimizer;
-use super::rank::Rank;
+use super::rank::{Costs, Rank};
 use super::workbench::Workbench;
 use super::{Failure, Question};
 use crate::budget::{Budget, Stopped};
@@ -28,8 +28,8 @@ pub(super) enum Prospect {
 pub(super) struct Bounder {
     workbench: Workbench,
     goal: Goal,
-    /// The latest bound on the total.
-    cheaper: Atom,
+    /// The costs that the store is made to beat.
+    rival: Option<Costs>,
 }
 
 impl Bounder {
@@ -58,7 +58,13 @@ impl Bounder {
             return Ok(None);
         };
         workbench.learner.relaxation = Some(Box::new(relaxation));
-        Ok(Some(Self { workbench, goal, cheaper: Atom::TRUE }))
+        Ok(Some(Self { workbench, goal, rival: None }))
+    }
+
+    /// A user's comparator can put a costlier solution in the incumbent's place. That nothing beats
+    /// the earlier one then proves nothing of it.
+    pub fn serves(&self, incumbent: &Incumbent) -> bool {
+        self.rival.as_ref().is_none_or(|rival| incumbent.tally.costs().compare(rival).is_le())
     }
 
     /// Looks for ever cheaper solutions, unless the prospect is poor. If there are none, it gives
@@ -70,12 +76,13 @@ impl Bounder {
         optimizer: &mut Optimizer,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
-        self.workbench.candidate.compare_with(incumbent);
+        self.workbench.rejoin(question, incumbent);
         self.workbench.start_from_incumbent(question.problem, incumbent);
         loop {
             let outcome = self.undercut(incumbent, optimizer, budget);
             question.statistics.collect(&mut self.workbench.mirror.lowering.store);
             if let Some((_, bound)) = self.linear_bounds() {
+                // This mirror has no cores, so its bound on the weaker ranks holds in any case.
                 let mut costs = self.workbench.mirror.cores.bound().clone();
                 let ours = incumbent.tally.costs();
                 costs.splice(ours, self.goal.rank, bound.min(ours.get(self.goal.rank)));
@@ -107,7 +114,8 @@ impl Bounder {
         let (store, rank) = (&mut mirror.lowering.store, self.goal.rank);
         let (cost, floor) = (incumbent.tally.costs().get(rank), optimizer.bound().get(rank));
         let cheaper = if cost > floor { self.goal.at_most(store, cost - 1) } else { Atom::FALSE };
-        if std::mem::replace(&mut self.cheaper, cheaper) != cheaper {
+        if cheaper == Atom::FALSE || self.rival.as_ref() != Some(incumbent.tally.costs()) {
+            self.rival = Some(incumbent.tally.costs().clone());
             store.add_clause(&[cheaper], Origin::Definition);
         }
         if let (Some(relaxation), 0) = (&mut learner.relaxation, store.domains().level()) {
@@ -115,7 +123,7 @@ impl Bounder {
             match relaxation.propagate(store, budget) {
                 Err(Halt::Stopped) => return Err(Stopped),
                 Err(Halt::Conflict) => {
-                    return Ok(Some(Outcome::Contradictory(store.contradiction())));
+                    return Ok(Some(Outcome::Contradictory(store.contradiction(budget))));
                 }
                 Ok(()) if self.prospect(incumbent, optimizer) == Prospect::Poor => return Ok(None),
                 Ok(()) => {}

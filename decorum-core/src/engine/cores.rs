@@ -55,6 +55,8 @@ struct Term {
     nesting: Option<u32>,
     /// The bound that it is assumed to keep, at least its floor, and the assumption.
     assumed: Option<(u64, Option<Source>)>,
+    /// Whether it is the sum of a whole rank, made for a proof from elsewhere.
+    is_whole: bool,
     probe: Probe,
     member_of: Vec<CoreId>,
     supports: Vec<CoreId>,
@@ -154,6 +156,7 @@ impl Cores {
             maker,
             nesting: (span > WIDE).then_some(0),
             assumed: None,
+            is_whole: false,
             probe,
             member_of: Vec::new(),
             supports: Vec::new(),
@@ -268,6 +271,13 @@ impl Cores {
         let Some(rank) = terms.clone().map(|id| self.term(id).rank).max() else { return };
         let (members, supporters): (Vec<_>, Vec<_>) =
             terms.partition(|&id| self.term(id).rank == rank);
+        // An edit has outdated the proof, and one great sum is a poor thing to build on.
+        if let Some(term) = members.iter().map(|&id| self.term(id)).find(|term| term.is_whole)
+            && let Maker::Core(core) = term.maker
+        {
+            self.dissolve(vec![core]);
+            return self.flush(lowering);
+        }
         let excess = |term: &Term| term.assumed.map_or(0, |(limit, _)| limit - term.floor) + 1;
         let gain = members.iter().map(|&id| excess(self.term(id))).min().unwrap_or(1);
         let effect = if let [only] = members[..] {
@@ -361,6 +371,7 @@ impl Cores {
             (weight, amount),
             floor,
         );
+        self.terms[sum.0 as usize].is_whole = unit.is_some();
         self.terms[sum.0 as usize].nesting = nesting.map(|merges| merges + 1);
         for (&member, weight) in members.iter().zip(&moved) {
             self.update(member, self.term(member).weight - weight, self.term(member).floor);

@@ -34,7 +34,7 @@ impl Narrowing {
             match consistency {
                 Err(Halt::Stopped) => return Err(Failure::Stopped),
                 Err(Halt::Conflict) => {
-                    let contradiction = lowering.store.contradiction();
+                    let contradiction = lowering.store.contradiction(budget);
                     if contradiction.assumptions.is_empty() {
                         return Err(Failure::Infeasible(self.0.blamed()));
                     }

@@ -1,9 +1,9 @@
 //! A store to search for solutions, with all that is needed to hand them to the incumbent.
 
-use super::Failure;
 use super::incumbent::{Candidate, Incumbent};
 use super::mirror::Mirror;
 use super::rank::Ranking;
+use super::{Failure, Question};
 use crate::budget::{Budget, Stopped};
 use crate::enumeration::Learner;
 use crate::lowering::{Purpose, starting_value};
@@ -43,6 +43,13 @@ impl Workbench {
         self.candidate.tally.follow(problem, ranking);
         self.mirror.set_ranking(ranking);
         self.mirror.follow(problem, budget)
+    }
+
+    /// Catches up at the start of a turn: with the finds of others, and with new variables, which
+    /// are no edit.
+    pub fn rejoin(&mut self, question: &Question, incumbent: &Incumbent) {
+        self.candidate.tally.follow(question.problem, question.ranking);
+        self.candidate.compare_with(incumbent);
     }
 
     /// Makes some values the store's reference.

@@ -51,7 +51,7 @@ impl Enumeration {
             match store.propagate(budget) {
                 Err(Halt::Stopped) => return Err(Stopped),
                 Err(Halt::Conflict) => {
-                    let contradiction = store.contradiction();
+                    let contradiction = store.contradiction(budget);
                     if !self.retract_latest(store, &contradiction) {
                         return Ok(Outcome::Contradictory(contradiction));
                     }

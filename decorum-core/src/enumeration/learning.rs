@@ -55,7 +55,7 @@ impl Learner {
             self.trust_reference();
             Outcome::Solved
         } else {
-            Outcome::Contradictory(store.contradiction())
+            Outcome::Contradictory(store.contradiction(budget))
         })
     }
 

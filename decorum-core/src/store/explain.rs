@@ -1,6 +1,7 @@
 //! Explanations: of one event in atoms, and of the base in constraints (the paper's Definition 3).
 
 use super::{Origin, Store};
+use crate::budget::Budget;
 use crate::deductions::{Atom, Conflict, DeductionId, Past, Reason, Signature, Source};
 use crate::propagators::Explainer;
 
@@ -107,12 +108,13 @@ impl Store {
     }
 
     /// Traces a conflict at the base back to its assumptions (the paper's section 4.3).
-    pub fn contradiction(&self) -> Contradiction {
+    pub fn contradiction(&self, budget: &mut Budget) -> Contradiction {
         let deductions = self.support(&self.conflict);
         let mut signature = Signature::default();
         deductions.iter().for_each(|&id| signature |= self.ledger.get(id).signature);
         self.conflict_sources.iter().for_each(|&source| signature |= self.signature(source));
         let sources = self.ledger.sources_behind(deductions, |deduction| deduction.soft);
+        budget.spend(sources.len() as u64);
         let mut assumptions: Vec<_> = sources
             .iter()
             .chain(&self.conflict_sources)

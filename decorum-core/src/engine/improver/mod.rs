@@ -116,8 +116,7 @@ impl Improver {
         budget: &mut Budget,
     ) -> Result<(), Failure> {
         self.follow(question, budget)?;
-        self.workbench.candidate.tally.follow(question.problem, question.ranking);
-        self.workbench.candidate.compare_with(incumbent);
+        self.workbench.rejoin(question, incumbent);
         while let Some(open) = bound.first_difference(incumbent.tally.costs()) {
             budget.check()?;
             let first = self.objective.goals.partition_point(|goal| goal.rank < open);

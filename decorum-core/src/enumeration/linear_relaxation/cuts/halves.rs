@@ -13,6 +13,9 @@ use crate::deductions::ones;
 /// A sum that leaves more than this unused makes no cut that is worth having.
 const SLACKEST: f64 = 0.9;
 
+/// Only so many rows are looked at, the tightest, since memory grows with their square.
+const ROWS: usize = 4000;
+
 /// Only so many sums are worked out, those of the fewest rows. Longer cuts than this are dropped.
 const SUMS: usize = 400;
 const LONGEST: usize = 30;
@@ -86,6 +89,10 @@ pub(super) fn find(
             tight.push((row.side(if below <= above { 1 } else { -1 }), above.min(below).max(0.0)));
         }
     }
+    if tight.len() > ROWS {
+        tight.sort_by(|a, b| a.1.total_cmp(&b.1));
+        tight.truncate(ROWS);
+    }
     let mut sums = Vec::new();
     for (index, &((ref entries, limit), slack)) in tight.iter().enumerate() {
         let (rows, odd) = (Bits::below(tight.len()), Bits::below(loose.len()));
@@ -100,13 +107,12 @@ pub(super) fn find(
         budget.check()?;
     }
 
-    let mut found = eliminate(sums, &loose, budget)?;
-    found.sort_by_cached_key(Bits::len);
+    let found = eliminate(sums, &loose, budget)?;
     let halve = |rows: &Bits| {
         budget.spend(rows.iter().map(|row| tight[row].0.0.len() as u64).sum());
         halve(rows.iter().map(|row| &tight[row].0), &origins)
     };
-    Ok(found.iter().take(SUMS).map(halve).filter(|cut| cut.0.len() <= LONGEST).collect())
+    Ok(found.iter().map(halve).filter(|cut| cut.0.len() <= LONGEST).collect())
 }
 
 /// Gaussian elimination, from the columns that would cost the most to leave odd. It gives the rows
@@ -142,8 +148,17 @@ fn eliminate(
             found.extend(if_violated(sum));
         }
         sums.retain(|sum| sum.slack < SLACKEST);
+        if found.len() > 4 * SUMS {
+            keep_shortest(&mut found);
+        }
     }
+    keep_shortest(&mut found);
     Ok(found)
+}
+
+fn keep_shortest(sums: &mut Vec<Bits>) {
+    sums.sort_by_cached_key(Bits::len);
+    sums.truncate(SUMS);
 }
 
 /// Half the sum of some rows. An odd coefficient is first made even with its column's nearer bound.
