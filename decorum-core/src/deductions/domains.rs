@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::growth::make_room;
 use super::{Atom, ClauseId, PropagatorId, Side, Source, State, Variable, lengthen};
 
 /// The trail is cut into stretches of this length, which a look into the past crosses in one step.
@@ -200,6 +201,7 @@ impl Domains {
         let previous = std::mem::replace(&mut self.latest[side.index()], time);
         let is_near = side.is_wide() && previous > 0 && previous / STRETCH == time / STRETCH;
         let skip = if is_near { self.event(previous).skip } else { previous };
+        make_room(&mut self.trail, time as usize);
         self.trail.push(Event { old, new, side, level, reason, previous, skip });
         Ok(())
     }

@@ -4,10 +4,11 @@
 //! whose atom is false at the base never stays in its list. It moves, or else the clause has a
 //! true atom and the watch is *parked* on that atom's variable until the variable gets values back.
 
-use super::{Origin, WorkList, push_sparingly};
+use super::{Origin, WorkList};
 use crate::budget::Budget;
 use crate::deductions::{
     Atom, ClauseId, Conflict, Domains, Event, Reason, Side, Signature, State, Variable, lengthen,
+    push_sparingly,
 };
 
 /// How much a nogood is worth keeping.

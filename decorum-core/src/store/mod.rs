@@ -9,7 +9,6 @@ mod creep;
 mod cuts;
 mod explain;
 mod fixpoint;
-mod lists;
 mod reference;
 mod retract;
 #[cfg(feature = "self-check")]
@@ -27,13 +26,12 @@ pub(crate) use work_list::WorkList;
 
 use crate::deductions::{
     Atom, ClauseId, DeductionId, Domains, Event, Ledger, PropagatorId, Reason, Side, Signature,
-    Source, State, Variable, lengthen,
+    Source, State, Variable, lengthen, push_sparingly,
 };
 use crate::propagators::{Propagator, Subscription, Subscriptions, Undo};
 use clauses::Clauses;
 use creep::Creep;
 use cuts::Cut;
-use lists::{push_sparingly, subscribe};
 use reference::Reference;
 
 /// Why a clause or a propagator is in the store.
@@ -389,5 +387,16 @@ impl Store {
     #[inline]
     pub fn firm_signature(&self, variable: Variable) -> Signature {
         self.ledger.firm_signature(variable)
+    }
+}
+
+/// Adds to a list that descends by size, with one swap for each smaller size.
+fn subscribe(list: &mut Vec<Subscription>, subscription: Subscription) {
+    let mut place = list.len();
+    push_sparingly(list, subscription);
+    while place > 0 && list[place - 1].size < subscription.size {
+        let first = list[..place].partition_point(|other| other.size > list[place - 1].size);
+        list.swap(first, place);
+        place = first;
     }
 }
