@@ -41,7 +41,8 @@ pub(crate) struct Event {
     pub reason: Reason,
     /// The time of the side's event before this one.
     pub previous: u32,
-    /// The time of its last event in an earlier `STRETCH`. Creeping bounds have long histories.
+    /// For a wide side, which can creep and so have a long history, the time of its last event in
+    /// an earlier `STRETCH`. For a small one, `previous`.
     skip: u32,
 }
 

@@ -23,6 +23,13 @@ pub(super) enum Prospect {
     Good,
 }
 
+/// How a search for a cheaper solution ends.
+enum Attempt {
+    Found,
+    Refuted,
+    NotWorthIt,
+}
+
 /// Its store has the incumbent's costs as constraints, and so lasts only until the next edit.
 #[derive(Clone)]
 pub(super) struct Bounder {
@@ -51,9 +58,7 @@ impl Bounder {
             let settled = stronger.at_most(store, incumbent.tally.costs().get(stronger.rank));
             store.add_clause(&[settled], Origin::Definition);
         }
-        if store.propagate(budget) == Err(Halt::Stopped) {
-            return Err(Stopped);
-        }
+        store.is_consistent(budget)?;
         let Some(relaxation) = LinearRelaxation::new(store, &goal.sum, goal.total, budget) else {
             return Ok(None);
         };
@@ -89,12 +94,12 @@ impl Bounder {
                 optimizer.raise_bound(costs);
             }
             match outcome? {
-                None => return Ok(()),
-                Some(Outcome::Contradictory(_)) => {
+                Attempt::NotWorthIt => return Ok(()),
+                Attempt::Refuted => {
                     optimizer.accept(question.problem, self.goal.rank, incumbent);
                     return Ok(());
                 }
-                Some(Outcome::Solved) => {
+                Attempt::Found => {
                     if self.workbench.offer(question.problem, incumbent, budget)? {
                         question.improved(incumbent, optimizer.bound());
                     }
@@ -109,7 +114,7 @@ impl Bounder {
         incumbent: &Incumbent,
         optimizer: &Optimizer,
         budget: &mut Budget,
-    ) -> Result<Option<Outcome>, Stopped> {
+    ) -> Result<Attempt, Stopped> {
         let Workbench { mirror, learner, .. } = &mut self.workbench;
         let (store, rank) = (&mut mirror.lowering.store, self.goal.rank);
         let (cost, floor) = (incumbent.tally.costs().get(rank), optimizer.bound().get(rank));
@@ -122,14 +127,18 @@ impl Bounder {
             relaxation.tighten(self.goal.units(cost - 1));
             match relaxation.propagate(store, budget) {
                 Err(Halt::Stopped) => return Err(Stopped),
-                Err(Halt::Conflict) => {
-                    return Ok(Some(Outcome::Contradictory(store.contradiction(budget))));
+                Err(Halt::Conflict) => return Ok(Attempt::Refuted),
+                Ok(()) if self.prospect(incumbent, optimizer) == Prospect::Poor => {
+                    return Ok(Attempt::NotWorthIt);
                 }
-                Ok(()) if self.prospect(incumbent, optimizer) == Prospect::Poor => return Ok(None),
                 Ok(()) => {}
             }
         }
-        self.workbench.learner.solve(&mut self.workbench.mirror.lowering.store, budget).map(Some)
+        let Workbench { mirror, learner, .. } = &mut self.workbench;
+        Ok(match learner.solve(&mut mirror.lowering.store, budget)? {
+            Outcome::Solved => Attempt::Found,
+            Outcome::Contradictory(_) => Attempt::Refuted,
+        })
     }
 
     /// What the rank costs at least: by the bounds of its terms, and by the relaxation.
@@ -141,7 +150,7 @@ impl Bounder {
     pub fn prospect(&self, incumbent: &Incumbent, optimizer: &Optimizer) -> Prospect {
         let Some((floor, bound)) = self.linear_bounds() else { return Prospect::Unknown };
         let cost = incumbent.tally.costs().get(self.goal.rank);
-        let by_cores = optimizer.workbench.mirror.cores.bound().get(self.goal.rank);
+        let by_cores = optimizer.core_bound().get(self.goal.rank);
         if bound <= floor || cost - bound > 3 * (cost - by_cores) {
             Prospect::Poor
         } else if bound < by_cores {

@@ -37,8 +37,13 @@ impl Optimizer {
 
     /// What every solution is proved to cost.
     pub fn bound(&self) -> &Costs {
-        let by_cores = self.workbench.mirror.cores.bound();
+        let by_cores = self.core_bound();
         self.linear_bound.as_ref().filter(|it| it.compare(by_cores).is_gt()).unwrap_or(by_cores)
+    }
+
+    /// What the cores alone prove.
+    pub fn core_bound(&self) -> &Costs {
+        self.workbench.mirror.cores.bound()
     }
 
     pub fn raise_bound(&mut self, bound: Costs) {
@@ -55,7 +60,7 @@ impl Optimizer {
 
     /// The strongest rank on which the cores do not prove the incumbent's cost.
     pub fn open_rank(&self, incumbent: &Incumbent) -> Option<Rank> {
-        self.workbench.mirror.cores.bound().first_difference(incumbent.tally.costs())
+        self.core_bound().first_difference(incumbent.tally.costs())
     }
 
     pub fn is_proved(&self, incumbent: &Incumbent) -> bool {

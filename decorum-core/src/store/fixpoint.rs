@@ -61,6 +61,14 @@ impl Store {
         result
     }
 
+    /// Propagates, and says whether that went without a conflict.
+    pub fn is_consistent(&mut self, budget: &mut Budget) -> Result<bool, Stopped> {
+        match self.propagate(budget) {
+            Err(Halt::Stopped) => Err(Stopped),
+            outcome => Ok(outcome.is_ok()),
+        }
+    }
+
     /// Makes some atoms true, because `reason` and the constraints together imply each. Nothing
     /// records which constraints those are, so this is only for a store that never loses one.
     pub fn deduce(&mut self, atoms: &[Atom], reason: &[Atom]) -> Result<(), Halt> {

@@ -3,14 +3,7 @@
 use crate::budget::{Budget, Stopped};
 use crate::deductions::{Atom, State};
 use crate::lowering::Lowering;
-use crate::store::{Halt, Store};
-
-pub(super) fn is_consistent(store: &mut Store, budget: &mut Budget) -> Result<bool, Stopped> {
-    match store.propagate(budget) {
-        Err(Halt::Stopped) => Err(Stopped),
-        outcome => Ok(outcome.is_ok()),
-    }
-}
+use crate::store::Store;
 
 /// Fills `atoms` with what it takes to hold some of the user's variables at the reference.
 pub(super) fn at_reference(
@@ -32,11 +25,11 @@ pub(super) fn hold(
     atoms: &[Atom],
     budget: &mut Budget,
 ) -> Result<bool, Stopped> {
-    if !is_consistent(store, budget)? {
+    if !store.is_consistent(budget)? {
         return Ok(false);
     }
     store.open_level();
-    Ok(atoms.iter().all(|&atom| store.decide(atom)) && is_consistent(store, budget)?)
+    Ok(atoms.iter().all(|&atom| store.decide(atom)) && store.is_consistent(budget)?)
 }
 
 /// Decides `wanted`, and then each of the atoms that is not in its way.
@@ -65,7 +58,7 @@ pub(super) fn try_decide(
     let level = store.domains().level();
     store.open_level();
     store.decide(atom);
-    let consistent = is_consistent(store, budget)?;
+    let consistent = store.is_consistent(budget)?;
     if !consistent {
         store.backtrack(level, |_, _| {});
     }

@@ -20,7 +20,7 @@ use super::{Failure, Question};
 use crate::budget::{Budget, Stopped};
 use crate::deductions::Atom;
 use crate::enumeration::{Descent, Start};
-use hold::{at_reference, hold, insist, is_consistent, try_decide};
+use hold::{at_reference, hold, insist, try_decide};
 use layout::Layout;
 use neighbourhood::Neighbourhood;
 use tactics::Tactics;
@@ -98,7 +98,7 @@ impl Improver {
         self.workbench.mirror.lowering.release(std::mem::take(&mut self.objective).parts);
         self.workbench.follow(question.problem, question.ranking, budget)?;
         let Workbench { mirror, learner, .. } = &mut self.workbench;
-        is_consistent(&mut mirror.lowering.store, budget)?;
+        mirror.lowering.store.is_consistent(budget)?;
         mirror.lowering.store.substitute(budget);
         self.objective = Objective::up_to(mirror, question.problem, None);
         learner.keep_low(&mirror.lowering.store, self.objective.amounts());
