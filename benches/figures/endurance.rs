@@ -8,7 +8,7 @@ use peak_alloc::PeakAlloc;
 use crate::ring::Ring;
 
 #[global_allocator]
-static HEAP: PeakAlloc = PeakAlloc;
+pub static HEAP: PeakAlloc = PeakAlloc;
 
 const BATCH: u32 = 1_000;
 

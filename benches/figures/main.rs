@@ -12,6 +12,7 @@ mod instance;
 mod model;
 #[path = "../common/ring.rs"]
 mod ring;
+mod scale;
 mod stopping;
 #[path = "../../examples/common/text.rs"]
 mod text;
@@ -41,6 +42,8 @@ enum Figure {
     Alternatives,
     /// How long after a cancellation a call returns
     Stopping,
+    /// Long reasons, long explanations and long lists of solutions
+    Scale,
     /// The memory held for 100,000 variables
     Memory,
     /// Time and memory over 100,000 rounds of add, solve and remove
@@ -58,6 +61,7 @@ fn main() -> Result<()> {
             (Figure::Alternatives, Some(data)) => celar::alternatives(&data.join("celar/graph05"))?,
             (Figure::Report | Figure::Alternatives, None) => println!("skipped: it needs --data"),
             (Figure::Stopping, _) => stopping::measure()?,
+            (Figure::Scale, _) => scale::measure()?,
             (Figure::Memory, _) => endurance::memory()?,
             (Figure::Endurance, _) => endurance::measure()?,
             (Figure::Claim, _) => claim::measure()?,

@@ -7,6 +7,9 @@ use std::time::Instant;
 /// The work between two looks at the clock and the cancel flag.
 const POLL_INTERVAL: u64 = 4096;
 
+/// A few milliseconds of work.
+const GRACE: u64 = 50_000;
+
 /// The budget ran out, or the call was cancelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stopped;
@@ -48,6 +51,14 @@ impl Budget {
         if self.spent < self.next_poll { Ok(()) } else { self.poll() }
     }
 
+    /// Whether to give up a task that cannot be carried on later, and that began when `start` had
+    /// been spent. Only the clock or a cancellation ends it, and only once it has had `GRACE`, so
+    /// that repeated short calls still get somewhere.
+    #[inline]
+    pub fn is_overdue(&mut self, start: u64) -> bool {
+        self.spent - start > GRACE && self.check().is_err() && self.interrupted
+    }
+
     /// Runs `task` with at most `work` more units. Afterwards, `check` tells whether it was this
     /// allowance or the whole budget that ran out.
     pub fn within<T>(&mut self, work: u64, task: impl FnOnce(&mut Self) -> T) -> T {
@@ -56,6 +67,15 @@ impl Budget {
         self.next_poll = self.next_poll.min(self.limit);
         let result = task(self);
         self.limit = outer;
+        result
+    }
+
+    /// Runs a task that would have to begin again if it were stopped. Only the clock or a
+    /// cancellation stops it, so that repeated calls under a small work limit get past it.
+    pub fn despite_work_limit<T>(&mut self, task: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.limit, u64::MAX);
+        let result = task(self);
+        (self.limit, self.next_poll) = (outer, self.next_poll.min(outer));
         result
     }
 

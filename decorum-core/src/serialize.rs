@@ -80,7 +80,19 @@ record!(Explanation, |it| {
     minimal: it.is_minimal(),
 });
 
-record!(Report, |it| { optimal: it.optimal, levels: it.levels, relaxed: it.relaxed });
+/// `outdated` is left out unless it is true.
+impl Serialize for Report {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut record = serializer.serialize_struct("Report", 3 + usize::from(self.outdated))?;
+        record.serialize_field("optimal", &self.optimal)?;
+        record.serialize_field("levels", &self.levels)?;
+        record.serialize_field("relaxed", &self.relaxed)?;
+        if self.outdated {
+            record.serialize_field("outdated", &true)?;
+        }
+        record.end()
+    }
+}
 
 record!(LevelCost, |it| { level: it.level, cost: it.cost, bound: it.bound });
 

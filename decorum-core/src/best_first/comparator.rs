@@ -25,8 +25,8 @@ pub enum Comparator<K = ConstraintId> {
 
 impl<K> Comparator<K> {
     /// The comparator that leaves every choice to `chooser`. It does not see objectives: the
-    /// [`Solver`](crate::Solver) optimises them within the configuration that it chooses. No limit
-    /// interrupts a choice.
+    /// [`Solver`](crate::Solver) optimises them within the configuration that it chooses. A limit
+    /// interrupts a choice only within [`min_cost_hitting_set`](super::min_cost_hitting_set).
     pub fn custom(chooser: impl Choose<K> + 'static) -> Self {
         Self::Custom(Arc::new(chooser))
     }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::base::REQUIRED;
 use super::error::Outcome;
+use super::search::best_promising_configuration;
 use super::{Base, Comparator, SearchError, Step, Store, explore};
 
 /// Best-first search on a [`Store`] of your own. The problem can be edited between searches, and
@@ -111,7 +112,9 @@ impl<S: Store> BestFirst<S> {
         &mut self,
         mut observer: impl FnMut(Step<'_, S::Constraint>),
     ) -> Outcome<Vec<S::Constraint>, S> {
-        explore(&mut self.store, &mut self.base, &self.comparator, &mut observer)?;
+        let choose =
+            |store: &mut S, base: &_| best_promising_configuration(store, base, &self.comparator);
+        explore(&mut self.store, &mut self.base, choose, &mut observer)?;
         Ok(self.base.relaxed())
     }
 

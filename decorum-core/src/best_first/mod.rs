@@ -28,4 +28,5 @@ pub use search::Step;
 pub use store::{Store, Verdict};
 
 pub(crate) use base::Base;
-pub(crate) use search::explore;
+pub(crate) use hitting_set::Covers;
+pub(crate) use search::{ask, explore};

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::comparator::weakest_members;
 use super::error::Outcome;
 use super::hitting_set::cheapest_cover;
-use super::{Base, Comparator, Preference, SearchError, Store, Verdict};
+use super::{Base, Choose, Comparator, Preference, SearchError, Store, Verdict};
 
 /// One step of the search, as an observer sees it. Constraints come oldest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,11 +33,11 @@ pub enum Step<'a, K> {
 pub(crate) fn explore<S: Store>(
     store: &mut S,
     base: &mut Base<S::Constraint>,
-    comparator: &Comparator<S::Constraint>,
+    mut choose: impl FnMut(&mut S, &Base<S::Constraint>) -> Outcome<Vec<S::Constraint>, S>,
     observe: &mut dyn FnMut(Step<'_, S::Constraint>),
 ) -> Outcome<(), S> {
     loop {
-        let target = best_promising_configuration(store, base, comparator)?;
+        let target = choose(store, base)?;
         let jump = base.jump(store, &target);
         if !(jump.relaxed.is_empty() && jump.restored.is_empty()) {
             observe(Step::Jump { relaxed: &jump.relaxed, restored: &jump.restored });
@@ -50,15 +50,15 @@ pub(crate) fn explore<S: Store>(
 }
 
 /// The preferences that the best promising configuration relaxes.
-fn best_promising_configuration<S: Store>(
+pub(super) fn best_promising_configuration<S: Store>(
     store: &mut S,
     base: &Base<S::Constraint>,
     comparator: &Comparator<S::Constraint>,
 ) -> Outcome<Vec<S::Constraint>, S> {
-    let (preferences, explanations) = (base.preferences(), base.to_cover()?);
     match comparator {
-        Comparator::Ordered => Ok(weakest_members(&preferences, &explanations)),
+        Comparator::Ordered => Ok(weakest_members(&base.preferences(), &base.to_cover()?)),
         Comparator::Weighted => {
+            let (preferences, explanations) = (base.preferences(), base.to_cover()?);
             let cheapest = cheapest_cover(&preferences, &explanations, &mut || store.keep_going())
                 .map_err(SearchError::Store)?
                 .expect("every explanation holds a preference");
@@ -68,12 +68,19 @@ fn best_promising_configuration<S: Store>(
                 && costs(&preferences, &current) == costs(&preferences, &cheapest);
             Ok(if stay { current } else { cheapest })
         }
-        Comparator::Custom(chooser) => {
-            let chosen = chooser.best_promising_configuration(&preferences, &explanations);
-            check_promising(base, &explanations, &chosen)?;
-            Ok(chosen)
-        }
+        Comparator::Custom(chooser) => ask(&**chooser, base),
     }
+}
+
+/// The choice of a user's comparator, if it is a promising configuration.
+pub(crate) fn ask<K: Copy + Eq + Hash, E>(
+    chooser: &dyn Choose<K>,
+    base: &Base<K>,
+) -> Result<Vec<K>, SearchError<K, E>> {
+    let explanations = base.to_cover()?;
+    let chosen = chooser.best_promising_configuration(&base.preferences(), &explanations);
+    check_promising(base, &explanations, &chosen)?;
+    Ok(chosen)
 }
 
 /// Definition 2: a configuration is promising if it relaxes a member of every explanation.

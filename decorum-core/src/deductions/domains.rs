@@ -9,7 +9,7 @@ use super::{Atom, ClauseId, PropagatorId, Side, Source, State, Variable, lengthe
 const STRETCH: u32 = 256;
 
 /// Why an event took place.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Reason {
     Decision,
     Clause(ClauseId),
@@ -22,6 +22,11 @@ pub(crate) enum Reason {
 }
 
 impl Reason {
+    /// Whether all the events that have this reason have the same explanation.
+    pub fn is_kept(self) -> bool {
+        matches!(self, Self::Kept(..) | Self::Given(_))
+    }
+
     pub fn source(self) -> Option<Source> {
         match self {
             Self::Decision | Self::Given(_) => None,
@@ -215,6 +220,10 @@ impl Domains {
         self.kept.len() as u32 - 1
     }
 
+    pub fn kept_size(&self) -> usize {
+        self.kept_atoms.len()
+    }
+
     pub fn kept_reason(&self, index: u32) -> &[Atom] {
         let (start, end) = self.kept[index as usize];
         &self.kept_atoms[start as usize..end as usize]
@@ -296,9 +305,13 @@ impl Domains {
         self.levels.shrink_to(1 << 16);
     }
 
-    /// Forgets the base level's events, which the ledger has taken over, and keeps their effect.
-    pub fn clear_trail(&mut self) {
+    /// Forgets the base level's events. Those up to `kept`, which the ledger has taken over, keep
+    /// their effect.
+    pub fn clear_trail(&mut self, kept: u32) {
         debug_assert!(self.levels.is_empty());
+        for event in self.trail[kept as usize..].iter().rev() {
+            self.states[event.side.index()] = event.old;
+        }
         for event in self.trail.drain(..) {
             self.latest[event.side.index()] = 0;
         }

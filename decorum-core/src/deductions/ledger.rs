@@ -1,38 +1,16 @@
 //! The paper's deduction maintenance system (section 4.1): the deductions of the configuration,
 //! each with what made it and the deductions that it rests on.
 
-use std::ops::BitOrAssign;
+use rustc_hash::FxHashMap;
 
-use super::{Atom, Domains, Side, Source, State, Variable, lengthen};
+use super::{Atom, Domains, Side, Signature, Source, State, Variable, lengthen};
 
-/// A superset of some required constraints: each of them has one of the 128 bits.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Signature([u64; 2]);
+/// A reason of more deductions than `LONG` is cut into blocks, and those again, until few are left.
+const LONG: usize = 32;
+const BLOCK: usize = 16;
+const FEW: usize = 4;
 
-impl Signature {
-    pub const BITS: u8 = 128;
-    pub const ALL: Self = Self([u64::MAX; 2]);
-
-    pub fn of(bit: u8) -> Self {
-        let mut words = [0; 2];
-        words[usize::from(bit / 64)] = 1 << (bit % 64);
-        Self(words)
-    }
-
-    #[inline]
-    pub fn meets(self, other: Self) -> bool {
-        self.0[0] & other.0[0] | self.0[1] & other.0[1] != 0
-    }
-}
-
-impl BitOrAssign for Signature {
-    #[inline]
-    fn bitor_assign(&mut self, other: Self) {
-        self.0 = [self.0[0] | other.0[0], self.0[1] | other.0[1]];
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct DeductionId(u32);
 
 /// The end of a linked list.
@@ -40,7 +18,8 @@ const END: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Deduction {
-    /// On a small variable, it rules out only values that no other deduction does.
+    /// On a small variable, it rules out only values that no other deduction does. It is `TRUE`
+    /// for a block, which only stands for its antecedents.
     pub atom: Atom,
     pub source: Source,
     /// Whether it rests on an assumption, directly or not.
@@ -52,6 +31,12 @@ pub(crate) struct Deduction {
     older: u32,
     first_antecedent: u32,
     first_dependant: u32,
+}
+
+impl Deduction {
+    fn is_block(&self) -> bool {
+        self.atom == Atom::TRUE
+    }
 }
 
 /// `dependant` rests on `antecedent`. A link is in a list of each, and leaves both in constant time.
@@ -68,6 +53,8 @@ struct Link {
 pub(crate) struct Ledger {
     deductions: slab::Slab<Deduction>,
     links: slab::Slab<Link>,
+    /// The blocks of long reasons, by their antecedents. One goes with its last dependant.
+    blocks: FxHashMap<Box<[DeductionId]>, DeductionId>,
     /// Each side's latest deduction.
     newest: Vec<u32>,
     /// For each variable, the signature of all its deductions that are not soft.
@@ -110,15 +97,48 @@ impl Ledger {
         }
     }
 
-    /// Records a deduction. `soft` and `signature` describe its source alone.
+    /// Replaces a long reason by blocks, which all the reasons that have them share. A constraint
+    /// on n variables can make n deductions, each from much the same n others. The result must be
+    /// recorded.
+    pub fn shorten(&mut self, source: Source, antecedents: &mut Vec<DeductionId>) {
+        let is_long = antecedents.len() > LONG;
+        while is_long && antecedents.len() > FEW {
+            let mut block = |members: &[DeductionId]| {
+                self.blocks.get(members).copied().unwrap_or_else(|| {
+                    let id = self.insert(Atom::TRUE, source, Default::default(), members);
+                    self.blocks.insert(members.into(), id);
+                    id
+                })
+            };
+            *antecedents = antecedents.chunks(BLOCK).map(&mut block).collect();
+        }
+    }
+
+    /// Records a deduction. `own` has the softness and the signature of its source alone.
     pub fn record(
         &mut self,
         domains: &mut Domains,
         atom: Atom,
         source: Source,
-        (mut soft, mut signature): (bool, Signature),
+        own: (bool, Signature),
         antecedents: &[DeductionId],
     ) {
+        let (DeductionId(id), side) = (self.insert(atom, source, own, antecedents), atom.side());
+        let deduction = &mut self.deductions[id as usize];
+        deduction.older = std::mem::replace(&mut self.newest[side.index()], id);
+        if !deduction.soft {
+            domains.set_firm(side, side.meet(domains.firm(side), atom.bits()));
+            self.firm_signatures[side.variable().index()] |= deduction.signature;
+        }
+    }
+
+    fn insert(
+        &mut self,
+        atom: Atom,
+        source: Source,
+        (mut soft, mut signature): (bool, Signature),
+        antecedents: &[DeductionId],
+    ) -> DeductionId {
         let id = self.deductions.vacant_key() as u32;
         let mut first_antecedent = END;
         for &DeductionId(antecedent) in antecedents {
@@ -139,22 +159,26 @@ impl Ledger {
                 previous_dependant: END,
             });
         }
-        let side = atom.side();
-        if !soft {
-            domains.set_firm(side, side.meet(domains.firm(side), atom.bits()));
-            self.firm_signatures[side.variable().index()] |= signature;
-        }
-        let older = std::mem::replace(&mut self.newest[side.index()], id);
         self.deductions.insert(Deduction {
             atom,
             source,
             soft,
             signature,
             marked: false,
-            older,
+            older: END,
             first_antecedent,
             first_dependant: END,
         });
+        DeductionId(id)
+    }
+
+    /// What a deduction rests on, last first.
+    fn antecedents(&self, id: DeductionId) -> impl Iterator<Item = DeductionId> {
+        let link = |index: u32| self.links.get(index as usize);
+        std::iter::successors(link(self.get(id).first_antecedent), move |it| {
+            link(it.next_antecedent)
+        })
+        .map(|link| DeductionId(link.antecedent))
     }
 
     /// The sources of some deductions and of all that they rest on. It takes in a deduction, and
@@ -169,12 +193,8 @@ impl Ledger {
         while let Some(id) = open.pop() {
             let deduction = self.get(id);
             if wanted(deduction) && seen.insert(id.0) {
-                sources.push(deduction.source);
-                let mut next = deduction.first_antecedent;
-                while let Some(link) = self.links.get(next as usize) {
-                    open.push(DeductionId(link.antecedent));
-                    next = link.next_antecedent;
-                }
+                sources.extend((!deduction.is_block()).then_some(deduction.source));
+                open.extend(self.antecedents(id));
             }
         }
         sources
@@ -189,9 +209,22 @@ impl Ledger {
         restored: &mut Vec<Variable>,
     ) {
         self.mark_dependants(ids);
-        for &id in ids.iter() {
-            self.unlink(id);
-            restored.push(self.get(id).atom.variable());
+        let mut visited = 0;
+        while let Some(&id) = ids.get(visited) {
+            visited += 1;
+            if self.get(id).is_block() {
+                let mut members: Vec<_> = self.antecedents(id).collect();
+                members.reverse();
+                self.blocks.remove(&members[..]);
+            } else {
+                restored.push(self.get(id).atom.variable());
+            }
+            self.unlink(id, ids);
+        }
+        for block in
+            ids.extract_if(.., |id| self.deductions[id.0 as usize].is_block()).collect::<Vec<_>>()
+        {
+            self.deductions.remove(block.0 as usize);
         }
         restored.sort_unstable();
         restored.dedup();
@@ -215,7 +248,8 @@ impl Ledger {
         }
     }
 
-    fn unlink(&mut self, id: DeductionId) {
+    /// Cuts a deduction off from its antecedents, and adds the blocks left unused to `doomed`.
+    fn unlink(&mut self, id: DeductionId, doomed: &mut Vec<DeductionId>) {
         let mut next = self.get(id).first_antecedent;
         while next != END {
             let link = self.links.remove(next as usize);
@@ -228,6 +262,11 @@ impl Ledger {
             if link.next_dependant != END {
                 self.links[link.next_dependant as usize].previous_dependant =
                     link.previous_dependant;
+            }
+            let antecedent = &mut self.deductions[link.antecedent as usize];
+            if antecedent.is_block() && antecedent.first_dependant == END && !antecedent.marked {
+                antecedent.marked = true;
+                doomed.push(DeductionId(link.antecedent));
             }
             next = link.next_antecedent;
         }

@@ -10,6 +10,7 @@ mod atom;
 mod domains;
 mod growth;
 mod ledger;
+mod signature;
 mod state;
 mod sum;
 
@@ -17,14 +18,15 @@ pub(crate) use amount::{Amount, View};
 pub(crate) use atom::{Atom, Side, Variable, ones};
 pub(crate) use domains::{Conflict, Domains, Event, Reason};
 pub(crate) use growth::{lengthen, push_sparingly};
-pub(crate) use ledger::{DeductionId, Ledger, Signature};
+pub(crate) use ledger::{DeductionId, Ledger};
+pub(crate) use signature::Signature;
 pub(crate) use state::{Past, Point, State};
 pub(crate) use sum::Sum;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ClauseId(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PropagatorId(pub u32);
 
 /// What can make a deduction.

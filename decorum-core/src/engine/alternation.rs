@@ -35,7 +35,7 @@ impl Alternation {
         self.improver.iter_mut().for_each(|improver| improver.edited(slot));
     }
 
-    /// Goes on until the incumbent is proved to be optimal.
+    /// Goes on until the incumbent, which is feasible, is proved to be optimal.
     pub fn optimize(
         &mut self,
         optimizer: &mut Optimizer,
@@ -49,13 +49,8 @@ impl Alternation {
         if question.search == Search::DynamicBacktracking {
             return optimizer.explore(question, incumbent, |_| false, budget);
         }
-        optimizer.explore(
-            question,
-            incumbent,
-            |incumbent| incumbent.tally.is_feasible(),
-            budget,
-        )?;
-        let first = || Round::first(question.problem.constraint_count(), self.is_hard);
+
+        let first = || Round::first(question.turn, self.is_hard);
         let mut round = self.round.take().unwrap_or_else(first);
         let outcome = self.play(&mut round, optimizer, question, incumbent, budget);
         self.is_hard &= outcome.is_err();
@@ -87,6 +82,7 @@ impl Alternation {
             });
             if round.player != Player::Optimizer && *incumbent.tally.costs() != before {
                 optimizer.workbench.start_from_incumbent(question.problem, incumbent);
+                incumbent.credit(round.player.name());
             }
             round.left = Some(left.saturating_sub(budget.spent() - start));
             match outcome {
@@ -96,7 +92,7 @@ impl Alternation {
             }
             if round.player == Player::Bounder && optimizer.open_rank(incumbent) != open {
                 // What was hard has been settled, and the next rank may be easy.
-                *round = Round::first(question.problem.constraint_count(), false);
+                *round = Round::first(question.turn, false);
             } else {
                 self.is_hard |= !round.is_opening();
                 round.pass(optimizer.bound(), incumbent.tally.costs());

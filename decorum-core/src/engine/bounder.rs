@@ -12,6 +12,7 @@ use super::{Failure, Question};
 use crate::budget::{Budget, Stopped};
 use crate::deductions::Atom;
 use crate::enumeration::{LinearRelaxation, Outcome};
+
 use crate::store::{Halt, Origin};
 
 /// How the relaxation's bound compares with that of the cores.
@@ -81,7 +82,7 @@ impl Bounder {
         optimizer: &mut Optimizer,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
-        self.workbench.rejoin(question, incumbent);
+        self.workbench.rejoin(question);
         self.workbench.start_from_incumbent(question.problem, incumbent);
         loop {
             let outcome = self.undercut(incumbent, optimizer, budget);

@@ -14,14 +14,14 @@
 //! steps b-2 and c-2), and all other cores stay.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::probe::Probe;
 use super::rank::{Costs, Rank};
 use crate::deductions::{Amount, Signature, Source, Sum};
 use crate::lowering::{Lowering, Parts};
 use crate::model::problem::Problem;
-use crate::store::{Contradiction, Origin, Store};
+use crate::store::{Contradiction, Origin, Region, Removal, Store};
 
 /// A weighty term that contradicts a light one of many values would be merged with it again and
 /// again, for a gain of 1 each time. So once a term with a span above `WIDE` has gone through
@@ -112,6 +112,10 @@ impl Term {
 impl Cores {
     pub fn bound(&self) -> &Costs {
         &self.bound
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.terms.is_empty()
     }
 
     pub fn add_constant(&mut self, rank: Rank, cost: i128) {
@@ -207,9 +211,11 @@ impl Cores {
         self.terms.remove(id.0 as usize);
     }
 
-    /// Drops the cores that may rest on a required constraint in `signature`.
-    pub fn forget(&mut self, signature: Signature) {
-        let suspects = self.cores.iter().filter(|(_, core)| core.signature.meets(signature));
+    /// Drops the cores that may rest on a constraint on its way out.
+    pub fn forget(&mut self, store: &mut Store, removal: &Removal) {
+        let suspects = self.cores.iter().filter(|(_, core)| {
+            store.may_rest_on(removal, core.signature, self.term(core.members[0]).amount.variable())
+        });
         self.dissolve(suspects.map(|(id, _)| CoreId(id as u32)).collect());
     }
 
@@ -245,6 +251,20 @@ impl Cores {
             }
         }
         true
+    }
+
+    /// Assumes every term at its floor, which admits the solutions that meet the bound and no
+    /// others. Unless `is_tight`, it assumes nothing.
+    pub fn assume_all(&mut self, lowering: &mut Lowering, is_tight: bool) {
+        for id in self.terms.iter().map(|(id, _)| TermId(id as u32)).collect::<Vec<_>>() {
+            let term = &mut self.terms[id.0 as usize];
+            term.probe = Probe::default();
+            if term.assumed.is_some_and(|(limit, _)| !is_tight || limit > term.floor) {
+                self.withdraw(id);
+            }
+        }
+        self.flush(lowering);
+        while is_tight && self.assume_stratum(&mut lowering.store) {}
     }
 
     /// Notes that the configuration has a solution. A term assumed above its floor tries lower.
@@ -293,22 +313,39 @@ impl Cores {
         self.record(lowering, members, supporters, contradiction.signature, effect);
     }
 
-    /// Takes over a proof from elsewhere: while the stronger ranks are at their bounds, `rank`
-    /// costs at least `cost`. That is one core of all its terms, which replaces the others.
-    pub fn accept(&mut self, lowering: &mut Lowering, problem: &Problem, rank: Rank, cost: i128) {
-        let on_rank = self.terms.iter().filter(|(_, term)| term.rank == rank);
-        self.dissolve(on_rank.flat_map(|(_, term)| &term.member_of).copied().collect());
-        let wanted = self.terms.iter().filter(|(_, term)| term.is_wanted() && term.rank <= rank);
-        let (members, supporters): (Vec<_>, Vec<_>) =
-            wanted.map(|(id, _)| TermId(id as u32)).partition(|&id| self.term(id).rank == rank);
-        let terms = members.iter().map(|&id| self.weighted(id)).collect();
-        let unit = Sum { terms, constant: 0 }.divisor();
-        if unit > 0 && cost > self.bound.get(rank) {
-            let gain = ((cost - self.bound.get(rank)) / unit) as u64;
-            let effect = self.merge(lowering, problem, &members, Some(unit), gain);
-            self.record(lowering, members, supporters, Signature::ALL, effect);
+    /// Takes over a proof from elsewhere: while the stronger ranks are at their bounds, the terms of
+    /// `rank` cost at least so much in each region. Where the cores prove less, one core of all
+    /// the region's terms replaces them.
+    pub fn accept(
+        &mut self,
+        lowering: &mut Lowering,
+        problem: &Problem,
+        rank: Rank,
+        costs: &BTreeMap<Region, i128>,
+        signature: Signature,
+    ) {
+        let mut regions = BTreeMap::<Region, Vec<TermId>>::new();
+        for (id, term) in self.terms.iter().filter(|(_, term)| term.rank <= rank) {
+            let region = lowering.store.region(term.amount.variable());
+            regions.entry(region).or_default().push(TermId(id as u32));
         }
-        self.flush(lowering);
+        for (region, &cost) in costs {
+            let terms = regions.remove(region).unwrap_or_default().into_iter();
+            let (mut members, mut supporters): (Vec<_>, Vec<_>) =
+                terms.partition(|&id| self.term(id).rank == rank);
+            let on_rank = || members.iter().map(|&id| self.term(id));
+            if on_rank().map(|term| term.weight * i128::from(term.floor)).sum::<i128>() >= cost {
+                continue;
+            }
+            let replaced = on_rank().flat_map(|term| &term.member_of).copied().collect();
+            members.retain(|&id| matches!(self.term(id).maker, Maker::Constraint(_)));
+            self.dissolve(replaced);
+            supporters.retain(|&id| self.term(id).is_wanted());
+            let terms = members.iter().map(|&id| self.weighted(id)).collect();
+            let unit = Sum { terms, constant: 0 }.divisor();
+            let effect = self.merge(lowering, problem, &members, Some(unit), (cost / unit) as u64);
+            self.record(lowering, members, supporters, signature, effect);
+        }
     }
 
     fn record(

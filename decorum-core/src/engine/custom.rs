@@ -1,17 +1,25 @@
 //! `solve` under a user's comparator. The finite-domain store goes through the same `Store` trait
 //! and the same Algorithm 1 as a user's own store.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
-use super::incumbent::Incumbent;
-use super::{Failure, Notice, Prover, Question, Search};
-use crate::best_first::{Base, Comparator, SearchError, Step, Store, Verdict, explore};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::incumbent::{Bound, Incumbent};
+use super::turns::Turns;
+use super::variant::Variant;
+use super::{Answer, Failure, Notice, Prover, Question, Search};
+use crate::best_first::{Base, Choose, Covers, SearchError, Step, Store, Verdict, ask, explore};
 use crate::budget::{Budget, Stopped};
 use crate::error::Error;
 use crate::model::info::ConstraintInfo;
 use crate::model::lineage::ConstraintId;
-use crate::model::problem::Problem;
+use crate::model::paged::Paged;
+use crate::model::problem::{Problem, Rank};
 use crate::store::WorkList;
+
+/// The first turns of the comparator and of its stand-in are so many times shorter than an opening.
+const SHORTER: u64 = 4;
 
 #[derive(Clone, Default)]
 pub(super) struct Custom {
@@ -21,6 +29,24 @@ pub(super) struct Custom {
     keys: FxHashMap<u32, (ConstraintId, usize)>,
     ids: FxHashMap<usize, ConstraintId>,
     edited: WorkList,
+    /// The constraints that are new or have another rank, and that the base has yet to hear of.
+    waiting: BTreeSet<ConstraintId>,
+    covers: Covers,
+    turns: Turns,
+    /// Whether the prover has been given values to begin at since the last edit.
+    is_guided: bool,
+    objectives: Option<Box<Objectives>>,
+}
+
+/// The objectives within one configuration.
+#[derive(Clone, Default)]
+struct Objectives {
+    /// Its preferences are required or gone.
+    variant: Variant,
+    /// The relaxed slots and the number of variables, unless there has been an edit since.
+    made_for: Option<(Vec<u32>, usize)>,
+    /// The version of the incumbent that the variant knows.
+    version: Option<u64>,
 }
 
 /// The finite-domain store, for the length of one call.
@@ -48,14 +74,11 @@ impl Store for FiniteDomains<'_> {
     fn check(&mut self) -> Result<Verdict<ConstraintId>, Stopped> {
         self.checks += 1;
         let contradiction = self.prover.contradiction(self.search, self.budget)?;
+        // The choice that follows is paid for here, so that a resumed call can get to its search.
+        self.budget.spend(contradiction.as_ref().map_or(0, |_| 4 * self.keys.len() as u64));
         Ok(contradiction.map_or(Verdict::Consistent, |keys| {
             Verdict::Contradiction(keys.iter().map(|key| self.ids[key]).collect())
         }))
-    }
-
-    fn keep_going(&mut self) -> Result<(), Stopped> {
-        self.budget.spend(64);
-        self.budget.check()
     }
 }
 
@@ -72,50 +95,97 @@ impl Custom {
 
     pub fn edited(&mut self, slot: u32) {
         self.edited.insert(slot as usize);
+        (self.turns, self.is_guided) = (Turns::default(), false);
+        self.objectives.iter_mut().for_each(|objectives| objectives.made_for = None);
     }
 
-    fn follow(&mut self, problem: &Problem) {
-        let mut entries = Vec::new();
+    /// Takes in the edits, the oldest constraint first. If it is stopped, the next call carries on.
+    fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
         while let Some(slot) = self.edited.pop() {
-            let (slot, entry) =
-                (slot as u32, problem.get(slot as u32).filter(|entry| !entry.is_objective()));
-            if let Some(&(id, key)) =
-                self.keys.get(&slot).filter(|(id, _)| problem.find(*id).is_none())
+            let slot = slot as u32;
+            if let Some(&(id, key)) = self.keys.get(&slot).filter(|it| problem.find(it.0).is_none())
             {
                 self.base.remove(id);
                 self.prover.remove(key);
                 self.keys.remove(&slot);
             }
-            entries.extend(entry);
+            self.waiting
+                .extend(problem.get(slot).filter(|it| !it.is_objective()).map(|it| it.id()));
+            budget.spend(1);
+            budget.check()?;
         }
-        entries.sort_unstable_by_key(|entry| entry.serial);
-        for entry in entries {
-            let id = entry.id();
-            let &mut (_, key) = self
-                .keys
-                .entry(id.slot)
-                .or_insert_with(|| (id, self.prover.add(problem, &entry.formula)));
+        while let Some(id) = self.waiting.pop_first() {
+            let Some(entry) = problem.find(id) else { continue };
+            let add = || (id, self.prover.add(problem, &entry.formula));
+            let &mut (_, key) = self.keys.entry(id.slot).or_insert_with(add);
             self.ids.insert(key, id);
             self.base.set(id, entry.level, entry.weight);
+            budget.spend(self.prover.lowering.take_effort());
+            budget.check()?;
+        }
+        Ok(())
+    }
+
+    /// The comparator chooses what to relax, and the objectives are then optimised, level by level,
+    /// within that configuration. The incumbent is feasible.
+    ///
+    /// Algorithm 1 meets no solution before its last, and a comparator cannot be asked which of two
+    /// solutions is better. So it takes turns with `stand_in`, which improves the incumbent by the
+    /// weights, and that is the plan to return if the budget runs out.
+    pub fn solve(
+        &mut self,
+        question: &mut Question,
+        chooser: &dyn Choose,
+        incumbent: &mut Incumbent,
+        budget: &mut Budget,
+        mut stand_in: impl FnMut(&mut Question, &mut Incumbent, &mut Budget) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let (problem, first) = (question.problem, question.opening() / SHORTER);
+        let carried = incumbent.answer(problem, Bound::Met);
+        let mut turns = self.turns;
+        let explored = loop {
+            let outcome = turns.run(first, budget, |budget| match self.turns.number % 2 {
+                0 => self.explore(question, chooser, &carried.values, budget),
+                _ => question
+                    .unobserved(|it| stand_in(it, incumbent, budget))
+                    .and(Err(Failure::Stopped)),
+            });
+            if !matches!(outcome, Err(Failure::Stopped)) || budget.check().is_err() {
+                break outcome;
+            }
+            turns.pass();
+            self.turns = turns;
+        };
+        self.turns = if explored.is_ok() { Turns::default() } else { turns };
+        explored?;
+
+        let relaxed = slots(&self.base.relaxed());
+        let values = self.values(carried, &relaxed);
+        let mut candidate = incumbent.evaluate(problem, &values, budget)?;
+        incumbent.take(problem, &mut candidate, budget);
+        if problem.iter().any(|entry| entry.is_objective()) {
+            self.objectives.get_or_insert_default().optimize(question, relaxed, incumbent, budget)
+        } else {
+            self.objectives = None;
+            Ok(())
         }
     }
 
-    /// The slots that the comparator's best configuration relaxes, and values for it: those of
-    /// the incumbent if they will do.
-    pub fn explore(
+    /// Algorithm 1. The search for values begins at `guide`.
+    fn explore(
         &mut self,
         question: &mut Question,
-        comparator: &Comparator,
-        incumbent: &Incumbent,
+        chooser: &dyn Choose,
+        guide: &Paged<i64>,
         budget: &mut Budget,
-    ) -> Result<(Vec<u32>, Vec<i64>), Failure> {
+    ) -> Result<(), Failure> {
         let problem = question.problem;
-        self.follow(problem);
-        let mut values = incumbent.tally.values().to_vec();
-        (0..)
-            .zip(&values)
-            .for_each(|(var, &value)| self.prover.lowering.suggest_declared(problem, var, value));
-
+        self.follow(problem, budget)?;
+        if !std::mem::replace(&mut self.is_guided, true) {
+            (0..)
+                .zip(guide.iter())
+                .for_each(|(var, &value)| self.prover.suggest(problem, var, value));
+        }
         let mut store = FiniteDomains {
             prover: &mut self.prover,
             keys: &self.keys,
@@ -124,7 +194,10 @@ impl Custom {
             budget,
             checks: 0,
         };
-        let explored = explore(&mut store, &mut self.base, comparator, &mut |step| {
+        let choose = |store: &mut FiniteDomains, base: &Base<ConstraintId>| {
+            self.covers.within(store.budget, || ask(chooser, base)).map_err(SearchError::Store)?
+        };
+        let explored = explore(&mut store, &mut self.base, choose, &mut |step| {
             question.notify(|_| match step {
                 Step::Contradiction(ids) => Notice::Contradiction(slots(ids)),
                 Step::Jump { relaxed, restored } => {
@@ -133,8 +206,7 @@ impl Custom {
             });
         });
         question.statistics.configurations += store.checks;
-        let lowering = &mut self.prover.lowering;
-        question.statistics.collect(&mut lowering.store);
+        question.statistics.collect(&mut self.prover.lowering.store);
         explored.map_err(|error| match error {
             SearchError::Store(Stopped) => Failure::Stopped,
             SearchError::Infeasible(ids) => Failure::Infeasible(slots(&ids)),
@@ -145,21 +217,52 @@ impl Custom {
             }
             SearchError::NotAPreference(id) => Failure::Error(Error::NotAPreference(id)),
             other => Failure::Error(Error::Internal(format!("{other:?}"))),
-        })?;
+        })
+    }
 
-        let relaxed = slots(&self.base.relaxed());
-        let allowed: rustc_hash::FxHashSet<u32> = relaxed.iter().copied().collect();
-        if incumbent
-            .tally
-            .marks()
-            .any(|(slot, _)| self.keys.contains_key(&slot) && !allowed.contains(&slot))
-        {
-            for (var, value) in (0..).zip(&mut values) {
-                *value = lowering
-                    .lowered(var)
-                    .map_or(*value, |variable| lowering.store.reference().value(variable));
+    /// Values for the configuration that relaxes these slots: the carried ones if they will do.
+    fn values(&self, carried: Answer, relaxed: &[u32]) -> Paged<i64> {
+        let (allowed, mut values): (FxHashSet<_>, _) = (relaxed.iter().collect(), carried.values);
+        if !carried.relaxed.iter().all(|slot| allowed.contains(slot)) {
+            for var in 0..values.len() {
+                self.prover.value(var as u32).into_iter().for_each(|value| values.set(var, value));
             }
         }
-        Ok((relaxed, values))
+        values
+    }
+}
+
+impl Objectives {
+    /// Goes on from the incumbent, which fits the configuration that relaxes these slots.
+    fn optimize(
+        &mut self,
+        question: &mut Question,
+        relaxed: Vec<u32>,
+        incumbent: &mut Incumbent,
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
+        let problem = question.problem;
+        let purpose = (relaxed, problem.variable_count());
+        if self.made_for.as_ref() != Some(&purpose) {
+            let mut configuration = problem.clone();
+            purpose.0.iter().for_each(|&slot| configuration.remove(slot));
+            for entry in problem.iter().filter(|entry| entry.level > 0 && !entry.is_objective()) {
+                if configuration.get(entry.id().slot).is_some() {
+                    let required =
+                        configuration.rerank(entry.id().slot, Rank { level: 0, weight: 1 });
+                    debug_assert!(required.is_ok());
+                }
+            }
+            self.variant.replace(configuration);
+            (self.made_for, self.version) = (Some(purpose), None);
+        }
+        if self.version.replace(incumbent.version()) != Some(incumbent.version()) {
+            self.variant.start_from(incumbent.tally.values());
+        }
+        let answer = self.variant.solve(question, budget)?;
+        let mut candidate = incumbent.evaluate(problem, &answer.values, budget)?;
+        incumbent.take(problem, &mut candidate, budget);
+        self.version = Some(incumbent.version());
+        if answer.optimal { Ok(()) } else { Err(Failure::Stopped) }
     }
 }

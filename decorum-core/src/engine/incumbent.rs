@@ -8,6 +8,7 @@ use super::{Answer, Failure};
 use crate::budget::{Budget, Stopped};
 use crate::error::Error;
 use crate::lowering::Lowering;
+use crate::model::paged::Paged;
 use crate::model::problem::Problem;
 use crate::model::statement::Role;
 use crate::store::WorkList;
@@ -16,6 +17,11 @@ use crate::store::WorkList;
 pub(super) struct Incumbent {
     pub occurrences: Occurrences,
     pub tally: Tally,
+    /// How often its values have changed.
+    version: u64,
+    /// How many of its solutions each kind of search has found.
+    #[cfg(feature = "self-check")]
+    pub finds: BTreeMap<&'static str, u64>,
 }
 
 /// What is proved about the incumbent.
@@ -37,13 +43,18 @@ impl<'a> Bound<'a> {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Candidate {
     pub tally: Tally,
-    /// The variables in which it may differ from the incumbent.
+    /// The variables in which it may differ from this version of the incumbent.
     differing: WorkList,
+    version: u64,
 }
 
 impl Candidate {
     pub fn at(incumbent: &Incumbent) -> Self {
-        Self { tally: incumbent.tally.clone(), differing: WorkList::default() }
+        Self {
+            tally: incumbent.tally.clone(),
+            differing: WorkList::default(),
+            version: incumbent.version,
+        }
     }
 
     /// Catches up with the reference.
@@ -58,14 +69,6 @@ impl Candidate {
     pub fn set(&mut self, occurrences: &Occurrences, var: u32, value: i64) {
         self.tally.set(occurrences, var, value);
         self.differing.insert(var as usize);
-    }
-
-    /// To be called when another candidate has changed the incumbent.
-    pub fn compare_with(&mut self, incumbent: &Incumbent) {
-        let pairs = self.tally.values().iter().zip(incumbent.tally.values().iter());
-        for (var, _) in pairs.enumerate().filter(|(_, (ours, theirs))| ours != theirs) {
-            self.differing.insert(var);
-        }
     }
 }
 
@@ -84,6 +87,36 @@ impl Incumbent {
         self.occurrences.follow(problem, budget)?;
         self.tally.follow(problem, ranking);
         self.tally.update(problem, budget)
+    }
+
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
+    /// Notes which kind of search found it, for the tests to see that each takes part.
+    #[cfg_attr(not(feature = "self-check"), expect(unused_variables))]
+    pub fn credit(&mut self, search: &'static str) {
+        #[cfg(feature = "self-check")]
+        {
+            *self.finds.entry(search).or_default() += 1;
+        }
+    }
+
+    /// Evaluates a solution from elsewhere. Variables that it lacks keep the incumbent's values.
+    pub fn evaluate(
+        &self,
+        problem: &Problem,
+        values: &Paged<i64>,
+        budget: &mut Budget,
+    ) -> Result<Candidate, Failure> {
+        let mut candidate = Candidate::at(self);
+        for (var, (&value, ours)) in (0..).zip(values.iter().zip(self.tally.values().iter())) {
+            if value != *ours {
+                candidate.set(&self.occurrences, var, value);
+            }
+        }
+        budget.despite_work_limit(|budget| self.check(problem, &mut candidate, budget))?;
+        Ok(candidate)
     }
 
     /// Evaluates what a store says is a solution.
@@ -118,6 +151,14 @@ impl Incumbent {
     }
 
     pub fn take(&mut self, problem: &Problem, candidate: &mut Candidate, budget: &mut Budget) {
+        let differs = |&var: &usize| candidate.tally.values()[var] != self.tally.values()[var];
+        if candidate.version != self.version {
+            for var in (0..problem.variable_count()).filter(differs) {
+                candidate.differing.insert(var);
+            }
+        }
+        self.version += u64::from(candidate.differing.iter().any(|var| differs(&var)));
+        candidate.version = self.version;
         if 32 * candidate.differing.len() > problem.variable_count() {
             self.tally.clone_from(&candidate.tally);
         }
@@ -156,8 +197,8 @@ impl Incumbent {
                     .filter(|(_, mark)| Some(mark.rank) < gap)
                     .map(|(_, mark)| (mark.rank.level, mark.weighted));
                 let open = problem
-                    .entries()
-                    .into_iter()
+                    .iter()
+                    .filter(|entry| entry.level > 0)
                     .filter(|entry| Some(Ranking::Ordered.place(entry.id().slot, entry).0) >= gap);
                 by_level(settled.chain(open.map(|entry| (entry.level, problem.least_cost(entry)))))
             }

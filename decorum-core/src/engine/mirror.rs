@@ -1,6 +1,6 @@
 //! A store that follows the problem. Edits wait until a question needs them.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use smallvec::SmallVec;
 
@@ -24,8 +24,8 @@ struct Cost {
 
 #[derive(Clone)]
 enum Standing {
-    /// With its bit in signatures.
-    Required(u8),
+    /// With its number in signatures.
+    Required(u32),
     Costed(Box<Cost>),
 }
 
@@ -39,9 +39,8 @@ pub(super) struct Mirror {
     edited: WorkList,
     /// The slots that have been emptied, and may have something new to lower.
     waiting: VecDeque<u32>,
-    /// How many required constraints have each bit, and the last bit that was given out.
-    bit_users: [u32; Signature::BITS as usize],
-    last_bit: u8,
+    /// The number of the required constraint that was lowered last. It stops at `u32::MAX`.
+    newest: u32,
 }
 
 /// Lowers a preference or an objective to a normal sum that is at least its penalty.
@@ -69,8 +68,7 @@ impl Mirror {
             lowered: Vec::new(),
             edited: WorkList::default(),
             waiting: (0..problem.slot_count() as u32).collect(),
-            bit_users: [0; Signature::BITS as usize],
-            last_bit: 0,
+            newest: 0,
         }
     }
 
@@ -104,6 +102,10 @@ impl Mirror {
         })
     }
 
+    pub fn has_begun(&self) -> bool {
+        !self.lowered.is_empty()
+    }
+
     pub fn is_current(&self) -> bool {
         self.edited.len() == 0 && self.waiting.is_empty()
     }
@@ -114,12 +116,14 @@ impl Mirror {
         self.lowered.resize(problem.slot_count(), None);
         while let Some(&slot) = self.waiting.front() {
             budget.check()?;
-            let entry = problem.get(slot).filter(|entry| {
-                !(entry.is_objective() && self.lowering.purpose() == Purpose::Narrowing)
+            let entry = problem.get(slot).filter(|entry| match self.lowering.purpose() {
+                Purpose::Search => true,
+                Purpose::Feasibility => entry.level == 0,
+                Purpose::Narrowing => !entry.is_objective(),
             });
             if let Some(entry) = entry.filter(|_| self.lowered[slot as usize].is_none()) {
                 self.lowered[slot as usize] = Some(self.lower(problem, slot, entry));
-                budget.spend(self.lowering.take_effort());
+                budget.spend(self.lowering.take_effort() + entry.formula.nodes.len() as u64);
             }
             self.waiting.pop_front();
         }
@@ -128,28 +132,24 @@ impl Mirror {
     }
 
     fn retract_edited(&mut self) {
-        let (mut removed, mut signature) = (Vec::new(), Signature::default());
+        let mut removed = Vec::new();
         for slot in self.edited.iter() {
             self.waiting.push_back(slot as u32);
             let Some((standing, parts)) = self.lowered.get_mut(slot).and_then(Option::take) else {
                 continue;
             };
             removed.push(parts);
-            match standing {
-                Standing::Required(bit) => {
-                    self.bit_users[usize::from(bit)] -= 1;
-                    signature |= Signature::of(bit);
-                }
-                Standing::Costed(cost) => {
-                    self.cores.add_constant(cost.rank, -cost.constant);
-                    cost.terms.into_iter().for_each(|term| self.cores.remove_term(term));
-                }
+            if let Standing::Costed(cost) = standing {
+                self.cores.add_constant(cost.rank, -cost.constant);
+                cost.terms.into_iter().for_each(|term| self.cores.remove_term(term));
             }
         }
         self.edited.clear();
-        if signature != Signature::default() {
-            self.cores.forget(signature);
-            self.lowering.store.forget(signature);
+        let store = &mut self.lowering.store;
+        let removal = store.removal(removed.iter().flat_map(Parts::sources));
+        if !removal.is_empty() {
+            self.cores.forget(store, &removal);
+            store.forget(&removal);
         }
         self.cores.flush(&mut self.lowering);
         if !removed.is_empty() {
@@ -160,11 +160,10 @@ impl Mirror {
 
     fn lower(&mut self, problem: &Problem, slot: u32, entry: &Entry) -> (Standing, Parts) {
         if entry.level == 0 {
-            let bit = self.take_bit();
-            return (
-                Standing::Required(bit),
-                self.lowering.require(problem, &entry.formula, Origin::Required { slot, bit }),
-            );
+            self.newest = self.newest.saturating_add(1);
+            let origin = Origin::Required { slot, number: self.newest };
+            let parts = self.lowering.require(problem, &entry.formula, origin);
+            return (Standing::Required(self.newest), parts);
         }
         let (penalty, parts) = lower_penalty(&mut self.lowering, problem, entry);
         let (rank, weight) = self.ranking.place(slot, entry);
@@ -177,16 +176,24 @@ impl Mirror {
         (Standing::Costed(Box::new(Cost { rank, constant, terms })), parts)
     }
 
-    /// The next bit that has no more users than the last one had. The fewer constraints share a
-    /// bit, the less is forgotten when one of them goes.
-    fn take_bit(&mut self) -> u8 {
-        let users = |bit: u8| self.bit_users[usize::from(bit)];
-        let mut bits = (1..=Signature::BITS).map(|step| (self.last_bit + step) % Signature::BITS);
-        self.last_bit = bits
-            .find(|&bit| users(bit) < users(self.last_bit))
-            .unwrap_or((self.last_bit + 1) % Signature::BITS);
-        self.bit_users[usize::from(self.last_bit)] += 1;
-        self.last_bit
+    /// Takes over a proof that an assignment is the best as far as `rank`, given what each slot
+    /// costs in it. It is then the best in each region, and each gets a core of its own, so that
+    /// an edit of one leaves the others proved.
+    pub fn accept(&mut self, problem: &Problem, rank: Rank, cost_of: impl Fn(u32) -> i128) {
+        let (store, mut shares) = (&mut self.lowering.store, Vec::new());
+        for (slot, lowered) in (0..).zip(&self.lowered) {
+            let Some((Standing::Costed(cost), _)) = lowered else { continue };
+            let mut variables = cost.terms.iter().map(|&it| self.cores.weighted(it).1.variable());
+            if let Some(first) = variables.next().filter(|_| cost.rank == rank) {
+                variables.for_each(|other| store.join_regions(first, other));
+                shares.push((first, cost_of(slot) - cost.constant));
+            }
+        }
+        let mut costs = BTreeMap::new();
+        for (variable, share) in shares {
+            *costs.entry(store.region(variable)).or_default() += share;
+        }
+        self.cores.accept(&mut self.lowering, problem, rank, &costs, Signature::up_to(self.newest));
     }
 
     /// The slots of the constraints that the store's conflict at the base may rest on.
@@ -209,7 +216,7 @@ impl Mirror {
             self.cores.slots(grounds.assumptions.iter().map(|assumption| assumption.key));
         slots.extend(grounds.required);
         if grounds.behind_nogoods != Signature::default() {
-            let behind = |lowered: &Option<_>| matches!(*lowered, Some((Standing::Required(bit), _)) if grounds.behind_nogoods.meets(Signature::of(bit)));
+            let behind = |lowered: &Option<_>| matches!(*lowered, Some((Standing::Required(it), _)) if grounds.behind_nogoods.meets(Signature::of(it)));
             slots.extend(
                 (0..)
                     .zip(&self.lowered)

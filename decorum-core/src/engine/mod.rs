@@ -5,8 +5,11 @@ mod annealer;
 mod bounder;
 mod cores;
 mod custom;
+mod first_plan;
+mod hold;
 mod improver;
 mod incumbent;
+mod listing;
 mod mirror;
 mod narrowing;
 mod objective;
@@ -16,26 +19,32 @@ mod prover;
 mod question;
 mod rank;
 mod schedule;
+mod start;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod turns;
+mod variant;
 mod workbench;
 
 pub use crate::enumeration::Search;
+pub(crate) use listing::{Listed, Listing};
 pub(crate) use prover::Prover;
 pub use question::Statistics;
 pub(crate) use question::{Answer, Failure, Notice, Options};
 
 use crate::best_first::Comparator;
 use crate::budget::Budget;
-use crate::model::problem::{Problem, Rank};
+use crate::model::problem::Problem;
 use alternation::Alternation;
 use custom::Custom;
-use incumbent::{Bound, Candidate, Incumbent};
+use first_plan::FirstPlan;
+use incumbent::{Bound, Incumbent};
 use narrowing::Narrowing;
 use optimizer::Optimizer;
 use question::Question;
-use rank::{Costs, Ranking};
+use rank::Costs;
+use start::Start;
 
 /// Each store is built when a question first needs it. A question takes its store out while it
 /// runs, so a panic in a user's callback drops that store, and the next question builds it anew.
@@ -43,11 +52,11 @@ use rank::{Costs, Ranking};
 pub(crate) struct Engine {
     incumbent: Incumbent,
     optimizer: Option<Box<Optimizer>>,
+    first_plan: FirstPlan,
     alternation: Alternation,
     narrowing: Option<Box<Narrowing>>,
     custom: Option<Box<Custom>>,
-    /// A plan from elsewhere, for the next `solve`.
-    start: Vec<(u32, i64)>,
+    start: Start,
     /// Costs above which no solution is wanted.
     ceiling: Option<Costs>,
     statistics: Statistics,
@@ -58,13 +67,15 @@ impl Engine {
     pub fn edited(&mut self, slot: u32) {
         self.incumbent.edited(slot);
         self.optimizer.iter_mut().for_each(|optimizer| optimizer.edited(slot));
+        self.start.edited();
+        self.first_plan.edited(slot);
         self.alternation.edited(slot);
         self.narrowing.iter_mut().for_each(|narrowing| narrowing.0.edited(slot));
         self.custom.iter_mut().for_each(|custom| custom.edited(slot));
     }
 
-    pub fn start_from(&mut self, values: Vec<(u32, i64)>) {
-        self.start.extend(values);
+    pub fn start_from(&mut self, values: impl IntoIterator<Item = (u32, i64)>) {
+        self.start.give(values);
     }
 
     /// From now on, a problem whose solutions all cost more than the last one counts as infeasible.
@@ -76,6 +87,11 @@ impl Engine {
         self.statistics
     }
 
+    #[cfg(feature = "self-check")]
+    pub fn finds(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        self.incumbent.finds.iter().map(|(&search, &count)| (search, count))
+    }
+
     pub fn solve(
         &mut self,
         problem: &Problem,
@@ -83,145 +99,140 @@ impl Engine {
         budget: &mut Budget,
         observer: Option<&mut dyn FnMut(Notice)>,
     ) -> Result<Answer, Failure> {
-        let ranking = if matches!(options.comparator, Comparator::Ordered) {
-            Ranking::Ordered
-        } else {
-            Ranking::Weighted
-        };
-        let mut question = Question::new(problem, ranking, options, self.statistics, observer);
+        let mut question = Question::new(problem, options, self.statistics, observer);
         question.ceiling = self.ceiling.clone();
         if question.observer.is_some() {
             question.relaxed.extend(self.incumbent.tally.still_relaxed());
         }
-        self.incumbent.follow(problem, ranking, budget)?;
-        let optimizer = self.optimizer.take();
-        let mut optimizer = optimizer
-            .unwrap_or_else(|| Box::new(Optimizer::new(problem, ranking, &self.incumbent)));
-        optimizer.set_ranking(ranking);
-        optimizer.workbench.mirror.cores.changes = question.observer.is_some().then(Vec::new);
-        let is_custom = matches!(options.comparator, Comparator::Custom(_));
-        let outcome = self.prepare(&mut optimizer, &mut question, budget).and_then(|()| {
-            if is_custom {
-                self.solve_custom(&mut optimizer, &mut question, &options.comparator, budget)
-            } else {
-                self.optimize(&mut optimizer, &mut question, budget)
+        let mut optimizer = self.take_optimizer(&question, budget)?;
+        let outcome = self.search(&mut optimizer, &mut question, budget);
+        // Nothing is proved under a user's comparator, nor by a store that is not up to date.
+        let is_bounded = !question.is_custom() && optimizer.workbench.mirror.is_current();
+        let bound = match outcome {
+            Ok(()) => Ok(Bound::Met),
+            Err(Failure::Stopped) if !self.incumbent.tally.is_feasible() => Err(Failure::Stopped),
+            Err(Failure::Stopped) if is_bounded => {
+                Ok(Bound::of(&self.incumbent, question.ranking, optimizer.bound()))
             }
-        });
-        let answer = match outcome {
-            Ok(()) => Ok(self.incumbent.answer(problem, Bound::Met)),
-            Err(Failure::Stopped) if self.incumbent.tally.is_feasible() => {
-                // Nothing is proved under a user's comparator, nor by a store that is not up to date.
-                let known = !is_custom && optimizer.workbench.mirror.is_current();
-                Ok(self.incumbent.answer(
-                    problem,
-                    if known {
-                        Bound::of(&self.incumbent, ranking, optimizer.bound())
-                    } else {
-                        Bound::Unknown
-                    },
-                ))
-            }
+            Err(Failure::Stopped) => Ok(Bound::Unknown),
             Err(failure) => Err(failure),
         };
-        self.optimizer = Some(optimizer);
         self.statistics = question.statistics;
-        answer
-    }
-
-    /// Takes in the edits and the starting point. A starting point that is no worse than the
-    /// incumbent replaces it.
-    fn prepare(
-        &mut self,
-        optimizer: &mut Optimizer,
-        question: &mut Question,
-        budget: &mut Budget,
-    ) -> Result<(), Failure> {
-        let (problem, workbench) = (question.problem, &mut optimizer.workbench);
-        if !self.start.is_empty() {
-            workbench.candidate.tally.follow(problem, question.ranking);
-            workbench.start_from(problem, &self.incumbent, self.start.drain(..));
-            let candidate = &mut workbench.candidate;
-            candidate.tally.update(problem, budget)?;
-            if candidate.tally.costs().compare(self.incumbent.tally.costs()).is_le() {
-                self.incumbent.take(problem, candidate, budget);
+        let answer = bound.map(|bound| {
+            question.announce(&self.incumbent, bound);
+            self.incumbent.answer(problem, bound)
+        });
+        self.optimizer = Some(optimizer);
+        let exceeds = |it: &Costs| self.incumbent.tally.costs().compare(it).is_gt();
+        match answer {
+            Ok(answer) if answer.optimal && self.ceiling.as_ref().is_some_and(exceeds) => {
+                Err(Failure::Infeasible(Vec::new()))
             }
+            answer => answer,
         }
-        Ok(workbench.follow(problem, question.ranking, budget)?)
     }
 
-    fn optimize(
+    /// Brings the incumbent up to date, and gives the optimizer, which is to be put back.
+    fn take_optimizer(
+        &mut self,
+        question: &Question,
+        budget: &mut Budget,
+    ) -> Result<Box<Optimizer>, Failure> {
+        let Question { problem, ranking, .. } = *question;
+        self.incumbent.follow(problem, ranking, budget)?;
+        let new = || Box::new(Optimizer::new(problem, ranking, &self.incumbent));
+        let mut optimizer = self.optimizer.take().unwrap_or_else(new);
+        optimizer.set_ranking(ranking);
+        optimizer.workbench.rejoin(question);
+        optimizer.workbench.mirror.cores.changes = question.observer.is_some().then(Vec::new);
+        Ok(optimizer)
+    }
+
+    /// First the start, if there is one; then any plan; then the best.
+    fn search(
         &mut self,
         optimizer: &mut Optimizer,
         question: &mut Question,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
-        let mut alternation = std::mem::take(&mut self.alternation);
-        let outcome = alternation.optimize(optimizer, question, &mut self.incumbent, budget);
-        self.alternation = alternation;
-        if self.incumbent.tally.is_feasible() {
-            question.jump_to(&self.incumbent);
-        }
-        outcome
-    }
-
-    /// The comparator chooses what to relax. The objectives are then optimised, level by level,
-    /// within that configuration.
-    fn solve_custom(
-        &mut self,
-        optimizer: &mut Optimizer,
-        question: &mut Question,
-        comparator: &Comparator,
-        budget: &mut Budget,
-    ) -> Result<(), Failure> {
-        // A solution of the required constraints is there to return if the budget runs out.
-        optimizer.explore_quietly(
-            question,
-            &mut self.incumbent,
-            |incumbent| incumbent.tally.is_feasible(),
-            budget,
-        )?;
         let problem = question.problem;
-        let mut custom = self.custom.take().unwrap_or_else(|| Box::new(Custom::new(problem)));
-        let explored = custom.explore(question, comparator, &self.incumbent, budget);
-        self.custom = Some(custom);
-        let (relaxed, mut values) = explored?;
-
-        let mut outcome = Ok(());
-        if problem.entries().iter().any(|entry| entry.is_objective()) {
-            let mut configuration = problem.clone();
-            relaxed.into_iter().for_each(|slot| configuration.remove(slot));
-            let mut engine = Self::default();
-            for entry in problem.entries() {
-                if configuration.get(entry.id().slot).is_some() && !entry.is_objective() {
-                    let required =
-                        configuration.rerank(entry.id().slot, Rank { level: 0, weight: 1 });
-                    debug_assert!(required.is_ok());
-                }
-                engine.edited(entry.id().slot);
-            }
-            engine.start_from((0..).zip(values).collect());
-            let options = Options {
-                comparator: Comparator::Weighted,
-                search: question.search,
-                seed: question.seed,
-            };
-            let answer = engine.solve(&configuration, &options, budget, None)?;
-            values = answer.values.to_vec();
-            outcome = if answer.optimal { Ok(()) } else { Err(Failure::Stopped) };
+        if let Some(values) = self.start.begin(question, &mut self.incumbent, budget)? {
+            let values = (0..).zip(values.iter().copied());
+            optimizer.workbench.start_from(problem, &self.incumbent, values);
+            self.first_plan.started();
         }
-        let mut candidate = Candidate::at(&self.incumbent);
-        (0..)
-            .zip(values)
-            .for_each(|(var, value)| candidate.set(&self.incumbent.occurrences, var, value));
-        self.incumbent.check(problem, &mut candidate, budget)?;
-        self.incumbent.take(problem, &mut candidate, budget);
-        optimizer.workbench.candidate.compare_with(&self.incumbent);
-        if outcome.is_ok() {
-            question.notify(|statistics| {
-                Notice::Improved(self.incumbent.answer(problem, Bound::Met), statistics)
-            });
+        self.complete(optimizer, question, false, budget)?;
+        if question.is_custom() || !optimizer.workbench.mirror.has_begun() {
+            question.announce(&self.incumbent, Bound::Unknown);
+        }
+        optimizer.workbench.follow(problem, question.ranking, budget)?;
+
+        let Self { first_plan, incumbent, .. } = self;
+        if question.is_custom() {
+            question
+                .unobserved(|question| first_plan.find(optimizer, question, incumbent, budget))?;
+        } else {
+            question.improved(incumbent, optimizer.bound());
+            first_plan.find(optimizer, question, incumbent, budget)?;
+        }
+        self.complete(optimizer, question, true, budget)?;
+
+        let (mut alternation, incumbent) =
+            (std::mem::take(&mut self.alternation), &mut self.incumbent);
+        let outcome = if let Comparator::Custom(chooser) = &question.options.comparator {
+            let mut custom = self.custom.take().unwrap_or_else(|| Box::new(Custom::new(problem)));
+            let outcome = custom.solve(
+                question,
+                &**chooser,
+                incumbent,
+                budget,
+                |question, incumbent, budget| {
+                    alternation.optimize(optimizer, question, incumbent, budget)
+                },
+            );
+            self.custom = Some(custom);
+            outcome
+        } else {
+            let outcome = alternation.optimize(optimizer, question, incumbent, budget);
+            question.jump_to(incumbent);
+            outcome
+        };
+        self.alternation = alternation;
+        outcome
+    }
+
+    fn complete(
+        &mut self,
+        optimizer: &mut Optimizer,
+        question: &mut Question,
+        is_patient: bool,
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
+        let version = self.incumbent.version();
+        let outcome = self.start.complete(question, &mut self.incumbent, is_patient, budget);
+        if self.incumbent.version() != version {
+            optimizer.workbench.start_from_incumbent(question.problem, &self.incumbent);
         }
         outcome
+    }
+
+    /// The next solution of a listing, which has begun at the last solution of `solve`.
+    pub fn list(
+        &mut self,
+        problem: &Problem,
+        options: &Options,
+        listing: &mut Listing,
+        budget: &mut Budget,
+    ) -> Result<Listed, Failure> {
+        let mut question = Question::new(problem, options, self.statistics, None);
+        question.ceiling = self.ceiling.clone();
+        let mut optimizer = self.take_optimizer(&question, budget)?;
+        let followed =
+            optimizer.workbench.follow(problem, question.ranking, budget).map_err(Failure::from);
+        let listed = followed
+            .and_then(|()| listing.next(&mut optimizer, &question, &mut self.incumbent, budget));
+        self.optimizer = Some(optimizer);
+        listed
     }
 
     /// Finds the best consistent configuration, and gives its relaxed slots, oldest first.

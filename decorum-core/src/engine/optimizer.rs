@@ -1,13 +1,16 @@
 //! `solve` under the built-in comparators: Algorithm 1, with the cores as its base.
 
+use super::hold::at_reference;
 use super::incumbent::Incumbent;
 use super::mirror::Mirror;
 use super::rank::{Costs, Rank, Ranking};
 use super::workbench::Workbench;
 use super::{Failure, Notice, Question};
 use crate::budget::Budget;
+use crate::deductions::Source;
 use crate::enumeration::Outcome;
 use crate::error::Error;
+
 use crate::model::problem::Problem;
 
 #[derive(Clone)]
@@ -17,12 +20,14 @@ pub(super) struct Optimizer {
     solved: bool,
     /// A bound from the linear relaxation. Unlike the cores, it does not outlive an edit.
     linear_bound: Option<Costs>,
+    /// During a repair, the assumptions that hold variables at their values, by their keys.
+    holds: Option<Vec<Option<Source>>>,
 }
 
 impl Optimizer {
     pub fn new(problem: &Problem, ranking: Ranking, incumbent: &Incumbent) -> Self {
         let workbench = Workbench::new(problem, ranking, incumbent);
-        Self { workbench, solved: false, linear_bound: None }
+        Self { workbench, solved: false, linear_bound: None, holds: None }
     }
 
     pub fn edited(&mut self, slot: u32) {
@@ -54,8 +59,7 @@ impl Optimizer {
 
     /// Takes over a proof that the incumbent is the best as far as `rank`.
     pub fn accept(&mut self, problem: &Problem, rank: Rank, incumbent: &Incumbent) {
-        let Mirror { lowering, cores, .. } = &mut self.workbench.mirror;
-        cores.accept(lowering, problem, rank, incumbent.tally.costs().get(rank));
+        self.workbench.mirror.accept(problem, rank, |slot| incumbent.tally.cost_of(slot));
     }
 
     /// The strongest rank on which the cores do not prove the incumbent's cost.
@@ -128,18 +132,49 @@ impl Optimizer {
         Ok(())
     }
 
-    /// Likewise, out of the observer's hearing.
-    pub fn explore_quietly(
+    /// Finds a solution near the incumbent, with no wish assumed. Every variable is assumed to keep
+    /// its value instead, and those in a contradiction are let go. All at once, they take one pass
+    /// of propagation, where a decision for each would take one each.
+    ///
+    /// If it is stopped it can be carried on. Before anything else, call `release_holds`.
+    pub fn repair(
         &mut self,
         question: &mut Question,
         incumbent: &mut Incumbent,
-        enough: fn(&Incumbent) -> bool,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
-        let observer = question.observer.take();
-        let outcome = self.explore(question, incumbent, enough, budget);
-        question.observer = observer;
-        outcome
+        let (problem, workbench) = (question.problem, &mut self.workbench);
+        let holds = self.holds.get_or_insert_with(|| {
+            workbench.start_from_incumbent(problem, incumbent);
+            let (Mirror { lowering, cores, .. }, mut atoms) = (&mut workbench.mirror, Vec::new());
+            cores.assume_all(lowering, false);
+            lowering.store.end_pause();
+            at_reference(lowering, 0..problem.variable_count() as u32, &mut atoms);
+            (0..).zip(atoms).map(|(key, atom)| lowering.store.assume(atom, key)).collect()
+        });
+        loop {
+            let store = &mut workbench.mirror.lowering.store;
+            let outcome = workbench.learner.enumerate(store, question.search, budget);
+            question.statistics.collect(store);
+            self.solved = matches!(outcome, Ok(Outcome::Solved));
+            let Outcome::Contradictory(contradiction) = outcome? else { break };
+            if contradiction.assumptions.is_empty() {
+                return Err(Failure::Infeasible(
+                    workbench.mirror.blamed_after(question.search, &contradiction),
+                ));
+            }
+            let let_go =
+                contradiction.assumptions.iter().filter_map(|it| holds[it.key as usize].take());
+            store.retract(&let_go.collect::<Vec<_>>());
+        }
+        workbench.offer(problem, incumbent, budget)?;
+        incumbent.credit("repair");
+        Ok(())
+    }
+
+    pub fn release_holds(&mut self) {
+        let holds: Vec<_> = self.holds.take().into_iter().flatten().flatten().collect();
+        self.workbench.mirror.lowering.store.retract(&holds);
     }
 
     fn offer(

@@ -25,11 +25,14 @@ pub(crate) struct Prover {
     switches: slab::Slab<Switch>,
     /// Assumptions that have been switched off, to be retracted together.
     withdrawn: Vec<Source>,
+    /// Whether the reference is known to satisfy the conditions that are on.
+    is_solved: bool,
 }
 
 impl Prover {
     /// Adds a condition, switched off. Keys count from 0.
     pub fn add(&mut self, problem: &Problem, condition: &Formula) -> usize {
+        self.is_solved = false;
         let (guard, parts) = self.lowering.guard(problem, condition);
         self.switches.insert(Switch { guard, parts, on: false, assumption: None })
     }
@@ -46,9 +49,21 @@ impl Prover {
         if std::mem::replace(&mut switch.on, on) != on {
             self.withdrawn.extend(switch.assumption.take());
             if on {
+                self.is_solved = false;
                 switch.assumption = self.lowering.store.assume(switch.guard, key as u32);
             }
         }
+    }
+
+    /// Has the next search begin with a variable at this value.
+    pub(super) fn suggest(&mut self, problem: &Problem, var: u32, value: i64) {
+        self.is_solved = false;
+        self.lowering.suggest_declared(problem, var, value);
+    }
+
+    /// A variable's value in the last solution, if any condition has mentioned it.
+    pub fn value(&self, var: u32) -> Option<i64> {
+        Some(self.lowering.store.reference().value(self.lowering.lowered(var)?))
     }
 
     fn retract_withdrawn(&mut self) {
@@ -64,8 +79,14 @@ impl Prover {
     ) -> Result<Option<Vec<usize>>, Stopped> {
         self.retract_withdrawn();
         budget.spend(self.lowering.take_effort());
+        if self.is_solved {
+            return Ok(None);
+        }
         Ok(match self.learner.enumerate(&mut self.lowering.store, search, budget)? {
-            Outcome::Solved => None,
+            Outcome::Solved => {
+                self.is_solved = true;
+                None
+            }
             Outcome::Contradictory(contradiction) => Some(
                 contradiction
                     .assumptions

@@ -3,6 +3,7 @@
 use super::Search;
 use super::incumbent::{Bound, Incumbent};
 use super::rank::{Costs, Ranking};
+use super::schedule::{OPENING, first_turn};
 use crate::best_first::Comparator;
 use crate::budget::Stopped;
 use crate::error::Error;
@@ -39,10 +40,13 @@ impl Statistics {
     }
 }
 
+#[derive(Clone, Default)]
 pub(crate) struct Options {
     pub comparator: Comparator,
     pub search: Search,
     pub seed: u64,
+    /// The work of the first turn, if a test has set it.
+    pub turn: Option<u64>,
 }
 
 /// A solution that has been checked against the user's formulas.
@@ -71,6 +75,12 @@ impl From<Stopped> for Failure {
     }
 }
 
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
 /// What an observer hears. Constraints are given by their slots.
 pub(crate) enum Notice {
     Improved(Answer, Statistics),
@@ -81,27 +91,58 @@ pub(crate) enum Notice {
 /// One call of `solve`.
 pub(super) struct Question<'a, 'o> {
     pub problem: &'a Problem,
+    pub options: &'a Options,
     pub ranking: Ranking,
     pub search: Search,
-    pub seed: u64,
+    /// The work of the first full turn. All other turns are in proportion to it.
+    pub turn: u64,
     /// Costs above which no solution is wanted.
     pub ceiling: Option<Costs>,
     pub statistics: Statistics,
     pub observer: Option<&'o mut dyn FnMut(Notice)>,
     /// The preferences that the observer knows to be relaxed.
     pub relaxed: BTreeSet<u32>,
+    /// The version of the incumbent that it was last told of, or would have been if there were one.
+    pub announced: Option<u64>,
 }
 
 impl<'a, 'o> Question<'a, 'o> {
     pub fn new(
         problem: &'a Problem,
-        ranking: Ranking,
-        options: &Options,
+        options: &'a Options,
         statistics: Statistics,
         observer: Option<&'o mut dyn FnMut(Notice)>,
     ) -> Self {
-        let (search, seed, relaxed) = (options.search, options.seed, BTreeSet::new());
-        Self { problem, ranking, search, seed, ceiling: None, statistics, observer, relaxed }
+        let is_ordered = matches!(options.comparator, Comparator::Ordered);
+        Self {
+            problem,
+            options,
+            ranking: if is_ordered { Ranking::Ordered } else { Ranking::Weighted },
+            search: options.search,
+            turn: options.turn.unwrap_or(first_turn(problem.constraint_count())),
+            ceiling: None,
+            statistics,
+            observer,
+            relaxed: BTreeSet::new(),
+            announced: None,
+        }
+    }
+
+    pub fn is_custom(&self) -> bool {
+        matches!(self.options.comparator, Comparator::Custom(_))
+    }
+
+    /// The work within which an easy problem is settled.
+    pub fn opening(&self) -> u64 {
+        self.turn / OPENING
+    }
+
+    /// Runs a search that the observer is not to hear of.
+    pub fn unobserved<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
+        let (observer, announced) = (self.observer.take(), self.announced);
+        let outcome = search(self);
+        (self.observer, self.announced) = (observer, announced);
+        outcome
     }
 
     /// Makes a notice only if somebody listens.
@@ -141,8 +182,19 @@ impl<'a, 'o> Question<'a, 'o> {
         }
     }
 
+    /// Tells the observer of the incumbent, if that is a solution and news.
+    pub fn announce(&mut self, incumbent: &Incumbent, bound: Bound) {
+        let (problem, version) = (self.problem, Some(incumbent.version()));
+        if incumbent.tally.is_feasible()
+            && std::mem::replace(&mut self.announced, version) != version
+        {
+            self.notify(|statistics| {
+                Notice::Improved(incumbent.answer(problem, bound), statistics)
+            });
+        }
+    }
+
     pub fn improved(&mut self, incumbent: &Incumbent, bound: &Costs) {
-        let (problem, bound) = (self.problem, Bound::of(incumbent, self.ranking, bound));
-        self.notify(|statistics| Notice::Improved(incumbent.answer(problem, bound), statistics));
+        self.announce(incumbent, Bound::of(incumbent, self.ranking, bound));
     }
 }

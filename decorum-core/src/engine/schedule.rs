@@ -12,7 +12,11 @@ const FIRST_TURN: u64 = 3_000_000;
 const TURN_PER_CONSTRAINT: u64 = 100;
 
 /// A round that is so many times shorter comes before, in which only the two provers play.
-const OPENING: u64 = 8;
+pub(super) const OPENING: u64 = 8;
+
+pub(super) fn first_turn(constraints: usize) -> u64 {
+    FIRST_TURN + TURN_PER_CONSTRAINT * constraints as u64
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Player {
@@ -20,6 +24,17 @@ pub(super) enum Player {
     Bounder,
     Annealer,
     Improver,
+}
+
+impl Player {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optimizer => "cores",
+            Self::Bounder => "branch and bound",
+            Self::Annealer => "annealing",
+            Self::Improver => "neighbourhood search",
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -41,9 +56,9 @@ pub(super) struct Round {
 
 impl Round {
     /// A problem that is known to be hard starts with the improver.
-    pub fn first(constraints: usize, is_hard: bool) -> Self {
+    pub fn first(length: u64, is_hard: bool) -> Self {
         Self {
-            length: FIRST_TURN + TURN_PER_CONSTRAINT * constraints as u64,
+            length,
             is_opening: !is_hard,
             player: if is_hard { Player::Improver } else { Player::Optimizer },
             left: None,
@@ -93,7 +108,7 @@ impl Round {
             Player::Improver => {
                 self.rebalance(bound, costs);
                 self.bound.clone_from(bound);
-                self.length = self.length.saturating_add(self.length / 2).min(1 << 50);
+                self.length = self.length.saturating_add(self.length.div_ceil(2)).min(1 << 50);
                 Player::Optimizer
             }
         };

@@ -103,6 +103,11 @@ impl Tally {
         self.marks.iter().map(|(&slot, mark)| (slot, mark))
     }
 
+    /// What the constraint in a slot adds to its rank.
+    pub fn cost_of(&self, slot: u32) -> i128 {
+        self.marks.get(&slot).map_or(0, |mark| mark.cost.into())
+    }
+
     /// The preferences that were broken at the last update, and have not been edited since.
     pub fn still_relaxed(&self) -> impl Iterator<Item = u32> {
         let relaxed = |mark: &Mark| mark.role == Role::Condition;

@@ -4,9 +4,9 @@ use super::annealer::Annealer;
 use super::improver::Improver;
 use super::incumbent::{Bound, Incumbent};
 use super::rank::{Costs, Ranking};
-use super::{Failure, Options, Question, Search, Statistics};
+use super::{Failure, Options, Question, Statistics};
 use crate::budget::Budget;
-use crate::{Comparator, Constraint, Solver, sum};
+use crate::{Constraint, Solver, sum};
 
 const WORK: u64 = 200_000;
 
@@ -28,11 +28,13 @@ fn check(search: fn(&mut Question, &mut Incumbent, &mut Budget) -> Result<(), Fa
     incumbent.follow(problem, Ranking::Weighted, &mut budget).unwrap();
     assert_eq!(incumbent.answer(problem, Bound::Unknown).costs, [(1, 15)]);
 
-    let options = Options { comparator: Comparator::Weighted, search: Search::Learning, seed: 0 };
-    let mut question =
-        Question::new(problem, Ranking::Weighted, &options, Statistics::default(), None);
+    let options = Options::default();
+    let mut question = Question::new(problem, &options, Statistics::default(), None);
     assert!(matches!(search(&mut question, &mut incumbent, &mut budget), Err(Failure::Stopped)));
-    assert_eq!(incumbent.answer(problem, Bound::Unknown).values.to_vec(), [0, 1, 2, 2, 2, 5]);
+    assert_eq!(
+        incumbent.answer(problem, Bound::Unknown).values.iter().copied().collect::<Vec<_>>(),
+        [0, 1, 2, 2, 2, 5]
+    );
 }
 
 #[test]

@@ -5,6 +5,7 @@ use super::mirror::Mirror;
 use super::rank::Ranking;
 use super::{Failure, Question};
 use crate::budget::{Budget, Stopped};
+
 use crate::enumeration::Learner;
 use crate::lowering::{Purpose, starting_value};
 use crate::model::problem::Problem;
@@ -28,6 +29,16 @@ impl Workbench {
         Self { mirror, candidate: Candidate::at(incumbent), learner: Learner::default() }
     }
 
+    /// A store of the required constraints, whose reference starts where a new solver's does.
+    pub fn from_nothing(problem: &Problem, ranking: Ranking, incumbent: &Incumbent) -> Self {
+        let mut candidate = Candidate::at(incumbent);
+        for (var, domain) in (0..).zip(problem.domains()) {
+            candidate.set(&incumbent.occurrences, var, starting_value(domain));
+        }
+        let mirror = Mirror::new(problem, Purpose::Feasibility, ranking);
+        Self { mirror, candidate, learner: Learner::default() }
+    }
+
     pub fn edited(&mut self, slot: u32) {
         self.mirror.edited(slot);
         self.candidate.tally.edited(slot);
@@ -45,11 +56,9 @@ impl Workbench {
         self.mirror.follow(problem, budget)
     }
 
-    /// Catches up at the start of a turn: with the finds of others, and with new variables, which
-    /// are no edit.
-    pub fn rejoin(&mut self, question: &Question, incumbent: &Incumbent) {
+    /// Takes in new variables, which are no edit.
+    pub fn rejoin(&mut self, question: &Question) {
         self.candidate.tally.follow(question.problem, question.ranking);
-        self.candidate.compare_with(incumbent);
     }
 
     /// Makes some values the store's reference.

@@ -5,12 +5,15 @@
 
 use std::collections::BinaryHeap;
 
-use crate::budget::Budget;
+use crate::budget::{Budget, Stopped};
 use crate::deductions::{Atom, Past, Reason, Side, Signature, Source, State};
 use crate::store::Store;
 
 /// How deep minimisation looks for the reasons of reasons.
 const DEPTH: u32 = 24;
+
+/// Minimisation ends after so much work. Among long reasons it would take quadratic time.
+const MINIMISATION: u64 = 100_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Need {
@@ -50,12 +53,18 @@ pub(super) struct Analysis {
     judged: Vec<u32>,
     /// A bit for each level in the nogood, modulo 64.
     levels: u64,
+    minimise_until: u64,
 }
 
 impl Analysis {
     /// Analyses the store's conflict. With a `root` above the base, the clause holds only under
     /// the decisions up to that level.
-    pub fn run(&mut self, store: &mut Store, root: u32, budget: &mut Budget) {
+    pub fn run(
+        &mut self,
+        store: &mut Store,
+        root: u32,
+        budget: &mut Budget,
+    ) -> Result<(), Stopped> {
         for side in self.sides.drain(..) {
             self.needs[side.index()] = Need::default();
         }
@@ -70,17 +79,25 @@ impl Analysis {
         store.conflict().0.iter().for_each(|&atom| self.need(store, atom));
 
         let level = |store: &Store, time| store.domains().event(time).level;
+        let (start, mut last_reason) = (budget.spent(), Reason::Decision);
         while let Some(time) = self.latest(store) {
+            if budget.is_overdue(start) {
+                return Err(Stopped);
+            }
             while self.times.peek() == Some(&time) {
                 self.times.pop();
             }
             if self.latest(store).is_none_or(|next| level(store, next) < level(store, time)) {
                 break;
             }
-            self.resolve(store, time, budget);
+            let reason = store.domains().event(time).reason;
+            let is_known =
+                std::mem::replace(&mut last_reason, reason) == reason && reason.is_kept();
+            self.resolve(store, time, is_known, budget);
         }
         self.minimise(store, budget);
         self.write_clause(store);
+        Ok(())
     }
 
     fn note_source(&mut self, store: &mut Store, source: Source) {
@@ -142,8 +159,9 @@ impl Analysis {
         Atom::new(event.side, if event.side.is_wide() { bits } else { bits | event.atom().bits() })
     }
 
-    /// Replaces what the event at `time` contributes by its reason.
-    fn resolve(&mut self, store: &mut Store, time: u32, budget: &mut Budget) {
+    /// Replaces what the event at `time` contributes by its reason, unless that `is_known`:
+    /// the event that was resolved before had the same.
+    fn resolve(&mut self, store: &mut Store, time: u32, is_known: bool, budget: &mut Budget) {
         let event = *store.domains().event(time);
         let need = std::mem::replace(
             &mut self.needs[event.side.index()],
@@ -151,7 +169,8 @@ impl Analysis {
         );
         let mut reasons = std::mem::take(&mut self.reasons);
         reasons.clear();
-        let proved = store.explain(time, Self::share(store, time, need.bits), &mut reasons);
+        let share = Self::share(store, time, need.bits);
+        let proved = if is_known { share } else { store.explain(time, share, &mut reasons) };
         if !event.side.is_wide() {
             reasons.push(Atom::new(event.side, need.bits | !proved.bits()));
         }
@@ -177,6 +196,7 @@ impl Analysis {
             times().fold(0, |levels, time| levels | 1 << (store.domains().event(time).level % 64));
         let last = times().max().unwrap_or(0);
         let mut dropped = Vec::new();
+        self.minimise_until = budget.spent() + MINIMISATION;
         for index in 0..self.sides.len() {
             let side = self.sides[index];
             let Need { bits, mut time, .. } = self.needs[side.index()];
@@ -212,6 +232,7 @@ impl Analysis {
         let event = *store.domains().event(time);
         if matches!(event.reason, Reason::Decision)
             || depth > DEPTH
+            || budget.spent() > self.minimise_until
             || self.levels >> (event.level % 64) & 1 == 0
         {
             return false;

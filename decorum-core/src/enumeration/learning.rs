@@ -82,7 +82,7 @@ impl Learner {
                 Err(Halt::Conflict) if store.domains().level() == root => return Ok(End::Refuted),
                 Err(Halt::Conflict) => {
                     self.restarts.conflicts += 1;
-                    if !self.learn(store, root, budget) {
+                    if !self.learn(store, root, budget)? {
                         return Ok(End::Refuted);
                     }
                 }
@@ -141,8 +141,13 @@ impl Learner {
     }
 
     /// Learns from the store's conflict. It returns false if the root level is refuted.
-    fn learn(&mut self, store: &mut Store, root: u32, budget: &mut Budget) -> bool {
-        self.analysis.run(store, root, budget);
+    fn learn(
+        &mut self,
+        store: &mut Store,
+        root: u32,
+        budget: &mut Budget,
+    ) -> Result<bool, Stopped> {
+        self.analysis.run(store, root, budget).inspect_err(|_| self.backtrack(store, root))?;
         self.analysis.sides.iter().for_each(|side| self.order.bump(store, side.variable()));
         self.order.decay();
         if root == 0 {
@@ -150,7 +155,7 @@ impl Learner {
         }
         let Analysis { jump, glue, signature, .. } = self.analysis;
         if root > 0 && glue == 0 {
-            return false;
+            return Ok(false);
         }
         self.backtrack(store, jump.max(root));
         let quality = Quality { glue, used: store.conflicts() };
@@ -160,7 +165,7 @@ impl Learner {
             let clause = store.learn(&self.analysis.clause, signature, quality);
             self.local.extend((root > 0).then_some(Source::Clause(clause)));
         }
-        true
+        Ok(true)
     }
 
     pub(super) fn backtrack(&mut self, store: &mut Store, level: u32) {

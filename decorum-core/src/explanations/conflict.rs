@@ -1,8 +1,10 @@
 //! Shrinks a conflict to a minimal one, by trying to do without each member in turn.
 
 use super::explanation::{Explanation, Subject};
+use super::rotation::Rotation;
 use crate::budget::{Budget, Stopped};
 use crate::engine::Prover;
+use crate::lowering::starting_value;
 use crate::model::formula::Formula;
 use crate::model::info::ConstraintInfo;
 use crate::model::problem::Problem;
@@ -22,8 +24,8 @@ pub(crate) struct Conflict {
     needed: Vec<usize>,
     /// In ascending order.
     open: Vec<usize>,
-    /// Its key for a candidate is that candidate's place, and the subject's key comes last.
-    prover: Option<Box<Prover>>,
+    /// To both, a candidate is known by its place, and the subject comes last.
+    tools: Option<Box<(Prover, Rotation)>>,
     loaded: usize,
 }
 
@@ -33,7 +35,7 @@ impl Conflict {
         candidates.sort_by_key(|candidate| (candidate.level(), candidate.id()));
         candidates.dedup_by_key(|candidate| candidate.id());
         let open = (0..candidates.len()).collect();
-        Self { subject, candidates, needed: Vec::new(), open, prover: None, loaded: 0 }
+        Self { subject, candidates, needed: Vec::new(), open, tools: None, loaded: 0 }
     }
 
     pub fn members(&self) -> impl Iterator<Item = &ConstraintInfo> {
@@ -49,27 +51,36 @@ impl Conflict {
     fn shrink(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
         let subject = self.candidates.len();
         while let Some((&spare, others)) = self.open.split_last() {
-            let prover = self.prover.get_or_insert_default();
+            let (prover, rotation) = &mut **self.tools.get_or_insert_default();
             while self.loaded <= subject {
                 let candidate = self.candidates.get(self.loaded);
                 let condition =
                     candidate.map_or_else(|| self.subject.condition(), ConstraintInfo::condition);
                 load(prover, problem, &condition, budget)?;
+                rotation.add(condition.into_owned());
                 self.loaded += 1;
             }
             let active = [&[subject], self.needed.as_slice(), others].concat();
             budget.check()?;
+            let start = budget.spent();
             let verdict = prover.check(&active, budget)?;
             budget.spend(active.len() as u64);
             if let Some(mut core) = verdict {
                 core.sort_unstable();
                 self.open.retain(|place| core.binary_search(place).is_ok());
-            } else {
-                self.open.pop();
-                self.needed.push(spare);
+                continue;
             }
+            let (mut is_active, mut is_needed) =
+                (vec![false; subject + 1], vec![true; subject + 1]);
+            active.iter().chain([&spare]).for_each(|&place| is_active[place] = true);
+            others.iter().for_each(|&place| is_needed[place] = false);
+            let value_of = |var| prover.value(var).unwrap_or(starting_value(problem.domain(var)));
+            let found = |place: usize| !std::mem::replace(&mut is_needed[place], true);
+            let worth = budget.spent() - start;
+            rotation.explore(problem, (spare, value_of), &is_active, (found, worth), budget);
+            self.needed.extend(self.open.extract_if(.., |place| is_needed[*place]));
         }
-        self.prover = None;
+        self.tools = None;
         Ok(())
     }
 }

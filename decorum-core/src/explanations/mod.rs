@@ -6,6 +6,7 @@ mod diff;
 mod explainer;
 mod explanation;
 mod report;
+mod rotation;
 mod wording;
 
 pub(crate) use conflict::Conflict;

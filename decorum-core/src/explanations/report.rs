@@ -8,7 +8,7 @@ use crate::best_first::Comparator;
 use crate::budget::Budget;
 use crate::model::info::ConstraintInfo;
 use crate::model::problem::Problem;
-use crate::model::solution::{Quality, Solution, Standing};
+use crate::model::solution::{Quality, Revision, Solution, Standing};
 
 /// The cost of a solution on each level, and each relaxed preference with the constraints that
 /// rule it out. See [`Solver::report`](crate::Solver::report).
@@ -17,8 +17,11 @@ use crate::model::solution::{Quality, Solution, Standing};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// Whether the solution is proved optimal.
+    /// Whether the solution is proved optimal, for the problem as it is now.
     pub optimal: bool,
+    /// Whether a constraint or the comparator has changed since the solution was found. Its costs,
+    /// its bounds and what it relaxes are then those of that time, and it may no longer be valid.
+    pub outdated: bool,
     /// Each level that is in use, strongest first.
     pub levels: Vec<LevelCost>,
     /// The relaxed preferences, oldest first.
@@ -67,6 +70,7 @@ impl Explainer {
         &mut self,
         problem: &Problem,
         comparator: &Comparator,
+        revision: Revision,
         budget: &mut Budget,
     ) -> Report {
         let solution = self.solution().clone();
@@ -93,7 +97,9 @@ impl Explainer {
             };
             Relaxation { preference, explanation: outcome.ok().flatten(), stopped }
         });
-        let (optimal, standing) = (solution.is_optimal(), solution.quality().standing);
-        Report { optimal, levels, relaxed: relaxed.collect(), standing }
+        let Quality { standing, revision: found_in, .. } = *solution.quality();
+        let outdated = found_in != revision;
+        let optimal = solution.is_optimal() && !outdated;
+        Report { optimal, outdated, levels, relaxed: relaxed.collect(), standing }
     }
 }

@@ -82,9 +82,13 @@ fn write_folded(group: &[&ConstraintInfo], f: &mut Formatter<'_>) -> fmt::Result
 
 impl Display for Report {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.standing.fmt(f)?;
+        if self.outdated {
+            f.write_str("earlier solution: the problem has changed since it was found")?;
+        } else {
+            self.standing.fmt(f)?;
+        }
         // Past the first level that misses its bound, the bounds say nothing of these costs.
-        let mut bounds_apply = !self.optimal;
+        let mut bounds_apply = !self.optimal && !self.outdated;
         for &LevelCost { level, cost, bound } in &self.levels {
             write!(f, "\nlevel {level} costs {cost}")?;
             if bounds_apply && bound != cost {

@@ -29,6 +29,8 @@ pub(crate) enum Purpose {
     /// Finding solutions, with whatever makes that fastest.
     #[default]
     Search,
+    /// Likewise, but of the required constraints alone.
+    Feasibility,
     /// Showing domains: arc consistency where it is promised, and nothing shared between
     /// constraints, so that the result depends on the present ones alone.
     Narrowing,
@@ -44,6 +46,13 @@ enum Part {
 /// What was made for one constraint or definition, and goes with it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Parts(SmallVec<[Part; 2]>);
+
+impl Parts {
+    /// Its own clauses and propagators, without those of the definitions that it uses.
+    pub fn sources(&self) -> impl Iterator<Item = Source> {
+        self.0.iter().filter_map(|part| if let Part::Source(it) = *part { Some(it) } else { None })
+    }
+}
 
 /// A store, and how it relates to the user's problem.
 #[derive(Clone, Default)]

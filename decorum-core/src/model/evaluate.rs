@@ -1,6 +1,6 @@
 //! What an expression means under an assignment. Every answer is checked against this.
 
-use super::formula::{Formula, Operand};
+use super::formula::{Formula, Node, Operand};
 use super::op::Op;
 
 /// Memory that evaluations reuse.
@@ -10,22 +10,38 @@ pub(crate) struct Scratch {
     buffer: Vec<i64>,
 }
 
+#[inline]
+fn read(operand: Operand, value_of: impl Fn(u32) -> i64, nodes: &[Option<i64>]) -> Option<i64> {
+    match operand {
+        Operand::Const(value) => Some(value),
+        Operand::Var(var) => Some(value_of(var)),
+        Operand::Node(node) => nodes[node as usize],
+    }
+}
+
 impl Formula {
     /// The value of a condition, 0 or 1, or of a term that is always defined. Each variable's
     /// value must lie in its domain.
     pub fn evaluate(&self, value_of: impl Fn(u32) -> i64, scratch: &mut Scratch) -> i64 {
         let Scratch { values, buffer } = scratch;
-        let read = |operand, values: &[Option<i64>]| match operand {
-            Operand::Const(value) => Some(value),
-            Operand::Var(var) => Some(value_of(var)),
-            Operand::Node(node) => values[node as usize],
-        };
+
         values.clear();
         for node in &self.nodes {
-            let value = node.op.evaluate(|operand| read(operand, values), buffer);
+            let value = node.op.evaluate(|operand| read(operand, &value_of, values), buffer);
             values.push(value);
         }
-        read(self.root, values).unwrap_or(0)
+        read(self.root, &value_of, values).unwrap_or(0)
+    }
+
+    /// For each comparison in it, the left side less the right, if both are defined.
+    pub fn gaps(&self, value_of: impl Fn(u32) -> i64, scratch: &mut Scratch) -> Vec<Option<i128>> {
+        self.evaluate(&value_of, scratch);
+        let read = |operand| read(operand, &value_of, &scratch.values).map(i128::from);
+        let gap = |node: &Node| match node.op {
+            Op::Compare(_, [left, right]) => Some(read(left).zip(read(right)).map(|(a, b)| a - b)),
+            _ => None,
+        };
+        self.nodes.iter().filter_map(gap).collect()
     }
 }
 

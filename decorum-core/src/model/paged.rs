@@ -31,10 +31,6 @@ impl<T: Clone> Paged<T> {
         Arc::make_mut(&mut Arc::make_mut(&mut self.0)[index / PAGE])[index % PAGE] = item;
     }
 
-    pub fn to_vec(&self) -> Vec<T> {
-        self.iter().cloned().collect()
-    }
-
     pub fn push(&mut self, item: T) {
         let pages = Arc::make_mut(&mut self.0);
         match pages.last_mut() {

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use super::bounds::Known;
 use super::costs::CostRanges;
 use super::evaluate::Scratch;
-use super::formula::Formula;
+use super::formula::{Formula, Operand};
 use super::int_set::IntSet;
 use super::lineage::{ConstraintId, Lineage};
 use super::mistake::Mistake;
 use super::names::{Label, Names};
+use super::op::Comparison;
 use super::paged::Paged;
 use super::statement::Role;
 use super::tree::{Tree, VarId};
@@ -138,9 +139,14 @@ impl Problem {
         self.slots.get(id.slot as usize)?.as_ref().filter(|entry| entry.id() == id)
     }
 
+    /// All the entries, in no particular order.
+    pub fn iter(&self) -> impl Iterator<Item = &Arc<Entry>> {
+        self.slots.iter().flatten()
+    }
+
     /// All the entries, oldest first.
     pub fn entries(&self) -> Vec<&Arc<Entry>> {
-        let mut entries: Vec<_> = self.slots.iter().flatten().collect();
+        let mut entries: Vec<_> = self.iter().collect();
         entries.sort_by_key(|entry| entry.serial);
         entries
     }
@@ -189,6 +195,14 @@ impl Problem {
         let entry = Entry { serial, slot, stamp, role, level, weight, formula, name, location };
         self.slots[slot as usize] = Some(Arc::new(entry));
         id
+    }
+
+    /// Requires a variable to take a value, and gives the slot of that constraint.
+    pub fn pin(&mut self, var: u32, value: i64) -> u32 {
+        let formula = Formula { nodes: Box::default(), root: Operand::Var(var) };
+        let (role, rank) = (Role::Condition, Rank { level: 0, weight: 1 });
+        let formula = formula.compared(Comparison::Equal, value);
+        self.insert(Admitted { role, rank, formula }, None, Location::caller()).slot
     }
 
     pub fn remove(&mut self, slot: u32) {

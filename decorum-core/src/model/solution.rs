@@ -3,6 +3,7 @@
 use std::borrow::Borrow;
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::info::{ConstraintInfo, VarInfo, debug_as_display};
 use super::lineage::{ConstraintId, Lineage};
@@ -45,6 +46,19 @@ pub(crate) struct Quality {
     pub costs: Vec<(u32, i64)>,
     pub bounds: Vec<(u32, i64)>,
     pub standing: Standing,
+    /// What all this was proved of.
+    pub revision: Revision,
+}
+
+/// One state of a problem's constraints and comparator. No two states share one, in any solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Revision(u64);
+
+impl Revision {
+    pub fn new() -> Self {
+        static REVISIONS: AtomicU64 = AtomicU64::new(0);
+        Self(REVISIONS.fetch_add(1, Ordering::Relaxed))
+    }
 }
 
 /// What is proved of a solution.
@@ -162,8 +176,8 @@ impl Solution {
         amount(&self.0.quality.bounds, level)
     }
 
-    /// Whether it is proved that no solution is better. Only a limit makes this false for what
-    /// [`solve`](crate::Solver::solve) returns.
+    /// Whether it is proved that no solution is better, for the problem as it was when this one was
+    /// found. Only a limit makes this false for what [`solve`](crate::Solver::solve) returns.
     pub fn is_optimal(&self) -> bool {
         matches!(self.0.quality.standing, Standing::Optimal | Standing::Conditional)
     }
@@ -197,7 +211,7 @@ impl Solution {
         Self(Arc::new(Snapshot {
             values: values.clone(),
             relaxed: relaxed.clone(),
-            quality: Quality { costs, bounds, standing },
+            quality: Quality { costs, bounds, standing, ..*quality },
             lineage: lineage.clone(),
             names: names.clone(),
         }))

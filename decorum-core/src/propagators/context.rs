@@ -5,6 +5,9 @@ use crate::deductions::{
     Amount, Atom, Conflict, Domains, Past, PropagatorId, Reason, Side, State, Variable, View,
 };
 
+/// The work of a run, from its first pruning, after which it is asked to yield: about ten milliseconds.
+const SLICE: u64 = 400_000;
+
 /// A wish to hear of a side's events.
 #[derive(Clone, Copy, Debug)]
 #[repr(C, packed(4))]
@@ -85,8 +88,19 @@ pub(crate) struct Context<'a> {
     pub budget: &'a mut Budget,
     pub propagator: PropagatorId,
     pub stale: bool,
-    /// Whether bounds are creeping, so that small steps in large domains are not to be taken.
+    /// Whether it is in a cycle that creeps, so that small steps in large domains are not to be taken.
     pub damped: bool,
+    pub slice: Slice,
+}
+
+/// How far a run has got with the work that it may do in one piece.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Slice {
+    /// It has pruned nothing since this time.
+    Idle(u32),
+    /// It may go on until so much has been spent.
+    Until(u64),
+    Over,
 }
 
 impl Context<'_> {
@@ -98,6 +112,19 @@ impl Context<'_> {
     #[inline]
     pub fn spend(&mut self, work: usize) {
         self.budget.spend(work as u64);
+    }
+
+    /// Whether a long run is to return now, so that the limits can be looked at. It will be run
+    /// again, and since it has pruned something, it gets further each time.
+    pub fn yields(&mut self) -> bool {
+        self.slice = match self.slice {
+            Slice::Idle(time) if self.domains.now() > time => {
+                Slice::Until(self.budget.spent() + SLICE)
+            }
+            Slice::Until(end) if self.budget.spent() > end => Slice::Over,
+            slice => slice,
+        };
+        self.slice == Slice::Over
     }
 
     /// Makes `atom` true, to be explained on demand.

@@ -119,11 +119,12 @@ impl Cumulative {
         let first = self.profile.partition_point(|stretch| stretch.to <= task.start.min(cx));
         for stretch in &self.profile[first..] {
             let end = task.start.min(cx) + length;
-            if stretch.from >= end {
+            if stretch.from >= end || cx.yields() {
                 break;
             }
             if blocks(&stretch) {
                 let from = end.min(stretch.to) - 1;
+                cx.spend(self.tasks.len() / 8);
                 cx.set_because(task.start.at_least(cx.domains, stretch.to), |d| {
                     because(d, from, stretch.to, task.start.at_least(d, from + 1 - length))
                 })?;
@@ -133,11 +134,12 @@ impl Cumulative {
             self.profile.partition_point(|stretch| stretch.from < task.start.max(cx) + length);
         for stretch in self.profile[..last].iter().rev() {
             let start = task.start.max(cx);
-            if stretch.to <= start {
+            if stretch.to <= start || cx.yields() {
                 break;
             }
             if blocks(&stretch) {
                 let to = start.max(stretch.from) + 1;
+                cx.spend(self.tasks.len() / 8);
                 cx.set_because(task.start.at_most(cx.domains, stretch.from - length), |d| {
                     because(d, stretch.from, to, task.start.at_most(d, to - 1))
                 })?;
@@ -193,6 +195,9 @@ impl Propagator for Cumulative {
                 && task.start.min(cx) < task.start.max(cx)
             {
                 self.push(index, cx)?;
+                if cx.yields() {
+                    break;
+                }
             }
         }
         Ok(())

@@ -69,6 +69,7 @@ impl Propagator for Difference {
 
     fn notify(&mut self, tag: u32, _: &Event, cx: &mut Context) -> Result<Wake, Conflict> {
         match tag {
+            GUARD if cx.domains.level() == 0 => return Ok(Wake::Afresh),
             GUARD => self.propagate(cx)?,
             _ => self.push(tag, cx)?,
         }

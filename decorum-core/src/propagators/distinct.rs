@@ -30,19 +30,25 @@ impl Distinct {
             .map(|&owner| &self.views[owner as usize])
     }
 
-    fn revise(&mut self, index: u32, cx: &mut Context) -> Result<(), Conflict> {
+    /// Gives a fixed view its value, and says whether it is fixed.
+    fn claim(&mut self, index: u32, cx: &mut Context) -> Result<bool, Conflict> {
         let view = self.views[index as usize];
-        let (low, high) = (view.min(cx), view.max(cx));
-        if low == high {
-            if let Some(rival) = self.rival(index, low) {
-                return cx.set_because(!self.guard, |domains| {
-                    [view.bounds(domains), rival.bounds(domains)].concat()
-                });
-            }
-            if self.owners.insert(low as i64, index).is_none() {
-                cx.save(0, low as u64);
-            }
-        } else if cx.holds(self.guard) {
+        let value = view.min(cx);
+        if value < view.max(cx) {
+            return Ok(false);
+        }
+        if let Some(rival) = self.rival(index, value) {
+            cx.set_because(!self.guard, |it| [view.bounds(it), rival.bounds(it)].concat())?;
+        } else if self.owners.insert(value as i64, index).is_none() {
+            cx.save(0, value as u64);
+        }
+        Ok(true)
+    }
+
+    fn revise(&mut self, index: u32, cx: &mut Context) -> Result<(), Conflict> {
+        if !self.claim(index, cx)? && cx.holds(self.guard) {
+            let view = self.views[index as usize];
+            let (low, high) = (view.min(cx), view.max(cx));
             for (side, (from, step)) in
                 view.bounds(cx.domains).into_iter().zip([(low, 1), (high, -1)])
             {
@@ -97,7 +103,16 @@ impl Propagator for Distinct {
         cx.spend(2 * self.views.len());
         // The first pass finds the owners, and the second moves the other views past them.
         let all = 0..self.views.len() as u32;
-        all.clone().chain(all).try_for_each(|index| self.revise(index, cx))
+        for index in all.clone() {
+            self.claim(index, cx)?;
+        }
+        for index in all {
+            self.revise(index, cx)?;
+            if cx.yields() {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn undo(&mut self, _: u32, value: u64) {

@@ -2,13 +2,22 @@
 //! sum's meaning (the paper's AC5 style) with no more than the bound needs.
 
 use super::{Context, Explainer, Lead, Propagator, Subscriptions, Wake};
-use crate::deductions::{Amount, Atom, Conflict, Domains, Event, Point, Side, State, Sum};
+use crate::deductions::{Amount, Atom, Conflict, Domains, Event, Point, Reason, Side, State, Sum};
 
 /// The tag of the guard. The other tags number the flags, and after them the terms.
 const GUARD: u32 = u32::MAX;
 
 /// The slot under which `scanned` is saved.
 const SCANNED: u32 = u32::MAX;
+
+/// With more raised amounts than this, what one run prunes after its first few shares one reason.
+/// Explaining each by itself would take quadratic time.
+const LONG: usize = 256;
+const FIRST_FEW: u32 = 4;
+
+/// The prunings of one run so far, and their shared reason once they have one.
+#[derive(Default)]
+struct Run(u32, Option<Reason>);
 
 /// A 0/1 amount of moderate weight. Most sums have nothing else, so it is kept small.
 #[derive(Clone, Copy)]
@@ -98,6 +107,24 @@ impl Linear {
         }
     }
 
+    #[inline]
+    fn prune(&self, atom: Atom, tag: u32, run: &mut Run, cx: &mut Context) -> Result<(), Conflict> {
+        if self.raised.len() <= LONG || cx.holds(atom) {
+            return cx.set(atom, tag);
+        }
+        run.0 += 1;
+        if run.0 <= FIRST_FEW {
+            return cx.set(atom, tag);
+        }
+        let reason = *run.1.get_or_insert_with(|| {
+            cx.spend(self.raised.len());
+            let bound = |(_, it): (_, Amount)| it.at_least(cx.domains, it.least(cx).into());
+            let atoms: Vec<_> = self.raised_but(GUARD).map(bound).chain([self.guard]).collect();
+            cx.keep(atoms)
+        });
+        cx.set_for(atom, reason)
+    }
+
     /// Fails the guard if the sum is too great, and else clears the flags that no longer fit. It
     /// may run before all events have been heard of, when the slack is merely generous.
     #[inline]
@@ -109,11 +136,12 @@ impl Linear {
             return Ok(Wake::No);
         }
         let (first, slack) = (self.scanned, self.slack.try_into().unwrap_or(u32::MAX));
+        let mut run = Run::default();
         while let Some(flag) =
             self.flags.get(self.scanned as usize).filter(|flag| flag.weight > slack)
         {
             if !cx.holds(flag.atom) {
-                cx.set(!flag.atom, self.scanned)?;
+                self.prune(!flag.atom, self.scanned, &mut run, cx)?;
             }
             self.scanned += 1;
         }
@@ -160,7 +188,18 @@ impl Propagator for Linear {
             }
             cx.save(tag << 1 | u32::from(old == 0), new - old);
         }
-        if self.slack < self.threshold { self.prune_flags(cx) } else { Ok(Wake::No) }
+        if self.slack >= self.threshold {
+            Ok(Wake::No)
+        } else if cx.domains.level() > 0 {
+            self.prune_flags(cx)
+        } else if tag == GUARD && !self.terms.is_empty() {
+            Ok(Wake::Afresh)
+        } else if self.raised.len() > LONG && self.slack >= 0 {
+            // One run, and so one reason, serves a whole batch of events.
+            Ok(Wake::Yes)
+        } else {
+            self.prune_flags(cx)
+        }
     }
 
     fn undo(&mut self, slot: u32, saved: u64) {
@@ -182,6 +221,7 @@ impl Propagator for Linear {
             return Ok(());
         }
         let terms = self.terms.iter().take_while(|term| term.reach > self.slack);
+        let mut run = Run::default();
         for (tag, term) in (self.flags.len() as u32..).zip(terms) {
             cx.spend(usize::from(tag % 4 == 0));
             let (least, most) = (term.amount.least(cx), term.amount.most(cx));
@@ -193,7 +233,12 @@ impl Propagator for Linear {
                 } else {
                     self.slack / term.weight
                 };
-                cx.set(term.amount.at_most(cx.domains, i128::from(least) + room), tag)?;
+                self.prune(
+                    term.amount.at_most(cx.domains, i128::from(least) + room),
+                    tag,
+                    &mut run,
+                    cx,
+                )?;
             }
         }
         Ok(())

@@ -209,6 +209,7 @@ impl Propagator for Matching {
                     };
                     if hall != NONE && hall != component[variable] {
                         let reason = *reasons[hall as usize].get_or_insert_with(|| {
+                            cx.spend(self.pairs / 8);
                             cx.keep(
                                 self.confinement(&self.explore(hall).0)
                                     .into_iter()
@@ -216,6 +217,10 @@ impl Propagator for Matching {
                             )
                         });
                         cx.set_for(!encoding.is(value), reason)?;
+                        cx.spend(1);
+                        if cx.yields() {
+                            return Ok(());
+                        }
                     }
                 }
             }

@@ -20,7 +20,7 @@ mod word;
 
 pub(crate) use binary::{Binary, Relation};
 pub(crate) use ceiling::Ceiling;
-pub(crate) use context::{Context, Explainer, Subscription, Subscriptions, Undo};
+pub(crate) use context::{Context, Explainer, Slice, Subscription, Subscriptions, Undo};
 pub(crate) use cumulative::{Cumulative, Task};
 pub(crate) use difference::Difference;
 pub(crate) use distinct::Distinct;
@@ -41,6 +41,9 @@ use crate::deductions::{Atom, Conflict, Domains, Event, Point, Side, Sum};
 pub(crate) enum Wake {
     Yes,
     No,
+    /// At the base only: it is to hear of nothing more until then, as if it were new. Many that
+    /// are switched on together are then started in a good order.
+    Afresh,
 }
 
 /// One side's bound is at most another's plus `offset`, however far both move.

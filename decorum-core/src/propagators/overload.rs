@@ -7,7 +7,7 @@ use crate::deductions::{Atom, Conflict, Event, Point, State, View};
 /// After this many fruitless runs in a row, it runs once in that many calls.
 const LONGEST_REST: u32 = 256;
 
-/// The most window starts to try, which keeps a run near linear in the tasks.
+/// With more window starts than this, a tree finds the one to try.
 const STARTS: usize = 64;
 
 /// It is redundant beside the propagators that enforce the resource, so inside a search it may
@@ -47,11 +47,13 @@ impl Overload {
         let mut starts: Vec<_> = windows.iter().map(|window| window.from).collect();
         starts.sort_unstable();
         starts.dedup();
-        // The base checks them all, so that its verdict does not depend on the order of events.
-        let stride = if cx.domains.level() == 0 { 1 } else { starts.len().div_ceil(STARTS).max(1) };
-        cx.spend(windows.len() * (4 + starts.len() / stride / 4));
-        let (capacity, domains) = (self.capacity.max(cx), cx.domains());
-        for &from in starts.iter().step_by(stride).rev() {
+        let capacity = self.capacity.max(cx);
+        cx.spend(windows.len() * (4 + starts.len().min(STARTS) / 4));
+        if starts.len() > STARTS {
+            starts = overloaded_start(&windows, &starts, capacity).into_iter().collect();
+        }
+        let domains = cx.domains();
+        for &from in starts.iter().rev() {
             let inside = || windows.iter().filter(|window| window.from >= from);
             let mut work: i128 = 0;
             let Some(count) = inside().position(|window| {
@@ -75,6 +77,27 @@ impl Overload {
         }
         None
     }
+}
+
+/// One of `starts` from which the work does not fit before some end, in time n log n (the Θ-tree of
+/// Vilím, 2004). The windows come in order of their ends.
+fn overloaded_start(windows: &[Window], starts: &[i128], capacity: i128) -> Option<i128> {
+    // A node has the work of the windows that start under it, and the start from which they reach
+    // furthest, with that reach: `capacity × start`, and the work from there on.
+    let leaves = starts.len().next_power_of_two();
+    let mut tree = vec![(0_i128, None::<(i128, i128)>); 2 * leaves];
+    windows.iter().find_map(|window| {
+        let mut node = leaves + starts.partition_point(|&start| start < window.from);
+        let work = tree[node].0.saturating_add(window.work);
+        tree[node] = (work, Some(((capacity * window.from).saturating_add(work), window.from)));
+        while node > 1 {
+            node /= 2;
+            let [(early, first), (late, second)] = [tree[2 * node], tree[2 * node + 1]];
+            let through = first.map(|(reach, start)| (reach.saturating_add(late), start));
+            tree[node] = (early.saturating_add(late), through.max(second));
+        }
+        tree[1].1.filter(|&(reach, _)| reach > capacity.saturating_mul(window.to)).map(|it| it.1)
+    })
 }
 
 impl Propagator for Overload {

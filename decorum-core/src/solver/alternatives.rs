@@ -1,15 +1,19 @@
 //! The other solutions, one at a time. Each is the best one of a clone of the solver, to which a
-//! constraint is then added that rules out its like.
+//! constraint is then added that rules out its like. Optimal solutions come from a `Listing` in
+//! between, for as long as they are easy to find.
 
 use super::Solver;
 use crate::best_first::Comparator;
-use crate::engine::Failure;
+use crate::budget::Budget;
+use crate::engine::{Failure, Listed, Listing};
 use crate::error::Error;
 use crate::model::evaluate::Scratch;
+use crate::model::int_set::IntSet;
+use crate::model::op::Op;
 use crate::model::problem::Entry;
 use crate::model::solution::{Solution, Standing};
 use crate::model::statement::Role;
-use crate::model::tree::VarId;
+use crate::model::tree::{Tree, VarId};
 use crate::model::typed::{Condition, Term, any, sum};
 
 /// The ways to resolve the conflicts, best first. See [`Solver::alternatives`].
@@ -22,7 +26,8 @@ pub struct Alternatives(Sequence);
 #[must_use = "an iterator finds nothing until it is read"]
 pub struct OptimalSolutions {
     sequence: Sequence,
-    vars: Vec<VarId>,
+    vars: Vec<u32>,
+    listing: Option<Listing>,
 }
 
 impl Solver {
@@ -59,8 +64,8 @@ impl Solver {
     /// your own, these are the solutions that keep all that the first one keeps.
     ///
     /// It is lazy, and treats limits and errors, as [`alternatives`](Self::alternatives) does. For
-    /// variables of several types, convert each to a [`VarId`]. Each solution is checked against all
-    /// the earlier ones, so this suits thousands of them and not millions.
+    /// variables of several types, convert each to a [`VarId`]. Neither the time for a solution nor the
+    /// memory grows with the number that came before, as long as each is easy to find.
     ///
     /// ```
     /// # use decorum_core::{Constraint, Solver};
@@ -76,8 +81,43 @@ impl Solver {
         &self,
         vars: impl IntoIterator<Item: Into<VarId>>,
     ) -> Result<OptimalSolutions, Error> {
-        let vars = self.distinct(vars)?;
-        Ok(OptimalSolutions { sequence: Sequence::new(self), vars })
+        let vars = self.distinct(vars)?.into_iter().map(|var| var.index).collect();
+        Ok(OptimalSolutions { sequence: Sequence::new(self), vars, listing: None })
+    }
+
+    /// A solution that is proved optimal.
+    fn best(&mut self, budget: &mut Budget) -> Result<Solution, Failure> {
+        Some(self.search(budget, None)?).filter(Solution::is_optimal).ok_or(Failure::Stopped)
+    }
+
+    /// From now on, only solutions as good as the last one count.
+    fn hold_to(&mut self, solution: &Solution) -> Result<(), Error> {
+        if !matches!(self.options.comparator, Comparator::Custom(_)) {
+            self.engine.hold_costs();
+            return Ok(());
+        }
+        let revision = self.revision;
+        self.require(self.compare_objectives(solution).1)?;
+        for kept in self.constraints().filter(|other| solution.keeps(other.id())) {
+            if !kept.is_objective() {
+                self.set_required(kept.id())?;
+            }
+        }
+        self.revision = revision;
+        Ok(())
+    }
+
+    /// In each clause, some variable is to be in its set.
+    fn require_clauses(&mut self, clauses: Vec<Vec<(u32, IntSet)>>) -> Result<(), Error> {
+        for clause in clauses {
+            let is_in = |(var, values)| {
+                Condition::from_tree(
+                    Op::In(Tree::Var(self.problem.lineage().variable(var)), values).into(),
+                )
+            };
+            self.require(any(clause.into_iter().map(is_in)))?;
+        }
+        Ok(())
     }
 
     /// The conditions that the objectives, taken alone, are better than in `solution`, and that
@@ -127,22 +167,19 @@ impl Iterator for Alternatives {
     type Item = Result<Solution, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let mut in_context = None;
-        let item = self.0.next(|solver, solution, first| {
-            in_context = first.map(|first| {
-                let is_weighted = matches!(solver.options.comparator, Comparator::Weighted);
-                let ties = is_weighted && first.costs_as_much_as(solution);
-                solution.with(if ties { Standing::Optimal } else { Standing::Alternative }, first)
-            });
+        self.0.next(|solver, first, budget| {
+            let solution = solver.best(budget)?;
             // What comes later keeps something that this relaxes, or buys better objectives.
-            let mut ways_out = vec![solver.compare_objectives(solution).0];
+            let mut ways_out = vec![solver.compare_objectives(&solution).0];
             for &id in solution.relaxed() {
                 ways_out.push(solver.condition(id)?);
             }
             solver.require(any(ways_out))?;
-            Ok(true)
-        })?;
-        Some(item.map(|solution| in_context.unwrap_or(solution)))
+            let Some(first) = first else { return Ok(solution) };
+            let is_weighted = matches!(solver.options.comparator, Comparator::Weighted);
+            let ties = is_weighted && first.costs_as_much_as(&solution);
+            Ok(solution.with(if ties { Standing::Optimal } else { Standing::Alternative }, first))
+        })
     }
 }
 
@@ -150,27 +187,25 @@ impl Iterator for OptimalSolutions {
     type Item = Result<Solution, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let Self { sequence, vars } = self;
-        sequence.next(|solver, solution, first| {
-            // Under `Weighted`, solutions that relax different preferences can tie.
-            let is_weighted = matches!(solver.options.comparator, Comparator::Weighted);
-            match first {
-                Some(first) if is_weighted && !first.costs_as_much_as(solution) => {
-                    return Ok(false);
-                }
-                None if is_weighted => solver.engine.hold_costs(),
-                None => {
-                    solver.require(solver.compare_objectives(solution).1)?;
-                    for kept in solver.constraints().filter(|other| solution.keeps(other.id())) {
-                        if kept.level().is_some() && !kept.is_objective() {
-                            solver.set_required(kept.id())?;
-                        }
+        let Self { sequence, vars, listing } = self;
+        sequence.next(|solver, first, budget| {
+            if let Some(so_far) = listing {
+                solver.solution = None;
+                match solver.engine.list(&solver.problem, &solver.options, so_far, budget)? {
+                    Listed::Next(answer) => return Ok(solver.adopt(answer)),
+                    Listed::End => return Err(Failure::Infeasible(Vec::new())),
+                    Listed::TooHard(clauses) => {
+                        *listing = None;
+                        solver.require_clauses(clauses)?;
                     }
                 }
-                Some(_) => {}
             }
-            solver.require(any(solver.moves(solution, vars)?))?;
-            Ok(true)
+            let solution = solver.best(budget)?;
+            if first.is_none() {
+                solver.hold_to(&solution)?;
+            }
+            *listing = Some(Listing::new(vars.clone()));
+            Ok(solution)
         })
     }
 }
@@ -181,6 +216,7 @@ struct Sequence {
     /// `None` once the sequence has ended.
     solver: Option<Box<Solver>>,
     first: Option<Solution>,
+
     was_stopped: bool,
 }
 
@@ -189,11 +225,11 @@ impl Sequence {
         Self { solver: Some(Box::new(solver.clone())), first: None, was_stopped: false }
     }
 
-    /// `narrow` is given the next solution, and the first unless this is it. It rules the next out
-    /// for the future, or returns false to end the sequence without it.
+    /// `find` is given the first solution, if there has been one. It gives the next, and rules that
+    /// out for the future.
     fn next(
         &mut self,
-        narrow: impl FnOnce(&mut Solver, &Solution, Option<&Solution>) -> Result<bool, Error>,
+        find: impl FnOnce(&mut Solver, Option<&Solution>, &mut Budget) -> Result<Solution, Failure>,
     ) -> Option<Result<Solution, Error>> {
         let solver = self.solver.as_mut()?;
         if self.was_stopped && solver.limits.is_cancelled() {
@@ -201,15 +237,11 @@ impl Sequence {
         }
         let mut budget = solver.limits.budget();
         let outcome = match budget.check() {
-            Ok(()) => solver.search(&mut budget, None),
+            Ok(()) => find(solver, self.first.as_ref(), &mut budget),
             Err(_) => Err(Failure::Stopped),
         };
         let item = match outcome {
-            Ok(solution) if solution.is_optimal() => {
-                let counts = narrow(solver, &solution, self.first.as_ref());
-                counts.map(|counts| counts.then_some(solution)).transpose()
-            }
-            Ok(_) => Some(Err(Error::Stopped)),
+            Ok(solution) => Some(Ok(solution)),
             Err(Failure::Infeasible(_)) if self.first.is_some() => None,
             Err(failure) => Some(Err(solver.diagnose(failure, &mut budget))),
         };

@@ -11,6 +11,7 @@ use crate::model::mistake::{MAX_VARIABLES, Mistake};
 use crate::model::names::Label;
 use crate::model::print;
 use crate::model::problem::{Entry, Rank};
+use crate::model::solution::Revision;
 use crate::model::statement::{Declaration, Statement};
 use crate::model::tree::VarId;
 
@@ -122,7 +123,11 @@ impl Solver {
         id: ConstraintId,
         rank: impl FnOnce(&Entry) -> Result<Rank, Mistake>,
     ) -> Result<(), Error> {
-        let rank = rank(self.entry(id)?);
+        let entry = self.entry(id)?;
+        let rank = rank(entry);
+        if rank.as_ref().is_ok_and(|it| (it.level, it.weight) == (entry.level, entry.weight)) {
+            return Ok(());
+        }
         if let Err(mistake) = rank.and_then(|rank| self.problem.rerank(id.slot, rank)) {
             return Err(mistake.about_constraint(&self.constraint(id)?));
         }
@@ -144,6 +149,7 @@ impl Solver {
 
     fn edited(&mut self, id: ConstraintId) {
         self.engine.edited(id.slot);
+        self.revision = Revision::new();
         self.explainer = None;
         self.conflict = None;
         self.required = None;

@@ -130,7 +130,8 @@ impl Solver {
 
     /// The cost of `solution` on each level, and each preference that it relaxes with the
     /// explanation that [`why`](Self::why) gives. A limit holds for the report as a whole, which
-    /// then says what is [unfinished](crate::Relaxation::stopped); the next call carries on.
+    /// then says what is [unfinished](crate::Relaxation::stopped); the next call carries on. It also
+    /// says if the problem has [changed](Report::outdated) since the solution was found.
     ///
     /// ```
     /// # use decorum_core::{Constraint, Solver};
@@ -150,7 +151,7 @@ impl Solver {
         let mut budget = self.limits.budget();
         self.recognise(solution)?;
         let explainer = explainer(&mut self.explainer, &self.problem, solution);
-        Ok(explainer.report(&self.problem, &self.options.comparator, &mut budget))
+        Ok(explainer.report(&self.problem, &self.options.comparator, self.revision, &mut budget))
     }
 
     /// A condition of the caller's, checked as a constraint would be.

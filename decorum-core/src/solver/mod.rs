@@ -10,8 +10,8 @@ mod propagate;
 mod replan;
 mod solve;
 
-use std::collections::BTreeMap;
 use std::fmt;
+use std::mem::discriminant;
 use std::sync::Arc;
 
 pub use alternatives::{Alternatives, OptimalSolutions};
@@ -24,7 +24,7 @@ use crate::best_first::Comparator;
 use crate::engine::{Engine, Options, Search, Statistics};
 use crate::explanations::{Conflict, Explainer};
 use crate::model::problem::Problem;
-use crate::model::solution::{Relaxed, Solution};
+use crate::model::solution::{Relaxed, Revision, Solution};
 
 /// A constraint problem that can be solved, explained and edited, in any order.
 ///
@@ -63,8 +63,7 @@ pub struct Solver {
     engine: Engine,
     options: Options,
     limits: Limits,
-    /// The starting values that the engine has not yet been given.
-    start: BTreeMap<u32, i64>,
+    revision: Revision,
     /// What the last `solve` returned, if it was a solution.
     solution: Option<Solution>,
     relaxed: Arc<Relaxed>,
@@ -83,13 +82,9 @@ impl Solver {
         Self {
             problem: Problem::default(),
             engine: Engine::default(),
-            options: Options {
-                comparator: Comparator::Weighted,
-                search: Search::Learning,
-                seed: 0,
-            },
+            options: Options::default(),
             limits: Limits::default(),
-            start: BTreeMap::new(),
+            revision: Revision::new(),
             solution: None,
             relaxed: Arc::default(),
             explainer: None,
@@ -100,7 +95,13 @@ impl Solver {
 
     /// Sets what "best" means from the next [`solve`](Self::solve) on.
     pub fn set_comparator(&mut self, comparator: Comparator) {
-        self.options.comparator = comparator;
+        let is_same = match (&self.options.comparator, &comparator) {
+            (Comparator::Custom(old), Comparator::Custom(new)) => Arc::ptr_eq(old, new),
+            (old, new) => discriminant(old) == discriminant(new),
+        };
+        if !is_same {
+            (self.options.comparator, self.revision) = (comparator, Revision::new());
+        }
     }
 
     /// Sets how values are enumerated. Either search proves the same costs.
@@ -120,6 +121,21 @@ impl Solver {
     }
 }
 
+/// For Decorum's own tests, and no part of its interface.
+#[cfg(feature = "self-check")]
+#[doc(hidden)]
+impl Solver {
+    /// Sets the work of the first turn. A tiny one lets every kind of search play on a tiny problem.
+    pub fn set_first_turn(&mut self, work: u64) {
+        self.options.turn = Some(work);
+    }
+
+    /// How many better solutions each kind of search has found.
+    pub fn finds(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        self.engine.finds()
+    }
+}
+
 #[cfg(test)]
 impl Solver {
     pub(crate) fn problem(&self) -> &Problem {
@@ -136,13 +152,12 @@ impl Default for Solver {
 /// The clone has all that the solver has learned, and shares its cancel token.
 impl Clone for Solver {
     fn clone(&self) -> Self {
-        let Options { comparator, search, seed } = &self.options;
         Self {
             problem: self.problem.fork(),
             engine: self.engine.clone(),
-            options: Options { comparator: comparator.clone(), search: *search, seed: *seed },
+            options: self.options.clone(),
             limits: self.limits.clone(),
-            start: self.start.clone(),
+            revision: self.revision,
             solution: self.solution.clone(),
             relaxed: self.relaxed.clone(),
             explainer: None,

@@ -43,6 +43,7 @@ impl Solver {
         let subject = self.subject(condition.tree())?;
         let mut scenario = self.clone();
         let supposed = scenario.require(condition)?;
+
         match scenario.search(&mut budget, None) {
             Ok(best) if best.is_optimal() => Ok(best.with(Standing::Conditional, &best)),
             Ok(solution) => Ok(solution),
@@ -95,9 +96,13 @@ impl Solver {
         self.post(Constraint::minimize(moves).pref(level).name("fewest moves").into_statement())
     }
 
-    /// Gives the next [`solve`](Self::solve) a plan from elsewhere to start from. It may be partial
-    /// and may break constraints; it can change which best solution is found, and how soon, but
-    /// not its cost. For variables of several types, call this once for each.
+    /// Gives the next [`solve`](Self::solve) a plan from elsewhere to start from. It can change
+    /// which best solution is found, and how soon, but not its cost. For variables of several types,
+    /// call this once for each.
+    ///
+    /// A plan that is partial or breaks constraints is completed first: the given values stay,
+    /// apart from those that contradict the required constraints, and the rest are optimised
+    /// around them for some tenths of a second at most. The search then goes on without them.
     ///
     /// ```
     /// # use decorum_core::{Solver, all_different};
@@ -125,7 +130,7 @@ impl Solver {
                 None => return Err(Mistake::Overflow.about_variable(&var)),
             }
         }
-        self.start.extend(start);
+        self.engine.start_from(start);
         Ok(())
     }
 
@@ -145,9 +150,13 @@ impl Solver {
         is_ours.then_some(()).ok_or(Error::Foreign(Location::caller()))
     }
 
+    /// Narrows a clone for the sake of one question. Its answers still speak of the original.
     #[track_caller]
     pub(super) fn require(&mut self, condition: Condition) -> Result<ConstraintId, Error> {
-        self.post(Constraint::new(condition).into_statement())
+        let revision = self.revision;
+        let id = self.post(Constraint::new(condition).into_statement());
+        self.revision = revision;
+        id
     }
 
     /// Each of `vars` once, if all are this solver's.
@@ -166,11 +175,7 @@ impl Solver {
     }
 
     /// For each of `vars`, the condition that its value is not the one in `solution`.
-    pub(super) fn moves(
-        &self,
-        solution: &Solution,
-        vars: &[VarId],
-    ) -> Result<Vec<Condition>, Error> {
+    fn moves(&self, solution: &Solution, vars: &[VarId]) -> Result<Vec<Condition>, Error> {
         let moves = vars.iter().map(|&var| match solution.number(var) {
             Some(value) => Ok(Term::<i64>::from_tree(Tree::Var(var)).ne(value)),
             None => Err(Mistake::NotInSolution.about_variable(&self.variable(var)?)),

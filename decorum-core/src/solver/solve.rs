@@ -1,6 +1,5 @@
 //! The best configuration that has a solution.
 
-use std::mem;
 use std::sync::Arc;
 
 use super::Solver;
@@ -11,7 +10,7 @@ use crate::error::Error;
 use crate::explanations::{Conflict, Subject};
 use crate::model::info::ConstraintInfo;
 use crate::model::problem::Problem;
-use crate::model::solution::{Quality, Relaxed, Solution, Standing};
+use crate::model::solution::{Quality, Relaxed, Revision, Solution, Standing};
 
 /// The work that is spent, unasked, on shrinking the conflict of an infeasible problem.
 pub(super) const SHRINKING_ALLOWANCE: u64 = 150_000;
@@ -20,8 +19,9 @@ pub(super) const SHRINKING_ALLOWANCE: u64 = 150_000;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Event {
-    /// A solution that is better than the earlier ones of this call. The last has the values that
-    /// the call returns.
+    /// A solution that is better than the earlier ones of this call. A plan that the call begins
+    /// with, carried over or given, comes at once, and the last has the values that the call returns.
+    /// A comparator of your own may end at another that is merely as good.
     #[non_exhaustive]
     Improved {
         /// The solution, with the [bound](Solution::bound) proved so far.
@@ -86,28 +86,21 @@ impl Solver {
     ) -> Result<Solution, Failure> {
         // These share the engine's values, which it would otherwise have to copy.
         (self.solution, self.explainer) = (None, None);
-        if !self.start.is_empty() {
-            self.engine.start_from(mem::take(&mut self.start).into_iter().collect());
-        }
-        let Self { problem, engine, options, relaxed, .. } = self;
+        let Self { problem, engine, options, relaxed, revision, .. } = self;
         let answer = match observer {
             Some(observer) => {
-                let mut is_announced = false;
-                let mut relay = |notice| {
-                    is_announced |= matches!(notice, Notice::Improved(..));
-                    observer(event(problem, relaxed, notice));
-                };
-                let answer = engine.solve(problem, options, budget, Some(&mut relay));
-                // The engine says nothing of values that it had before the search.
-                if let (Ok(answer), false) = (&answer, is_announced) {
-                    let notice = Notice::Improved(answer.clone(), engine.statistics());
-                    observer(event(problem, relaxed, notice));
-                }
-                answer
+                let mut relay = |notice| observer(event(problem, relaxed, *revision, notice));
+                engine.solve(problem, options, budget, Some(&mut relay))
             }
             None => engine.solve(problem, options, budget, None),
         }?;
-        Ok(self.solution.insert(solution(problem, relaxed, answer)).clone())
+        Ok(self.adopt(answer))
+    }
+
+    /// Makes an answer the last solution.
+    pub(super) fn adopt(&mut self, answer: Answer) -> Solution {
+        let solution = solution(&self.problem, &mut self.relaxed, self.revision, answer);
+        self.solution.insert(solution).clone()
     }
 
     pub(super) fn diagnose(&mut self, failure: Failure, budget: &mut Budget) -> Error {
@@ -126,18 +119,34 @@ impl Solver {
     }
 }
 
-fn solution(problem: &Problem, last_relaxed: &mut Arc<Relaxed>, answer: Answer) -> Solution {
+fn solution(
+    problem: &Problem,
+    last_relaxed: &mut Arc<Relaxed>,
+    revision: Revision,
+    answer: Answer,
+) -> Solution {
     let Answer { values, relaxed, costs, bounds, optimal } = answer;
     *last_relaxed = last_relaxed.update(problem, &relaxed);
     let standing = if optimal { Standing::Optimal } else { Standing::Unproved };
-    Solution::new(problem, values, last_relaxed.clone(), Quality { costs, bounds, standing })
+    Solution::new(
+        problem,
+        values,
+        last_relaxed.clone(),
+        Quality { costs, bounds, standing, revision },
+    )
 }
 
-fn event(problem: &Problem, last_relaxed: &mut Arc<Relaxed>, notice: Notice) -> Event {
+fn event(
+    problem: &Problem,
+    last_relaxed: &mut Arc<Relaxed>,
+    revision: Revision,
+    notice: Notice,
+) -> Event {
     match notice {
-        Notice::Improved(answer, statistics) => {
-            Event::Improved { solution: solution(problem, last_relaxed, answer), statistics }
-        }
+        Notice::Improved(answer, statistics) => Event::Improved {
+            solution: solution(problem, last_relaxed, revision, answer),
+            statistics,
+        },
         Notice::Contradiction(slots) => Event::Contradiction(describe(problem, &slots)),
         Notice::Jump { relaxed, restored } => Event::Jump {
             relaxed: describe(problem, &relaxed),

@@ -256,13 +256,18 @@ impl Clauses {
         self.parked[variable.index()] = parked;
     }
 
-    /// Visits the lists that new clauses and retractions have left in doubt.
+    /// Visits the lists that new clauses and retractions have left in doubt. If time runs out, the
+    /// rest wait for the next call.
     pub fn visit_pending(
         &mut self,
         domains: &mut Domains,
         budget: &mut Budget,
     ) -> Result<(), Conflict> {
+        let start = budget.spent();
         while let Some(&(side, list)) = self.unvisited.last() {
+            if budget.is_overdue(start) {
+                return Ok(());
+            }
             self.visit(domains, side, list, budget)?;
             self.unvisited.pop();
             self.listed.pop();

@@ -1,16 +1,23 @@
 //! Bounds that chase each other. With `x < y` and `y < x` over wide domains, propagation would
 //! count down to the contradiction one value at a time.
 
+use rustc_hash::FxHashMap;
+
 use super::Store;
 use crate::budget::Budget;
-use crate::deductions::{Reason, Side, Source, lengthen};
+use crate::deductions::{PropagatorId, Reason, Side, Source, lengthen};
 
 /// A side that has moved this often in one propagation is looked at, and again at each doubling.
 const SUSPICIOUS: u32 = 16;
 
-/// One that has moved this often is in a cycle of another kind, such as `2x < y, y < 2x`. Small
-/// steps are then skipped, which bounds the memory and leaves the question to the search.
+/// One that has moved this often may be in a cycle of another kind, such as `2x < y, y < 2x`, and
+/// is looked at again after each `PATIENCE` more moves. The propagators of such a cycle then skip
+/// small steps, which bounds the memory and leaves the question to the search.
 const HOPELESS: u32 = 1 << 13;
+const PATIENCE: u32 = 1 << 9;
+
+/// A side that has pushed itself so many times in a row is in a cycle. Once or twice is chance.
+const LAPS: u32 = 8;
 
 /// Counts the moves of each side in the present propagation.
 #[derive(Clone, Debug, Default)]
@@ -18,7 +25,8 @@ pub(super) struct Creep {
     round: u32,
     /// The round of the last move, and the moves in it.
     moves: Vec<(u32, u32)>,
-    damped: bool,
+    /// The propagators that are damped.
+    damped: Vec<PropagatorId>,
 }
 
 impl Creep {
@@ -26,38 +34,70 @@ impl Creep {
         lengthen(&mut self.moves, 2 * variables, (0, 0));
     }
 
-    #[inline]
-    pub fn restart(&mut self) {
-        self.round = self.round.wrapping_add(1);
-        self.damped = false;
-    }
-
-    #[inline]
-    pub fn is_damped(&self) -> bool {
-        self.damped
-    }
-
     fn pace(&self, side: Side) -> u32 {
         let (round, moves) = self.moves[side.index()];
         if round == self.round { moves } else { 0 }
     }
-
-    /// Counts a move, and says whether it is time to look for a cycle.
-    #[inline]
-    pub fn count(&mut self, side: Side) -> bool {
-        let moves = self.pace(side) + 1;
-        self.moves[side.index()] = (self.round, moves);
-        self.damped |= moves >= HOPELESS;
-        moves >= SUSPICIOUS && moves.is_power_of_two()
-    }
 }
 
 impl Store {
+    /// Ends a propagation.
+    #[inline]
+    pub(super) fn restart_creep(&mut self) {
+        self.creep.round = self.creep.round.wrapping_add(1);
+        while let Some(id) = self.creep.damped.pop() {
+            self.propagators.get_mut(id.0 as usize).into_iter().for_each(|it| it.damped = false);
+        }
+    }
+
+    /// Counts a move of a wide side. It is true if that shows a cycle to be the conflict.
+    #[inline]
+    pub(super) fn is_in_cycle(&mut self, side: Side, budget: &mut Budget) -> bool {
+        let moves = self.creep.pace(side) + 1;
+        self.creep.moves[side.index()] = (self.creep.round, moves);
+        if moves < SUSPICIOUS {
+            return false;
+        }
+        if moves >= HOPELESS && moves.is_multiple_of(PATIENCE) {
+            self.damp_cycle(side, budget);
+        }
+        moves.is_power_of_two() && self.find_cycle(side, budget)
+    }
+
+    /// Goes back from a side's last move, each time to the latest cause. If that leads round and
+    /// round, the propagators on the way round are damped. A side that many others push moves
+    /// often too, but it has no such past.
+    #[cold]
+    fn damp_cycle(&mut self, start: Side, budget: &mut Budget) {
+        let (mut time, mut atoms, mut path) = (self.domains.latest(start), Vec::new(), Vec::new());
+        // For each side, its place on the path and how often it has been met.
+        let mut visits = FxHashMap::default();
+        while time > 0 {
+            let event = *self.domains.event(time);
+            let (first, laps) = visits.entry(event.side).or_insert((path.len(), 0));
+            *laps += 1;
+            if *laps > LAPS {
+                for source in path.drain(*first..) {
+                    if let Some(Source::Propagator(id)) = source {
+                        self.propagators[id.0 as usize].damped = true;
+                        self.creep.damped.push(id);
+                    }
+                }
+                return;
+            }
+            path.push(event.reason.source());
+            atoms.clear();
+            self.explain(time, event.atom(), &mut atoms);
+            budget.spend(4 + atoms.len() as u64);
+            time = atoms.iter().map(|&atom| self.domains.cause(atom)).max().unwrap_or(0);
+        }
+    }
+
     /// Follows each side to the one that last pushed it. If that leads in a circle whose offsets
     /// add up to less than nothing, the circle becomes the conflict.
     #[cold]
-    pub(super) fn find_cycle(&mut self, start: Side, budget: &mut Budget) -> bool {
-        let mut seen = rustc_hash::FxHashMap::default();
+    fn find_cycle(&mut self, start: Side, budget: &mut Budget) -> bool {
+        let mut seen = FxHashMap::default();
         let (mut side, mut total, mut atoms, mut sources) = (start, 0_i128, Vec::new(), Vec::new());
         loop {
             budget.spend(4);

@@ -38,10 +38,14 @@ impl Store {
         }
     }
 
+    /// How many clauses and propagators it has, nogoods apart.
+    pub fn size(&self) -> u64 {
+        (self.clauses.len() - self.nogood_count() + self.propagators.len()) as u64
+    }
+
     /// The constraints times the variables. Solving the linear relaxation takes about so much work.
     pub fn area(&self) -> u64 {
-        let constraints = self.clauses.len() - self.nogood_count() + self.propagators.len();
-        constraints as u64 * self.domains.variable_count() as u64
+        self.size() * self.domains.variable_count() as u64
     }
 
     /// The inequalities of all the sources that are not learned, each under its guard.

@@ -1,9 +1,17 @@
 //! Propagation to a fixpoint.
 
+use rustc_hash::FxHashMap;
+
 use super::{Entry, Origin, Store};
 use crate::budget::{Budget, Stopped};
-use crate::deductions::{Atom, Conflict, Event, PropagatorId, Reason, Variable};
-use crate::propagators::{Context, Subscription, Wake};
+use crate::deductions::{Atom, Conflict, DeductionId, Event, PropagatorId, Reason, Variable};
+use crate::propagators::{Context, Slice, Subscription, Wake};
+
+/// The base is settled on the way if its reasons take more atoms than this. The ledger shares them.
+const MOST_KEPT: usize = 1 << 19;
+
+/// Looking a shorter reason up would take as long as working it out again.
+const LONG_REASON: usize = 32;
 
 /// Why propagation ended short of a fixpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,8 +50,7 @@ impl Store {
     /// Runs the clauses and the propagators until none has anything to add. After a conflict above
     /// the base, backtrack. Otherwise the unfinished work waits for the next call.
     pub fn propagate(&mut self, budget: &mut Budget) -> Result<(), Halt> {
-        self.creep.restart();
-        let result = self.reach_fixpoint(budget).map_err(|interruption| match interruption {
+        let mut result = self.reach_fixpoint(budget).map_err(|interruption| match interruption {
             Interruption::Conflict(conflict) => {
                 self.explain_conflict(conflict);
                 Halt::Conflict
@@ -56,7 +63,10 @@ impl Store {
             if result.is_err() {
                 self.postpone();
             }
-            self.settle(budget);
+            result = self.settle(budget).map_err(Halt::from).and(result);
+        }
+        if result != Err(Halt::Stopped) {
+            self.restart_creep();
         }
         result
     }
@@ -89,7 +99,6 @@ impl Store {
 
     fn reach_fixpoint(&mut self, budget: &mut Budget) -> Result<(), Interruption> {
         if self.domains.level() == 0 {
-            self.start_new_propagators();
             self.clauses.visit_pending(&mut self.domains, budget)?;
         }
         loop {
@@ -97,10 +106,7 @@ impl Store {
             // The propagators hear first, so that the clauses see several events of a side as one.
             if self.shown[1] < self.domains.now() {
                 let event = *self.domains.event(self.shown[1] + 1);
-                if event.side.is_wide()
-                    && self.creep.count(event.side)
-                    && self.find_cycle(event.side, budget)
-                {
+                if event.side.is_wide() && self.is_in_cycle(event.side, budget) {
                     return Err(Interruption::Cycle);
                 }
                 self.notify(&event, budget)?;
@@ -111,6 +117,10 @@ impl Store {
                     self.clauses.on_event(&mut self.domains, &event, budget)?;
                 }
                 self.shown[0] += 1;
+            } else if self.domains.kept_size() > MOST_KEPT && self.domains.level() == 0 {
+                self.settle(budget)?;
+            } else if !self.unstarted.is_empty() && self.domains.level() == 0 {
+                self.start_propagators();
             } else if let Some(id) =
                 self.queues[0].pop_front().or_else(|| self.queues[1].pop_front())
             {
@@ -121,9 +131,9 @@ impl Store {
         }
     }
 
-    /// Queues the new propagators in the order of a merge sort. A chain of precedences taken link
+    /// Queues the stale propagators in the order of a merge sort. A chain of precedences taken link
     /// by link would push all its earlier bounds at each link.
-    fn start_new_propagators(&mut self) {
+    fn start_propagators(&mut self) {
         let mut stride = 1;
         while stride <= self.unstarted.len() {
             for &id in self.unstarted[stride - 1..].iter().step_by(2 * stride) {
@@ -141,14 +151,14 @@ impl Store {
         budget.spend(1 + subscriptions.len() as u64 / 2);
         let size = if event.side.is_wide() { 0 } else { event.new.count_ones() as u8 };
         let changed = event.old ^ event.new;
-        let damped = self.creep.is_damped();
         let mut cx = Context {
             domains: &mut self.domains,
             undo: &mut self.undo,
             budget,
             propagator: PropagatorId(0),
             stale: false,
-            damped,
+            damped: false,
+            slice: Slice::Over,
         };
         for subscription in
             subscriptions.iter().take_while(|subscription| subscription.size >= size)
@@ -162,10 +172,12 @@ impl Store {
             if entry.stale {
                 continue;
             }
-            cx.propagator = id;
+            (cx.propagator, cx.damped) = (id, entry.damped);
             self.counts.propagations += 1;
-            if entry.propagator.notify(subscription.tag, event, &mut cx)? == Wake::Yes {
-                enqueue(&mut self.queues, entry, id);
+            match entry.propagator.notify(subscription.tag, event, &mut cx)? {
+                Wake::No => {}
+                Wake::Yes => enqueue(&mut self.queues, entry, id),
+                Wake::Afresh => start_afresh(&mut self.unstarted, entry, id),
             }
         }
         Ok(())
@@ -177,15 +189,19 @@ impl Store {
         entry.queued = false;
         budget.spend(2);
         self.counts.propagations += 1;
-        let damped = self.creep.is_damped();
-        let result = entry.propagator.propagate(&mut Context {
+        let mut cx = Context {
+            slice: Slice::Idle(self.domains.now()),
             domains: &mut self.domains,
             undo: &mut self.undo,
             budget,
             propagator: id,
             stale,
-            damped,
-        });
+            damped: entry.damped,
+        };
+        let result = entry.propagator.propagate(&mut cx);
+        if cx.slice == Slice::Over {
+            enqueue(&mut self.queues, entry, id);
+        }
         if result.is_err() && self.domains.level() == 0 {
             entry.stale = true;
             enqueue(&mut self.queues, entry, id);
@@ -197,42 +213,65 @@ impl Store {
     pub(super) fn wake(&mut self, variable: Variable) {
         for subscription in variable.sides().flat_map(|side| &self.subscriptions[side.index()]) {
             let entry = &mut self.propagators[subscription.propagator.0 as usize];
-            entry.stale = true;
-            enqueue(&mut self.queues, entry, subscription.propagator);
+            start_afresh(&mut self.unstarted, entry, subscription.propagator);
         }
     }
 
     /// Turns the events that not everybody has seen into work for the next call.
     fn postpone(&mut self) {
         for time in self.shown[0].min(self.shown[1]) + 1..=self.domains.now() {
-            let variable = self.domains.event(time).side.variable();
+            let side = self.domains.event(time).side;
+            if self.domains.latest(side) != time {
+                continue;
+            }
+            let variable = side.variable();
             self.wake(variable);
             self.clauses.revisit_variable(variable);
         }
     }
 
-    /// Explains the base level's events, and hands them to the ledger.
-    fn settle(&mut self, budget: &mut Budget) {
+    /// Explains the base level's events, and hands them to the ledger. If time runs out, the rest
+    /// are undone, for the next call to deduce again.
+    fn settle(&mut self, budget: &mut Budget) -> Result<(), Stopped> {
         let mut atoms = std::mem::take(&mut self.scratch.atoms);
         let mut antecedents = std::mem::take(&mut self.scratch.deductions);
-        for time in 1..=self.domains.now() {
-            let event = *self.domains.event(time);
+        let (start, mut settled) = (budget.spent(), 0);
+        // What each long reason that was kept comes to, since many events may have it.
+        let mut known = FxHashMap::<Reason, Vec<DeductionId>>::default();
+        while settled < self.domains.now() && !budget.is_overdue(start) {
+            settled += 1;
+            let event = *self.domains.event(settled);
             let Some(source) = event.reason.source() else { continue };
-            atoms.clear();
-            antecedents.clear();
-            self.explain(time, event.atom(), &mut atoms);
-            atoms
-                .iter()
-                .for_each(|&atom| self.ledger.support(&self.domains, atom, &mut antecedents));
-            budget.spend(4 + antecedents.len() as u64);
+            if let Some(shared) = known.get(&event.reason) {
+                antecedents.clone_from(shared);
+            } else {
+                atoms.clear();
+                antecedents.clear();
+                self.explain(settled, event.atom(), &mut atoms);
+                for &atom in &atoms {
+                    self.ledger.support(&self.domains, atom, &mut antecedents);
+                }
+                budget.spend(atoms.len().max(antecedents.len()) as u64);
+                self.ledger.shorten(source, &mut antecedents);
+                if atoms.len() > LONG_REASON && event.reason.is_kept() {
+                    known.insert(event.reason, antecedents.clone());
+                }
+            }
+            budget.spend(4);
             let own = (matches!(self.origin(source), Origin::Assumed(_)), self.signature(source));
             self.ledger.record(&mut self.domains, event.atom(), source, own, &antecedents);
             self.reference.narrowed(&self.domains, event.side.variable());
         }
-        self.domains.clear_trail();
+        let unsettled = (settled + 1..=self.domains.now()).map(|time| self.domains.event(time));
+        let mut undone: Vec<_> = unsettled.map(|event| event.side.variable()).collect();
+        self.domains.clear_trail(settled);
         self.shown = [0; 2];
         self.scratch.atoms = atoms;
         self.scratch.deductions = antecedents;
+        undone.sort_unstable();
+        undone.dedup();
+        self.reconsider(&undone);
+        if undone.is_empty() { Ok(()) } else { Err(Stopped) }
     }
 }
 
@@ -244,5 +283,12 @@ fn enqueue(
 ) {
     if !std::mem::replace(&mut entry.queued, true) {
         queues[usize::from(entry.slow)].push_back(id);
+    }
+}
+
+fn start_afresh(unstarted: &mut Vec<PropagatorId>, entry: &mut Entry, id: PropagatorId) {
+    entry.stale = true;
+    if !std::mem::replace(&mut entry.queued, true) {
+        unstarted.push(id);
     }
 }

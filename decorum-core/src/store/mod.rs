@@ -10,6 +10,7 @@ mod cuts;
 mod explain;
 mod fixpoint;
 mod reference;
+mod regions;
 mod retract;
 #[cfg(feature = "self-check")]
 mod self_check;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 pub(crate) use clauses::Quality;
 pub(crate) use explain::{Contradiction, Grounds};
 pub(crate) use fixpoint::Halt;
+pub(crate) use regions::{Region, Removal};
 pub(crate) use work_list::WorkList;
 
 use crate::deductions::{
@@ -33,14 +35,15 @@ use clauses::Clauses;
 use creep::Creep;
 use cuts::Cut;
 use reference::Reference;
+use regions::Regions;
 
 /// Why a clause or a propagator is in the store.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
     /// It gives a meaning to auxiliary variables, and rules out no values of the others.
     Definition,
-    /// It is part of the required constraint in this slot, which has this bit in signatures.
-    Required { slot: u32, bit: u8 },
+    /// It is part of the required constraint in this slot, which has this number in signatures.
+    Required { slot: u32, number: u32 },
     /// It asserts an atom for whoever holds this key.
     Assumed(u32),
     /// It follows from the definitions, and the required constraints in its signature.
@@ -55,6 +58,8 @@ struct Entry {
     queued: bool,
     /// It is new, or values have come back: it hears of nothing until it has run.
     stale: bool,
+    /// It is in a cycle that creeps.
+    damped: bool,
 }
 
 /// What the store has done so far.
@@ -77,7 +82,7 @@ pub(crate) struct Store {
     unexamined: WorkList,
     /// For each side, in descending order of size.
     subscriptions: Vec<Vec<Subscription>>,
-    /// The propagators that have never run.
+    /// The stale propagators that are not yet in `queues`.
     unstarted: Vec<PropagatorId>,
     /// The fast propagators that are due, and the slow ones.
     queues: [VecDeque<PropagatorId>; 2],
@@ -91,6 +96,7 @@ pub(crate) struct Store {
     conflict: Vec<Atom>,
     conflict_sources: Vec<Source>,
     reference: Reference,
+    regions: Regions,
     /// Each variable by its index, or `None` for one that is out of use.
     variables: Vec<Option<Variable>>,
     /// Variables that are out of use, but that nogoods may still mention.
@@ -110,6 +116,7 @@ struct Scratch {
     words: Vec<u64>,
     deductions: Vec<DeductionId>,
     variables: Vec<Variable>,
+    sources: WorkList,
     #[cfg(feature = "self-check")]
     checked: u64,
 }
@@ -133,6 +140,7 @@ impl Default for Store {
             conflict: Vec::new(),
             conflict_sources: Vec::new(),
             reference: Reference::default(),
+            regions: Regions::default(),
             variables: Vec::new(),
             ghosts: Vec::new(),
             free_indices: Vec::new(),
@@ -142,6 +150,7 @@ impl Default for Store {
             scratch: Scratch::default(),
         };
         store.grow();
+        store.regions.add(Atom::TRUE.variable());
         store
     }
 }
@@ -199,6 +208,7 @@ impl Store {
         self.domains.define(variable, states, values);
         self.grow();
         self.variables[index] = Some(variable);
+        self.regions.add(variable);
         self.reference.positions[index] = position;
         variable
     }
@@ -217,7 +227,9 @@ impl Store {
     pub fn post(&mut self, propagator: impl Propagator + 'static, origin: Origin) -> Source {
         self.end_pause();
         let id = PropagatorId(self.propagators.vacant_key() as u32);
+        let mut first = None;
         let mut add = |side: Side, subscription| {
+            self.regions.join(*first.get_or_insert(side.variable()), side.variable());
             subscribe(&mut self.subscriptions[side.index()], subscription)
         };
         propagator.subscribe(&mut Subscriptions { propagator: id, add: &mut add });
@@ -228,6 +240,7 @@ impl Store {
             slow,
             queued: true,
             stale: true,
+            damped: false,
         });
         self.unstarted.push(id);
         self.unexamined.insert(id.0 as usize);
@@ -238,11 +251,14 @@ impl Store {
     /// Adds a clause at the base, unless it is always true.
     pub fn add_clause(&mut self, atoms: &[Atom], origin: Origin) -> Option<Source> {
         self.end_pause();
-        let source = Source::Clause(self.clauses.add(&self.domains, atoms, origin)?);
+        let id = self.clauses.add(&self.domains, atoms, origin)?;
         if atoms.len() > 1 {
-            self.reference.suspect(source);
+            self.reference.suspect(Source::Clause(id));
+            for pair in self.clauses.get(id).atoms.windows(2) {
+                self.regions.join(pair[0].variable(), pair[1].variable());
+            }
         }
-        Some(source)
+        Some(Source::Clause(id))
     }
 
     /// Asserts an atom at the base until it is retracted. Contradictions name it by `key`.
@@ -376,7 +392,7 @@ impl Store {
     #[inline]
     pub fn signature(&self, source: Source) -> Signature {
         match (self.origin(source), source) {
-            (Origin::Required { bit, .. }, _) => Signature::of(bit),
+            (Origin::Required { number, .. }, _) => Signature::of(number),
             (Origin::Learned, Source::Clause(id)) => self.clauses.get(id).signature,
             (Origin::Learned, Source::Propagator(id)) => self.cuts[&id].signature,
             _ => Signature::default(),

@@ -2,36 +2,50 @@
 
 use std::collections::BTreeSet;
 
-use super::{Cut, Store};
-use crate::deductions::{ClauseId, PropagatorId, Signature, Source, Variable};
+use super::{Cut, Removal, Store};
+use crate::deductions::{ClauseId, PropagatorId, Source, Variable};
 
 impl Store {
     /// Algorithm 2. Removes some sources at the base, erases what rested on them and puts those
     /// values back (step b), and wakes the constraints on the variables concerned, so that the
     /// next `propagate` proves again what still holds (step c).
     pub fn retract(&mut self, sources: &[Source]) {
-        if !sources.is_empty() {
-            self.end_pause();
+        if sources.is_empty() {
+            return;
         }
+        self.end_pause();
+        self.restart_creep();
         let mut deductions = std::mem::take(&mut self.scratch.deductions);
         let mut restored = std::mem::take(&mut self.scratch.variables);
         deductions.clear();
         restored.clear();
         for &source in sources {
-            self.scope(source, |variable| {
-                let on_variable = variable.sides().flat_map(|side| self.ledger.on(side));
-                deductions.extend(on_variable.filter(|&id| self.ledger.get(id).source == source));
-            });
+            self.scratch.sources.insert(source.index());
+            self.scope(source, |variable| restored.push(variable));
         }
+        restored.sort_unstable();
+        restored.dedup();
+        let in_scope =
+            restored.drain(..).flat_map(Variable::sides).flat_map(|it| self.ledger.on(it));
+        deductions.extend(
+            in_scope
+                .filter(|&id| self.scratch.sources.contains(self.ledger.get(id).source.index())),
+        );
+        self.scratch.sources.clear();
         self.ledger.erase(&mut self.domains, &mut deductions, &mut restored);
         self.delete(sources);
-        for &variable in &restored {
-            self.wake(variable);
-            self.clauses.unpark(&self.domains, variable);
-        }
+        self.reconsider(&restored);
         self.counts.retractions += deductions.len() as u64;
         self.scratch.deductions = deductions;
         self.scratch.variables = restored;
+    }
+
+    /// Has the constraints on some variables that got values back look at them again.
+    pub(super) fn reconsider(&mut self, restored: &[Variable]) {
+        for &variable in restored {
+            self.wake(variable);
+            self.clauses.unpark(&self.domains, variable);
+        }
     }
 
     fn delete(&mut self, sources: &[Source]) {
@@ -64,19 +78,24 @@ impl Store {
         }
     }
 
-    /// Retracts the nogoods and cuts that may follow from a required constraint in `signature`.
-    pub fn forget(&mut self, signature: Signature) {
-        self.retract_learned(|store, source| store.signature(source).meets(signature));
+    /// Retracts the nogoods and cuts that may follow from a constraint on its way out.
+    pub fn forget(&mut self, removal: &Removal) {
+        self.retract_learned(|store, source| {
+            let signature = store.signature(source);
+            removal.meets(signature) && store.may_rest_on(removal, signature, store.anchor(source))
+        });
     }
 
-    fn retract_learned(&mut self, doomed: impl Fn(&Self, Source) -> bool) {
-        let nogoods = self.clauses.learned().iter().map(|&id| Source::Clause(id));
-        let mut sources: Vec<_> = nogoods.filter(|&source| doomed(self, source)).collect();
-        let group = |(&id, cut): (&PropagatorId, &Cut)| cut.restates.ok_or(id);
-        let falling = self.cuts.iter().filter(|&(&id, _)| doomed(self, Source::Propagator(id)));
-        let groups: BTreeSet<_> = falling.map(group).collect();
-        let cuts = self.cuts.iter().filter(|&cut| groups.contains(&group(cut)));
-        sources.extend(cuts.map(|(&id, _)| Source::Propagator(id)));
+    fn retract_learned(&mut self, doomed: impl Fn(&mut Self, Source) -> bool) {
+        let mut sources: Vec<_> =
+            self.clauses.learned().iter().map(|&id| Source::Clause(id)).collect();
+        sources.retain(|&source| doomed(self, source));
+        let mut cuts: Vec<_> =
+            self.cuts.iter().map(|(&id, cut)| (id, cut.restates.ok_or(id))).collect();
+        let falling = cuts.iter().filter(|&&(id, _)| doomed(self, Source::Propagator(id)));
+        let groups: BTreeSet<_> = falling.map(|&(_, group)| group).collect();
+        cuts.retain(|(_, group)| groups.contains(group));
+        sources.extend(cuts.into_iter().map(|(id, _)| Source::Propagator(id)));
         self.retract(&sources);
     }
 

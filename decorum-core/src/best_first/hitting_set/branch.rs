@@ -4,23 +4,12 @@
 //! are solved by recursion, and each is at most half of it, so the depth is logarithmic.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use super::hypergraph::{Cost, Edge, Hypergraph};
 
-/// The names of the vertices in a cheapest cover of `graph`.
-pub(super) fn cheapest_cover<E>(
-    graph: &Hypergraph,
-    keep_going: &mut dyn FnMut() -> Result<(), E>,
-) -> Result<Vec<usize>, E> {
-    let mut search = Search::new(graph);
-    loop {
-        keep_going()?;
-        if search.advance(keep_going)? == Branch::Closed && !search.backtrack() {
-            let (_, cover) = search.best.expect("no edge is empty, so there is a cover");
-            return Ok(cover.into_iter().map(|vertex| graph.names[vertex]).collect());
-        }
-    }
-}
+/// Is told the work of each step before it is taken, and may stop the search.
+pub(super) type KeepGoing<'a, E> = &'a mut dyn FnMut(u64) -> Result<(), E>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Fate {
@@ -35,48 +24,70 @@ enum Branch {
     Closed,
 }
 
-struct Search<'a> {
-    graph: &'a Hypergraph,
+/// A search that is stopped can be carried on.
+#[derive(Clone)]
+pub(super) struct Search {
+    pub graph: Arc<Hypergraph>,
     fates: Vec<Fate>,
     /// The vertices that are not open, in the order in which they were settled.
     trail: Vec<usize>,
     /// The places on the trail of the vertices that were chosen on trial.
     trials: Vec<usize>,
     best: Option<(Cost, Vec<usize>)>,
+    /// The lesser components of the present branch that have yet to be covered.
+    parts: Vec<Self>,
+    is_finished: bool,
 }
 
-impl<'a> Search<'a> {
-    fn new(graph: &'a Hypergraph) -> Self {
-        let fates = vec![Fate::Open; graph.prices.len()];
-        Self { graph, fates, trail: Vec::new(), trials: Vec::new(), best: None }
+impl Search {
+    pub fn new(graph: Hypergraph) -> Self {
+        let (fates, graph) = (vec![Fate::Open; graph.prices.len()], Arc::new(graph));
+        let (trail, trials, parts) = Default::default();
+        Self { graph, fates, trail, trials, best: None, parts, is_finished: false }
+    }
+
+    /// The names of the vertices in a cheapest cover.
+    pub fn run<E>(&mut self, keep_going: KeepGoing<E>) -> Result<Vec<usize>, E> {
+        let size = self.graph.edges.iter().map(Vec::len).sum::<usize>() + self.fates.len();
+        while !self.is_finished {
+            while let Some(part) = self.parts.last_mut() {
+                let cover = part.run(keep_going)?;
+                self.settle_all(cover, Fate::Chosen);
+                self.parts.pop();
+            }
+            keep_going(1 + size as u64)?;
+            self.is_finished = self.advance() == Branch::Closed && !self.backtrack();
+        }
+        let (_, cover) = self.best.as_ref().expect("no edge is empty, so there is a cover");
+        Ok(cover.iter().map(|&vertex| self.graph.names[vertex]).collect())
     }
 
     /// Settles more vertices by the cheapest rule that applies, or closes the branch.
-    fn advance<E>(&mut self, keep_going: &mut dyn FnMut() -> Result<(), E>) -> Result<Branch, E> {
+    fn advance(&mut self) -> Branch {
         let edges = self.uncovered();
         if edges.iter().any(Vec::is_empty) {
-            return Ok(Branch::Closed);
+            return Branch::Closed;
         }
         if self.choose_forced(&edges) {
-            return Ok(Branch::Open);
+            return Branch::Open;
         }
         let incidence = self.graph.incidence(&edges);
         let mut bound = self.graph.cost(self.chosen());
         let surcharges = self.graph.bound(&edges, &incidence, &mut bound);
         if self.best.as_ref().is_some_and(|(best, _)| bound >= *best) {
-            return Ok(Branch::Closed);
+            return Branch::Closed;
         }
         if edges.is_empty() {
             self.best = Some((bound, self.chosen().collect()));
-            return Ok(Branch::Closed);
+            return Branch::Closed;
         }
         if !(self.spare_too_dear(bound, &surcharges, &incidence)
             || self.spare_dominated(&edges, &incidence)
-            || self.cover_lesser_components(&edges, &incidence, keep_going)?)
+            || self.split_off_lesser_components(&edges, &incidence))
         {
             self.choose_on_trial(&incidence, &surcharges);
         }
-        Ok(Branch::Open)
+        Branch::Open
     }
 
     /// Spares the vertex of the latest trial instead. False if no trial is left.
@@ -137,7 +148,7 @@ impl<'a> Search<'a> {
         };
         let gap = best[deciding] - bound[deciding];
         let ties_lose = best[deciding + 1..].iter().all(|&cost| cost == 0);
-        let graph = self.graph;
+        let graph = self.graph.clone();
         let too_dear = |&vertex: &usize| {
             let (level, surcharge) = (graph.prices[vertex].level, u128::from(surcharges[vertex]));
             (level < deciding && surcharge > 0)
@@ -165,22 +176,17 @@ impl<'a> Search<'a> {
         self.trail.len() > before
     }
 
-    /// Covers every component but the largest, each by a search of its own.
-    fn cover_lesser_components<E>(
-        &mut self,
-        edges: &[Edge],
-        incidence: &[Vec<usize>],
-        keep_going: &mut dyn FnMut() -> Result<(), E>,
-    ) -> Result<bool, E> {
+    /// Gives every component but the largest a search of its own.
+    fn split_off_lesser_components(&mut self, edges: &[Edge], incidence: &[Vec<usize>]) -> bool {
         let mut components = self.graph.components(edges, incidence);
         components.sort_by_key(Vec::len);
         components.pop();
         for component in &components {
             let edges = component.iter().map(|&position| edges[position].clone()).collect();
             let part = Hypergraph::new(edges, |vertex| self.graph.prices[vertex]);
-            self.settle_all(cheapest_cover(&part, keep_going)?, Fate::Chosen);
+            self.parts.push(Self::new(part));
         }
-        Ok(!components.is_empty())
+        !components.is_empty()
     }
 
     /// Chooses a vertex that the bound has paid for: on the strongest level, where a mistake costs

@@ -9,7 +9,7 @@ pub(super) type Edge = Vec<usize>;
 pub(super) type Cost = Vec<u128>;
 
 /// What it costs to choose a vertex.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Price {
     pub level: usize,
     pub weight: u64,
@@ -24,7 +24,7 @@ impl Price {
 
 /// A covering problem with its vertices and levels numbered from 0, so that work on a small part
 /// of a large problem is small.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(super) struct Hypergraph {
     /// None is empty.
     pub edges: Vec<Edge>,

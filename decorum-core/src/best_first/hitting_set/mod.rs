@@ -1,14 +1,16 @@
 //! Exact minimum-cost hitting sets: the set covering problem of section 4.4 of the paper.
 
 mod branch;
+mod covers;
 mod hypergraph;
 
-use std::convert::Infallible;
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
 use super::Preference;
+use branch::Search;
+pub(crate) use covers::Covers;
 use hypergraph::{Hypergraph, Price};
 
 /// A cheapest set of `preferences` that holds a member of each of `sets`, in the order of
@@ -17,6 +19,10 @@ use hypergraph::{Hypergraph, Price};
 ///
 /// Only `preferences` can be chosen, so leaving one out protects it. The answer is `None` if some
 /// set holds none of them. The problem is NP-hard, and this routine runs until it has the optimum.
+///
+/// The exception is a call by the comparator of a [`Solver`](crate::Solver), on the thread that is
+/// solving. If a limit is reached there, it returns at once with a set that hits them all but may not
+/// be the cheapest. The solver discards that choice, and its next call carries the search on.
 ///
 /// ```
 /// use decorum_core::best_first::{Preference, min_cost_hitting_set};
@@ -30,31 +36,40 @@ pub fn min_cost_hitting_set<K: Copy + Eq + Hash>(
     preferences: &[Preference<K>],
     sets: &[Vec<K>],
 ) -> Option<Vec<K>> {
-    let Ok(cover) = cheapest_cover(preferences, sets, &mut || Ok::<(), Infallible>(()));
-    cover
+    Some(chosen(preferences, covers::cover(hypergraph(preferences, sets)?)))
 }
 
 /// [`min_cost_hitting_set`], which stops at the first error of `keep_going`. Between two calls of
 /// that, it passes over the sets a few times.
-pub(crate) fn cheapest_cover<K: Copy + Eq + Hash, E>(
+pub(super) fn cheapest_cover<K: Copy + Eq + Hash, E>(
     preferences: &[Preference<K>],
     sets: &[Vec<K>],
     keep_going: &mut dyn FnMut() -> Result<(), E>,
 ) -> Result<Option<Vec<K>>, E> {
+    let Some(graph) = hypergraph(preferences, sets) else { return Ok(None) };
+    Ok(Some(chosen(preferences, Search::new(graph).run(&mut |_| keep_going())?)))
+}
+
+/// Its vertices are named by their places in `preferences`. There is none if a set holds no preference.
+fn hypergraph<K: Copy + Eq + Hash>(
+    preferences: &[Preference<K>],
+    sets: &[Vec<K>],
+) -> Option<Hypergraph> {
     let vertex_of: FxHashMap<K, usize> =
         preferences.iter().enumerate().map(|(vertex, p)| (p.id, vertex)).collect();
     let edges: Vec<Vec<usize>> = sets
         .iter()
         .map(|set| set.iter().filter_map(|id| vertex_of.get(id).copied()).collect())
         .collect();
-    if edges.iter().any(Vec::is_empty) {
-        return Ok(None);
-    }
     let price_of = |vertex: usize| {
         let Preference { level, weight, .. } = preferences[vertex];
         Price { level: level as usize, weight }
     };
-    let mut cover = branch::cheapest_cover(&Hypergraph::new(edges, price_of), keep_going)?;
+    (!edges.iter().any(Vec::is_empty)).then(|| Hypergraph::new(edges, price_of))
+}
+
+fn chosen<K: Copy>(preferences: &[Preference<K>], mut cover: Vec<usize>) -> Vec<K> {
     cover.sort_unstable();
-    Ok(Some(cover.into_iter().map(|vertex| preferences[vertex].id).collect()))
+    cover.dedup();
+    cover.into_iter().map(|vertex| preferences[vertex].id).collect()
 }

@@ -21,6 +21,9 @@ const LARGEST: u64 = 1 << 31;
 const UNFOLDING: usize = 16;
 const DEPTH: usize = 16;
 
+/// An opaque formula is evaluated whole at each change. With a larger one, a move takes too long.
+const LARGEST_OPAQUE: usize = 512;
+
 /// The violation of a sum that is off by its greatest coefficient.
 pub(super) const UNIT: i64 = 64;
 
@@ -93,9 +96,11 @@ pub(super) fn compile(problem: &Problem, budget: &mut Budget) -> Result<Option<N
     let scales = scales(&entries);
     for entry in entries {
         budget.check()?;
-        budget.spend(10 + 2 * entry.formula.operands().count() as u64);
-        compiler
-            .add(entry, scales.get(&entry.level).map_or(0.0, |scale| scale * entry.weight as f64));
+        budget.spend(10);
+        let weight = scales.get(&entry.level).map_or(0.0, |scale| scale * entry.weight as f64);
+        if !compiler.add(entry, weight, budget)? {
+            return Ok(None);
+        }
     }
     Ok(Some(compiler.finish()))
 }
@@ -137,7 +142,13 @@ fn is_tame(formula: &Formula) -> bool {
 }
 
 impl Compiler {
-    fn add(&mut self, entry: &Arc<Entry>, weight: f64) {
+    /// Says whether the entry suits the network.
+    fn add(
+        &mut self,
+        entry: &Arc<Entry>,
+        weight: f64,
+        budget: &mut Budget,
+    ) -> Result<bool, Stopped> {
         let formula = &entry.formula;
         let mut forms = Vec::with_capacity(formula.nodes.len());
         let is_moderate = |operand| match operand {
@@ -147,12 +158,15 @@ impl Compiler {
                 .all(|value| value.unsigned_abs() < LARGEST),
             Operand::Node(_) => true,
         };
-        let whole = formula.operands().all(is_moderate)
-            && is_tame(formula)
-            && formula
-                .nodes
-                .iter()
-                .all(|node| self.form(&node.op, &forms).map(|form| forms.push(form)).is_some());
+        let mut whole = formula.operands().all(is_moderate) && is_tame(formula);
+        for node in &formula.nodes {
+            budget.spend(2 * node.op.operands().count() as u64);
+            budget.check()?;
+            whole = whole && self.form(&node.op, &forms).map(|form| forms.push(form)).is_some();
+        }
+        if !whole && formula.operands().count() > LARGEST_OPAQUE {
+            return Ok(false);
+        }
         let sign = if entry.role == Role::Maximize { -1.0 } else { 1.0 };
         if !whole {
             let node = self.opaque(entry);
@@ -168,6 +182,7 @@ impl Compiler {
                 self.network.nodes[node as usize].cost += weight * coefficient as f64;
             }
         }
+        Ok(true)
     }
 
     fn require(&mut self, formula: &Formula, condition: Operand, forms: &[Form]) {

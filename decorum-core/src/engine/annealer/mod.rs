@@ -62,7 +62,7 @@ impl Annealer {
             costly,
             variables,
             chain: Chain::default(),
-            random: Rng::with_seed(question.seed),
+            random: Rng::with_seed(question.options.seed),
             least: 0.0,
             strayed: WorkList::default(),
             unoffered: false,

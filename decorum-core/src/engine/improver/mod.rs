@@ -5,13 +5,13 @@
 //! left by branch and bound. Some steps insist on lowering that very cost: whatever propagation then
 //! shows to be in the way is freed too, and the total may rise a little, as in simulated annealing.
 
-mod hold;
 mod layout;
 mod neighbourhood;
 mod tactics;
 
 use fastrand::Rng;
 
+use super::hold::{at_reference, hold, insist, try_decide};
 use super::incumbent::Incumbent;
 use super::objective::{self, Objective};
 use super::rank::Costs;
@@ -20,7 +20,7 @@ use super::{Failure, Question};
 use crate::budget::{Budget, Stopped};
 use crate::deductions::Atom;
 use crate::enumeration::{Descent, Start};
-use hold::{at_reference, hold, insist, try_decide};
+
 use layout::Layout;
 use neighbourhood::Neighbourhood;
 use tactics::Tactics;
@@ -60,7 +60,7 @@ impl Improver {
             objective: Objective::default(),
             neighbourhood: Neighbourhood::default(),
             tactics: Tactics::default(),
-            random: Rng::with_seed(question.seed),
+            random: Rng::with_seed(question.options.seed),
             known: None,
             goal: 0,
             steps: 0,
@@ -116,7 +116,7 @@ impl Improver {
         budget: &mut Budget,
     ) -> Result<(), Failure> {
         self.follow(question, budget)?;
-        self.workbench.rejoin(question, incumbent);
+        self.workbench.rejoin(question);
         while let Some(open) = bound.first_difference(incumbent.tally.costs()) {
             budget.check()?;
             let first = self.objective.goals.partition_point(|goal| goal.rank < open);

@@ -6,9 +6,9 @@
 
 use fastrand::Rng;
 
-use super::hold::at_reference;
 use super::layout::Layout;
 use crate::deductions::Atom;
+use crate::engine::hold::at_reference;
 use crate::lowering::Lowering;
 use crate::store::WorkList;
 

@@ -32,7 +32,7 @@ fn a_cut_holds_wherever_the_constraints_in_its_signature_do() {
             let sum = sum.normal(store.domains());
             let guard = if bit == 1 { flags[FLAGS - 1] } else { Atom::TRUE };
             let linear = Linear::new(store.domains(), guard, &sum.terms, -sum.constant);
-            sources.push(store.post(linear, Origin::Required { slot: bit.into(), bit }));
+            sources.push(store.post(linear, Origin::Required { slot: bit, number: bit }));
         }
         let mut rows: Vec<_> = sources.iter().filter_map(|&source| row(&store, source)).collect();
         let cliques = cliques::find(store.domains(), &rows, &mut budget);

@@ -30,10 +30,7 @@ impl Builder<'_> {
         items.push(first);
         self.define(Key::Maximum(items.clone()), |builder| {
             let result = builder.upper_bound(items.iter().map(|&item| item.into()).collect());
-            builder.post(Ceiling {
-                result,
-                options: items.iter().map(|&item| (Atom::TRUE, item)).collect(),
-            });
+            builder.post(Ceiling::new(result, items.iter().map(|&item| (Atom::TRUE, item))));
             let (low, high) = builder.bounds(&result);
             if high - low > CREEP_RANGE && !builder.is_narrowing() {
                 let attains: Vec<_> = items
@@ -68,10 +65,10 @@ impl Builder<'_> {
             for &(chosen, view) in &options {
                 builder.require_comparison(chosen, Comparison::Equal, Sum::from(result) - view);
             }
-            let negated =
+            let negated: Vec<_> =
                 options.iter().map(|(chosen, view)| (*chosen, builder.negated(view))).collect();
-            builder.post(Ceiling { result: builder.negated(&result), options: negated });
-            builder.post(Ceiling { result, options: options.into() });
+            builder.post(Ceiling::new(builder.negated(&result), negated));
+            builder.post(Ceiling::new(result, options));
             result
         })
     }

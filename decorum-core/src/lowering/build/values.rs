@@ -162,8 +162,13 @@ impl Builder<'_> {
         if let Some(atom) = self.as_atom(view, |other| other == value) {
             atom
         } else if low < value && value < high && self.should_encode(view) {
-            let column = self.column(view);
-            column.number(value).map_or(Atom::FALSE, |number| column.encoding.is(number))
+            let (encoding, values) = self.words(view.amount.variable());
+            let is_rising = matches!(view.amount, Amount::Rise(..));
+            let number = values.binary_search_by(|&other| {
+                let order = image(view, other).cmp(&value);
+                if is_rising { order } else { order.reverse() }
+            });
+            number.map_or(Atom::FALSE, |number| encoding.is(number))
         } else {
             self.is_between(view, value, value)
         }

@@ -1,4 +1,4 @@
-//! Decisions that mark out a neighbourhood.
+//! Decisions that hold variables at their reference values.
 
 use crate::budget::{Budget, Stopped};
 use crate::deductions::{Atom, State};
