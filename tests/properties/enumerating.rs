@@ -83,7 +83,8 @@ fn alternatives_are_the_minimal_sets_best_first() {
 
 #[test]
 fn optimal_solutions_come_once_for_each_combination_of_the_named_variables() {
-    check((any_scenario(), subsequence(vec![0, 1, 2, 3], 0..=3)), |(scenario, named)| {
+    let (named, limit) = (subsequence(vec![0, 1, 2, 3], 0..=3), proptest::option::of(1..200_u64));
+    check((any_scenario(), named, limit), |(scenario, named, limit)| {
         scenario.play(|session| {
             let (oracle, ranking) = (&session.oracle, session.ranking);
             let best = oracle.best(ranking);
@@ -91,7 +92,16 @@ fn optimal_solutions_come_once_for_each_combination_of_the_named_variables() {
             let project = |it: &Outcome| Vec::from_iter(named.iter().map(|&var| it.values[var]));
 
             let vars = named.iter().map(|&var| session.var_id(var));
-            let found = judge_all(session, session.solver.optimal_solutions(vars).unwrap());
+            let mut solver = session.solver.clone();
+            if let Some(limit) = limit {
+                solver.set_search(Search::Learning);
+                solver.set_work_limit(limit);
+            }
+            let items = solver.optimal_solutions(vars).unwrap().take(1_000_000);
+            let found = judge_all(
+                session,
+                items.filter(|it| limit.is_none() || !matches!(it, Err(Error::Stopped))),
+            );
             assert!(found.iter().all(is_best));
             let mut found: Vec<_> = found.iter().map(project).collect();
             found.sort();

@@ -135,7 +135,7 @@ pub fn scenario(domains: Domains, wish: BoxedStrategy<Wish>) -> BoxedStrategy<Sc
         .boxed()
 }
 
-/// The first round chooses the comparator and the search, and adds `at_first` wishes.
+/// The first round chooses the comparator, the search and the length of turns, and adds `at_first` wishes.
 pub fn rounds(
     wish: BoxedStrategy<Wish>,
     at_first: Range<usize>,
@@ -143,13 +143,17 @@ pub fn rounds(
 ) -> impl Strategy<Value = Vec<Vec<(Edit, Frame)>>> {
     let frame = select(vec![Frame::Relative, Frame::Absolute]);
     let model = vec((wish.prop_map(Edit::Add), frame.clone()), at_first);
-    (ranking(), search(), model, vec(vec((edit, frame), 0..4), 0..10)).prop_map(
-        |(ranking, search, mut model, mut rounds)| {
-            model.extend([(ranking, Frame::Relative), (search, Frame::Relative)]);
+    let turn = option::of(select(vec![1, 8, 64, 512])).prop_map(Edit::SetTurn);
+    (
+        [ranking().boxed(), search().boxed(), turn.boxed()],
+        model,
+        vec(vec((edit, frame), 0..4), 0..10),
+    )
+        .prop_map(|(settings, mut model, mut rounds)| {
+            model.extend(settings.map(|setting| (setting, Frame::Relative)));
             rounds.insert(0, model);
             rounds
-        },
-    )
+        })
 }
 
 pub fn edit(wish: BoxedStrategy<Wish>) -> BoxedStrategy<Edit> {

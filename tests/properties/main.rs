@@ -11,6 +11,7 @@ mod propagating;
 mod replanning;
 mod solving;
 mod stopping;
+mod unproved;
 
 use proptest::prelude::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};

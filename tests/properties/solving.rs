@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use decorum::{Comparator, Error, Event};
+use decorum::{Comparator, Error, Event, Search};
 use proptest::prop_oneof;
 
 use crate::families::{crowded, large_domains, many_values};
@@ -108,6 +108,33 @@ fn a_comparator_of_cheapest_hitting_sets_agrees_with_weighted() {
             assert_eq!(rank, session.oracle.best(Ranking::Weighted));
         });
     });
+}
+
+#[test]
+fn so_it_does_when_it_is_stopped_again_and_again() {
+    check_one_in(
+        4,
+        (scenario(Domains::Small, constraint(any_condition())), 1..300_u64),
+        |(scenario, limit)| {
+            let comparator = Comparator::custom(Cheapest);
+            scenario.play(|session| {
+                session.solver.set_comparator(comparator.clone());
+                session.solver.set_search(Search::Learning);
+                session.solver.set_work_limit(limit);
+                let mut answers = (0..100_000).filter_map(|_| match session.solver.solve() {
+                    Err(Error::Stopped) => None,
+                    Err(Error::Infeasible(_)) => Some(None),
+                    found => {
+                        let (solution, oracle) = (found.unwrap(), &session.oracle);
+                        let rank = oracle.rank(Ranking::Weighted, &session.judge(&solution));
+                        solution.is_optimal().then_some(Some(rank))
+                    }
+                });
+                let rank = answers.next().expect("no progress");
+                assert_eq!(rank, session.oracle.best(Ranking::Weighted));
+            });
+        },
+    );
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! A call that is stopped tells no lie, and spoils nothing for the next.
 
+use std::cell::Cell;
+
 use decorum::{Error, Search, Solution};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -58,6 +60,28 @@ fn a_solver_that_is_stopped_and_resumed_reaches_the_optimum() {
             }
         });
     });
+}
+
+/// Two searches never take quite the same work, which shows when the limit is a few microseconds'
+/// worth. So here a used solver may miss by a little, and rarely. In `unproved` it may not.
+#[test]
+fn a_used_solver_has_a_plan_as_soon_as_a_new_one() {
+    let (plans, misses) = (Cell::new(0), Cell::new(0));
+    check((any_scenario(), work_limits()), |(scenario, limits)| {
+        let mut limits = limits.iter().cycle();
+        scenario.play(|session| {
+            let has_plan = |session: &mut Session, limit: u64| {
+                session.solver.set_work_limit(limit);
+                session.solver.solve().inspect(|solution| judge_bound(session, solution)).is_ok()
+            };
+            let limit = *limits.next().unwrap();
+            let (new, used) = (has_plan(&mut session.anew(), limit), has_plan(session, limit));
+            plans.set(plans.get() + u32::from(new));
+            misses.set(misses.get() + u32::from(new && !used));
+            assert!(!new || used || has_plan(session, 3_000));
+        });
+    });
+    assert!(misses.get() * 200 <= plans.get() && plans.get() > 200, "{misses:?} of {plans:?}");
 }
 
 #[test]

@@ -81,6 +81,7 @@ fn a_solution_a_diff_and_an_error() -> Outcome {
 
     solver.set_required(lunch)?;
     let after = solver.solve()?;
+    assert_eq!(to_value(solver.report(&before)?).unwrap()["outdated"], true);
     let diff = to_value(solver.diff(&before, &after)?).unwrap();
     assert_eq!(diff["moved"][0]["variable"]["name"], "keynote");
     assert_eq!(diff["restored"][0]["name"], "lunch");

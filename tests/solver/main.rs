@@ -13,6 +13,8 @@ mod meaning;
 mod models;
 mod proofs;
 mod regressions;
+mod replanning;
+mod scale;
 mod texts;
 
 use decorum::{Error, Mistake};

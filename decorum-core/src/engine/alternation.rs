@@ -53,6 +53,10 @@ impl Alternation {
         let first = || Round::first(question.turn, self.is_hard);
         let mut round = self.round.take().unwrap_or_else(first);
         let outcome = self.play(&mut round, optimizer, question, incumbent, budget);
+        // Another search may have met the linear bound, which would not outlive an edit.
+        if let Some(rank) = optimizer.open_rank(incumbent).filter(|_| outcome.is_ok()) {
+            optimizer.accept(question.problem, rank, incumbent);
+        }
         self.is_hard &= outcome.is_err();
         self.round = outcome.is_err().then_some(round);
         self.bounder.take_if(|_| outcome.is_ok());
@@ -115,10 +119,14 @@ impl Alternation {
         };
         if !self.bounder.as_ref().is_some_and(still_serves) {
             (self.bounder, round.prospect) = (None, Prospect::Unknown);
-            if AREA_PER_UNIT * round.turn() < optimizer.workbench.mirror.lowering.store.area() {
-                return Ok(());
-            }
-            let bounder = Bounder::new(question, incumbent, rank, budget)?;
+            let area = optimizer.workbench.mirror.lowering.store.area();
+            let new = |budget: &mut Budget| Bounder::new(question, incumbent, rank, budget);
+            let bounder = match question.options.turn {
+                // A test's tiny turns would never be long enough.
+                Some(_) => budget.despite_work_limit(new)?,
+                None if AREA_PER_UNIT * round.turn() < area => return Ok(()),
+                None => new(budget)?,
+            };
             self.bounder = Some((rank, bounder.map(Box::new)));
         }
         let Some((_, Some(bounder))) = &mut self.bounder else { return Ok(()) };

@@ -114,14 +114,16 @@ impl Custom {
             budget.spend(1);
             budget.check()?;
         }
-        while let Some(id) = self.waiting.pop_first() {
-            let Some(entry) = problem.find(id) else { continue };
-            let add = || (id, self.prover.add(problem, &entry.formula));
-            let &mut (_, key) = self.keys.entry(id.slot).or_insert_with(add);
-            self.ids.insert(key, id);
-            self.base.set(id, entry.level, entry.weight);
-            budget.spend(self.prover.lowering.take_effort());
-            budget.check()?;
+        while let Some(&id) = self.waiting.first() {
+            if let Some(entry) = problem.find(id) {
+                if !self.keys.contains_key(&id.slot) {
+                    let key = self.prover.add(problem, &entry.formula, budget)?;
+                    self.keys.insert(id.slot, (id, key));
+                    self.ids.insert(key, id);
+                }
+                self.base.set(id, entry.level, entry.weight);
+            }
+            self.waiting.pop_first();
         }
         Ok(())
     }

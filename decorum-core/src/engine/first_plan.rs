@@ -5,8 +5,9 @@
 //! incumbent with no wish assumed. The incumbent can be a worse place to start from than none at all,
 //! so the repair takes turns with a search that begins from nothing, in a store without any wish.
 
-use super::incumbent::Incumbent;
+use super::incumbent::{Candidate, Incumbent};
 use super::optimizer::Optimizer;
+use super::tally::Tally;
 use super::turns::Turns;
 use super::workbench::Workbench;
 use super::{Failure, Question};
@@ -28,6 +29,8 @@ pub(super) struct FirstPlan {
     conflicts: u64,
     /// The search from nothing. It follows edits until there is a plan.
     beginner: Option<Box<Workbench>>,
+    /// The starting values, once they have been looked at since the last edit, if they are a solution.
+    fallback: Option<Option<Box<Candidate>>>,
     has_run: bool,
     /// Whether the solver has anything that a new one would not.
     has_past: bool,
@@ -35,6 +38,7 @@ pub(super) struct FirstPlan {
 
 impl FirstPlan {
     pub fn edited(&mut self, slot: u32) {
+        self.fallback = None;
         self.beginner.iter_mut().for_each(|beginner| beginner.edited(slot));
         (self.turns, self.has_past) = (Turns::default(), self.has_past || self.has_run);
     }
@@ -42,6 +46,26 @@ impl FirstPlan {
     /// Notes that the incumbent has values from elsewhere.
     pub fn started(&mut self) {
         (self.turns, self.has_past) = (Turns::default(), true);
+    }
+
+    /// A plan for a call that was stopped without one: the starting values, with which a new solver
+    /// would have answered. They do not become the incumbent, which is likely to be nearly a far
+    /// better plan, and whose repair goes on at the next call.
+    pub fn fallback(
+        &mut self,
+        question: &Question,
+        incumbent: &Incumbent,
+        budget: &mut Budget,
+    ) -> Option<&Tally> {
+        let Question { problem, ranking, .. } = *question;
+        let candidate = self.fallback.get_or_insert_with(|| {
+            Some(Box::new(Candidate::at_starting_values(problem, incumbent)))
+        });
+        let tally = &mut candidate.as_mut()?.tally;
+        tally.follow(problem, ranking);
+        budget.despite_work_limit(|budget| tally.update(problem, budget)).ok()?;
+        candidate.take_if(|candidate| !candidate.tally.is_feasible());
+        candidate.as_ref().map(|candidate| &candidate.tally)
     }
 
     /// Goes on until the incumbent is feasible.
@@ -89,6 +113,15 @@ impl FirstPlan {
         }
         (self.turns, self.conflicts, self.beginner) = (Turns::default(), 0, None);
         optimizer.release_holds();
+        // If it is no worse, the plan that the user has been given stays.
+        if let Some(Some(mut fallback)) = self.fallback.take() {
+            fallback.tally.follow(question.problem, question.ranking);
+            budget.unstoppable(|budget| fallback.tally.update(question.problem, budget));
+            let order = fallback.tally.costs().compare(incumbent.tally.costs());
+            if order.is_lt() || order.is_eq() && question.announced.is_none() {
+                incumbent.take(question.problem, &mut fallback, budget);
+            }
+        }
         question.improved(incumbent, optimizer.bound());
         Ok(())
     }

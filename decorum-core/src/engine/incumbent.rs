@@ -7,7 +7,7 @@ use super::tally::{Occurrences, Tally};
 use super::{Answer, Failure};
 use crate::budget::{Budget, Stopped};
 use crate::error::Error;
-use crate::lowering::Lowering;
+use crate::lowering::{Lowering, starting_value};
 use crate::model::paged::Paged;
 use crate::model::problem::Problem;
 use crate::model::statement::Role;
@@ -55,6 +55,15 @@ impl Candidate {
             differing: WorkList::default(),
             version: incumbent.version,
         }
+    }
+
+    /// Every variable at the value that it has in a new solver. It has yet to be evaluated.
+    pub fn at_starting_values(problem: &Problem, incumbent: &Incumbent) -> Self {
+        let mut candidate = Self::at(incumbent);
+        for (var, domain) in (0..).zip(problem.domains()) {
+            candidate.set(&incumbent.occurrences, var, starting_value(domain));
+        }
+        candidate
     }
 
     /// Catches up with the reference.
@@ -169,16 +178,20 @@ impl Incumbent {
         budget.unstoppable(|budget| self.tally.update(problem, budget));
     }
 
-    /// The incumbent as an answer.
+    pub fn answer(&self, problem: &Problem, bound: Bound) -> Answer {
+        self.tally.answer(problem, bound)
+    }
+}
+
+impl Tally {
     pub fn answer(&self, problem: &Problem, bound: Bound) -> Answer {
         let mut relaxed: Vec<_> = self
-            .tally
             .marks()
             .filter(|(_, mark)| mark.role == Role::Condition)
             .map(|(slot, mark)| (mark.serial, slot))
             .collect();
         relaxed.sort_unstable();
-        let costs = by_level(self.tally.marks().map(|(_, mark)| (mark.rank.level, mark.weighted)));
+        let costs = by_level(self.marks().map(|(_, mark)| (mark.rank.level, mark.weighted)));
         let bounds = match bound {
             Bound::Met => costs.clone(),
             Bound::Proved(Ranking::Weighted, bound) => {
@@ -187,12 +200,11 @@ impl Incumbent {
             Bound::Proved(Ranking::Ordered, _) | Bound::Unknown => {
                 // The ranks before the first gap are settled. Of the others, nothing is known.
                 let gap = if let Bound::Proved(_, bound) = bound {
-                    bound.first_difference(self.tally.costs())
+                    bound.first_difference(self.costs())
                 } else {
                     None
                 };
                 let settled = self
-                    .tally
                     .marks()
                     .filter(|(_, mark)| Some(mark.rank) < gap)
                     .map(|(_, mark)| (mark.rank.level, mark.weighted));
@@ -204,7 +216,7 @@ impl Incumbent {
             }
         };
         Answer {
-            values: self.tally.values().clone(),
+            values: self.values().clone(),
             relaxed: relaxed.into_iter().map(|(_, slot)| slot).collect(),
             costs,
             bounds,

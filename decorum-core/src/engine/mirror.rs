@@ -122,6 +122,7 @@ impl Mirror {
                 Purpose::Narrowing => !entry.is_objective(),
             });
             if let Some(entry) = entry.filter(|_| self.lowered[slot as usize].is_none()) {
+                self.lowering.prepare(problem, &entry.formula, budget)?;
                 self.lowered[slot as usize] = Some(self.lower(problem, slot, entry));
                 budget.spend(self.lowering.take_effort() + entry.formula.nodes.len() as u64);
             }

@@ -118,10 +118,17 @@ impl Engine {
             Err(failure) => Err(failure),
         };
         self.statistics = question.statistics;
-        let answer = bound.map(|bound| {
+        let mut answer = bound.map(|bound| {
             question.announce(&self.incumbent, bound);
             self.incumbent.answer(problem, bound)
         });
+        if let Err(Failure::Stopped) = answer
+            && let Some(tally) = self.first_plan.fallback(&question, &self.incumbent, budget)
+        {
+            let fallback = tally.answer(problem, Bound::Unknown);
+            question.notify(|statistics| Notice::Improved(fallback.clone(), statistics));
+            answer = Ok(fallback);
+        }
         self.optimizer = Some(optimizer);
         let exceeds = |it: &Costs| self.incumbent.tally.costs().compare(it).is_gt();
         match answer {

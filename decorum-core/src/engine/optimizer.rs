@@ -187,6 +187,7 @@ impl Optimizer {
         cores.solved();
         cores.flush(lowering);
         if self.workbench.offer(question.problem, incumbent, budget)? {
+            incumbent.credit("cores");
             question.improved(incumbent, self.bound());
         }
         Ok(())

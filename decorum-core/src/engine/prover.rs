@@ -9,6 +9,9 @@ use crate::lowering::{Lowering, Parts};
 use crate::model::formula::Formula;
 use crate::model::problem::Problem;
 
+/// The work charged for each operand of a new condition.
+const LOADING_WORK: u64 = 20;
+
 #[derive(Clone)]
 struct Switch {
     guard: Atom,
@@ -31,10 +34,20 @@ pub(crate) struct Prover {
 
 impl Prover {
     /// Adds a condition, switched off. Keys count from 0.
-    pub fn add(&mut self, problem: &Problem, condition: &Formula) -> usize {
+    pub fn add(
+        &mut self,
+        problem: &Problem,
+        condition: &Formula,
+        budget: &mut Budget,
+    ) -> Result<usize, Stopped> {
+        budget.check()?;
         self.is_solved = false;
+        self.lowering.prepare(problem, condition, budget)?;
         let (guard, parts) = self.lowering.guard(problem, condition);
-        self.switches.insert(Switch { guard, parts, on: false, assumption: None })
+        budget.spend(
+            self.lowering.take_effort() + LOADING_WORK * condition.operands().count() as u64,
+        );
+        Ok(self.switches.insert(Switch { guard, parts, on: false, assumption: None }))
     }
 
     pub(super) fn remove(&mut self, key: usize) {
@@ -78,7 +91,6 @@ impl Prover {
         budget: &mut Budget,
     ) -> Result<Option<Vec<usize>>, Stopped> {
         self.retract_withdrawn();
-        budget.spend(self.lowering.take_effort());
         if self.is_solved {
             return Ok(None);
         }
@@ -106,7 +118,14 @@ impl Prover {
         let mut wanted = vec![false; self.switches.len()];
         active.iter().for_each(|&key| wanted[key] = true);
         budget.spend(wanted.len() as u64 / 8);
-        wanted.into_iter().enumerate().for_each(|(key, on)| self.switch(key, on));
+        let start = budget.spent();
+        for (key, on) in wanted.into_iter().enumerate() {
+            budget.spend(if self.switches[key].on == on { 0 } else { 8 });
+            self.switch(key, on);
+            if budget.is_overdue(start) {
+                return Err(Stopped);
+            }
+        }
         self.contradiction(Search::Learning, budget)
     }
 }

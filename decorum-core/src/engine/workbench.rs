@@ -31,10 +31,7 @@ impl Workbench {
 
     /// A store of the required constraints, whose reference starts where a new solver's does.
     pub fn from_nothing(problem: &Problem, ranking: Ranking, incumbent: &Incumbent) -> Self {
-        let mut candidate = Candidate::at(incumbent);
-        for (var, domain) in (0..).zip(problem.domains()) {
-            candidate.set(&incumbent.occurrences, var, starting_value(domain));
-        }
+        let candidate = Candidate::at_starting_values(problem, incumbent);
         let mirror = Mirror::new(problem, Purpose::Feasibility, ranking);
         Self { mirror, candidate, learner: Learner::default() }
     }

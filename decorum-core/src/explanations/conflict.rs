@@ -5,12 +5,9 @@ use super::rotation::Rotation;
 use crate::budget::{Budget, Stopped};
 use crate::engine::Prover;
 use crate::lowering::starting_value;
-use crate::model::formula::Formula;
+
 use crate::model::info::ConstraintInfo;
 use crate::model::problem::Problem;
-
-/// The work charged for handing the prover one operand, since it cannot be stopped in the middle.
-const LOADING_WORK: u64 = 20;
 
 /// Constraints that rule out a subject, part of the way to a minimal set. A shrink that is stopped
 /// can be carried on.
@@ -56,7 +53,7 @@ impl Conflict {
                 let candidate = self.candidates.get(self.loaded);
                 let condition =
                     candidate.map_or_else(|| self.subject.condition(), ConstraintInfo::condition);
-                load(prover, problem, &condition, budget)?;
+                prover.add(problem, &condition, budget)?;
                 rotation.add(condition.into_owned());
                 self.loaded += 1;
             }
@@ -83,16 +80,4 @@ impl Conflict {
         self.tools = None;
         Ok(())
     }
-}
-
-/// Gives the prover one more condition, and returns its key.
-pub(super) fn load(
-    prover: &mut Prover,
-    problem: &Problem,
-    condition: &Formula,
-    budget: &mut Budget,
-) -> Result<usize, Stopped> {
-    budget.check()?;
-    budget.spend(LOADING_WORK * condition.operands().count() as u64);
-    Ok(prover.add(problem, condition))
 }

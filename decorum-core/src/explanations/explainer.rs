@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::conflict::{Conflict, load};
+use super::conflict::Conflict;
 use super::explanation::{Explanation, Subject};
 use crate::best_first::Comparator;
 use crate::budget::{Budget, Stopped};
@@ -89,7 +89,7 @@ impl Explainer {
         if !self.settled.contains_key(&id) {
             let key = match self.asked.get(&id) {
                 Some(&key) => key,
-                None => load(&mut self.prover, problem, &preference.condition(), budget)?,
+                None => self.prover.add(problem, &preference.condition(), budget)?,
             };
             self.asked.insert(id, key);
             let mut members = None;
@@ -119,7 +119,7 @@ impl Explainer {
                 if self.stale > self.kept.len() + MOST_STALE {
                     *self = Self::new(problem, &self.solution);
                 }
-                let key = load(&mut self.prover, problem, &subject.condition(), budget)?;
+                let key = self.prover.add(problem, &subject.condition(), budget)?;
                 Question { subject, key, conflict: None }
             }
         };
@@ -156,7 +156,7 @@ impl Explainer {
         budget: &mut Budget,
     ) -> Result<Option<Vec<ConstraintInfo>>, Stopped> {
         for kept in self.kept.iter().take(prefix).skip(self.keys.len()) {
-            self.keys.push(load(&mut self.prover, problem, &kept.condition(), budget)?);
+            self.keys.push(self.prover.add(problem, &kept.condition(), budget)?);
         }
         let core = self.prover.check(&[&self.keys[..prefix], &[key]].concat(), budget)?;
         let member = |key| self.keys.binary_search(&key).ok().map(|place| self.kept[place].clone());

@@ -5,6 +5,7 @@
 //! asserted guard ever rules a solution out.
 
 mod build;
+mod head_start;
 mod walk;
 
 use std::sync::Arc;
@@ -21,7 +22,7 @@ use crate::model::problem::Problem;
 use crate::propagators::Encoding;
 use crate::store::{Origin, Store};
 use build::{Definitions, Relations, Words};
-use walk::Walker;
+use head_start::HeadStart;
 
 /// What a store is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,6 +69,7 @@ pub(crate) struct Lowering {
     definitions: Definitions,
     relations: Relations,
     notes: walk::Notes,
+    head_start: Option<Box<HeadStart>>,
     /// The work done and not yet charged to a budget.
     effort: u64,
 }
@@ -108,19 +110,17 @@ impl Lowering {
     }
 
     pub fn require(&mut self, problem: &Problem, condition: &Formula, origin: Origin) -> Parts {
-        self.build(problem, origin, |builder| Walker::new(builder, condition).require(Atom::TRUE)).1
+        self.walk(problem, condition, origin, |walker| walker.require(Atom::TRUE)).1
     }
 
     /// An atom that implies the condition, and can be true whenever the condition is.
     pub fn guard(&mut self, problem: &Problem, condition: &Formula) -> (Atom, Parts) {
-        self.build(problem, Origin::Definition, |builder| Walker::new(builder, condition).guard())
+        self.walk(problem, condition, Origin::Definition, |walker| walker.guard())
     }
 
     /// A sum that is at least `sign × term`, and can always equal it.
     pub fn cost(&mut self, problem: &Problem, term: &Formula, sign: i128) -> (Sum, Parts) {
-        self.build(problem, Origin::Definition, |builder| {
-            Walker::new(builder, term).objective(sign)
-        })
+        self.walk(problem, term, Origin::Definition, |walker| walker.objective(sign))
     }
 
     /// Retracts some parts, and the definitions that nothing else uses.

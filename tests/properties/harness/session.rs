@@ -37,6 +37,8 @@ pub enum Edit {
     SetRanking(Ranking),
     SetSearch(Search),
     SetSeed(u64),
+    /// The work of the first turn. With a tiny one, every kind of search plays before the proof.
+    SetTurn(Option<u64>),
     /// For each variable, which of its values to start from.
     StartFrom(Vec<Option<usize>>),
     /// Carries on with a clone of the solver.
@@ -48,6 +50,8 @@ pub struct Session {
     pub solver: Solver,
     pub oracle: Oracle,
     pub ranking: Ranking,
+    search: Search,
+    turn: Option<u64>,
     pub variables: Vec<Variable>,
     pub handles: Vec<Handle>,
     /// The id of each of the oracle's wishes.
@@ -64,6 +68,8 @@ impl Session {
             solver: Solver::new(),
             oracle: Oracle::new(),
             ranking: Ranking::Weighted,
+            search: Search::Learning,
+            turn: None,
             variables: Vec::new(),
             handles: Vec::new(),
             ids: Vec::new(),
@@ -72,6 +78,18 @@ impl Session {
         };
         session.solver.set_work_limit(AMPLE_WORK);
         variables.iter().for_each(|variable| session.declare(variable));
+        session
+    }
+
+    /// The same problem and settings, in a solver that has answered nothing.
+    pub fn anew(&self) -> Self {
+        let mut session = Self::new(&self.variables);
+        self.oracle.wishes.iter().for_each(|wish| session.add(wish));
+        for edit in
+            [Edit::SetRanking(self.ranking), Edit::SetSearch(self.search), Edit::SetTurn(self.turn)]
+        {
+            session.edit(&edit);
+        }
         session
     }
 
@@ -111,7 +129,14 @@ impl Session {
                     Ranking::Ordered => Comparator::Ordered,
                 });
             }
-            Edit::SetSearch(search) => self.solver.set_search(search),
+            Edit::SetSearch(search) => {
+                self.search = search;
+                self.solver.set_search(search);
+            }
+            Edit::SetTurn(work) => {
+                self.turn = work;
+                work.into_iter().for_each(|work| self.solver.set_first_turn(work));
+            }
             Edit::SetSeed(seed) => self.solver.set_seed(seed),
             Edit::StartFrom(ref picks) => self.start_from(picks),
             Edit::Clone => self.solver = self.solver.clone(),

@@ -19,10 +19,15 @@ pub(super) struct Walker<'w, 'b> {
 }
 
 impl<'w, 'b> Walker<'w, 'b> {
-    pub fn new(builder: &'w mut Builder<'b>, formula: &'w Formula) -> Self {
-        let mut notes = std::mem::take(&mut builder.lowering.notes);
-        notes.survey(formula);
+    /// The notes have surveyed the formula.
+    pub fn with(builder: &'w mut Builder<'b>, formula: &'w Formula, notes: Notes) -> Self {
         Self { builder, formula, notes }
+    }
+
+    /// Lowers a node as a number before its user needs it, and gives the work that this took.
+    pub fn define(&mut self, index: u32) -> u64 {
+        *self.notes.lowered(index) = Some(Box::new(self.term(Operand::Node(index))));
+        self.builder.lowering.take_effort()
     }
 
     fn node(&self, index: u32) -> &'w Node {

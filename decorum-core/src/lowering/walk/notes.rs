@@ -2,6 +2,7 @@
 
 use super::terms::Term;
 use crate::model::formula::{Formula, Operand};
+use crate::model::op::Op;
 
 /// The most levels of a formula that one recursion goes through.
 const FLIGHT: u8 = 24;
@@ -52,7 +53,7 @@ pub(in crate::lowering) struct Notes {
 }
 
 impl Notes {
-    pub(super) fn survey(&mut self, formula: &Formula) {
+    pub fn survey(&mut self, formula: &Formula) {
         self.notes.clear();
         self.values.resize(formula.nodes.len(), None);
         for node in &formula.nodes {
@@ -69,6 +70,25 @@ impl Notes {
             }
             self.notes.push(note);
         }
+    }
+
+    /// The nodes that will be lowered as exact numbers, whatever is made of their users, last first.
+    pub fn definitions(&self, formula: &Formula) -> Vec<u32> {
+        let mut is_exact: Vec<_> =
+            (0..self.notes.len() as u32).map(|it| self.is_landing(it)).collect();
+        for (user, _) in
+            formula.nodes.iter().zip(&self.notes).filter(|it| it.1.scope == Scope::Many)
+        {
+            for operand in user.op.operands() {
+                let Operand::Node(index) = *operand else { continue };
+                is_exact[index as usize] |= match &formula.nodes[index as usize].op {
+                    // An objective or a comparison may need only one side of these.
+                    Op::Sum(_) | Op::Min(_) | Op::Max(_) | Op::Abs(_) => false,
+                    op => !(op.is_condition() && user.op.is_condition()),
+                };
+            }
+        }
+        (0..is_exact.len() as u32).rev().filter(|&index| is_exact[index as usize]).collect()
     }
 
     pub(super) fn scope(&self, operand: Operand) -> Scope {
