@@ -56,7 +56,12 @@ impl Budget {
     /// that repeated short calls still get somewhere.
     #[inline]
     pub fn is_overdue(&mut self, start: u64) -> bool {
-        self.spent - start > GRACE && self.check().is_err() && self.interrupted
+        !self.is_in_grace(start) && self.check().is_err() && self.interrupted
+    }
+
+    #[inline]
+    pub fn is_in_grace(&self, start: u64) -> bool {
+        self.spent - start <= GRACE
     }
 
     /// Runs `task` with at most `work` more units. Afterwards, `check` tells whether it was this

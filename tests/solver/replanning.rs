@@ -330,3 +330,51 @@ fn a_report_says_when_the_problem_has_changed() -> Outcome {
     }
     Ok(())
 }
+
+/// Whichever step of the repair the limit cuts short.
+#[test]
+fn a_stopped_repair_leaves_no_trace_in_a_listing() -> Outcome {
+    for limit in 0..150 {
+        let mut solver = Solver::new();
+        model! { solver =>
+            var x[4] in 0..4;
+            for i in 0..4 {
+                for j in 0..i {
+                    x[i] != x[j];
+                }
+            }
+        }
+        let old = solver.solve()?.values(&x);
+        solver.add(x[0].ne(old[0]))?;
+        solver.set_work_limit(limit);
+        drop(solver.solve());
+        solver.start_from([(x[0], old[1]), (x[1], old[0])])?;
+        solver.set_work_limit(5);
+        let plans = solver.optimal_solutions(&x)?.filter(|it| !matches!(it, Err(Error::Stopped)));
+        assert_eq!(plans.collect::<Result<Vec<_>, _>>()?.len(), 18);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_call_too_short_to_repair_falls_back_on_the_starting_values() -> Outcome {
+    for is_wished in [false, true] {
+        let (mut solver, x) = crowded(16)?;
+        if !is_wished {
+            solver.remove_all(solver.constraints().map(|it| it.id()))?;
+        }
+        solver.start_from(x.iter().zip((0..16).map(|i| 14 - i % 15)))?;
+        solver.set_work_limit(100_000);
+        solver.solve()?;
+        solver.add(x[1].le(1))?;
+        solver.set_work_limit(1);
+        assert_eq!(solver.solve()?.values(&x), [0; 16]);
+
+        // That plan stays if it is optimal. If not, the one before it is still repaired.
+        solver.add(x[2].le(14))?;
+        solver.set_work_limit(10_000);
+        let plan = solver.solve()?;
+        assert_eq!(plan.value(x[5]), if is_wished { 9 } else { 0 });
+    }
+    Ok(())
+}

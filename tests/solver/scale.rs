@@ -1,5 +1,7 @@
 //! Calls that are easily made quadratic, held to a limit on their work and their memory.
 
+use std::time::Duration;
+
 use allocation_counter::measure;
 use decorum::prelude::*;
 use decorum::{Error, Solution};
@@ -187,6 +189,45 @@ fn an_overload_is_found_among_many_starts() -> Outcome {
             cumulative(loose.iter().chain(&tight).map(|start| (start, 2, 1)), 1);
         }
         assert_eq!(solver.propagate().is_ok(), fits);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_cycle_is_damped_under_a_tiny_limit_too() -> Outcome {
+    let mut solver = Solver::new();
+    model! { solver =>
+        var x[2] in 0..1_000_000_000_i64;
+        1_000_000 * x[0] < 1_000_001 * x[1];
+        1_000_001 * x[1] < 1_000_000 * x[0];
+    }
+    solver.set_work_limit(30);
+    assert!((0..20_000).any(|_| solver.propagate().is_ok()));
+    Ok(())
+}
+
+/// The clock can stop a call while it records its deductions, which no work limit does.
+#[test]
+fn calls_that_the_clock_cuts_short_add_up_to_the_same_domains() -> Outcome {
+    const SIZE: usize = 1_500;
+    let mut solver = Solver::new();
+    model! { solver =>
+        var x[SIZE] in 0..SIZE;
+        all_different(&x);
+        fixed: for i in 0..SIZE / 2 {
+            x[i] == i;
+        }
+    }
+    solver.set_time_limit(Duration::from_millis(2));
+    for least in [SIZE / 2, 100] {
+        while matches!(solver.propagate(), Err(Error::Stopped)) {}
+        solver.set_time_limit(None);
+        let narrowed = solver.propagate()?;
+        assert!(x[SIZE / 2..].iter().all(|x| narrowed.domain(x).next() == Some(least)));
+        solver.set_time_limit(Duration::from_millis(2));
+        if least > 100 {
+            solver.remove(fixed[100])?;
+        }
     }
     Ok(())
 }

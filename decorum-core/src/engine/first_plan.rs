@@ -7,12 +7,14 @@
 
 use super::incumbent::{Candidate, Incumbent};
 use super::optimizer::Optimizer;
-use super::tally::Tally;
+
 use super::turns::Turns;
 use super::workbench::Workbench;
 use super::{Failure, Question};
 use crate::budget::Budget;
 use crate::enumeration::Outcome;
+use crate::model::paged::Paged;
+use crate::model::problem::Problem;
 
 /// The first turn after an edit, for each clause and propagator. It is less than they took to make,
 /// so a used solver loses less here than a new one does on building its store.
@@ -29,8 +31,10 @@ pub(super) struct FirstPlan {
     conflicts: u64,
     /// The search from nothing. It follows edits until there is a plan.
     beginner: Option<Box<Workbench>>,
-    /// The starting values, once they have been looked at since the last edit, if they are a solution.
-    fallback: Option<Option<Box<Candidate>>>,
+    /// Whether `fall_back` has been tried since the last edit.
+    has_fallen_back: bool,
+    /// The values that it put aside, which are still to have one turn of repair.
+    put_aside: Option<Paged<i64>>,
     has_run: bool,
     /// Whether the solver has anything that a new one would not.
     has_past: bool,
@@ -38,34 +42,29 @@ pub(super) struct FirstPlan {
 
 impl FirstPlan {
     pub fn edited(&mut self, slot: u32) {
-        self.fallback = None;
+        self.has_fallen_back = false;
         self.beginner.iter_mut().for_each(|beginner| beginner.edited(slot));
         (self.turns, self.has_past) = (Turns::default(), self.has_past || self.has_run);
     }
 
     /// Notes that the incumbent has values from elsewhere.
     pub fn started(&mut self) {
-        (self.turns, self.has_past) = (Turns::default(), true);
+        (self.turns, self.has_past, self.put_aside) = (Turns::default(), true, None);
     }
 
-    /// A plan for a call that was stopped without one: the starting values, with which a new solver
-    /// would have answered. They do not become the incumbent, which is likely to be nearly a far
-    /// better plan, and whose repair goes on at the next call.
-    pub fn fallback(
-        &mut self,
-        question: &Question,
-        incumbent: &Incumbent,
-        budget: &mut Budget,
-    ) -> Option<&Tally> {
-        let Question { problem, ranking, .. } = *question;
-        let candidate = self.fallback.get_or_insert_with(|| {
-            Some(Box::new(Candidate::at_starting_values(problem, incumbent)))
-        });
-        let tally = &mut candidate.as_mut()?.tally;
-        tally.follow(problem, ranking);
-        budget.despite_work_limit(|budget| tally.update(problem, budget)).ok()?;
-        candidate.take_if(|candidate| !candidate.tally.is_feasible());
-        candidate.as_ref().map(|candidate| &candidate.tally)
+    /// For a call that was stopped without a plan: tries the starting values, with which a new solver
+    /// would have answered. The incumbent that they replace may be nearly a far better plan.
+    pub fn fall_back(&mut self, problem: &Problem, incumbent: &mut Incumbent, budget: &mut Budget) {
+        if !self.has_past || std::mem::replace(&mut self.has_fallen_back, true) {
+            return;
+        }
+        let mut candidate = Candidate::at_starting_values(problem, incumbent);
+        let evaluated = budget.despite_work_limit(|budget| candidate.tally.update(problem, budget));
+        if evaluated.is_ok() && candidate.tally.is_feasible() {
+            self.put_aside.get_or_insert_with(|| incumbent.tally.values().clone());
+            incumbent.take(problem, &mut candidate, budget);
+            self.turns = Turns::default();
+        }
     }
 
     /// Goes on until the incumbent is feasible.
@@ -86,14 +85,19 @@ impl FirstPlan {
         };
         if self.turns.number == 0 {
             optimizer.release_holds();
+            self.put_aside.iter().for_each(|_| self.turns.pass());
         }
-        while !incumbent.tally.is_feasible() {
+        while !incumbent.tally.is_feasible() || self.put_aside.is_some() {
             let (number, before) = (self.turns.number, question.statistics.conflicts);
             let outcome = self.turns.run(first, budget, |budget| match (number, self.has_past) {
                 (0, _) => {
                     optimizer.explore(question, incumbent, |it| it.tally.is_feasible(), budget)
                 }
-                (_, true) if number % 2 == 1 => optimizer.repair(question, incumbent, budget),
+                (_, true) if number % 2 == 1 => {
+                    let values =
+                        self.put_aside.as_ref().unwrap_or(incumbent.tally.values()).clone();
+                    optimizer.repair(question, &values, incumbent, budget)
+                }
                 (_, false) if !has_wishes => {
                     optimizer.explore(question, incumbent, |it| it.tally.is_feasible(), budget)
                 }
@@ -102,26 +106,18 @@ impl FirstPlan {
             self.conflicts += question.statistics.conflicts - before;
             match outcome {
                 Err(Failure::Stopped) => budget.check()?,
-                outcome => outcome?,
+                Err(failure) => return Err(failure),
+                Ok(()) => self.put_aside = None,
             }
             if self.conflicts < CONFLICTS.min(question.turn) && !(number == 0 && self.has_past) {
                 self.turns.extend();
             } else {
                 self.turns.pass();
-                self.conflicts = 0;
+                (self.conflicts, self.put_aside) = (0, None);
             }
         }
         (self.turns, self.conflicts, self.beginner) = (Turns::default(), 0, None);
         optimizer.release_holds();
-        // If it is no worse, the plan that the user has been given stays.
-        if let Some(Some(mut fallback)) = self.fallback.take() {
-            fallback.tally.follow(question.problem, question.ranking);
-            budget.unstoppable(|budget| fallback.tally.update(question.problem, budget));
-            let order = fallback.tally.costs().compare(incumbent.tally.costs());
-            if order.is_lt() || order.is_eq() && question.announced.is_none() {
-                incumbent.take(question.problem, &mut fallback, budget);
-            }
-        }
         question.improved(incumbent, optimizer.bound());
         Ok(())
     }

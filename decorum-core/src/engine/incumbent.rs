@@ -178,20 +178,16 @@ impl Incumbent {
         budget.unstoppable(|budget| self.tally.update(problem, budget));
     }
 
-    pub fn answer(&self, problem: &Problem, bound: Bound) -> Answer {
-        self.tally.answer(problem, bound)
-    }
-}
-
-impl Tally {
+    /// The incumbent as an answer.
     pub fn answer(&self, problem: &Problem, bound: Bound) -> Answer {
         let mut relaxed: Vec<_> = self
+            .tally
             .marks()
             .filter(|(_, mark)| mark.role == Role::Condition)
             .map(|(slot, mark)| (mark.serial, slot))
             .collect();
         relaxed.sort_unstable();
-        let costs = by_level(self.marks().map(|(_, mark)| (mark.rank.level, mark.weighted)));
+        let costs = by_level(self.tally.marks().map(|(_, mark)| (mark.rank.level, mark.weighted)));
         let bounds = match bound {
             Bound::Met => costs.clone(),
             Bound::Proved(Ranking::Weighted, bound) => {
@@ -200,11 +196,12 @@ impl Tally {
             Bound::Proved(Ranking::Ordered, _) | Bound::Unknown => {
                 // The ranks before the first gap are settled. Of the others, nothing is known.
                 let gap = if let Bound::Proved(_, bound) = bound {
-                    bound.first_difference(self.costs())
+                    bound.first_difference(self.tally.costs())
                 } else {
                     None
                 };
                 let settled = self
+                    .tally
                     .marks()
                     .filter(|(_, mark)| Some(mark.rank) < gap)
                     .map(|(_, mark)| (mark.rank.level, mark.weighted));
@@ -216,7 +213,7 @@ impl Tally {
             }
         };
         Answer {
-            values: self.values().clone(),
+            values: self.tally.values().clone(),
             relaxed: relaxed.into_iter().map(|(_, slot)| slot).collect(),
             costs,
             bounds,

@@ -63,6 +63,8 @@ impl Listing {
     ) -> Result<Listed, Failure> {
         let allowance = *self.allowance.get_or_insert_with(|| {
             let is_tight = question.ceiling.as_ref() == Some(optimizer.core_bound());
+            optimizer.release_holds();
+            optimizer.workbench.mirror.lowering.store.end_pause();
             optimizer.workbench.start_from_incumbent(question.problem, incumbent);
             let mirror = &mut optimizer.workbench.mirror;
             mirror.cores.assume_all(&mut mirror.lowering, is_tight);

@@ -106,6 +106,9 @@ impl Engine {
         }
         let mut optimizer = self.take_optimizer(&question, budget)?;
         let outcome = self.search(&mut optimizer, &mut question, budget);
+        if matches!(outcome, Err(Failure::Stopped)) && !self.incumbent.tally.is_feasible() {
+            self.first_plan.fall_back(problem, &mut self.incumbent, budget);
+        }
         // Nothing is proved under a user's comparator, nor by a store that is not up to date.
         let is_bounded = !question.is_custom() && optimizer.workbench.mirror.is_current();
         let bound = match outcome {
@@ -118,17 +121,11 @@ impl Engine {
             Err(failure) => Err(failure),
         };
         self.statistics = question.statistics;
-        let mut answer = bound.map(|bound| {
+        let answer = bound.map(|bound| {
             question.announce(&self.incumbent, bound);
             self.incumbent.answer(problem, bound)
         });
-        if let Err(Failure::Stopped) = answer
-            && let Some(tally) = self.first_plan.fallback(&question, &self.incumbent, budget)
-        {
-            let fallback = tally.answer(problem, Bound::Unknown);
-            question.notify(|statistics| Notice::Improved(fallback.clone(), statistics));
-            answer = Ok(fallback);
-        }
+
         self.optimizer = Some(optimizer);
         let exceeds = |it: &Costs| self.incumbent.tally.costs().compare(it).is_gt();
         match answer {

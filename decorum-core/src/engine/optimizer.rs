@@ -11,6 +11,7 @@ use crate::deductions::Source;
 use crate::enumeration::Outcome;
 use crate::error::Error;
 
+use crate::model::paged::Paged;
 use crate::model::problem::Problem;
 
 #[derive(Clone)]
@@ -132,7 +133,7 @@ impl Optimizer {
         Ok(())
     }
 
-    /// Finds a solution near the incumbent, with no wish assumed. Every variable is assumed to keep
+    /// Offers a solution near some values, with no wish assumed. Every variable is assumed to keep
     /// its value instead, and those in a contradiction are let go. All at once, they take one pass
     /// of propagation, where a decision for each would take one each.
     ///
@@ -140,12 +141,13 @@ impl Optimizer {
     pub fn repair(
         &mut self,
         question: &mut Question,
+        values: &Paged<i64>,
         incumbent: &mut Incumbent,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
         let (problem, workbench) = (question.problem, &mut self.workbench);
         let holds = self.holds.get_or_insert_with(|| {
-            workbench.start_from_incumbent(problem, incumbent);
+            workbench.start_from(problem, incumbent, (0..).zip(values.iter().copied()));
             let (Mirror { lowering, cores, .. }, mut atoms) = (&mut workbench.mirror, Vec::new());
             cores.assume_all(lowering, false);
             lowering.store.end_pause();

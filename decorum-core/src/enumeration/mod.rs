@@ -27,7 +27,8 @@ pub enum Search {
     #[default]
     Learning,
     /// The paper's own: a failure retracts only the latest decision that it rests on, and no
-    /// nogood outlives its decisions. It is much slower on hard problems.
+    /// nogood outlives its decisions. It is much slower on hard problems, and a call that is
+    /// stopped begins its configuration afresh.
     DynamicBacktracking,
 }
 

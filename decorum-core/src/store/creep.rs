@@ -27,11 +27,20 @@ pub(super) struct Creep {
     moves: Vec<(u32, u32)>,
     /// The propagators that are damped.
     damped: Vec<PropagatorId>,
+    /// Whether any side is past `HOPELESS`.
+    is_hopeless: bool,
 }
 
 impl Creep {
     pub fn grow(&mut self, variables: usize) {
         lengthen(&mut self.moves, 2 * variables, (0, 0));
+    }
+
+    /// Whether a propagation that began when `start` had been spent is to go on past its limit. A
+    /// stop forgets the laps, so under a tiny limit no cycle would ever be damped.
+    #[cold]
+    pub fn needs_grace(&self, budget: &Budget, start: u64) -> bool {
+        self.is_hopeless && budget.is_in_grace(start)
     }
 
     fn pace(&self, side: Side) -> u32 {
@@ -44,7 +53,7 @@ impl Store {
     /// Ends a propagation.
     #[inline]
     pub(super) fn restart_creep(&mut self) {
-        self.creep.round = self.creep.round.wrapping_add(1);
+        (self.creep.round, self.creep.is_hopeless) = (self.creep.round.wrapping_add(1), false);
         while let Some(id) = self.creep.damped.pop() {
             self.propagators.get_mut(id.0 as usize).into_iter().for_each(|it| it.damped = false);
         }
@@ -59,6 +68,7 @@ impl Store {
             return false;
         }
         if moves >= HOPELESS && moves.is_multiple_of(PATIENCE) {
+            self.creep.is_hopeless = true;
             self.damp_cycle(side, budget);
         }
         moves.is_power_of_two() && self.find_cycle(side, budget)

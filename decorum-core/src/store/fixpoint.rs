@@ -101,8 +101,11 @@ impl Store {
         if self.domains.level() == 0 {
             self.clauses.visit_pending(&mut self.domains, budget)?;
         }
+        let start = budget.spent();
         loop {
-            budget.check()?;
+            if budget.check().is_err() && !self.creep.needs_grace(budget, start) {
+                return Err(Interruption::Stopped);
+            }
             // The propagators hear first, so that the clauses see several events of a side as one.
             if self.shown[1] < self.domains.now() {
                 let event = *self.domains.event(self.shown[1] + 1);
