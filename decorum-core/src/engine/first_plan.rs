@@ -101,7 +101,9 @@ impl FirstPlan {
                 (_, false) if !has_wishes => {
                     optimizer.explore(question, incumbent, |it| it.tally.is_feasible(), budget)
                 }
-                _ => begin(&mut self.beginner, question, incumbent, budget),
+                _ => begin(&mut self.beginner, question, incumbent, budget).inspect(|()| {
+                    optimizer.workbench.start_from_incumbent(question.problem, incumbent)
+                }),
             });
             self.conflicts += question.statistics.conflicts - before;
             match outcome {
