@@ -3,6 +3,8 @@
 //! `cargo bench --bench figures -- [FIGURE]... [--data DIR]`
 
 mod celar;
+#[path = "../../tests/properties/harness/cheapest.rs"]
+mod cheapest;
 mod claim;
 mod endurance;
 #[path = "../../examples/frequencies/instance.rs"]

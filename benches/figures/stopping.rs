@@ -4,10 +4,11 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use decorum::best_first::{Choose, Preference, min_cost_hitting_set};
+
 use decorum::prelude::*;
 use decorum::{CancelToken, Error};
 
+use crate::cheapest::Cheapest;
 use crate::ring::Ring;
 
 /// When each call is cancelled, in milliseconds after its start.
@@ -108,18 +109,6 @@ fn remainder() -> Result<Solver, Error> {
         x % 3 == 0;
     }
     Ok(solver)
-}
-
-struct Cheapest;
-
-impl Choose for Cheapest {
-    fn best_promising_configuration(
-        &self,
-        preferences: &[Preference],
-        explanations: &[Vec<ConstraintId>],
-    ) -> Vec<ConstraintId> {
-        min_cost_hitting_set(preferences, explanations).unwrap_or_default()
-    }
 }
 
 fn clashes() -> Result<Solver, Error> {

@@ -1,5 +1,7 @@
 //! The solver's calls, one behaviour at a time.
 
+#[path = "../properties/harness/cheapest.rs"]
+mod cheapest;
 mod control;
 mod editing;
 mod errors;

@@ -1,10 +1,10 @@
 //! Plans, starts and proofs across edits, where the wishes are too hard to settle again each time.
 
-use decorum::best_first::{Choose, Preference, min_cost_hitting_set};
 use decorum::prelude::*;
 use decorum::{Error, Event, Solution};
 
 use crate::Outcome;
+use crate::cheapest::Cheapest;
 
 /// One guest more than there are tables, and nobody wants to share.
 fn crowded(guests: usize) -> Result<(Solver, Vec<Var<usize>>), Error> {
@@ -228,18 +228,6 @@ fn a_proof_falls_with_a_constraint_that_it_rests_on_among_hundreds() -> Outcome 
         assert_eq!(solver.solve()?.cost(1), unused.clone().solve()?.cost(1));
     }
     Ok(())
-}
-
-struct Cheapest;
-
-impl Choose for Cheapest {
-    fn best_promising_configuration(
-        &self,
-        preferences: &[Preference],
-        explanations: &[Vec<ConstraintId>],
-    ) -> Vec<ConstraintId> {
-        min_cost_hitting_set(preferences, explanations).unwrap()
-    }
 }
 
 #[test]
