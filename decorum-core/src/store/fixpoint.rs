@@ -98,10 +98,11 @@ impl Store {
     }
 
     fn reach_fixpoint(&mut self, budget: &mut Budget) -> Result<(), Interruption> {
+        // Visits that are cut short have used up the grace too, so the loop then stops at once.
+        let start = budget.spent();
         if self.domains.level() == 0 {
             self.clauses.visit_pending(&mut self.domains, budget)?;
         }
-        let start = budget.spent();
         loop {
             if budget.check().is_err() && !self.creep.needs_grace(budget, start) {
                 return Err(Interruption::Stopped);
