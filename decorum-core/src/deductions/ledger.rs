@@ -221,11 +221,14 @@ impl Ledger {
             }
             self.unlink(id, ids);
         }
-        for block in
-            ids.extract_if(.., |id| self.deductions[id.0 as usize].is_block()).collect::<Vec<_>>()
-        {
-            self.deductions.remove(block.0 as usize);
-        }
+        // The others leave the ledger when their variables are rebuilt.
+        ids.retain(|&id| {
+            let is_block = self.get(id).is_block();
+            if is_block {
+                self.deductions.remove(id.0 as usize);
+            }
+            !is_block
+        });
         restored.sort_unstable();
         restored.dedup();
         for &variable in restored.iter() {

@@ -146,7 +146,8 @@ impl Custom {
         let carried = incumbent.answer(problem, Bound::Met);
         let mut turns = self.turns;
         let explored = loop {
-            let outcome = turns.run(first, budget, |budget| match self.turns.number % 2 {
+            let player = turns.number % 2;
+            let outcome = turns.run(first, budget, |budget| match player {
                 0 => self.explore(question, chooser, &carried.values, budget),
                 _ => question
                     .unobserved(|it| stand_in(it, incumbent, budget))
@@ -156,15 +157,12 @@ impl Custom {
                 break outcome;
             }
             turns.pass();
-            self.turns = turns;
         };
         self.turns = if explored.is_ok() { Turns::default() } else { turns };
         explored?;
 
         let relaxed = slots(&self.base.relaxed());
-        let values = self.values(carried, &relaxed);
-        let mut candidate = incumbent.evaluate(problem, &values, budget)?;
-        incumbent.take(problem, &mut candidate, budget);
+        incumbent.replace(problem, &self.values(carried, &relaxed), budget)?;
         if problem.iter().any(|entry| entry.is_objective()) {
             self.objectives.get_or_insert_default().optimize(question, relaxed, incumbent, budget)
         } else {
@@ -262,8 +260,7 @@ impl Objectives {
             self.variant.start_from(incumbent.tally.values());
         }
         let answer = self.variant.solve(question, budget)?;
-        let mut candidate = incumbent.evaluate(problem, &answer.values, budget)?;
-        incumbent.take(problem, &mut candidate, budget);
+        incumbent.replace(problem, &answer.values, budget)?;
         self.version = Some(incumbent.version());
         if answer.optimal { Ok(()) } else { Err(Failure::Stopped) }
     }

@@ -85,25 +85,24 @@ impl FirstPlan {
         };
         if self.turns.number == 0 {
             optimizer.release_holds();
-            self.put_aside.iter().for_each(|_| self.turns.pass());
+            if self.put_aside.is_some() {
+                self.turns.pass();
+            }
         }
         while !incumbent.tally.is_feasible() || self.put_aside.is_some() {
             let (number, before) = (self.turns.number, question.statistics.conflicts);
-            let outcome = self.turns.run(first, budget, |budget| match (number, self.has_past) {
-                (0, _) => {
+            let outcome = self.turns.run(first, budget, |budget| {
+                if number == 0 || !(self.has_past || has_wishes) {
                     optimizer.explore(question, incumbent, |it| it.tally.is_feasible(), budget)
-                }
-                (_, true) if number % 2 == 1 => {
+                } else if self.has_past && number % 2 == 1 {
                     let values =
                         self.put_aside.as_ref().unwrap_or(incumbent.tally.values()).clone();
                     optimizer.repair(question, &values, incumbent, budget)
+                } else {
+                    begin(&mut self.beginner, question, incumbent, budget)?;
+                    optimizer.workbench.start_from_incumbent(question.problem, incumbent);
+                    Ok(())
                 }
-                (_, false) if !has_wishes => {
-                    optimizer.explore(question, incumbent, |it| it.tally.is_feasible(), budget)
-                }
-                _ => begin(&mut self.beginner, question, incumbent, budget).inspect(|()| {
-                    optimizer.workbench.start_from_incumbent(question.problem, incumbent)
-                }),
             });
             self.conflicts += question.statistics.conflicts - before;
             match outcome {

@@ -128,6 +128,18 @@ impl Incumbent {
         Ok(candidate)
     }
 
+    /// Checks a solution from elsewhere, and takes it whatever it costs.
+    pub fn replace(
+        &mut self,
+        problem: &Problem,
+        values: &Paged<i64>,
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
+        let mut candidate = self.evaluate(problem, values, budget)?;
+        self.take(problem, &mut candidate, budget);
+        Ok(())
+    }
+
     /// Evaluates what a store says is a solution.
     pub fn check(
         &self,

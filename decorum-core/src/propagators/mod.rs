@@ -41,7 +41,7 @@ use crate::deductions::{Atom, Conflict, Domains, Event, Point, Side, Sum};
 pub(crate) enum Wake {
     Yes,
     No,
-    /// At the base only: it is to hear of nothing more until then, as if it were new. Many that
+    /// At the base only: it is to hear of no event until it has run, as if it were new. Many that
     /// are switched on together are then started in a good order.
     Afresh,
 }

@@ -216,7 +216,6 @@ struct Sequence {
     /// `None` once the sequence has ended.
     solver: Option<Box<Solver>>,
     first: Option<Solution>,
-
     was_stopped: bool,
 }
 
