@@ -12,7 +12,7 @@ pub(super) struct Known<'a> {
     pub nodes: &'a [Node],
 }
 
-type Interval = (i128, i128);
+pub(super) type Interval = (i128, i128);
 
 impl Known<'_> {
     pub fn bounds(self, operand: Operand) -> Interval {
@@ -91,42 +91,16 @@ impl Known<'_> {
                 let reachable = (0..).zip(items).filter(|(at, _)| (first..=last).contains(at));
                 hull(reachable.map(|(_, item)| bounds(item)))
             }
-            Op::NoOverlap(tasks) => {
-                tasks.iter().try_for_each(|&[start, length]| self.check_task(start, length))?;
+            Op::Global(global, items) => {
+                global.meaning().check(&items.iter().map(bounds).collect::<Vec<_>>())?;
                 (0, 1)
             }
-            Op::Cumulative(tasks, capacity) => {
-                self.check_resource(tasks, *capacity)?;
-                (0, 1)
-            }
-            _ => (0, 1),
+            Op::Compare(..) | Op::And(_) | Op::Or(_) | Op::Not(_) | Op::In(..) => (0, 1),
         })
-    }
-
-    fn check_task(self, start: Operand, length: Operand) -> Result<(), Mistake> {
-        let (shortest, longest) = self.bounds(length);
-        if shortest < 0 {
-            return Err(Mistake::NegativeLength);
-        }
-        narrow(self.bounds(start).1 + longest).map(drop)
-    }
-
-    fn check_resource(self, tasks: &[[Operand; 3]], capacity: Operand) -> Result<(), Mistake> {
-        let mut total = 0;
-        for &[start, length, demand] in tasks {
-            self.check_task(start, length)?;
-            let (least, most) = self.bounds(demand);
-            if least < 0 {
-                return Err(Mistake::NegativeDemand);
-            }
-            total += most;
-        }
-        narrow(total)?;
-        if self.bounds(capacity).0 < 0 { Err(Mistake::NegativeCapacity) } else { Ok(()) }
     }
 }
 
-fn narrow(value: i128) -> Result<i64, Mistake> {
+pub(super) fn narrow(value: i128) -> Result<i64, Mistake> {
     value.try_into().map_err(|_| Mistake::Overflow)
 }
 

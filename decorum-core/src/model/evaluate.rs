@@ -86,39 +86,8 @@ impl Op<Operand> {
             Self::Or(conditions) => conditions.iter().any(holds).into(),
             Self::Not(condition) => (!holds(condition)).into(),
             Self::In(term, values) => values.contains(operand(*term)?).into(),
-            Self::AllDifferent(_) => {
-                let values = self.load(&operand, buffer)?;
-                values.sort_unstable();
-                values.is_sorted_by(|a, b| a < b).into()
-            }
-            Self::Table(_, rows) => rows.contains(self.load(&operand, buffer)?).into(),
-            Self::NoOverlap(tasks) => {
-                let task =
-                    |&[start, length]: &[Operand; 2]| Some([operand(start)?, operand(length)?, 1]);
-                (peak_demand(tasks.iter().map(task), buffer)? <= 1).into()
-            }
-            Self::Cumulative(tasks, capacity) => {
-                let task = |&[start, length, demand]: &[Operand; 3]| {
-                    Some([operand(start)?, operand(length)?, operand(demand)?])
-                };
-                (peak_demand(tasks.iter().map(task), buffer)? <= operand(*capacity)?).into()
-            }
-            Self::Regular(symbols, automaton) => {
-                let step = |state, &symbol| automaton.next(state, operand(symbol)?);
-                let state = symbols.iter().try_fold(automaton.start, step)?;
-                automaton.accepting[state as usize].into()
-            }
-            Self::Cardinality(_, limits) => {
-                let values = self.load(&operand, buffer)?;
-                values.sort_unstable();
-                let count = |value| {
-                    values.partition_point(|&other| other <= value)
-                        - values.partition_point(|&other| other < value)
-                };
-                limits
-                    .iter()
-                    .all(|limit| (limit.least..=limit.most).contains(&(count(limit.value) as i64)))
-                    .into()
+            Self::Global(global, _) => {
+                (global.meaning().violation(self.load(&operand, buffer)?) == 0).into()
             }
         })
     }
@@ -128,34 +97,11 @@ impl Op<Operand> {
         &self,
         operand: impl Fn(Operand) -> Option<i64>,
         buffer: &'a mut Vec<i64>,
-    ) -> Option<&'a mut [i64]> {
+    ) -> Option<&'a mut Vec<i64>> {
         buffer.clear();
         for &item in self.operands() {
             buffer.push(operand(item)?);
         }
         Some(buffer)
     }
-}
-
-/// The greatest total demand at any time, of tasks given as start, length and demand.
-fn peak_demand(
-    tasks: impl Iterator<Item = Option<[i64; 3]>>,
-    buffer: &mut Vec<i64>,
-) -> Option<i64> {
-    buffer.clear();
-    for task in tasks {
-        let [start, length, demand] = task?;
-        if length > 0 {
-            buffer.extend([start, demand, start.wrapping_add(length), demand.wrapping_neg()]);
-        }
-    }
-    // At any one time, the tasks that end sort before those that start.
-    let (changes, _) = buffer.as_chunks_mut::<2>();
-    changes.sort_unstable();
-    let (mut load, mut peak) = (0_i64, 0);
-    for &[_, change] in &*changes {
-        load = load.wrapping_add(change);
-        peak = peak.max(load);
-    }
-    Some(peak)
 }

@@ -6,6 +6,7 @@ mod costs;
 pub(crate) mod evaluate;
 mod flatten;
 pub(crate) mod formula;
+pub(crate) mod globals;
 pub(crate) mod info;
 pub(crate) mod int_set;
 pub(crate) mod lineage;

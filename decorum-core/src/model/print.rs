@@ -4,6 +4,7 @@
 //! expression with 2^60 leaves prints at once.
 
 use super::formula::{Formula, Operand};
+use super::globals::Global;
 use super::names::{self, Names};
 use super::op::{Comparison, Op};
 use super::problem::Problem;
@@ -35,6 +36,17 @@ pub(crate) fn tree(tree: &Tree, role: Role, problem: Option<&Problem>) -> String
         Tree::Op(op) => Shape::Op(op),
         Tree::Var(_) | Tree::Flawed(_) => Shape::Unknown,
     })
+}
+
+/// An argument of a global constraint.
+pub(super) enum Argument {
+    /// All the operands as an array, with constants of this sort.
+    Items(Sort),
+    /// The operands as an array of tuples of this width, without any that are left over.
+    Tasks(usize),
+    LastTerm,
+    Text(String),
+    List(Vec<String>),
 }
 
 enum Shape<'a, T> {
@@ -155,25 +167,7 @@ impl<'a, T> Printer<'a, T> {
                 };
                 self.write(")")
             }
-            Op::AllDifferent(items) => self.global("all_different(", items).write(")"),
-            Op::Table(items, rows) => {
-                let plural = if rows.len() == 1 { "" } else { "s" };
-                self.write("table(").array(items, Sort::Integer);
-                self.write(&format!(", {} row{plural})", rows.len()))
-            }
-            Op::NoOverlap(tasks) => self.write("no_overlap(").tasks(tasks).write(")"),
-            Op::Cumulative(tasks, capacity) => {
-                self.write("cumulative(").tasks(tasks).write(", ").term(capacity, If).write(")")
-            }
-            Op::Regular(items, _) => self.global("regular(", items).write(", automaton)"),
-            Op::Cardinality(items, limits) => {
-                let sort = self.sort(items);
-                self.global("cardinality(", items).write(", [").list(limits, ", ", |p, limit| {
-                    let value = names::spell(sort, limit.value);
-                    p.write(&format!("({value}, {}..={})", limit.least, limit.most))
-                });
-                self.write("])")
-            }
+            Op::Global(global, operands) => self.global(global, operands),
         }
     }
 
@@ -207,9 +201,22 @@ impl<'a, T> Printer<'a, T> {
         self
     }
 
-    fn global(&mut self, opening: &str, items: &'a [T]) -> &mut Self {
-        let sort = self.sort(items);
-        self.write(opening).array(items, sort)
+    fn global(&mut self, global: &Global, operands: &'a [T]) -> &mut Self {
+        let (name, arguments) = global.meaning().text(self.sort(operands));
+        self.write(name);
+        for (place, argument) in arguments.into_iter().enumerate() {
+            self.write(if place == 0 { "(" } else { ", " });
+            match argument {
+                Argument::Items(sort) => self.array(operands, sort),
+                Argument::Tasks(width) => self.tasks(operands, width),
+                Argument::LastTerm => self.term(&operands[operands.len() - 1], Precedence::If),
+                Argument::Text(text) => self.write(&text),
+                Argument::List(items) => {
+                    self.write("[").list(items, ", ", |p, item| p.write(&item)).write("]")
+                }
+            };
+        }
+        self.write(")")
     }
 
     fn array(&mut self, items: &'a [T], sort: Sort) -> &mut Self {
@@ -218,8 +225,8 @@ impl<'a, T> Printer<'a, T> {
             .write("]")
     }
 
-    fn tasks<const N: usize>(&mut self, tasks: &'a [[T; N]]) -> &mut Self {
-        self.write("[").list(tasks, ", ", |p, task| {
+    fn tasks(&mut self, parts: &'a [T], width: usize) -> &mut Self {
+        self.write("[").list(parts.chunks_exact(width), ", ", |p, task| {
             p.write("(").list(task, ", ", |p, part| p.term(part, Precedence::If)).write(")")
         });
         self.write("]")

@@ -6,6 +6,7 @@
 mod ast;
 mod check;
 mod expand;
+mod function;
 mod parse;
 mod survey;
 mod syntax;

@@ -4,6 +4,7 @@
 mod arithmetic;
 mod definitions;
 mod distinct;
+mod globals;
 mod linear;
 mod relations;
 mod scheduling;

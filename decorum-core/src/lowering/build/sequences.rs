@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::Builder;
 use crate::deductions::{Amount, Atom, Sum, View};
+use crate::model::globals::{Quota, Rows, Transitions};
 use crate::model::int_set::IntSet;
-use crate::model::op::{Occurrences, Rows, Transitions};
 use crate::propagators::Encoding;
 
 impl Builder<'_> {
@@ -81,7 +81,7 @@ impl Builder<'_> {
     }
 
     /// Sums that are all at most zero exactly when each value is taken as often as it should be.
-    pub fn miscounts(&mut self, views: &[View], limits: &[Occurrences]) -> Vec<Sum> {
+    pub fn miscounts(&mut self, views: &[View], limits: &[Quota]) -> Vec<Sum> {
         let mut sums = Vec::new();
         for limit in limits {
             let terms = views

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::Builder;
 use super::values::Column;
 use crate::deductions::{Atom, Sum, View};
+use crate::model::globals::Rows;
 use crate::model::int_set::IntSet;
-use crate::model::op::{Comparison, Rows};
+use crate::model::op::Comparison;
 use crate::propagators::{Encoding, RowScan, Table};
 
 const ABSENT: u16 = u16::MAX;

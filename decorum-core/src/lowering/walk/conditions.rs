@@ -2,10 +2,10 @@
 
 use super::Walker;
 use super::notes::Scope;
-use crate::deductions::{Atom, Sum, View};
+use crate::deductions::{Atom, Sum};
 use crate::model::formula::Operand;
+use crate::model::globals::Global;
 use crate::model::op::{Comparison, Op};
-use crate::propagators::Task;
 
 impl Walker<'_, '_> {
     /// Posts that the guard implies a condition or, unless `positive`, its negation.
@@ -60,7 +60,7 @@ impl Walker<'_, '_> {
             }
             (Op::And(items) | Op::Or(items), _) => self.imply_some(guard, items, positive),
             (op, _) => {
-                let by_rows = positive && matches!(op, Op::Table(..));
+                let by_rows = positive && matches!(op, Op::Global(Global::Table(_), _));
                 match (!by_rows).then(|| self.tabulated_pair(index, positive)).flatten() {
                     Some(pair) => self.builder.require_pair(guard, pair),
                     None => self.imply_test(guard, op, positive),
@@ -112,10 +112,19 @@ impl Walker<'_, '_> {
             (Op::Compare(comparison, _), _) => {
                 self.builder.require_comparison(guard, signed(*comparison), difference(sums))
             }
-            _ => {
-                let views = self.views(sums);
-                self.imply_global(guard, op, &views, positive);
+            (Op::In(_, set), _) => {
+                let view = self.views(sums)[0];
+                self.builder.require_in(
+                    guard,
+                    &view,
+                    &if positive { set.clone() } else { set.complement() },
+                )
             }
+            (Op::Global(global, _), _) => {
+                let views = self.views(sums);
+                self.builder.require_global(guard, global, &views, positive);
+            }
+            _ => unreachable!("terms and logic are lowered elsewhere"),
         }
     }
 
@@ -135,56 +144,6 @@ impl Walker<'_, '_> {
                 let [above, below] = sides.map(|side| self.builder.comparison(comparison, side));
                 self.builder.clause(&[!guard, above, below]);
             }
-        }
-    }
-
-    fn imply_global(&mut self, guard: Atom, op: &Op<Operand>, views: &[View], positive: bool) {
-        let (builder, one) = (&mut *self.builder, View::constant(1));
-        let unit_tasks = || {
-            views
-                .chunks_exact(2)
-                .map(|task| Task { start: task[0], length: task[1], demand: one })
-                .collect::<Vec<_>>()
-        };
-        let tasks = || {
-            views
-                .chunks_exact(3)
-                .map(|task| Task { start: task[0], length: task[1], demand: task[2] })
-                .collect::<Vec<_>>()
-        };
-        match (op, positive) {
-            (Op::In(_, set), true) => builder.require_in(guard, &views[0], set),
-            (Op::In(_, set), false) => builder.require_in(guard, &views[0], &set.complement()),
-            (Op::AllDifferent(_), true) => builder.require_distinct(guard, views),
-            (Op::AllDifferent(_), false) => builder.require_repeat(guard, views),
-            (Op::Table(_, rows), true) => builder.require_table(guard, views, rows),
-            (Op::Table(_, rows), false) => builder.require_no_row(guard, views, rows),
-            (Op::NoOverlap(_), true) => builder.require_no_overlap(guard, &unit_tasks()),
-            (Op::NoOverlap(_), false) => builder.require_overload(guard, &unit_tasks(), one),
-            (Op::Cumulative(..), true) => {
-                builder.require_cumulative(guard, &tasks(), views[views.len() - 1])
-            }
-            (Op::Cumulative(..), false) => {
-                builder.require_overload(guard, &tasks(), views[views.len() - 1])
-            }
-            (Op::Regular(_, automaton), true) => builder.require_accepted(guard, views, automaton),
-            (Op::Regular(_, automaton), false) => builder.require_rejected(guard, views, automaton),
-            (Op::Cardinality(_, limits), true) => {
-                builder
-                    .miscounts(views, limits)
-                    .into_iter()
-                    .for_each(|sum| builder.require_at_most_zero(guard, sum));
-            }
-            (Op::Cardinality(_, limits), false) => {
-                let clause: Vec<_> = builder
-                    .miscounts(views, limits)
-                    .into_iter()
-                    .map(|sum| !builder.at_most_zero(sum))
-                    .chain([!guard])
-                    .collect();
-                builder.clause(&clause);
-            }
-            _ => unreachable!("terms, logic and comparisons are lowered elsewhere"),
         }
     }
 
@@ -213,17 +172,20 @@ impl Walker<'_, '_> {
             return self.builder.related(pair);
         }
         let (sums, defined) = self.terms(op.operands());
-        let test = if let Op::Compare(comparison, _) = op {
-            self.builder.comparison(*comparison, difference(sums))
-        } else if let Op::In(_, set) = op {
-            let views = self.views(sums);
-            self.builder.is_in(&views[0], set)
-        } else {
-            let (views, opened) = (self.views(sums), self.builder.open_guard());
-            self.imply_global(opened.0, op, &views, true);
-            self.builder.close_guard(opened);
-            self.imply_global(!opened.0, op, &views, false);
-            opened.0
+        let test = match op {
+            Op::Compare(comparison, _) => self.builder.comparison(*comparison, difference(sums)),
+            Op::In(_, set) => {
+                let view = self.views(sums)[0];
+                self.builder.is_in(&view, set)
+            }
+            Op::Global(global, _) => {
+                let (views, opened) = (self.views(sums), self.builder.open_guard());
+                self.builder.require_global(opened.0, global, &views, true);
+                self.builder.close_guard(opened);
+                self.builder.require_global(!opened.0, global, &views, false);
+                opened.0
+            }
+            _ => unreachable!("a term has no atom"),
         };
         self.builder.all([defined, test])
     }

@@ -6,6 +6,7 @@ use super::terms::Term;
 use crate::deductions::{Amount, Atom, Sum, Variable, View};
 use crate::lowering::build::{Band, Pair};
 use crate::model::formula::{Formula, Operand};
+use crate::model::globals::Global;
 use crate::model::op::{Comparison, Op};
 use crate::propagators::Encoding;
 
@@ -250,7 +251,7 @@ impl Walker<'_, '_> {
                 true
             }
             Some((vars, _)) => vars.iter().all(|&var| !self.builder.variable(var).is_wide()),
-            None => root == 0 && matches!(self.node(root).op, Op::Table(..)),
+            None => root == 0 && matches!(self.node(root).op, Op::Global(Global::Table(_), _)),
         }
     }
 }

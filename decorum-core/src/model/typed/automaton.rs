@@ -10,7 +10,8 @@ use super::domain::{Comparable, Domain};
 use super::operand::{Operand, Value, trees};
 use super::term::{Condition, Term};
 use super::value_set::fit;
-use crate::model::op::{Op, Transitions};
+use crate::model::globals::{Global, Transitions};
+use crate::model::op::Op;
 use crate::model::tree::Flaw;
 
 /// A deterministic automaton that reads values of the type `T`, for [`regular`]. Constraints that
@@ -95,7 +96,7 @@ where
     T::Kind: Comparable<U::Kind>,
 {
     match automaton.transitions.clone() {
-        Ok(transitions) => Term::from_op(Op::Regular(trees(sequence), transitions)),
+        Ok(transitions) => Term::from_op(Op::Global(Global::Regular(transitions), trees(sequence))),
         Err(flaw) => Term::flawed(flaw),
     }
 }

@@ -1,12 +1,14 @@
 //! Conditions on many terms at once, for which the engine has propagators of their own.
 
 use std::ops::{Bound, RangeBounds};
+use std::sync::Arc;
 
 use super::domain::{Comparable, Domain, Integer};
 use super::operand::{Numeric, Operand, Value, number, trees};
 use super::term::{Condition, Term};
 use super::value_set::fit;
-use crate::model::op::{Occurrences, Op};
+use crate::model::globals::{Global, Quota};
+use crate::model::op::Op;
 
 /// The condition that no two of the items are equal.
 ///
@@ -19,7 +21,7 @@ use crate::model::op::{Occurrences, Op};
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
 pub fn all_different<T: Domain>(items: impl IntoIterator<Item: Operand<T>>) -> Condition {
-    Term::from_op(Op::AllDifferent(trees(items)))
+    Term::from_op(Op::Global(Global::AllDifferent, trees(items)))
 }
 
 /// The condition that no two tasks run at the same time.
@@ -37,8 +39,8 @@ pub fn all_different<T: Domain>(items: impl IntoIterator<Item: Operand<T>>) -> C
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
 pub fn no_overlap(tasks: impl IntoIterator<Item: Task<2>>) -> Condition {
-    let tasks = tasks.into_iter().map(|task| task.parts().map(Term::into_tree));
-    Term::from_op(Op::NoOverlap(tasks.collect()))
+    let tasks = tasks.into_iter().flat_map(|task| task.parts().map(Term::into_tree));
+    Term::from_op(Op::Global(Global::NoOverlap, tasks.collect()))
 }
 
 /// The condition that the tasks that run at any one time demand at most `capacity` together.
@@ -58,8 +60,8 @@ pub fn no_overlap(tasks: impl IntoIterator<Item: Task<2>>) -> Condition {
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
 pub fn cumulative(tasks: impl IntoIterator<Item: Task<3>>, capacity: impl Numeric) -> Condition {
-    let tasks = tasks.into_iter().map(|task| task.parts().map(Term::into_tree));
-    Term::from_op(Op::Cumulative(tasks.collect(), number(capacity)))
+    let tasks = tasks.into_iter().flat_map(|task| task.parts().map(Term::into_tree));
+    Term::from_op(Op::Global(Global::Cumulative, tasks.chain([number(capacity)]).collect()))
 }
 
 /// The condition that each listed value is taken by a number of items that lies in its range.
@@ -95,10 +97,10 @@ where
             Bound::Unbounded => len,
         };
         let (least, most) = (least.clamp(0, len + 1) as i64, most.clamp(-1, len) as i64);
-        Ok(Occurrences { value: fit(value.number())?, least, most })
+        Ok(Quota { value: fit(value.number())?, least, most })
     });
     match occurrences.collect() {
-        Ok(occurrences) => Term::from_op(Op::Cardinality(items, occurrences)),
+        Ok(quotas) => Term::from_op(Op::Global(Global::Cardinality(Arc::new(quotas)), items)),
         Err(flaw) => Term::flawed(flaw),
     }
 }

@@ -9,7 +9,8 @@ use super::domain::{Comparable, Domain};
 use super::operand::{Operand, Value};
 use super::term::{Condition, Term};
 use super::value_set::fit;
-use crate::model::op::{Op, Rows};
+use crate::model::globals::{Global, Rows};
+use crate::model::op::Op;
 use crate::model::tree::Flaw;
 
 /// The most cells in one table. An endless iterator ends here.
@@ -39,7 +40,7 @@ where
 {
     let columns: Box<[_]> = columns.into_terms().into_iter().map(Term::into_tree).collect();
     match flatten(rows.into_iter(), columns.len()) {
-        Ok(rows) => Term::from_op(Op::Table(columns, Arc::new(rows))),
+        Ok(rows) => Term::from_op(Op::Global(Global::Table(Arc::new(rows)), columns)),
         Err(flaw) => Term::flawed(flaw),
     }
 }

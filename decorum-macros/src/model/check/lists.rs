@@ -7,6 +7,7 @@ use syn::{Expr, ExprCall, ExprMethodCall, GenericArgument, RangeLimits, Type};
 
 use super::Checker;
 use super::value::{Value, narrow};
+use crate::model::function::{Function, Second};
 use crate::model::syntax::{as_name, peel};
 
 impl Checker<'_> {
@@ -74,42 +75,54 @@ impl Checker<'_> {
     }
 
     pub fn function(&mut self, call: &ExprCall) -> Option<Value> {
-        let name = as_name(&call.func).filter(|name| !self.names.is_bound(name))?.to_string();
+        let function = Function::named(as_name(&call.func).filter(|it| !self.names.is_bound(it))?)?;
         let arguments = call.args.iter().map(|argument| self.evaluate(argument));
         let arguments = arguments.collect::<Option<Vec<_>>>()?;
-        let value = match (name.as_str(), &arguments[..]) {
-            ("sum" | "count", [items]) => Value::Term(decorum_core::sum(self.terms(items)?)),
-            ("min", [items]) => Value::Term(decorum_core::min(self.terms(items)?)),
-            ("max", [items]) => Value::Term(decorum_core::max(self.terms(items)?)),
-            // An empty list does not show whether its items are conditions.
-            ("element", [items, _]) if self.items(items)?.is_empty() => return None,
-            ("element", [items, index]) => match self.conditions(items) {
-                Some(items) => Value::Condition(decorum_core::element(items, index.term()?)),
-                None => Value::Term(decorum_core::element(self.terms(items)?, index.term()?)),
-            },
-            (global, arguments) => Value::Condition(self.global(global, arguments)?),
+        let (items, second) = match (&arguments[..], function.parameters().1) {
+            ([items], Second::None) => (items, None),
+            ([items, second], Second::Term | Second::Data) => (items, Some(second)),
+            _ => return None,
         };
-        self.functions.as_mut()?.insert(name);
+        let value = self.apply(function, items, second)?;
+        self.functions.as_mut()?.insert(function);
         Some(value)
     }
 
-    fn global(&mut self, name: &str, arguments: &[Value]) -> Option<Condition> {
-        Some(match (name, arguments) {
-            ("all", [items]) => decorum_core::all(self.conditions(items)?),
-            ("any", [items]) => decorum_core::any(self.conditions(items)?),
-            ("all_different", [items]) => decorum_core::all_different(self.terms(items)?),
-            ("no_overlap", [tasks]) => decorum_core::no_overlap(self.tasks::<2>(tasks)?),
-            ("cumulative", [tasks, capacity]) => {
-                decorum_core::cumulative(self.tasks::<3>(tasks)?, capacity.term()?)
+    fn apply(
+        &mut self,
+        function: Function,
+        items: &Value,
+        second: Option<&Value>,
+    ) -> Option<Value> {
+        Some(Value::Condition(match function {
+            Function::Sum | Function::Count => {
+                return Some(Value::Term(decorum_core::sum(self.terms(items)?)));
             }
-            ("table", [columns, rows]) => {
-                let rows = self.items(rows)?;
+            Function::Min => return Some(Value::Term(decorum_core::min(self.terms(items)?))),
+            Function::Max => return Some(Value::Term(decorum_core::max(self.terms(items)?))),
+            // An empty list does not show whether its items are conditions.
+            Function::Element if self.items(items)?.is_empty() => return None,
+            Function::Element => match (self.conditions(items), second?.term()?) {
+                (Some(items), index) => decorum_core::element(items, index),
+                (None, index) => {
+                    return Some(Value::Term(decorum_core::element(self.terms(items)?, index)));
+                }
+            },
+            Function::All => decorum_core::all(self.conditions(items)?),
+            Function::Any => decorum_core::any(self.conditions(items)?),
+            Function::AllDifferent => decorum_core::all_different(self.terms(items)?),
+            Function::NoOverlap => decorum_core::no_overlap(self.tasks::<2>(items)?),
+            Function::Cumulative => {
+                decorum_core::cumulative(self.tasks::<3>(items)?, second?.term()?)
+            }
+            Function::Table => {
+                let rows = self.items(second?)?;
                 let rows =
                     rows.iter().map(|row| self.constants(row)).collect::<Option<Vec<_>>>()?;
-                decorum_core::table(self.terms(columns)?, rows)
+                decorum_core::table(self.terms(items)?, rows)
             }
-            ("cardinality", [items, occurrences]) => {
-                let occurrences = self.each_as(occurrences, |entry| match entry {
+            Function::Cardinality => {
+                let occurrences = self.each_as(second?, |entry| match entry {
                     Value::List(entry) => match &entry[..] {
                         [value, Value::Range(times)] => Some((value.constant()?, narrow(times)?)),
                         _ => None,
@@ -118,8 +131,8 @@ impl Checker<'_> {
                 })?;
                 decorum_core::cardinality(self.terms(items)?, occurrences)
             }
-            _ => return None,
-        })
+            Function::Regular => return None,
+        }))
     }
 
     pub fn list_method(&mut self, list: Value, name: &str, call: &ExprMethodCall) -> Option<Value> {
@@ -154,7 +167,8 @@ impl Checker<'_> {
                     let decides = |test: &Value| test.constant() == Some(decisive.into());
                     return Some(Value::Bool(tests.iter().any(decides) == decisive));
                 }
-                self.global(name, &[Value::List(tests.into())]).map(Value::Condition)
+                let function = Function::named(&call.method)?;
+                self.apply(function, &Value::List(tests.into()), None)
             }
             (_, _, Some(Expr::Closure(closure))) if call.args.len() == 1 => {
                 let items = self.items(&list)?;

@@ -18,6 +18,7 @@ use syn::{Expr, Ident};
 use self::names::Names;
 use self::value::Value;
 use super::ast::{Model, Statement};
+use super::function::Function;
 use super::survey::{Jump, Survey, place_of};
 use super::syntax::peel_references;
 
@@ -37,7 +38,7 @@ pub struct Conflict {
     pub errors: Vec<syn::Error>,
     /// The conflict is real if these names stand for the library's functions, which only the
     /// compiler can tell.
-    pub functions: BTreeSet<String>,
+    pub functions: BTreeSet<Function>,
 }
 
 struct Checker<'a> {
@@ -53,7 +54,7 @@ struct Checker<'a> {
     /// A statement in a loop is surveyed once.
     jumps: HashMap<*const Statement, Vec<Jump>>,
     /// The names that have been taken for the library's functions, or `None` if none may be.
-    functions: Option<BTreeSet<String>>,
+    functions: Option<BTreeSet<Function>>,
     steps_left: usize,
 }
 
@@ -87,7 +88,7 @@ pub fn conflict(model: &Model) -> Option<Conflict> {
     certain.or(Some(conflict))
 }
 
-fn solve(model: &Model, functions: Option<BTreeSet<String>>) -> Option<Conflict> {
+fn solve(model: &Model, functions: Option<BTreeSet<Function>>) -> Option<Conflict> {
     let mut checker = Checker {
         solver: Solver::new(),
         sources: Vec::new(),

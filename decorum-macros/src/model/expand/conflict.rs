@@ -12,6 +12,7 @@ use syn::{Error, Expr};
 use super::expression::{Rewriter, made};
 use super::made_at;
 use crate::model::check::Conflict;
+use crate::model::function::Function;
 use crate::model::syntax::as_name;
 
 impl Rewriter {
@@ -26,22 +27,12 @@ impl Rewriter {
     }
 
     /// Has the compiler compare the function that is called with the library's of that name.
-    pub fn identify(&self, callee: &mut Expr) {
-        let Some(name) = as_name(callee).filter(|name| self.presumed.contains(&name.to_string()))
-        else {
-            return;
-        };
+    pub fn identify(&self, callee: &mut Expr, function: Function) {
+        let name = as_name(callee).filter(|_| self.presumed.contains(&function));
+        let Some((name, arguments)) = name.zip(function.sample_arguments()) else { return };
         let span = made_at(name.span());
         let (root, support) = (self.library.root(span), self.support(span));
-        // A generic function can be named only if a call gives it its types.
-        let arguments = match name.to_string().as_str() {
-            "cardinality" => quote!([true], [(true, 0_u8..1)]),
-            "cumulative" => quote!([(true, true, true)], true),
-            "element" => quote!([true], true),
-            "no_overlap" => quote!([(true, true)]),
-            "table" => quote!([true], [[true]]),
-            _ => quote!([true]),
-        };
+
         let code = quote_spanned! {span=>
             match (&#name, #root::#name) {
                 (__named, __ours) => {

@@ -12,6 +12,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, ExprAssign, ExprBinary, ExprCast, Stmt, Type, UnOp};
 
 use super::{Library, made_at};
+use crate::model::function::Function;
 use crate::model::survey::Survey;
 use crate::model::syntax::{
     anchor, diverges, has_let, is_arithmetic, is_compound_assignment, is_float, is_foreign,
@@ -23,7 +24,7 @@ use crate::model::validate::assignment_for_comparison;
 pub struct Rewriter {
     pub(super) library: Library,
     /// The functions that a conflict found by `#![check]` takes for the library's.
-    pub presumed: Rc<BTreeSet<String>>,
+    pub presumed: Rc<BTreeSet<Function>>,
     /// Inside a closure, the names that it binds itself.
     closure_names: Option<Rc<[Ident]>>,
 }

@@ -9,45 +9,34 @@ use syn::{BinOp, Expr, ExprCall, Lit, LitInt, Result, Token, UnOp};
 
 use super::expression::{Rewriter, converted, made};
 use super::made_at;
+use crate::model::function::{Function, Items, Second};
 use crate::model::syntax::{
     anchor, callee, integer_value, is_float, is_foreign, is_macro, is_untyped_integer, list_items,
     parse_list, peel, peel_mut,
 };
 use crate::model::validate;
 
-/// What a function does with the list that is its first argument.
-#[derive(Clone, Copy)]
-enum Items {
-    Numbers,
-    Terms,
-    Tasks,
-}
-
 impl Rewriter {
     pub fn call(&mut self, call: &mut ExprCall) -> Result<()> {
-        let name = callee(&call.func).map(ToString::to_string).unwrap_or_default();
-        let items = match (name.as_str(), call.args.len()) {
-            ("max" | "min" | "sum", 1) => Items::Numbers,
-            ("all" | "all_different" | "any" | "count", 1) => Items::Terms,
-            ("cardinality" | "element" | "regular" | "table", 2) => Items::Terms,
-            ("no_overlap", 1) | ("cumulative", 2) => Items::Tasks,
-            _ => {
-                visit_mut::visit_expr_call_mut(self, call);
-                return Ok(());
-            }
+        let fits =
+            |it: &Function| call.args.len() == 1 + usize::from(it.parameters().1 != Second::None);
+        let Some(function) = callee(&call.func).and_then(Function::named).filter(fits) else {
+            visit_mut::visit_expr_call_mut(self, call);
+            return Ok(());
         };
+        let (items, second) = function.parameters();
         validate::mapped_items(&call.args[0])?;
-        if name == "table" {
+        if function == Function::Table {
             validate::table(&call.args[0], &call.args[1])?;
         }
         let places: Vec<_> = call.args.iter().map(anchor).collect();
         self.argument(&mut call.args[0], items);
-        match (name.as_str(), call.args.get_mut(1)) {
-            ("cumulative" | "element", Some(term)) => *term = self.owned(term),
+        match (second, call.args.get_mut(1)) {
+            (Second::Term, Some(term)) => *term = self.owned(term),
             (_, Some(other)) => self.rewrite(other),
             (_, None) => {}
         }
-        self.identify(&mut call.func);
+        self.identify(&mut call.func, function);
         // The callee is the user's, so an error stays on an argument only if that is too.
         for (argument, user) in call.args.iter_mut().zip(places) {
             if let Expr::Verbatim(code) = argument {
@@ -181,9 +170,9 @@ fn is_operation(item: &Expr) -> bool {
         Expr::MethodCall(call) => {
             is_one_of(&call.method, &["abs", "abs_diff", "implies", "is_in", "max", "min"])
         }
-        Expr::Call(call) => callee(&call.func).is_some_and(|name| {
-            is_one_of(name, &["all", "any", "count", "element", "max", "min", "sum"])
-        }),
+        Expr::Call(call) => {
+            callee(&call.func).and_then(Function::named).is_some_and(|it| !it.is_global())
+        }
         _ => false,
     }
 }

@@ -1,0 +1,45 @@
+//! What each global constraint is lowered to, and what its negation is.
+
+use super::Builder;
+use crate::deductions::{Atom, View};
+use crate::model::globals::Global;
+use crate::propagators::Task;
+
+impl Builder<'_> {
+    /// Posts that the guard implies a global constraint or, unless `positive`, its negation.
+    pub fn require_global(&mut self, guard: Atom, global: &Global, views: &[View], positive: bool) {
+        let one = View::constant(1);
+        let tasks = |width: usize| {
+            let task = |it: &[View]| Task {
+                start: it[0],
+                length: it[1],
+                demand: *it.get(2).unwrap_or(&one),
+            };
+            views.chunks_exact(width).map(task).collect::<Vec<_>>()
+        };
+        let capacity = *views.last().unwrap_or(&one);
+        match (global, positive) {
+            (Global::AllDifferent, true) => self.require_distinct(guard, views),
+            (Global::AllDifferent, false) => self.require_repeat(guard, views),
+            (Global::Table(rows), true) => self.require_table(guard, views, rows),
+            (Global::Table(rows), false) => self.require_no_row(guard, views, rows),
+            (Global::NoOverlap, true) => self.require_no_overlap(guard, &tasks(2)),
+            (Global::NoOverlap, false) => self.require_overload(guard, &tasks(2), one),
+            (Global::Cumulative, true) => self.require_cumulative(guard, &tasks(3), capacity),
+            (Global::Cumulative, false) => self.require_overload(guard, &tasks(3), capacity),
+            (Global::Regular(automaton), true) => self.require_accepted(guard, views, automaton),
+            (Global::Regular(automaton), false) => self.require_rejected(guard, views, automaton),
+            (Global::Cardinality(quotas), true) => {
+                for sum in self.miscounts(views, quotas) {
+                    self.require_at_most_zero(guard, sum);
+                }
+            }
+            (Global::Cardinality(quotas), false) => {
+                let missed =
+                    self.miscounts(views, quotas).into_iter().map(|it| !self.at_most_zero(it));
+                let clause: Vec<_> = missed.chain([!guard]).collect();
+                self.clause(&clause);
+            }
+        }
+    }
+}

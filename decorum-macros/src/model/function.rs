@@ -1,0 +1,112 @@
+//! The library's functions on lists, which the macros know by name.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::Ident;
+
+/// Every match on it is exhaustive, so the compiler asks for all that a new one needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Function {
+    All,
+    AllDifferent,
+    Any,
+    Cardinality,
+    Count,
+    Cumulative,
+    Element,
+    Max,
+    Min,
+    NoOverlap,
+    Regular,
+    Sum,
+    Table,
+}
+
+/// What the list that is a function's first argument holds.
+#[derive(Clone, Copy)]
+pub enum Items {
+    Numbers,
+    Terms,
+    Tasks,
+}
+
+/// A function's second argument.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Second {
+    None,
+    Term,
+    Data,
+}
+
+impl Function {
+    pub fn named(name: &Ident) -> Option<Self> {
+        Some(match name.to_string().as_str() {
+            "all" => Self::All,
+            "all_different" => Self::AllDifferent,
+            "any" => Self::Any,
+            "cardinality" => Self::Cardinality,
+            "count" => Self::Count,
+            "cumulative" => Self::Cumulative,
+            "element" => Self::Element,
+            "max" => Self::Max,
+            "min" => Self::Min,
+            "no_overlap" => Self::NoOverlap,
+            "regular" => Self::Regular,
+            "sum" => Self::Sum,
+            "table" => Self::Table,
+            _ => return None,
+        })
+    }
+
+    pub fn parameters(self) -> (Items, Second) {
+        match self {
+            Self::Max | Self::Min | Self::Sum => (Items::Numbers, Second::None),
+            Self::All | Self::AllDifferent | Self::Any | Self::Count => {
+                (Items::Terms, Second::None)
+            }
+            Self::Cardinality | Self::Regular | Self::Table => (Items::Terms, Second::Data),
+            Self::Element => (Items::Terms, Second::Term),
+            Self::NoOverlap => (Items::Tasks, Second::None),
+            Self::Cumulative => (Items::Tasks, Second::Term),
+        }
+    }
+
+    /// Whether it is a global constraint, and not one of the aggregates.
+    pub fn is_global(self) -> bool {
+        match self {
+            Self::AllDifferent
+            | Self::Cardinality
+            | Self::Cumulative
+            | Self::NoOverlap
+            | Self::Regular
+            | Self::Table => true,
+            Self::All
+            | Self::Any
+            | Self::Count
+            | Self::Element
+            | Self::Max
+            | Self::Min
+            | Self::Sum => false,
+        }
+    }
+
+    /// Arguments that give it its types, without which a generic function cannot be named. There
+    /// are none for a function that `#![check]` does not read.
+    pub fn sample_arguments(self) -> Option<TokenStream> {
+        Some(match self {
+            Self::All
+            | Self::AllDifferent
+            | Self::Any
+            | Self::Count
+            | Self::Max
+            | Self::Min
+            | Self::Sum => quote!([true]),
+            Self::Cardinality => quote!([true], [(true, 0_u8..1)]),
+            Self::Cumulative => quote!([(true, true, true)], true),
+            Self::Element => quote!([true], true),
+            Self::NoOverlap => quote!([(true, true)]),
+            Self::Table => quote!([true], [[true]]),
+            Self::Regular => return None,
+        })
+    }
+}
