@@ -45,6 +45,26 @@ impl Budget {
         self.spent += work;
     }
 
+    /// The work that the limit still allows.
+    pub fn left(&self) -> u64 {
+        self.limit.saturating_sub(self.spent)
+    }
+
+    /// A budget for `work` units of this one, which another thread can take. Give it to `rejoin`.
+    pub fn split(&self, work: u64) -> Self {
+        Self::new(Some(work.min(self.left())), self.deadline, self.cancel.clone())
+    }
+
+    pub fn rejoin(&mut self, part: &Self) {
+        (self.spent, self.next_poll) = (self.spent + part.spent, 0);
+        self.interrupted |= part.interrupted;
+    }
+
+    /// Whether the clock or a cancellation has stopped it.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted
+    }
+
     /// Fails once a limit is reached, and from then on. It is cheap enough for an inner loop.
     #[inline]
     pub fn check(&mut self) -> Result<(), Stopped> {

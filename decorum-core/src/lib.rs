@@ -3,23 +3,26 @@
 pub mod best_first;
 mod budget;
 mod deductions;
-mod engine;
-mod enumeration;
-mod error;
+
 mod explanations;
+mod local_search;
 mod lowering;
+mod lp;
 #[doc(hidden)]
 pub mod macro_support;
 mod model;
+mod portfolio;
 mod propagators;
+mod search;
 #[cfg(feature = "serde")]
 mod serialize;
 mod solver;
 mod store;
+mod work_list;
+mod workers;
 
 pub use best_first::Comparator;
-pub use engine::{Search, Statistics};
-pub use error::Error;
+
 pub use explanations::{Diff, Explanation, LevelCost, Move, Relaxation, Report};
 pub use model::info::{ConstraintInfo, VarInfo};
 pub use model::lineage::ConstraintId;
@@ -31,4 +34,6 @@ pub use model::typed::{
     Value, Var, all, all_different, any, cardinality, count, cumulative, element, if_else, max,
     min, no_overlap, regular, sum, table,
 };
-pub use solver::{Alternatives, CancelToken, Event, OptimalSolutions, Propagation, Solver};
+pub use search::Search;
+pub use solver::{Alternatives, CancelToken, Error, Event, OptimalSolutions, Propagation, Solver};
+pub use store::Statistics;

@@ -8,6 +8,8 @@ mod run;
 mod shell;
 #[path = "../common/text.rs"]
 mod text;
+#[path = "../common/threads.rs"]
+mod threads;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -33,6 +35,8 @@ struct Arguments {
     weights: bool,
     #[command(flatten)]
     limit: run::Limit,
+    #[command(flatten)]
+    threads: threads::Threads,
 }
 
 fn main() -> ExitCode {
@@ -51,6 +55,7 @@ fn plan_network() -> Result<()> {
         false => (None, 1..=instance::LEVELS as u32),
     };
     let mut solver = Solver::new();
+    arguments.threads.apply(&mut solver);
     let frequency = model::assign(&mut solver, &network, weights.as_ref())?;
 
     let total = |plan: &Solution| levels.clone().map(|level| plan.cost(level)).sum();

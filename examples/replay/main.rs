@@ -6,6 +6,8 @@ mod player;
 mod scenario;
 #[path = "../common/shell.rs"]
 mod shell;
+#[path = "../common/threads.rs"]
+mod threads;
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Write};
@@ -20,6 +22,11 @@ use clap::Parser;
 struct Arguments {
     /// A scenario in JSON Lines, as benches/referee/README.md describes it
     file: PathBuf,
+    #[command(flatten)]
+    threads: threads::Threads,
+    /// The work of the first turn. A tiny one starts every worker and thread on a tiny problem
+    #[arg(long, hide = true)]
+    first_turn: Option<u64>,
 }
 
 fn main() -> ExitCode {
@@ -27,10 +34,12 @@ fn main() -> ExitCode {
 }
 
 fn replay() -> Result<()> {
-    let Arguments { file } = Arguments::parse();
+    let Arguments { file, threads, first_turn } = Arguments::parse();
     let input = File::open(&file).with_context(|| format!("cannot read {}", file.display()))?;
     let mut output = BufWriter::new(std::io::stdout().lock());
     let (mut parser, mut player) = (scenario::Parser::default(), player::Player::default());
+    threads.apply(&mut player.solver);
+    first_turn.into_iter().for_each(|work| player.solver.set_first_turn(work));
     for (text, number) in BufReader::new(input).lines().zip(1..) {
         let place = || format!("{}:{number}", file.display());
         let text = text.with_context(place)?;

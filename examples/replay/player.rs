@@ -13,7 +13,7 @@ use crate::scenario::{Goal, Line, Values};
 
 #[derive(Default)]
 pub struct Player {
-    solver: Solver,
+    pub solver: Solver,
     clock: Clock,
     variables: Vec<Var<i64>>,
     declarations: Vec<(String, Values)>,

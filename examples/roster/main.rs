@@ -11,6 +11,8 @@ mod run;
 mod shell;
 #[path = "../common/text.rs"]
 mod text;
+#[path = "../common/threads.rs"]
+mod threads;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -31,6 +33,8 @@ struct Arguments {
     file: Option<PathBuf>,
     #[command(flatten)]
     limit: run::Limit,
+    #[command(flatten)]
+    threads: threads::Threads,
 }
 
 fn main() -> ExitCode {
@@ -44,6 +48,7 @@ fn plan_roster() -> Result<()> {
         None => Text::new("ward.txt", include_str!("ward.txt")),
     })?;
     let mut solver = Solver::new();
+    arguments.threads.apply(&mut solver);
     let roster = Roster::new(&mut solver, &ward)?;
 
     let plan = Run::start(&arguments.limit)?.solve(&mut solver, |plan| plan.cost(1))?;

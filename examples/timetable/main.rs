@@ -12,6 +12,8 @@ mod run;
 mod shell;
 #[path = "../common/text.rs"]
 mod text;
+#[path = "../common/threads.rs"]
+mod threads;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -36,6 +38,8 @@ struct Arguments {
     file: Option<PathBuf>,
     #[command(flatten)]
     limit: run::Limit,
+    #[command(flatten)]
+    threads: threads::Threads,
     /// Write the timetable, before any re-plan, in the competition's format
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -56,6 +60,7 @@ fn plan_week() -> Result<()> {
         None => Text::new("college.ctt", include_str!("college.ctt")),
     })?;
     let mut solver = Solver::new();
+    arguments.threads.apply(&mut solver);
     let timetable = Timetable::new(&mut solver, &week)?;
 
     let run = Run::start(&arguments.limit)?;

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::base::REQUIRED;
-use super::error::Outcome;
-use super::search::best_promising_configuration;
-use super::{Base, Comparator, SearchError, Step, Store, explore};
+use super::comparator::Comparator;
+use super::error::{SearchError, SearchResult};
+use super::hitting_set::{ExplanationBase, REQUIRED, Step, best_promising_configuration};
+use super::store::Store;
 
 /// Best-first search on a [`Store`] of your own. The problem can be edited between searches, and
 /// what was learned about the remaining constraints is kept.
@@ -52,14 +52,14 @@ use super::{Base, Comparator, SearchError, Step, Store, explore};
 #[derive(Clone)]
 pub struct BestFirst<S: Store> {
     store: S,
-    base: Base<S::Constraint>,
+    base: ExplanationBase<S::Constraint>,
     comparator: Comparator<S::Constraint>,
 }
 
 impl<S: Store> BestFirst<S> {
     /// An empty problem under [`Comparator::Weighted`], on a store with no active constraint.
     pub fn new(store: S) -> Self {
-        Self { store, base: Base::default(), comparator: Comparator::Weighted }
+        Self { store, base: ExplanationBase::default(), comparator: Comparator::Weighted }
     }
 
     /// The store. After a successful search, it is in the best configuration.
@@ -79,12 +79,17 @@ impl<S: Store> BestFirst<S> {
     }
 
     /// Adds a constraint that is never relaxed.
-    pub fn require(&mut self, constraint: S::Constraint) -> Outcome<(), S> {
+    pub fn require(&mut self, constraint: S::Constraint) -> SearchResult<(), S> {
         self.add(constraint, REQUIRED, 1)
     }
 
     /// Adds a preference. Level 1 is the strongest.
-    pub fn prefer(&mut self, constraint: S::Constraint, level: u32, weight: u64) -> Outcome<(), S> {
+    pub fn prefer(
+        &mut self,
+        constraint: S::Constraint,
+        level: u32,
+        weight: u64,
+    ) -> SearchResult<(), S> {
         if level == 0 || weight == 0 {
             return Err(SearchError::ZeroRank(constraint));
         }
@@ -92,7 +97,7 @@ impl<S: Store> BestFirst<S> {
     }
 
     /// Removes a constraint, required or not.
-    pub fn remove(&mut self, constraint: S::Constraint) -> Outcome<(), S> {
+    pub fn remove(&mut self, constraint: S::Constraint) -> SearchResult<(), S> {
         if !self.base.contains(constraint) {
             return Err(SearchError::Unknown(constraint));
         }
@@ -103,7 +108,7 @@ impl<S: Store> BestFirst<S> {
     }
 
     /// Finds a best consistent configuration, and returns what it relaxes, oldest first.
-    pub fn solve(&mut self) -> Outcome<Vec<S::Constraint>, S> {
+    pub fn solve(&mut self) -> SearchResult<Vec<S::Constraint>, S> {
         self.solve_with(|_| {})
     }
 
@@ -111,10 +116,10 @@ impl<S: Store> BestFirst<S> {
     pub fn solve_with(
         &mut self,
         mut observer: impl FnMut(Step<'_, S::Constraint>),
-    ) -> Outcome<Vec<S::Constraint>, S> {
+    ) -> SearchResult<Vec<S::Constraint>, S> {
         let choose =
             |store: &mut S, base: &_| best_promising_configuration(store, base, &self.comparator);
-        explore(&mut self.store, &mut self.base, choose, &mut observer)?;
+        self.base.explore(&mut self.store, choose, &mut observer)?;
         Ok(self.base.relaxed())
     }
 
@@ -123,7 +128,7 @@ impl<S: Store> BestFirst<S> {
         self.base.explanations()
     }
 
-    fn add(&mut self, constraint: S::Constraint, level: u32, weight: u64) -> Outcome<(), S> {
+    fn add(&mut self, constraint: S::Constraint, level: u32, weight: u64) -> SearchResult<(), S> {
         if self.base.contains(constraint) {
             return Err(SearchError::Duplicate(constraint));
         }

@@ -1,9 +1,11 @@
 //! The ways in which a best-first search, or an edit of its problem, can fail.
 
 use super::Store;
+use crate::budget::Stopped;
+use crate::model::lineage::ConstraintId;
 
 /// The result of a search on the store `S`.
-pub(super) type Outcome<T, S> =
+pub(super) type SearchResult<T, S> =
     Result<T, SearchError<<S as Store>::Constraint, <S as Store>::Error>>;
 
 /// An error of [`BestFirst`](super::BestFirst), over constraints `K` and the store's error `E`.
@@ -35,4 +37,25 @@ pub enum SearchError<K, E> {
     /// A preference was given the level 0 or the weight 0.
     #[error("the level and the weight of {0:?} must be at least 1")]
     ZeroRank(K),
+}
+
+/// Why a search of the solver's own has no answer. The solver turns it into an error for its user.
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// The slots of required constraints that contradict each other. Some may be spare.
+    Infeasible(Vec<u32>),
+    Stopped,
+    /// A user's comparator has relaxed none of the preferences in these slots.
+    Uncovered(Vec<u32>),
+    NotAPreference(ConstraintId),
+    /// One of the solver's own checks has failed.
+    Bug(&'static str),
+    /// A worker has panicked beside others. The incumbent is sound, but no store can be trusted.
+    Panicked,
+}
+
+impl From<Stopped> for Failure {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
 }

@@ -10,12 +10,14 @@
 //!   [`Comparator::custom`]. [`min_cost_hitting_set`] is there to build on.
 //! - To search over constraints of your own kind, implement [`Store`] and hand it to [`BestFirst`].
 
-mod base;
+mod algorithm;
 mod comparator;
+mod cores;
 mod driver;
 mod error;
 mod hitting_set;
-mod search;
+mod narrowing;
+mod oracle;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -23,10 +25,12 @@ mod tests;
 pub use comparator::{Choose, Comparator, Preference};
 pub use driver::BestFirst;
 pub use error::SearchError;
-pub use hitting_set::min_cost_hitting_set;
-pub use search::Step;
+pub use hitting_set::{Step, min_cost_hitting_set};
 pub use store::{Store, Verdict};
 
-pub(crate) use base::Base;
-pub(crate) use hitting_set::Covers;
-pub(crate) use search::{ask, explore};
+pub(crate) use algorithm::{Base, Test, explore};
+pub(crate) use cores::{CoreBase, Cores};
+pub(crate) use error::Failure;
+pub(crate) use hitting_set::{Covers, ExplanationBase, ask};
+pub(crate) use narrowing::Narrowing;
+pub(crate) use oracle::Oracle;

@@ -38,7 +38,7 @@ impl Reason {
 
 /// One narrowing of one side.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Event {
+pub(crate) struct DomainEvent {
     pub old: u64,
     pub new: u64,
     pub side: Side,
@@ -51,7 +51,7 @@ pub(crate) struct Event {
     skip: u32,
 }
 
-impl Event {
+impl DomainEvent {
     /// What this event adds to the state before it.
     #[inline]
     pub fn atom(&self) -> Atom {
@@ -78,7 +78,7 @@ pub(crate) struct Domains {
     latest: Vec<u32>,
     /// What a small variable's bits stand for, in ascending order.
     values: Vec<Arc<[i64]>>,
-    trail: Vec<Event>,
+    trail: Vec<DomainEvent>,
     /// Where each level starts in `trail` and in `kept`.
     levels: Vec<(u32, u32)>,
     kept: Vec<(u32, u32)>,
@@ -208,7 +208,7 @@ impl Domains {
         let is_near = side.is_wide() && previous > 0 && previous / STRETCH == time / STRETCH;
         let skip = if is_near { self.event(previous).skip } else { previous };
         make_room(&mut self.trail, time as usize);
-        self.trail.push(Event { old, new, side, level, reason, previous, skip });
+        self.trail.push(DomainEvent { old, new, side, level, reason, previous, skip });
         Ok(())
     }
 
@@ -236,7 +236,7 @@ impl Domains {
     }
 
     #[inline]
-    pub fn event(&self, time: u32) -> &Event {
+    pub fn event(&self, time: u32) -> &DomainEvent {
         &self.trail[time as usize - 1]
     }
 
@@ -254,7 +254,7 @@ impl Domains {
     /// Goes back over a side's latest events, for as long as they are `too_late`. It gives the time
     /// of the event before them, and the state that this left.
     #[inline]
-    pub fn rewind(&self, side: Side, too_late: impl Fn(u32, &Event) -> bool) -> (u32, u64) {
+    pub fn rewind(&self, side: Side, too_late: impl Fn(u32, &DomainEvent) -> bool) -> (u32, u64) {
         let (mut time, mut state) = (self.latest(side), self.get(side));
         let late_event = |time: u32| {
             self.trail.get((time as usize).wrapping_sub(1)).filter(|event| too_late(time, event))
@@ -285,7 +285,7 @@ impl Domains {
 
     /// Undoes the events above `level`, showing each to `undone` while it still holds.
     #[inline]
-    pub fn backtrack(&mut self, level: u32, mut undone: impl FnMut(&Self, &Event)) {
+    pub fn backtrack(&mut self, level: u32, mut undone: impl FnMut(&Self, &DomainEvent)) {
         let Some(&(events, kept)) = self.levels.get(level as usize) else { return };
         for index in (events as usize..self.trail.len()).rev() {
             let event = self.trail[index];

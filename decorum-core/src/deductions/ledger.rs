@@ -200,7 +200,7 @@ impl Ledger {
         sources
     }
 
-    /// Algorithm 2, step b: erases `ids` and all that rests on them, and puts their values back.
+    /// Erases deductions to which `add_dependants` has been applied, and puts their values back.
     /// The variables that got values back are added to `restored`.
     pub fn erase(
         &mut self,
@@ -208,7 +208,6 @@ impl Ledger {
         ids: &mut Vec<DeductionId>,
         restored: &mut Vec<Variable>,
     ) {
-        self.mark_dependants(ids);
         let mut visited = 0;
         while let Some(&id) = ids.get(visited) {
             visited += 1;
@@ -236,7 +235,8 @@ impl Ledger {
         }
     }
 
-    fn mark_dependants(&mut self, ids: &mut Vec<DeductionId>) {
+    /// Adds all the deductions that rest on `ids`, directly or not, and marks them for `erase`.
+    pub fn add_dependants(&mut self, ids: &mut Vec<DeductionId>) {
         ids.retain(|id| !std::mem::replace(&mut self.deductions[id.0 as usize].marked, true));
         let mut visited = 0;
         while let Some(&id) = ids.get(visited) {

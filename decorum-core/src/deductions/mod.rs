@@ -16,7 +16,7 @@ mod sum;
 
 pub(crate) use amount::{Amount, View};
 pub(crate) use atom::{Atom, Side, Variable, ones};
-pub(crate) use domains::{Conflict, Domains, Event, Reason};
+pub(crate) use domains::{Conflict, DomainEvent, Domains, Reason};
 pub(crate) use growth::{lengthen, push_sparingly};
 pub(crate) use ledger::{DeductionId, Ledger};
 pub(crate) use signature::Signature;

@@ -2,12 +2,11 @@
 
 use super::explanation::{Explanation, Subject};
 use super::rotation::Rotation;
+use crate::best_first::Oracle;
 use crate::budget::{Budget, Stopped};
-use crate::engine::Prover;
-use crate::lowering::starting_value;
-
 use crate::model::info::ConstraintInfo;
 use crate::model::problem::Problem;
+use crate::portfolio::tuning;
 
 /// Constraints that rule out a subject, part of the way to a minimal set. A shrink that is stopped
 /// can be carried on.
@@ -15,18 +14,18 @@ use crate::model::problem::Problem;
 /// The candidates at `needed` and `open` rule the subject out at all times, and no subset of them
 /// that lacks one of `needed` does.
 #[derive(Clone)]
-pub(crate) struct Conflict {
+pub(crate) struct MinimalConflict {
     subject: Subject,
     candidates: Vec<ConstraintInfo>,
     needed: Vec<usize>,
     /// In ascending order.
     open: Vec<usize>,
     /// To both, a candidate is known by its place, and the subject comes last.
-    tools: Option<Box<(Prover, Rotation)>>,
+    tools: Option<Box<(Oracle, Rotation)>>,
     loaded: usize,
 }
 
-impl Conflict {
+impl MinimalConflict {
     pub fn new(subject: Subject, mut candidates: Vec<ConstraintInfo>) -> Self {
         // The weakest and newest are tried first, which leaves the strongest reasons.
         candidates.sort_by_key(|candidate| (candidate.level(), candidate.id()));
@@ -48,19 +47,19 @@ impl Conflict {
     fn shrink(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
         let subject = self.candidates.len();
         while let Some((&spare, others)) = self.open.split_last() {
-            let (prover, rotation) = &mut **self.tools.get_or_insert_default();
+            let (oracle, rotation) = &mut **self.tools.get_or_insert_default();
             while self.loaded <= subject {
                 let candidate = self.candidates.get(self.loaded);
                 let condition =
                     candidate.map_or_else(|| self.subject.condition(), ConstraintInfo::condition);
-                prover.add(problem, &condition, budget)?;
+                oracle.add(problem, &condition, budget)?;
                 rotation.add(condition.into_owned());
                 self.loaded += 1;
             }
             let active = [&[subject], self.needed.as_slice(), others].concat();
             budget.check()?;
             let start = budget.spent();
-            let verdict = prover.check(&active, budget)?;
+            let verdict = oracle.check(&active, &tuning::of(0).cdcl, budget)?;
             budget.spend(active.len() as u64);
             if let Some(mut core) = verdict {
                 core.sort_unstable();
@@ -71,7 +70,7 @@ impl Conflict {
                 (vec![false; subject + 1], vec![true; subject + 1]);
             active.iter().chain([&spare]).for_each(|&place| is_active[place] = true);
             others.iter().for_each(|&place| is_needed[place] = false);
-            let value_of = |var| prover.value(var).unwrap_or(starting_value(problem.domain(var)));
+            let value_of = |var| oracle.value(var).unwrap_or(problem.domain(var).starting_value());
             let found = |place: usize| !std::mem::replace(&mut is_needed[place], true);
             let worth = budget.spent() - start;
             rotation.explore(problem, (spare, value_of), &is_active, (found, worth), budget);

@@ -2,45 +2,45 @@
 
 use rustc_hash::FxHashMap;
 
-use super::conflict::Conflict;
+use super::conflict::MinimalConflict;
 use super::explanation::{Explanation, Subject};
-use crate::best_first::Comparator;
+use crate::best_first::{Comparator, Oracle};
 use crate::budget::{Budget, Stopped};
-use crate::engine::Prover;
 use crate::model::evaluate::Scratch;
 use crate::model::info::ConstraintInfo;
 use crate::model::lineage::ConstraintId;
 use crate::model::problem::Problem;
 use crate::model::solution::Solution;
+use crate::portfolio::tuning;
 
 /// Answers questions about one solution, for as long as the problem is not edited. The questions
-/// share one prover, so each gains from what the others learned.
+/// share one oracle, so each gains from what the others learned.
 #[derive(Clone)]
 pub(crate) struct Explainer {
     solution: Solution,
     /// Strongest first, then oldest first. Each objective is held at its value.
     kept: Vec<ConstraintInfo>,
-    prover: Prover,
-    /// The prover's keys for a prefix of `kept`, in ascending order.
+    oracle: Oracle,
+    /// The oracle's keys for a prefix of `kept`, in ascending order.
     keys: Vec<usize>,
-    /// The prover's key for each relaxed preference that has been asked about.
+    /// The oracle's key for each relaxed preference that has been asked about.
     asked: FxHashMap<ConstraintId, usize>,
     /// For each relaxed preference that has been settled, its conflict if it has one.
-    settled: FxHashMap<ConstraintId, Option<Conflict>>,
+    settled: FxHashMap<ConstraintId, Option<MinimalConflict>>,
     /// The last condition that was asked about, so that a stopped question can be carried on.
-    question: Option<Question>,
-    /// How many earlier ones the prover still holds.
+    question: Option<AskedCondition>,
+    /// How many earlier ones the oracle still holds.
     stale: usize,
 }
 
 #[derive(Clone)]
-struct Question {
+struct AskedCondition {
     subject: Subject,
     key: usize,
-    conflict: Option<Conflict>,
+    conflict: Option<MinimalConflict>,
 }
 
-/// The prover is begun afresh when it holds this many more old questions than constraints.
+/// The oracle is begun afresh when it holds this many more old questions than constraints.
 const MOST_STALE: usize = 64;
 
 impl Explainer {
@@ -60,7 +60,7 @@ impl Explainer {
         Self {
             solution: solution.clone(),
             kept: kept.collect(),
-            prover: Prover::default(),
+            oracle: Oracle::default(),
             keys: Vec::new(),
             asked: FxHashMap::default(),
             settled: FxHashMap::default(),
@@ -84,12 +84,12 @@ impl Explainer {
         comparator: &Comparator,
         preference: &ConstraintInfo,
         budget: &mut Budget,
-    ) -> Result<Option<&mut Conflict>, Stopped> {
+    ) -> Result<Option<&mut MinimalConflict>, Stopped> {
         let id = preference.id();
         if !self.settled.contains_key(&id) {
             let key = match self.asked.get(&id) {
                 Some(&key) => key,
-                None => self.prover.add(problem, &preference.condition(), budget)?,
+                None => self.oracle.add(problem, &preference.condition(), budget)?,
             };
             self.asked.insert(id, key);
             let mut members = None;
@@ -100,7 +100,7 @@ impl Explainer {
                 }
             }
             let subject = Subject::Preference(preference.clone());
-            self.settled.insert(id, members.map(|members| Conflict::new(subject, members)));
+            self.settled.insert(id, members.map(|members| MinimalConflict::new(subject, members)));
         }
         Ok(self.settled.get_mut(&id).and_then(Option::as_mut))
     }
@@ -119,14 +119,15 @@ impl Explainer {
                 if self.stale > self.kept.len() + MOST_STALE {
                     *self = Self::new(problem, &self.solution);
                 }
-                let key = self.prover.add(problem, &subject.condition(), budget)?;
-                Question { subject, key, conflict: None }
+                let key = self.oracle.add(problem, &subject.condition(), budget)?;
+                AskedCondition { subject, key, conflict: None }
             }
         };
         let mut outcome = Ok(());
         if question.conflict.is_none() {
             outcome = self.refute(problem, question.key, self.kept.len(), budget).map(|members| {
-                question.conflict = members.map(|it| Conflict::new(question.subject.clone(), it));
+                question.conflict =
+                    members.map(|it| MinimalConflict::new(question.subject.clone(), it));
             });
         }
         let conflict = self.question.insert(question).conflict.as_mut();
@@ -147,7 +148,7 @@ impl Explainer {
         prefixes
     }
 
-    /// Some of `kept[..prefix]` that contradict the prover's condition `key`.
+    /// Some of `kept[..prefix]` that contradict the oracle's condition `key`.
     fn refute(
         &mut self,
         problem: &Problem,
@@ -156,9 +157,10 @@ impl Explainer {
         budget: &mut Budget,
     ) -> Result<Option<Vec<ConstraintInfo>>, Stopped> {
         for kept in self.kept.iter().take(prefix).skip(self.keys.len()) {
-            self.keys.push(self.prover.add(problem, &kept.condition(), budget)?);
+            self.keys.push(self.oracle.add(problem, &kept.condition(), budget)?);
         }
-        let core = self.prover.check(&[&self.keys[..prefix], &[key]].concat(), budget)?;
+        let active = [&self.keys[..prefix], &[key]].concat();
+        let core = self.oracle.check(&active, &tuning::of(0).cdcl, budget)?;
         let member = |key| self.keys.binary_search(&key).ok().map(|place| self.kept[place].clone());
         Ok(core.map(|core| core.into_iter().filter_map(member).collect()))
     }

@@ -9,7 +9,7 @@ mod report;
 mod rotation;
 mod wording;
 
-pub(crate) use conflict::Conflict;
+pub(crate) use conflict::MinimalConflict;
 pub use diff::{Diff, Move};
 pub(crate) use explainer::Explainer;
 pub use explanation::Explanation;

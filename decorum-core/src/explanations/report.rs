@@ -80,7 +80,7 @@ impl Explainer {
         let levels = LevelCost::list(&solution, in_use);
 
         // Under a limit, a reason for each preference is worth more than minimal ones for a few.
-        // Going level by level also changes the prover's configuration least.
+        // Going level by level also changes the oracle's configuration least.
         let mut by_level: Vec<_> = preferences.iter().collect();
         by_level.sort_by_key(|preference| preference.level());
         for preference in by_level {

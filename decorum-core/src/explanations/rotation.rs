@@ -22,14 +22,14 @@ pub(super) struct Rotation {
 }
 
 /// A variable's new value, and the one condition that is broken with it.
-struct Move {
+struct Reassignment {
     var: u32,
     value: i64,
     broken: usize,
 }
 
-enum Step {
-    Make(Move),
+enum RotationStep {
+    Make(Reassignment),
     /// Gives a variable this value back.
     Undo(u32, i64),
 }
@@ -64,15 +64,17 @@ impl Rotation {
                     }
                     let next = self.broken_alone(var, value, is_active, budget);
                     let next = next.filter(|&next| made.insert((broken, var, next)));
-                    steps.extend(next.map(|broken| Step::Make(Move { var, value, broken })));
+                    steps.extend(
+                        next.map(|broken| RotationStep::Make(Reassignment { var, value, broken })),
+                    );
                 }
             }
             broken = loop {
                 match steps.pop() {
                     None => return,
-                    Some(Step::Undo(var, value)) => drop(self.set(var, value)),
-                    Some(Step::Make(Move { var, value, broken })) => {
-                        steps.push(Step::Undo(var, self.set(var, value)));
+                    Some(RotationStep::Undo(var, value)) => drop(self.set(var, value)),
+                    Some(RotationStep::Make(Reassignment { var, value, broken })) => {
+                        steps.push(RotationStep::Undo(var, self.set(var, value)));
                         break broken;
                     }
                 }

@@ -1,11 +1,16 @@
 //! From formulas to clauses and propagators.
 //!
-//! `walk` reads a formula, and `build` makes what it asks for. Every auxiliary variable can be
+//! A `Mirror` follows the edits of a problem. `walk` reads each formula, and `build` makes what it
+//! asks for. Every auxiliary variable can be
 //! given a value whatever the user's variables are, so nothing but a required constraint or an
 //! asserted guard ever rules a solution out.
 
 mod build;
 mod head_start;
+mod inequalities;
+mod mirror;
+mod objective;
+mod substitution;
 mod walk;
 
 use std::sync::Arc;
@@ -14,6 +19,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub(crate) use build::Builder;
+pub(crate) use inequalities::{inequalities, inequality};
+pub(crate) use mirror::{Mirror, Penalties};
+pub(crate) use objective::{CostPart, Goal, Objective, PenaltyList};
+pub(crate) use substitution::substitute;
 
 use crate::deductions::{Atom, Source, State, Sum, Variable};
 use crate::model::formula::Formula;
@@ -30,7 +39,7 @@ pub(crate) enum Purpose {
     /// Finding solutions, with whatever makes that fastest.
     #[default]
     Search,
-    /// Likewise, but of the required constraints alone.
+    /// Finding solutions of the required constraints alone.
     Feasibility,
     /// Showing domains: arc consistency where it is promised, and nothing shared between
     /// constraints, so that the result depends on the present ones alone.
@@ -72,12 +81,6 @@ pub(crate) struct Lowering {
     head_start: Option<Box<HeadStart>>,
     /// The work done and not yet charged to a budget.
     effort: u64,
-}
-
-/// The value that a variable has until something moves it: the least that is not negative, or
-/// else the greatest.
-pub(crate) fn starting_value(domain: &IntSet) -> i64 {
-    domain.at_or_above(0).or(domain.at_or_below(0)).unwrap_or(0)
 }
 
 impl Lowering {

@@ -12,7 +12,7 @@ use super::op::Op;
 use super::problem::Problem;
 use super::tree::Tree;
 
-enum Step<'a> {
+enum Visit<'a> {
     Enter(&'a Tree),
     /// The operands of this operation are on top of the stack of results.
     Leave(&'a Arc<Op<Tree>>),
@@ -26,23 +26,23 @@ impl Formula {
         let mut shared = FxHashMap::default();
         let mut results = Vec::with_capacity(8);
         let mut steps = Vec::with_capacity(8);
-        steps.push(Step::Enter(tree));
+        steps.push(Visit::Enter(tree));
         while let Some(step) = steps.pop() {
             match step {
-                Step::Enter(Tree::Const(value)) => results.push(Operand::Const(*value)),
-                Step::Enter(Tree::Var(var)) if problem.lineage().has_variable(*var) => {
+                Visit::Enter(Tree::Const(value)) => results.push(Operand::Const(*value)),
+                Visit::Enter(Tree::Var(var)) if problem.lineage().has_variable(*var) => {
                     results.push(Operand::Var(var.index));
                 }
-                Step::Enter(Tree::Var(_)) => return Err(Mistake::ForeignVariable),
-                Step::Enter(Tree::Flawed(flaw)) => return Err(Mistake::from(&**flaw)),
-                Step::Enter(Tree::Op(op)) => match shared.get(&Arc::as_ptr(op)) {
+                Visit::Enter(Tree::Var(_)) => return Err(Mistake::ForeignVariable),
+                Visit::Enter(Tree::Flawed(flaw)) => return Err(Mistake::from(&**flaw)),
+                Visit::Enter(Tree::Op(op)) => match shared.get(&Arc::as_ptr(op)) {
                     Some(&node) => results.push(node),
                     None => {
-                        steps.push(Step::Leave(op));
-                        steps.extend(op.operands().rev().map(Step::Enter));
+                        steps.push(Visit::Leave(op));
+                        steps.extend(op.operands().rev().map(Visit::Enter));
                     }
                 },
-                Step::Leave(op) => {
+                Visit::Leave(op) => {
                     let first = results.len() - op.operands().count();
                     let mut next = first;
                     let flat = op.map(|_| {

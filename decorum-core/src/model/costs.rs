@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::mistake::Mistake;
-use super::problem::Rank;
+use super::problem::Priority;
 
 /// For each level in use, the sum of all that can lower its cost, and of all that can raise it.
 ///
@@ -12,23 +12,23 @@ use super::problem::Rank;
 pub(super) struct CostRanges(FxHashMap<u32, (i128, i128)>);
 
 impl CostRanges {
-    pub fn add(&mut self, rank: Rank, penalties: (i128, i128)) -> Result<(), Mistake> {
-        let (low, high) = self.shift(rank, penalties, 1);
+    pub fn add(&mut self, priority: Priority, penalties: (i128, i128)) -> Result<(), Mistake> {
+        let (low, high) = self.shift(priority, penalties, 1);
         if low < i64::MIN.into() || high > i64::MAX.into() {
-            self.remove(rank, penalties);
-            return Err(Mistake::CostOverflow(rank.level));
+            self.remove(priority, penalties);
+            return Err(Mistake::CostOverflow(priority.level));
         }
         Ok(())
     }
 
-    pub fn remove(&mut self, rank: Rank, penalties: (i128, i128)) {
-        self.shift(rank, penalties, -1);
+    pub fn remove(&mut self, priority: Priority, penalties: (i128, i128)) {
+        self.shift(priority, penalties, -1);
     }
 
     pub fn replace(
         &mut self,
-        old: Rank,
-        new: Rank,
+        old: Priority,
+        new: Priority,
         penalties: (i128, i128),
     ) -> Result<(), Mistake> {
         self.remove(old, penalties);
@@ -37,16 +37,21 @@ impl CostRanges {
         })
     }
 
-    fn shift(&mut self, rank: Rank, (least, most): (i128, i128), sign: i128) -> (i128, i128) {
-        if rank.level == 0 {
+    fn shift(
+        &mut self,
+        priority: Priority,
+        (least, most): (i128, i128),
+        sign: i128,
+    ) -> (i128, i128) {
+        if priority.level == 0 {
             return (0, 0);
         }
-        let weight = sign * i128::from(rank.weight);
-        let range = self.0.entry(rank.level).or_default();
+        let weight = sign * i128::from(priority.weight);
+        let range = self.0.entry(priority.level).or_default();
         *range = (range.0 + weight * least.min(0), range.1 + weight * most.max(0));
         let range = *range;
         if range == (0, 0) {
-            self.0.remove(&rank.level);
+            self.0.remove(&priority.level);
         }
         range
     }

@@ -8,6 +8,12 @@ use std::sync::Arc;
 pub(crate) struct IntSet(Arc<[(i64, i64)]>);
 
 impl IntSet {
+    /// The value that a variable with this domain has until something moves it: the least that is
+    /// not negative, or else the greatest.
+    pub fn starting_value(&self) -> i64 {
+        self.at_or_above(0).or(self.at_or_below(0)).unwrap_or(0)
+    }
+
     pub fn range(low: i64, high: i64) -> Self {
         if low <= high { Self(Arc::new([(low, high)])) } else { Self::default() }
     }

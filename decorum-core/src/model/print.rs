@@ -20,21 +20,21 @@ const OMITTED: &str = "...";
 
 pub(crate) fn formula(formula: &Formula, role: Role, names: &Names) -> String {
     Printer::print(&formula.root, role, Some(names), &|operand| match *operand {
-        Operand::Const(value) => Shape::Const(value),
-        Operand::Var(var) => Shape::Var(var),
-        Operand::Node(node) => Shape::Op(&formula.nodes[node as usize].op),
+        Operand::Const(value) => Piece::Const(value),
+        Operand::Var(var) => Piece::Var(var),
+        Operand::Node(node) => Piece::Op(&formula.nodes[node as usize].op),
     })
 }
 
 /// Without a problem, variables are written by number.
 pub(crate) fn tree(tree: &Tree, role: Role, problem: Option<&Problem>) -> String {
     Printer::print(tree, role, problem.map(Problem::names), &|tree| match tree {
-        Tree::Const(value) => Shape::Const(*value),
+        Tree::Const(value) => Piece::Const(*value),
         Tree::Var(var) if problem.is_none_or(|problem| problem.lineage().has_variable(*var)) => {
-            Shape::Var(var.index)
+            Piece::Var(var.index)
         }
-        Tree::Op(op) => Shape::Op(op),
-        Tree::Var(_) | Tree::Flawed(_) => Shape::Unknown,
+        Tree::Op(op) => Piece::Op(op),
+        Tree::Var(_) | Tree::Flawed(_) => Piece::Unknown,
     })
 }
 
@@ -49,7 +49,7 @@ pub(super) enum Argument {
     List(Vec<String>),
 }
 
-enum Shape<'a, T> {
+enum Piece<'a, T> {
     Const(i64),
     Var(u32),
     Op(&'a Op<T>),
@@ -73,7 +73,7 @@ struct Printer<'a, T> {
     text: String,
     depth: usize,
     names: Option<&'a Names>,
-    shape: &'a dyn Fn(&'a T) -> Shape<'a, T>,
+    shape: &'a dyn Fn(&'a T) -> Piece<'a, T>,
 }
 
 impl<'a, T> Printer<'a, T> {
@@ -81,7 +81,7 @@ impl<'a, T> Printer<'a, T> {
         root: &'a T,
         role: Role,
         names: Option<&'a Names>,
-        shape: &'a dyn Fn(&'a T) -> Shape<'a, T>,
+        shape: &'a dyn Fn(&'a T) -> Piece<'a, T>,
     ) -> String {
         let mut printer = Self { text: String::new(), depth: 0, names, shape };
         match role {
@@ -104,19 +104,19 @@ impl<'a, T> Printer<'a, T> {
     /// Writes an operand where `context` is needed. A constant is written as a value of `sort`.
     fn operand(&mut self, operand: &'a T, context: Precedence, sort: Sort) -> &mut Self {
         match (self.shape)(operand) {
-            Shape::Const(value @ ..0) if context == Precedence::Call => {
+            Piece::Const(value @ ..0) if context == Precedence::Call => {
                 self.write(&format!("({value})"))
             }
-            Shape::Const(value) => self.write(&names::spell(sort, value)),
-            Shape::Var(var) => match self.names {
+            Piece::Const(value) => self.write(&names::spell(sort, value)),
+            Piece::Var(var) => match self.names {
                 Some(names) => self.write(names.name(var)),
                 None => self.write(&format!("_{var}")),
             },
-            Shape::Unknown => self.write("?"),
-            Shape::Op(_) if self.depth == MAX_DEPTH || self.text.len() > MAX_LENGTH => {
+            Piece::Unknown => self.write("?"),
+            Piece::Op(_) if self.depth == MAX_DEPTH || self.text.len() > MAX_LENGTH => {
                 self.write(OMITTED)
             }
-            Shape::Op(op) => {
+            Piece::Op(op) => {
                 let (open, close) = if precedence(op) < context { ("(", ")") } else { ("", "") };
                 self.depth += 1;
                 self.write(open).operation(op, sort).write(close);
@@ -180,7 +180,7 @@ impl<'a, T> Printer<'a, T> {
                 return self.write(" + ").write(OMITTED);
             }
             let constant =
-                if let Shape::Const(value) = (self.shape)(term) { Some(value) } else { None };
+                if let Piece::Const(value) = (self.shape)(term) { Some(value) } else { None };
             let factor = i128::from(*coefficient) * i128::from(constant.unwrap_or(1));
             self.write(match (place, factor < 0) {
                 (0, false) => "",
@@ -262,17 +262,17 @@ impl<'a, T> Printer<'a, T> {
         for _ in 0..MAX_LENGTH {
             let Some(operand) = pending.pop() else { break };
             let own = match (self.shape)(operand) {
-                Shape::Var(var) => self.names.map_or(Sort::Integer, |all| all.label(var).sort),
-                Shape::Op(Op::If(parts)) => {
+                Piece::Var(var) => self.names.map_or(Sort::Integer, |all| all.label(var).sort),
+                Piece::Op(Op::If(parts)) => {
                     pending.extend(&parts[1..]);
                     continue;
                 }
-                Shape::Op(Op::Element(items, _) | Op::Min(items) | Op::Max(items)) => {
+                Piece::Op(Op::Element(items, _) | Op::Min(items) | Op::Max(items)) => {
                     pending.extend(items.iter().take(MAX_ITEMS));
                     continue;
                 }
-                Shape::Op(_) => Sort::Integer,
-                Shape::Const(_) | Shape::Unknown => continue,
+                Piece::Op(_) => Sort::Integer,
+                Piece::Const(_) | Piece::Unknown => continue,
             };
             if *sort.get_or_insert(own) != own {
                 return Sort::Integer;

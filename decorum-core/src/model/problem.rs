@@ -51,12 +51,12 @@ impl Entry {
 
 /// How much a constraint matters. See the fields of [`Entry`].
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Rank {
+pub(crate) struct Priority {
     pub level: u32,
     pub weight: u64,
 }
 
-impl Rank {
+impl Priority {
     pub fn new(role: Role, level: Option<i128>, weight: Option<i128>) -> Result<Self, Mistake> {
         let level = match level {
             Some(level @ 1..=0xffff_ffff) => level as u32,
@@ -75,7 +75,7 @@ impl Rank {
 /// A statement that has passed every check, and waits for its slot.
 pub(crate) struct Admitted {
     role: Role,
-    rank: Rank,
+    priority: Priority,
     formula: Formula,
 }
 
@@ -172,18 +172,23 @@ impl Problem {
     }
 
     /// Checks a statement, and reserves room for its cost. It must then be inserted.
-    pub fn admit(&mut self, role: Role, tree: &Tree, rank: Rank) -> Result<Admitted, Mistake> {
+    pub fn admit(
+        &mut self,
+        role: Role,
+        tree: &Tree,
+        priority: Priority,
+    ) -> Result<Admitted, Mistake> {
         let formula = Formula::compile(tree, self)?;
         if role != Role::Condition && self.known(&formula).is_partial(formula.root) {
             return Err(Mistake::UndefinedObjective);
         }
-        self.costs.add(rank, self.penalties(role, &formula))?;
-        Ok(Admitted { role, rank, formula })
+        self.costs.add(priority, self.penalties(role, &formula))?;
+        Ok(Admitted { role, priority, formula })
     }
 
     pub fn insert(
         &mut self,
-        Admitted { role, rank: Rank { level, weight }, formula }: Admitted,
+        Admitted { role, priority: Priority { level, weight }, formula }: Admitted,
         name: Option<Cow<'static, str>>,
         location: &'static Location<'static>,
     ) -> ConstraintId {
@@ -200,27 +205,27 @@ impl Problem {
     /// Requires a variable to take a value, and gives the slot of that constraint.
     pub fn pin(&mut self, var: u32, value: i64) -> u32 {
         let formula = Formula { nodes: Box::default(), root: Operand::Var(var) };
-        let (role, rank) = (Role::Condition, Rank { level: 0, weight: 1 });
+        let (role, priority) = (Role::Condition, Priority { level: 0, weight: 1 });
         let formula = formula.compared(Comparison::Equal, value);
-        self.insert(Admitted { role, rank, formula }, None, Location::caller()).slot
+        self.insert(Admitted { role, priority, formula }, None, Location::caller()).slot
     }
 
     pub fn remove(&mut self, slot: u32) {
         if let Some(entry) = self.slots[slot as usize].take() {
-            let rank = Rank { level: entry.level, weight: entry.weight };
-            self.costs.remove(rank, self.penalties(entry.role, &entry.formula));
+            let priority = Priority { level: entry.level, weight: entry.weight };
+            self.costs.remove(priority, self.penalties(entry.role, &entry.formula));
             self.free.push(slot);
         }
     }
 
     /// Changes the level and weight in a slot that is in use, or fails and changes nothing.
-    pub fn rerank(&mut self, slot: u32, rank: Rank) -> Result<(), Mistake> {
+    pub fn set_priority(&mut self, slot: u32, priority: Priority) -> Result<(), Mistake> {
         let entry = self.entry(slot);
-        let old = Rank { level: entry.level, weight: entry.weight };
-        self.costs.replace(old, rank, self.penalties(entry.role, &entry.formula))?;
+        let old = Priority { level: entry.level, weight: entry.weight };
+        self.costs.replace(old, priority, self.penalties(entry.role, &entry.formula))?;
         if let Some(entry) = &mut self.slots[slot as usize] {
             let entry = Arc::make_mut(entry);
-            (entry.level, entry.weight) = (rank.level, rank.weight);
+            (entry.level, entry.weight) = (priority.level, priority.weight);
         }
         Ok(())
     }

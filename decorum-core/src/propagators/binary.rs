@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Context, Explainer, Propagator, Subscriptions, Wake};
-use crate::deductions::{Atom, Conflict, Event, Point, State, Variable, ones};
+use super::{Because, Context, Propagator, Subscriptions, Wake};
+use crate::deductions::{Atom, Conflict, DomainEvent, Point, State, Variable, ones};
 
 /// The supports that one variable's values give to the other's.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -130,7 +130,7 @@ impl Propagator for Binary {
         self.relation.0[other].masks[point.position(self.variables[other]) as usize]
     }
 
-    fn notify(&mut self, tag: u32, _: &Event, cx: &mut Context) -> Result<Wake, Conflict> {
+    fn notify(&mut self, tag: u32, _: &DomainEvent, cx: &mut Context) -> Result<Wake, Conflict> {
         match tag {
             GUARD => self.propagate(cx)?,
             from => self.revise(from as usize & 1, cx)?,
@@ -144,7 +144,7 @@ impl Propagator for Binary {
     }
 
     /// A value goes because all its supports have gone.
-    fn explain(&self, tag: u32, atom: Atom, because: &mut Explainer) -> Atom {
+    fn explain(&self, tag: u32, atom: Atom, because: &mut Because) -> Atom {
         let from = tag as usize & 1;
         let (forth, back) = (&self.relation.0[from], &self.relation.0[1 - from]);
         let (source, target) = (self.variables[from], self.variables[1 - from]);

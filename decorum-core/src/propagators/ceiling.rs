@@ -2,7 +2,7 @@
 //! and a value `if` that linear constraints cannot state.
 
 use super::{Context, Propagator, Subscriptions, Wake};
-use crate::deductions::{Atom, Conflict, Domains, Event, Point, State, View};
+use crate::deductions::{Atom, Conflict, DomainEvent, Domains, Point, State, View};
 
 /// The tag of the result. The other tags are the indices of the options.
 const RESULT: u32 = u32::MAX;
@@ -50,7 +50,7 @@ impl Propagator for Ceiling {
             .any(|(chosen, view)| point.holds(*chosen) && self.result.min(point) <= view.min(point))
     }
 
-    fn notify(&mut self, tag: u32, _: &Event, _: &mut Context) -> Result<Wake, Conflict> {
+    fn notify(&mut self, tag: u32, _: &DomainEvent, _: &mut Context) -> Result<Wake, Conflict> {
         Ok(if tag == RESULT || self.watched.contains(&tag) { Wake::Yes } else { Wake::No })
     }
 

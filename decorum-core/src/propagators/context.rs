@@ -190,13 +190,13 @@ impl State for Context<'_> {
 }
 
 /// Collects an explanation: atoms that were all true in `past`.
-pub(crate) struct Explainer<'a> {
+pub(crate) struct Because<'a> {
     pub past: Past<'a>,
     pub atoms: &'a mut Vec<Atom>,
     pub scratch: &'a mut Vec<u64>,
 }
 
-impl Explainer<'_> {
+impl Because<'_> {
     #[inline]
     pub fn push(&mut self, atom: Atom) {
         debug_assert!(self.past.holds(atom));

@@ -1,7 +1,7 @@
 //! One wide variable at most another plus a constant: the precedences of a schedule.
 
-use super::{Context, Explainer, Lead, Propagator, Subscriptions, Wake};
-use crate::deductions::{Atom, Conflict, Domains, Event, Point, Side, State, Sum};
+use super::{Because, Context, Lead, Propagator, Subscriptions, Wake};
+use crate::deductions::{Atom, Conflict, DomainEvent, Domains, Point, Side, State, Sum};
 
 /// The tag of the guard. The tags 0 and 1 stand for the two directions.
 const GUARD: u32 = 2;
@@ -67,7 +67,7 @@ impl Propagator for Difference {
         Some((self.guard, (follower - leader - self.offset).normal(domains)))
     }
 
-    fn notify(&mut self, tag: u32, _: &Event, cx: &mut Context) -> Result<Wake, Conflict> {
+    fn notify(&mut self, tag: u32, _: &DomainEvent, cx: &mut Context) -> Result<Wake, Conflict> {
         match tag {
             GUARD if cx.domains.level() == 0 => return Ok(Wake::Afresh),
             GUARD => self.propagate(cx)?,
@@ -81,7 +81,7 @@ impl Propagator for Difference {
         self.push(1, cx)
     }
 
-    fn explain(&self, tag: u32, atom: Atom, because: &mut Explainer) -> Atom {
+    fn explain(&self, tag: u32, atom: Atom, because: &mut Because) -> Atom {
         let past = because.past;
         if tag != GUARD {
             because.push(self.guard);

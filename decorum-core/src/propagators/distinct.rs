@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Context, Propagator, Subscriptions, Wake};
-use crate::deductions::{Atom, Conflict, Event, Point, State, View};
+use crate::deductions::{Atom, Conflict, DomainEvent, Point, State, View};
 
 /// The tag of the guard. The other tags are the indices of the views.
 const GUARD: u32 = u32::MAX;
@@ -84,7 +84,7 @@ impl Propagator for Distinct {
                 == self.views.len()
     }
 
-    fn notify(&mut self, tag: u32, _: &Event, cx: &mut Context) -> Result<Wake, Conflict> {
+    fn notify(&mut self, tag: u32, _: &DomainEvent, cx: &mut Context) -> Result<Wake, Conflict> {
         if tag != GUARD && cx.domains.level() > 0 {
             self.revise(tag, cx)?;
             return Ok(Wake::No);

@@ -1,8 +1,10 @@
 //! A weighted sum of amounts, at most a constant. It is bounds consistent, and explains by the
 //! sum's meaning (the paper's AC5 style) with no more than the bound needs.
 
-use super::{Context, Explainer, Lead, Propagator, Subscriptions, Wake};
-use crate::deductions::{Amount, Atom, Conflict, Domains, Event, Point, Reason, Side, State, Sum};
+use super::{Because, Context, Lead, Propagator, Subscriptions, Wake};
+use crate::deductions::{
+    Amount, Atom, Conflict, DomainEvent, Domains, Point, Reason, Side, State, Sum,
+};
 
 /// The tag of the guard. The other tags number the flags, and after them the terms.
 const GUARD: u32 = u32::MAX;
@@ -27,7 +29,7 @@ struct Flag {
 }
 
 #[derive(Clone, Copy)]
-struct Term {
+struct Summand {
     weight: i128,
     /// The most that it can add to the sum.
     reach: i128,
@@ -39,7 +41,7 @@ pub(crate) struct Linear {
     guard: Atom,
     /// Both in descending order of what they can add, so that pruning stops at the first that fits.
     flags: Box<[Flag]>,
-    terms: Box<[Term]>,
+    terms: Box<[Summand]>,
     limit: i128,
     /// The limit less the least that the sum can be.
     slack: i128,
@@ -58,7 +60,7 @@ impl Linear {
         for &(weight, amount) in amounts {
             match (amount, u32::try_from(weight)) {
                 (Amount::Flag(atom), Ok(weight)) => flags.push(Flag { atom, weight }),
-                _ => terms.push(Term {
+                _ => terms.push(Summand {
                     weight,
                     reach: weight * i128::from(amount.span(domains)),
                     amount,
@@ -174,7 +176,12 @@ impl Propagator for Linear {
         Some((self.guard, Sum { terms, constant: -self.limit }))
     }
 
-    fn notify(&mut self, tag: u32, event: &Event, cx: &mut Context) -> Result<Wake, Conflict> {
+    fn notify(
+        &mut self,
+        tag: u32,
+        event: &DomainEvent,
+        cx: &mut Context,
+    ) -> Result<Wake, Conflict> {
         if tag != GUARD {
             let (weight, amount) = self.get(tag);
             let old = amount.least_given(cx.domains, event.old);
@@ -244,7 +251,7 @@ impl Propagator for Linear {
         Ok(())
     }
 
-    fn explain(&self, tag: u32, atom: Atom, because: &mut Explainer) -> Atom {
+    fn explain(&self, tag: u32, atom: Atom, because: &mut Because) -> Atom {
         let past = because.past;
         let (mut spare, proved) = if tag == GUARD {
             (-self.limit - 1, !self.guard)

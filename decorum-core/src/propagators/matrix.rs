@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Context, Encoding, Explainer, Propagator, Subscriptions};
+use super::{Because, Context, Encoding, Propagator, Subscriptions};
 use crate::deductions::{Atom, Conflict, Point, State};
 
 /// The tag of the guard. The other tags are twice the pruned word, plus its column.
@@ -111,7 +111,7 @@ impl Propagator for Matrix {
     }
 
     /// A value goes because all its supports have gone.
-    fn explain(&self, tag: u32, atom: Atom, because: &mut Explainer) -> Atom {
+    fn explain(&self, tag: u32, atom: Atom, because: &mut Because) -> Atom {
         let past = because.past;
         let column = tag as usize & 1;
         let (own, other) = (&self.columns[column], &self.columns[1 - column]);

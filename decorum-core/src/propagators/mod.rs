@@ -20,7 +20,7 @@ mod word;
 
 pub(crate) use binary::{Binary, Relation};
 pub(crate) use ceiling::Ceiling;
-pub(crate) use context::{Context, Explainer, Slice, Subscription, Subscriptions, Undo};
+pub(crate) use context::{Because, Context, Slice, Subscription, Subscriptions, Undo};
 pub(crate) use cumulative::{Cumulative, Task};
 pub(crate) use difference::Difference;
 pub(crate) use distinct::Distinct;
@@ -34,7 +34,7 @@ pub(crate) use row_scan::RowScan;
 pub(crate) use table::Table;
 pub(crate) use word::Word;
 
-use crate::deductions::{Atom, Conflict, Domains, Event, Point, Side, Sum};
+use crate::deductions::{Atom, Conflict, DomainEvent, Domains, Point, Side, Sum};
 
 /// Whether a propagator wants `propagate` to be called.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -82,7 +82,12 @@ pub(crate) trait Propagator: dyn_clone::DynClone + Send + Sync {
     }
 
     /// Hears of an event, with the tag that it subscribed under. A cheap propagator prunes here.
-    fn notify(&mut self, _tag: u32, _event: &Event, _cx: &mut Context) -> Result<Wake, Conflict> {
+    fn notify(
+        &mut self,
+        _tag: u32,
+        _event: &DomainEvent,
+        _cx: &mut Context,
+    ) -> Result<Wake, Conflict> {
         Ok(Wake::Yes)
     }
 
@@ -97,7 +102,7 @@ pub(crate) trait Propagator: dyn_clone::DynClone + Send + Sync {
 
     /// Gives the atoms behind a `Context::set` with this tag. `atom` is the part of that pruning
     /// which is asked about; the answer is what those atoms prove, which may be more.
-    fn explain(&self, _tag: u32, atom: Atom, _because: &mut Explainer) -> Atom {
+    fn explain(&self, _tag: u32, atom: Atom, _because: &mut Because) -> Atom {
         debug_assert!(false, "a propagator that prunes by tag must explain");
         atom
     }

@@ -2,7 +2,7 @@
 //! exponential search to see that twenty tasks do not fit where nineteen do.
 
 use super::{Context, Propagator, Subscriptions, Task, Wake};
-use crate::deductions::{Atom, Conflict, Event, Point, State, View};
+use crate::deductions::{Atom, Conflict, DomainEvent, Point, State, View};
 
 /// After this many fruitless runs in a row, it runs once in that many calls.
 const LONGEST_REST: u32 = 256;
@@ -111,7 +111,7 @@ impl Propagator for Overload {
         !point.holds(self.guard) || Task::fit(&self.tasks, &self.capacity, point)
     }
 
-    fn notify(&mut self, _: u32, _: &Event, cx: &mut Context) -> Result<Wake, Conflict> {
+    fn notify(&mut self, _: u32, _: &DomainEvent, cx: &mut Context) -> Result<Wake, Conflict> {
         self.rested += 1;
         Ok(if self.rested > self.rest || cx.domains.level() == 0 { Wake::Yes } else { Wake::No })
     }

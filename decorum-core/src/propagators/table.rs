@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use super::{Context, Encoding, Explainer, Propagator, Subscriptions, Wake};
-use crate::deductions::{Atom, Conflict, Event, Point, State};
+use super::{Because, Context, Encoding, Propagator, Subscriptions, Wake};
+use crate::deductions::{Atom, Conflict, DomainEvent, Point, State};
 
 /// The tag of the guard. The other tags are indices into `Layout::words`.
 const GUARD: u32 = u32::MAX;
@@ -254,7 +254,7 @@ impl Propagator for Table {
         !point.holds(self.guard) || lists[0].iter().any(|block| shared(block).is_some())
     }
 
-    fn notify(&mut self, tag: u32, _: &Event, cx: &mut Context) -> Result<Wake, Conflict> {
+    fn notify(&mut self, tag: u32, _: &DomainEvent, cx: &mut Context) -> Result<Wake, Conflict> {
         let unseen = |at: &ColumnWord| {
             self.layout.columns[at.column].left(cx, at.word) != self.memory[tag as usize]
         };
@@ -291,7 +291,7 @@ impl Propagator for Table {
     }
 
     /// Finds, for each row that would have supported the values, a value of it that had gone.
-    fn explain(&self, tag: u32, atom: Atom, because: &mut Explainer) -> Atom {
+    fn explain(&self, tag: u32, atom: Atom, because: &mut Because) -> Atom {
         let (layout, past) = (&*self.layout, because.past);
         let pruned = layout.words.get(tag as usize);
         let mut scratch = std::mem::take(because.scratch);

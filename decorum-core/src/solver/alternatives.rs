@@ -3,10 +3,9 @@
 //! between, for as long as they are easy to find.
 
 use super::Solver;
-use crate::best_first::Comparator;
+use super::error::Error;
+use crate::best_first::{Comparator, Failure};
 use crate::budget::Budget;
-use crate::engine::{Failure, Listed, Listing};
-use crate::error::Error;
 use crate::model::evaluate::Scratch;
 use crate::model::int_set::IntSet;
 use crate::model::op::Op;
@@ -15,6 +14,7 @@ use crate::model::solution::{Solution, Standing};
 use crate::model::statement::Role;
 use crate::model::tree::{Tree, VarId};
 use crate::model::typed::{Condition, Term, any, sum};
+use crate::workers::{Listing, Successor};
 
 /// The ways to resolve the conflicts, best first. See [`Solver::alternatives`].
 #[derive(Debug)]
@@ -93,7 +93,7 @@ impl Solver {
     /// From now on, only solutions as good as the last one count.
     fn hold_to(&mut self, solution: &Solution) -> Result<(), Error> {
         if !matches!(self.options.comparator, Comparator::Custom(_)) {
-            self.engine.hold_costs();
+            self.portfolio.hold_costs();
             return Ok(());
         }
         let revision = self.revision;
@@ -191,10 +191,10 @@ impl Iterator for OptimalSolutions {
         sequence.next(|solver, first, budget| {
             if let Some(so_far) = listing {
                 solver.solution = None;
-                match solver.engine.list(&solver.problem, &solver.options, so_far, budget)? {
-                    Listed::Next(answer) => return Ok(solver.adopt(answer)),
-                    Listed::End => return Err(Failure::Infeasible(Vec::new())),
-                    Listed::TooHard(clauses) => {
+                match solver.portfolio.list(&solver.problem, &solver.options, so_far, budget)? {
+                    Successor::Next(answer) => return Ok(solver.adopt(answer)),
+                    Successor::End => return Err(Failure::Infeasible(Vec::new())),
+                    Successor::TooHard(clauses) => {
                         *listing = None;
                         solver.require_clauses(clauses)?;
                     }

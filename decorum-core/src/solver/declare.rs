@@ -4,11 +4,13 @@ use std::borrow::Cow;
 use std::panic::Location;
 
 use super::Solver;
+use super::error::Error;
 use crate::model::int_set::IntSet;
+use crate::model::lineage::ConstraintId;
 use crate::model::statement::Declaration;
 use crate::model::tree::Flaw;
+use crate::model::typed::{Constraint, Domain, Value, Var};
 use crate::model::typed::{sort_of, value_set};
-use crate::{Constraint, ConstraintId, Domain, Error, Value, Var};
 
 impl Solver {
     /// Declares a variable that takes one of `values`: a range of any size, or a list.

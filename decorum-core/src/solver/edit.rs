@@ -5,12 +5,12 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use super::Solver;
-use crate::error::Error;
+use super::error::Error;
 use crate::model::lineage::ConstraintId;
 use crate::model::mistake::{MAX_VARIABLES, Mistake};
 use crate::model::names::Label;
 use crate::model::print;
-use crate::model::problem::{Entry, Rank};
+use crate::model::problem::{Entry, Priority};
 use crate::model::solution::Revision;
 use crate::model::statement::{Declaration, Statement};
 use crate::model::tree::VarId;
@@ -38,8 +38,8 @@ impl Solver {
 
     pub(crate) fn post(&mut self, statement: Statement) -> Result<ConstraintId, Error> {
         let Statement { role, tree, level, weight, name, location } = statement;
-        let rank = Rank::new(role, level, weight);
-        match rank.and_then(|rank| self.problem.admit(role, &tree, rank)) {
+        let priority = Priority::new(role, level, weight);
+        match priority.and_then(|priority| self.problem.admit(role, &tree, priority)) {
             Ok(admitted) => {
                 let id = self.problem.insert(admitted, name, location);
                 self.edited(id);
@@ -95,40 +95,43 @@ impl Solver {
     /// ```
     #[track_caller]
     pub fn set_pref(&mut self, id: ConstraintId, level: u32) -> Result<(), Error> {
-        self.rerank(id, |entry| {
-            Rank::new(entry.role, Some(level.into()), Some(entry.weight.into()))
+        self.set_priority(id, |entry| {
+            Priority::new(entry.role, Some(level.into()), Some(entry.weight.into()))
         })
     }
 
     /// Changes the weight of a preference or an objective.
     #[track_caller]
     pub fn set_weight(&mut self, id: ConstraintId, weight: u64) -> Result<(), Error> {
-        self.rerank(id, |entry| {
+        self.set_priority(id, |entry| {
             let level = (entry.level > 0).then_some(entry.level.into());
-            Rank::new(entry.role, level, Some(weight.into()))
+            Priority::new(entry.role, level, Some(weight.into()))
         })
     }
 
     /// Makes a preference required. [`set_pref`](Self::set_pref) undoes this, weight included.
     #[track_caller]
     pub fn set_required(&mut self, id: ConstraintId) -> Result<(), Error> {
-        self.rerank(id, |entry| {
-            Rank::new(entry.role, None, None).map(|rank| Rank { weight: entry.weight, ..rank })
+        self.set_priority(id, |entry| {
+            Priority::new(entry.role, None, None)
+                .map(|priority| Priority { weight: entry.weight, ..priority })
         })
     }
 
     #[track_caller]
-    fn rerank(
+    fn set_priority(
         &mut self,
         id: ConstraintId,
-        rank: impl FnOnce(&Entry) -> Result<Rank, Mistake>,
+        priority: impl FnOnce(&Entry) -> Result<Priority, Mistake>,
     ) -> Result<(), Error> {
         let entry = self.entry(id)?;
-        let rank = rank(entry);
-        if rank.as_ref().is_ok_and(|it| (it.level, it.weight) == (entry.level, entry.weight)) {
+        let priority = priority(entry);
+        if priority.as_ref().is_ok_and(|it| (it.level, it.weight) == (entry.level, entry.weight)) {
             return Ok(());
         }
-        if let Err(mistake) = rank.and_then(|rank| self.problem.rerank(id.slot, rank)) {
+        if let Err(mistake) =
+            priority.and_then(|priority| self.problem.set_priority(id.slot, priority))
+        {
             return Err(mistake.about_constraint(&self.constraint(id)?));
         }
         self.edited(id);
@@ -148,7 +151,8 @@ impl Solver {
     }
 
     fn edited(&mut self, id: ConstraintId) {
-        self.engine.edited(id.slot);
+        self.portfolio.edited(id.slot);
+        self.narrowing.iter_mut().for_each(|narrowing| narrowing.0.edited(id.slot));
         self.revision = Revision::new();
         self.explainer = None;
         self.conflict = None;

@@ -4,8 +4,8 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use super::Solver;
-use crate::engine::Failure;
-use crate::error::Error;
+use super::error::Error;
+use crate::best_first::Failure;
 use crate::explanations::{Explainer, Explanation, Report, Subject};
 use crate::model::formula::Formula;
 use crate::model::lineage::ConstraintId;

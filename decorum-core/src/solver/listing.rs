@@ -3,7 +3,7 @@
 use std::panic::Location;
 
 use super::Solver;
-use crate::error::Error;
+use super::error::Error;
 use crate::model::info::{ConstraintInfo, VarInfo};
 use crate::model::lineage::ConstraintId;
 use crate::model::problem::Problem;

@@ -1,8 +1,9 @@
-//! The public handle. It checks what it is given, keeps the problem, and asks the engine.
+//! The public handle. It checks what it is given, keeps the problem, and asks the portfolio.
 
 mod alternatives;
 mod declare;
 mod edit;
+mod error;
 mod explain;
 mod limits;
 mod listing;
@@ -15,16 +16,22 @@ use std::mem::discriminant;
 use std::sync::Arc;
 
 pub use alternatives::{Alternatives, OptimalSolutions};
+pub use error::Error;
 pub use limits::CancelToken;
-use limits::Limits;
 pub use propagate::Propagation;
 pub use solve::Event;
 
-use crate::best_first::Comparator;
-use crate::engine::{Engine, Options, Search, Statistics};
-use crate::explanations::{Conflict, Explainer};
+use crate::best_first::{Comparator, Narrowing};
+use crate::explanations::{Explainer, MinimalConflict};
 use crate::model::problem::Problem;
 use crate::model::solution::{Relaxed, Revision, Solution};
+use crate::portfolio::{Options, Portfolio};
+use crate::search::Search;
+use crate::store::Statistics;
+use limits::Limits;
+
+/// More threads are never started, whatever is asked for.
+const MOST_THREADS: usize = 256;
 
 /// A constraint problem that can be solved, explained and edited, in any order.
 ///
@@ -36,7 +43,7 @@ use crate::model::solution::{Relaxed, Revision, Solution};
 /// | see what else could be | [`alternatives`](Self::alternatives), [`optimal_solutions`](Self::optimal_solutions), [`what_if`](Self::what_if) |
 /// | edit | [`remove`](Self::remove), [`set_pref`](Self::set_pref), [`set_weight`](Self::set_weight), [`set_required`](Self::set_required) |
 /// | plan again | [`minimize_moves`](Self::minimize_moves), [`start_from`](Self::start_from), [`diff`](Self::diff) |
-/// | stay in control | [`set_time_limit`](Self::set_time_limit), [`set_work_limit`](Self::set_work_limit), [`set_cancel_token`](Self::set_cancel_token), [`solve_with`](Self::solve_with) |
+/// | stay in control | [`set_time_limit`](Self::set_time_limit), [`set_work_limit`](Self::set_work_limit), [`set_cancel_token`](Self::set_cancel_token), [`set_threads`](Self::set_threads), [`solve_with`](Self::solve_with) |
 ///
 /// ```
 /// use decorum_core::{Constraint, Solver};
@@ -60,7 +67,9 @@ use crate::model::solution::{Relaxed, Revision, Solution};
 /// after it are refused by the other.
 pub struct Solver {
     problem: Problem,
-    engine: Engine,
+    portfolio: Portfolio,
+    /// The store of `propagate`. It is built when first needed.
+    narrowing: Option<Box<Narrowing>>,
     options: Options,
     limits: Limits,
     revision: Revision,
@@ -70,7 +79,7 @@ pub struct Solver {
     /// The work done so far on explaining a solution. An edit drops it.
     explainer: Option<Box<Explainer>>,
     /// The required constraints that were last found to contradict each other.
-    conflict: Option<Box<Conflict>>,
+    conflict: Option<Box<MinimalConflict>>,
     /// The required constraints alone, if a search for their conflict was stopped.
     required: Option<Box<Solver>>,
 }
@@ -81,7 +90,8 @@ impl Solver {
     pub fn new() -> Self {
         Self {
             problem: Problem::default(),
-            engine: Engine::default(),
+            portfolio: Portfolio::default(),
+            narrowing: None,
             options: Options::default(),
             limits: Limits::default(),
             revision: Revision::new(),
@@ -115,9 +125,33 @@ impl Solver {
         self.options.seed = seed;
     }
 
+    /// Lets a hard search use up to so many threads, the caller's among them. The default is 1, and 0
+    /// counts as 1. [`std::thread::available_parallelism`] gives the number of cores.
+    ///
+    /// The same calls, seed, number of threads and [work limit](Self::set_work_limit) give the same
+    /// answers on every run, whatever the machine's load. The limit counts the work of all threads
+    /// together. Threads start only once a call has shown itself hard, and have ended when it returns.
+    /// Observers and comparators are called on the caller's thread. Each thread adds about as much
+    /// memory as the solver takes by itself.
+    ///
+    /// [`propagate`](Self::propagate), explanations and [`Search::DynamicBacktracking`] use one thread.
+    ///
+    /// ```
+    /// # use decorum_core::{Solver, all_different};
+    /// let mut solver = Solver::new();
+    /// solver.set_threads(std::thread::available_parallelism().map_or(1, usize::from));
+    /// let seats = solver.vars("seat", 5, 0..5)?;
+    /// solver.add(all_different(&seats))?;
+    /// assert!(solver.solve()?.is_optimal());
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    pub fn set_threads(&mut self, threads: usize) {
+        self.options.extra_threads = threads.clamp(1, MOST_THREADS) - 1;
+    }
+
     /// The work of all the calls of `solve` and `propagate` so far.
     pub fn statistics(&self) -> Statistics {
-        self.engine.statistics()
+        self.portfolio.statistics
     }
 }
 
@@ -131,8 +165,8 @@ impl Solver {
     }
 
     /// How many better solutions each kind of search has found.
-    pub fn finds(&self) -> impl Iterator<Item = (&'static str, u64)> {
-        self.engine.finds()
+    pub fn finds(&self) -> impl Iterator<Item = (String, u64)> {
+        self.portfolio.finds()
     }
 }
 
@@ -154,7 +188,8 @@ impl Clone for Solver {
     fn clone(&self) -> Self {
         Self {
             problem: self.problem.fork(),
-            engine: self.engine.clone(),
+            portfolio: self.portfolio.clone(),
+            narrowing: self.narrowing.clone(),
             options: self.options.clone(),
             limits: self.limits.clone(),
             revision: self.revision,

@@ -4,8 +4,9 @@ use std::borrow::Borrow;
 use std::fmt;
 
 use super::Solver;
+use super::error::Error;
 use super::listing::describe;
-use crate::error::Error;
+use crate::best_first::Narrowing;
 use crate::explanations::{Explanation, Subject};
 use crate::model::lineage::ConstraintId;
 use crate::model::typed::{Domain, Var};
@@ -48,7 +49,9 @@ impl Solver {
     /// a limit is reached.
     pub fn propagate(&mut self) -> Result<Propagation<'_>, Error> {
         let mut budget = self.limits.budget();
-        match self.engine.propagate(&self.problem, &mut budget) {
+        let narrowing =
+            self.narrowing.get_or_insert_with(|| Box::new(Narrowing::new(&self.problem)));
+        match narrowing.explore(&self.problem, &mut self.portfolio.statistics, &mut budget) {
             Ok(slots) => {
                 let relaxed = slots.into_iter().map(|slot| self.problem.id(slot)).collect();
                 Ok(Propagation { solver: self, relaxed })
@@ -64,9 +67,9 @@ impl<'a> Propagation<'a> {
         &self,
         var: V,
     ) -> impl Iterator<Item = T> + use<'a, T, V> {
-        let Solver { problem, engine, .. } = self.solver;
+        let Solver { problem, narrowing, .. } = self.solver;
         let var = Some(var.borrow().id()).filter(|&var| problem.lineage().has_variable(var));
-        let values = var.map(|var| engine.remaining(problem, var.index));
+        let values = narrowing.as_ref().zip(var).map(|(it, var)| it.remaining(problem, var.index));
         values.into_iter().flatten().filter_map(T::from_i64)
     }
 
@@ -82,11 +85,11 @@ impl<'a> Propagation<'a> {
         var: impl Borrow<Var<T>>,
         value: T,
     ) -> Option<Explanation> {
-        let Solver { problem, engine, .. } = self.solver;
+        let Solver { problem, narrowing, .. } = self.solver;
         let var = self.solver.variable(var.borrow()).ok()?;
         let index = var.id().index;
         let value = value.to_i64().filter(|&value| problem.domain(index).contains(value))?;
-        let slots = engine.why_removed(problem, index, value)?;
+        let slots = narrowing.as_ref()?.why_removed(problem, index, value)?;
         Some(Explanation::new(Subject::Value(var, value), describe(problem, &slots), false))
     }
 }

@@ -4,11 +4,11 @@ use std::borrow::Borrow;
 use std::panic::Location;
 
 use super::Solver;
+use super::error::Error;
 use super::listing::describe;
 use super::solve::SHRINKING_ALLOWANCE;
-use crate::engine::Failure;
-use crate::error::Error;
-use crate::explanations::{Conflict, Diff};
+use crate::best_first::Failure;
+use crate::explanations::{Diff, MinimalConflict};
 use crate::model::lineage::ConstraintId;
 use crate::model::mistake::Mistake;
 use crate::model::solution::{Solution, Standing};
@@ -49,7 +49,7 @@ impl Solver {
             Ok(solution) => Ok(solution),
             Err(Failure::Infeasible(mut slots)) => {
                 slots.retain(|&slot| slot != supposed.slot);
-                let mut conflict = Conflict::new(subject, describe(&self.problem, &slots));
+                let mut conflict = MinimalConflict::new(subject, describe(&self.problem, &slots));
                 let explanation = budget
                     .within(SHRINKING_ALLOWANCE, |budget| conflict.explain(&self.problem, budget));
                 Err(Error::Infeasible(explanation))
@@ -130,7 +130,7 @@ impl Solver {
                 None => return Err(Mistake::Overflow.about_variable(&var)),
             }
         }
-        self.engine.start_from(start);
+        self.portfolio.start_from(start);
         Ok(())
     }
 

@@ -3,14 +3,16 @@
 use std::sync::Arc;
 
 use super::Solver;
+use super::error::Error;
 use super::listing::describe;
+use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::engine::{Answer, Failure, Notice, Statistics};
-use crate::error::Error;
-use crate::explanations::{Conflict, Subject};
+use crate::explanations::{MinimalConflict, Subject};
 use crate::model::info::ConstraintInfo;
 use crate::model::problem::Problem;
 use crate::model::solution::{Quality, Relaxed, Revision, Solution, Standing};
+use crate::store::Statistics;
+use crate::workers::{Answer, Notice};
 
 /// The work that is spent, unasked, on shrinking the conflict of an infeasible problem.
 pub(super) const SHRINKING_ALLOWANCE: u64 = 150_000;
@@ -86,13 +88,13 @@ impl Solver {
     ) -> Result<Solution, Failure> {
         // These share the engine's values, which it would otherwise have to copy.
         (self.solution, self.explainer) = (None, None);
-        let Self { problem, engine, options, relaxed, revision, .. } = self;
+        let Self { problem, portfolio, options, relaxed, revision, .. } = self;
         let answer = match observer {
             Some(observer) => {
                 let mut relay = |notice| observer(event(problem, relaxed, *revision, notice));
-                engine.solve(problem, options, budget, Some(&mut relay))
+                portfolio.solve(problem, options, budget, Some(&mut relay))
             }
-            None => engine.solve(problem, options, budget, None),
+            None => portfolio.solve(problem, options, budget, None),
         }?;
         Ok(self.adopt(answer))
     }
@@ -108,13 +110,18 @@ impl Solver {
             Failure::Infeasible(slots) => {
                 let problem = &self.problem;
                 let conflict = self.conflict.get_or_insert_with(|| {
-                    Box::new(Conflict::new(Subject::AnySolution, describe(problem, &slots)))
+                    Box::new(MinimalConflict::new(Subject::AnySolution, describe(problem, &slots)))
                 });
                 let shrink = |budget: &mut Budget| conflict.explain(problem, budget);
                 Error::Infeasible(budget.within(SHRINKING_ALLOWANCE, shrink))
             }
             Failure::Stopped => Error::Stopped,
-            Failure::Error(error) => error,
+            Failure::Uncovered(slots) => Error::Uncovered(describe(&self.problem, &slots)),
+            Failure::NotAPreference(id) => Error::NotAPreference(id),
+            Failure::Bug(what) => Error::Internal(what.into()),
+            Failure::Panicked => {
+                Error::Internal("a worker panicked before there was a plan".into())
+            }
         }
     }
 }

@@ -4,18 +4,19 @@
 //! whose atom is false at the base never stays in its list. It moves, or else the clause has a
 //! true atom and the watch is *parked* on that atom's variable until the variable gets values back.
 
-use super::{Origin, WorkList};
+use super::Origin;
 use crate::budget::Budget;
 use crate::deductions::{
-    Atom, ClauseId, Conflict, Domains, Event, Reason, Side, Signature, State, Variable, lengthen,
-    push_sparingly,
+    Atom, ClauseId, Conflict, DomainEvent, Domains, Reason, Side, Signature, State, Variable,
+    lengthen, push_sparingly,
 };
+use crate::work_list::WorkList;
 
 /// How much a nogood is worth keeping.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Quality {
-    /// The number of levels that it spanned when it was learned.
-    pub glue: u32,
+pub(crate) struct Usefulness {
+    /// Its literal block distance: the number of levels that it spanned when it was learned.
+    pub lbd: u32,
     /// The number of conflicts before its last use.
     pub used: u64,
 }
@@ -26,7 +27,7 @@ pub(super) struct Clause {
     pub atoms: Box<[Atom]>,
     pub origin: Origin,
     pub signature: Signature,
-    pub quality: Quality,
+    pub usefulness: Usefulness,
     /// The variables where its watches are parked.
     parked: [Option<Variable>; 2],
     doomed: bool,
@@ -97,22 +98,22 @@ impl Clauses {
         self.clauses.len()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Clause> {
-        self.clauses.iter().map(|(_, clause)| clause)
+    pub fn ids(&self) -> impl Iterator<Item = ClauseId> {
+        self.clauses.iter().map(|(id, _)| ClauseId(id as u32))
     }
 
     pub fn learned(&self) -> &[ClauseId] {
         &self.learned
     }
 
-    pub fn describe(&mut self, id: ClauseId, signature: Signature, quality: Quality) {
+    pub fn describe(&mut self, id: ClauseId, signature: Signature, usefulness: Usefulness) {
         let clause = &mut self.clauses[id.0 as usize];
-        (clause.signature, clause.quality) = (signature, quality);
+        (clause.signature, clause.usefulness) = (signature, usefulness);
     }
 
     #[inline]
     pub fn mark_used(&mut self, id: ClauseId, now: u64) {
-        self.clauses[id.0 as usize].quality.used = now;
+        self.clauses[id.0 as usize].usefulness.used = now;
     }
 
     /// Adds any atoms as a clause at the base, unless one of them must be true.
@@ -172,7 +173,7 @@ impl Clauses {
             atoms,
             origin,
             signature: Signature::default(),
-            quality: Quality::default(),
+            usefulness: Usefulness::default(),
             parked: [None; 2],
             doomed: false,
         });
@@ -282,7 +283,7 @@ impl Clauses {
     pub fn on_event(
         &mut self,
         domains: &mut Domains,
-        event: &Event,
+        event: &DomainEvent,
         budget: &mut Budget,
     ) -> Result<(), Conflict> {
         let (side, list) = (event.side, event.side.index());

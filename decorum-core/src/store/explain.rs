@@ -3,7 +3,7 @@
 use super::{Origin, Store};
 use crate::budget::Budget;
 use crate::deductions::{Atom, Conflict, DeductionId, Past, Reason, Signature, Source};
-use crate::propagators::Explainer;
+use crate::propagators::Because;
 
 /// An atom asserted with `Store::assume`.
 #[derive(Clone, Copy, Debug)]
@@ -56,7 +56,7 @@ impl Store {
                 atoms.extend_from_slice(self.domains.kept_reason(index))
             }
             Reason::Lazy(id, tag) => {
-                let mut because = Explainer {
+                let mut because = Because {
                     past: Past { domains: &self.domains, time },
                     atoms,
                     scratch: &mut self.scratch.words,
@@ -83,19 +83,6 @@ impl Store {
     /// The true atoms that the latest conflict forbids together, and the sources that say so.
     pub fn conflict(&self) -> (&[Atom], &[Source]) {
         (&self.conflict, &self.conflict_sources)
-    }
-
-    /// Notes that a source has taken part in a conflict.
-    #[inline]
-    pub fn mark_used(&mut self, source: Source) {
-        let now = self.conflicts();
-        match (self.origin(source), source) {
-            (Origin::Learned, Source::Clause(id)) => self.clauses.mark_used(id, now),
-            (Origin::Learned, Source::Propagator(id)) => {
-                self.cuts.entry(id).and_modify(|cut| cut.used = now);
-            }
-            _ => {}
-        }
     }
 
     fn assumption(&self, source: Source) -> Option<Assumption> {

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Entry, Origin, Store};
+use super::{Origin, Posted, Store};
 use crate::budget::{Budget, Stopped};
-use crate::deductions::{Atom, Conflict, DeductionId, Event, PropagatorId, Reason, Variable};
+use crate::deductions::{Atom, Conflict, DeductionId, DomainEvent, PropagatorId, Reason, Variable};
 use crate::propagators::{Context, Slice, Subscription, Wake};
 
 /// The base is settled on the way if its reasons take more atoms than this. The ledger shares them.
@@ -150,7 +150,7 @@ impl Store {
     }
 
     #[inline]
-    fn notify(&mut self, event: &Event, budget: &mut Budget) -> Result<(), Conflict> {
+    fn notify(&mut self, event: &DomainEvent, budget: &mut Budget) -> Result<(), Conflict> {
         let subscriptions = &self.subscriptions[event.side.index()];
         budget.spend(1 + subscriptions.len() as u64 / 2);
         let size = if event.side.is_wide() { 0 } else { event.new.count_ones() as u8 };
@@ -282,7 +282,7 @@ impl Store {
 #[inline]
 fn enqueue(
     queues: &mut [std::collections::VecDeque<PropagatorId>; 2],
-    entry: &mut Entry,
+    entry: &mut Posted,
     id: PropagatorId,
 ) {
     if !std::mem::replace(&mut entry.queued, true) {
@@ -290,7 +290,7 @@ fn enqueue(
     }
 }
 
-fn start_afresh(unstarted: &mut Vec<PropagatorId>, entry: &mut Entry, id: PropagatorId) {
+fn start_afresh(unstarted: &mut Vec<PropagatorId>, entry: &mut Posted, id: PropagatorId) {
     entry.stale = true;
     if !std::mem::replace(&mut entry.queued, true) {
         unstarted.push(id);

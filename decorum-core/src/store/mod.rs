@@ -6,34 +6,35 @@
 
 mod clauses;
 mod creep;
-mod cuts;
+
 mod explain;
 mod fixpoint;
+mod learned;
 mod reference;
 mod regions;
 mod retract;
 #[cfg(feature = "self-check")]
 mod self_check;
-mod substitution;
-mod work_list;
+mod statistics;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-pub(crate) use clauses::Quality;
+pub(crate) use clauses::Usefulness;
 pub(crate) use explain::{Contradiction, Grounds};
 pub(crate) use fixpoint::Halt;
 pub(crate) use regions::{Region, Removal};
-pub(crate) use work_list::WorkList;
+pub use statistics::Statistics;
 
 use crate::deductions::{
-    Atom, ClauseId, DeductionId, Domains, Event, Ledger, PropagatorId, Reason, Side, Signature,
-    Source, State, Variable, lengthen, push_sparingly,
+    Atom, ClauseId, DeductionId, DomainEvent, Domains, Ledger, PropagatorId, Reason, Side,
+    Signature, Source, State, Variable, lengthen, push_sparingly,
 };
 use crate::propagators::{Propagator, Subscription, Subscriptions, Undo};
+use crate::work_list::WorkList;
 use clauses::Clauses;
 use creep::Creep;
-use cuts::Cut;
+use learned::Cut;
 use reference::Reference;
 use regions::Regions;
 
@@ -51,7 +52,7 @@ pub(crate) enum Origin {
 }
 
 #[derive(Clone)]
-struct Entry {
+struct Posted {
     propagator: Box<dyn Propagator>,
     origin: Origin,
     slow: bool,
@@ -62,23 +63,14 @@ struct Entry {
     damped: bool,
 }
 
-/// What the store has done so far.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Counts {
-    pub propagations: u64,
-    pub retractions: u64,
-    pub conflicts: u64,
-    pub decisions: u64,
-}
-
 #[derive(Clone)]
 pub(crate) struct Store {
     domains: Domains,
     ledger: Ledger,
     clauses: Clauses,
-    propagators: slab::Slab<Entry>,
+    propagators: slab::Slab<Posted>,
     cuts: BTreeMap<PropagatorId, Cut>,
-    /// The propagators that `substitute` has yet to look at.
+    /// The propagators that `take_new_propagator` has yet to give.
     unexamined: WorkList,
     /// For each side, in descending order of size.
     subscriptions: Vec<Vec<Subscription>>,
@@ -102,16 +94,18 @@ pub(crate) struct Store {
     /// Variables that are out of use, but that nogoods may still mention.
     ghosts: Vec<Variable>,
     free_indices: Vec<usize>,
+    /// No new variable gets an index below this, so these mean the same in all clones of the store.
+    pub reserved_indices: usize,
     /// Whether a stopped search has left its decisions standing. Any change to the base ends that.
     is_paused: bool,
-    counts: Counts,
+    counts: Statistics,
     /// The conflicts before those in `counts`.
     earlier_conflicts: u64,
-    scratch: Scratch,
+    scratch: Buffers,
 }
 
 #[derive(Clone, Default)]
-struct Scratch {
+struct Buffers {
     atoms: Vec<Atom>,
     words: Vec<u64>,
     deductions: Vec<DeductionId>,
@@ -144,10 +138,11 @@ impl Default for Store {
             variables: Vec::new(),
             ghosts: Vec::new(),
             free_indices: Vec::new(),
+            reserved_indices: 0,
             is_paused: false,
-            counts: Counts::default(),
+            counts: Statistics::default(),
             earlier_conflicts: 0,
-            scratch: Scratch::default(),
+            scratch: Buffers::default(),
         };
         store.grow();
         store.regions.add(Atom::TRUE.variable());
@@ -162,7 +157,7 @@ impl Store {
     }
 
     /// What has been done since the last call.
-    pub fn take_counts(&mut self) -> Counts {
+    pub fn take_counts(&mut self) -> Statistics {
         self.earlier_conflicts += self.counts.conflicts;
         std::mem::take(&mut self.counts)
     }
@@ -203,7 +198,8 @@ impl Store {
         position: i64,
     ) -> Variable {
         self.end_pause();
-        let index = self.free_indices.pop().unwrap_or(self.variables.len());
+        let index = self.free_indices.pop_if(|index| *index >= self.reserved_indices);
+        let index = index.unwrap_or(self.variables.len());
         let variable = Variable::new(index, values.is_none());
         self.domains.define(variable, states, values);
         self.grow();
@@ -234,7 +230,7 @@ impl Store {
         };
         propagator.subscribe(&mut Subscriptions { propagator: id, add: &mut add });
         let slow = propagator.is_slow();
-        self.propagators.insert(Entry {
+        self.propagators.insert(Posted {
             propagator: Box::new(propagator),
             origin,
             slow,
@@ -266,28 +262,6 @@ impl Store {
         self.add_clause(&[atom], Origin::Assumed(key))
     }
 
-    /// Adds a consequence of the constraints in `signature`, at the base.
-    pub fn add_nogood(
-        &mut self,
-        atoms: &[Atom],
-        signature: Signature,
-        quality: Quality,
-    ) -> Option<ClauseId> {
-        let clause = self.clauses.add(&self.domains, atoms, Origin::Learned)?;
-        self.clauses.describe(clause, signature, quality);
-        Some(clause)
-    }
-
-    /// Adds a nogood above the base, and asserts its first atom. The others are false, and the
-    /// second has been so for the shortest time.
-    pub fn learn(&mut self, atoms: &[Atom], signature: Signature, quality: Quality) -> ClauseId {
-        let clause = self.clauses.attach(atoms, Origin::Learned);
-        self.clauses.describe(clause, signature, quality);
-        let asserted = self.domains.set(atoms[0], Reason::Clause(clause));
-        debug_assert!(asserted.is_ok());
-        clause
-    }
-
     pub fn open_level(&mut self) {
         self.domains.open_level();
         self.undo_levels.push(self.undo.len());
@@ -302,7 +276,7 @@ impl Store {
 
     /// Returns to `level`, showing each event to `undone` while it still holds.
     #[inline]
-    pub fn backtrack(&mut self, level: u32, undone: impl FnMut(&Domains, &Event)) {
+    pub fn backtrack(&mut self, level: u32, undone: impl FnMut(&Domains, &DomainEvent)) {
         let Some(&start) = self.undo_levels.get(level as usize) else { return };
         for Undo { propagator, slot, saved } in self.undo.drain(start..).rev() {
             self.propagators[propagator.0 as usize].propagator.undo(slot, saved);
@@ -374,14 +348,38 @@ impl Store {
         }
     }
 
-    fn contains(&self, source: Source) -> bool {
+    /// How many clauses and propagators it has, nogoods apart.
+    pub fn size(&self) -> u64 {
+        (self.clauses.len() - self.nogoods().len() + self.propagators.len()) as u64
+    }
+
+    /// The clauses, and then the propagators.
+    pub fn sources(&self) -> impl Iterator<Item = Source> {
+        let propagators = self.propagators.iter().map(|(id, _)| PropagatorId(id as u32));
+        self.clauses.ids().map(Source::Clause).chain(propagators.map(Source::Propagator))
+    }
+
+    pub fn clause(&self, id: ClauseId) -> &[Atom] {
+        &self.clauses.get(id).atoms
+    }
+
+    pub fn propagator(&self, id: PropagatorId) -> &dyn Propagator {
+        &*self.propagators[id.0 as usize].propagator
+    }
+
+    /// Gives a propagator that is new, or whose restatement has been retracted. It may have gone.
+    pub fn take_new_propagator(&mut self) -> Option<PropagatorId> {
+        self.unexamined.pop().map(|index| PropagatorId(index as u32))
+    }
+
+    pub fn contains(&self, source: Source) -> bool {
         match source {
             Source::Clause(id) => self.clauses.contains(id),
             Source::Propagator(id) => self.propagators.contains(id.0 as usize),
         }
     }
 
-    fn origin(&self, source: Source) -> Origin {
+    pub fn origin(&self, source: Source) -> Origin {
         match source {
             Source::Clause(id) => self.clauses.get(id).origin,
             Source::Propagator(id) => self.propagators[id.0 as usize].origin,

@@ -4,8 +4,9 @@
 //! domain of every variable but the displaced. A search therefore has to look only at these, and
 //! at what it changes itself.
 
-use super::{Store, WorkList};
+use super::Store;
 use crate::deductions::{ClauseId, Domains, Point, PropagatorId, Source, State, Variable};
+use crate::work_list::WorkList;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Reference {

@@ -2,13 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use super::{Cut, Removal, Store};
-use crate::deductions::{ClauseId, PropagatorId, Source, Variable};
+use super::Store;
+use super::learned::Cut;
+use super::regions::Removal;
+use crate::deductions::{DeductionId, PropagatorId, Source, Variable};
 
 impl Store {
-    /// Algorithm 2. Removes some sources at the base, erases what rested on them and puts those
-    /// values back (step b), and wakes the constraints on the variables concerned, so that the
-    /// next `propagate` proves again what still holds (step c).
+    /// Algorithm 2 (constraint relaxation): takes sources out of the base, in any order.
+    ///
+    /// Its steps on *constraints* are the caller's, since a store knows nothing of preferences.
+    /// Step a records why a constraint is relaxed, and steps b-2 and c-2 bring it back when that reason
+    /// falls: see `Cores::dissolve`. The steps on *values* are here.
     pub fn retract(&mut self, sources: &[Source]) {
         if sources.is_empty() {
             return;
@@ -17,27 +21,39 @@ impl Store {
         self.restart_creep();
         let mut deductions = std::mem::take(&mut self.scratch.deductions);
         let mut restored = std::mem::take(&mut self.scratch.variables);
-        deductions.clear();
-        restored.clear();
-        for &source in sources {
-            self.scratch.sources.insert(source.index());
-            self.scope(source, |variable| restored.push(variable));
-        }
-        restored.sort_unstable();
-        restored.dedup();
-        let in_scope =
-            restored.drain(..).flat_map(Variable::sides).flat_map(|it| self.ledger.on(it));
-        deductions.extend(
-            in_scope
-                .filter(|&id| self.scratch.sources.contains(self.ledger.get(id).source.index())),
-        );
-        self.scratch.sources.clear();
+
+        // Step b: α(c) is the deductions that the sources made, and all that rest on those.
+        self.find_deductions(sources, &mut restored, &mut deductions);
+        self.ledger.add_dependants(&mut deductions);
+        // Step b-1: each value that one of them removed goes back into its domain.
         self.ledger.erase(&mut self.domains, &mut deductions, &mut restored);
         self.delete(sources);
+        // Step c-1: the next `propagate` looks for other proofs of those removals.
         self.reconsider(&restored);
+
         self.counts.retractions += deductions.len() as u64;
-        self.scratch.deductions = deductions;
-        self.scratch.variables = restored;
+        (self.scratch.deductions, self.scratch.variables) = (deductions, restored);
+    }
+
+    /// Lists the deductions that some sources made themselves. It leaves `buffer` empty.
+    fn find_deductions(
+        &mut self,
+        sources: &[Source],
+        buffer: &mut Vec<Variable>,
+        deductions: &mut Vec<DeductionId>,
+    ) {
+        buffer.clear();
+        for &source in sources {
+            self.scratch.sources.insert(source.index());
+            self.scope(source, |variable| buffer.push(variable));
+        }
+        buffer.sort_unstable();
+        buffer.dedup();
+        let in_scope = buffer.drain(..).flat_map(Variable::sides).flat_map(|it| self.ledger.on(it));
+        let is_theirs = |&id: &_| self.scratch.sources.contains(self.ledger.get(id).source.index());
+        deductions.clear();
+        deductions.extend(in_scope.filter(is_theirs));
+        self.scratch.sources.clear();
     }
 
     /// Has the constraints on some variables that got values back look at them again.
@@ -99,34 +115,6 @@ impl Store {
         self.retract(&sources);
     }
 
-    pub fn nogood_count(&self) -> usize {
-        self.clauses.learned().len()
-    }
-
-    /// Deletes nogoods, at the base, until about `keep` are left. Those of low glue stay first,
-    /// and then those used most lately.
-    pub fn reduce_nogoods(&mut self, keep: usize) {
-        let is_reason = |id: ClauseId| {
-            let sides = self.clauses.get(id).atoms[..2].iter().map(|atom| atom.side());
-            sides
-                .flat_map(|side| self.ledger.on(side))
-                .any(|deduction| self.ledger.get(deduction).source == Source::Clause(id))
-        };
-        let mut ranked = self.clauses.learned().to_vec();
-        let now = self.conflicts();
-        ranked.sort_by_cached_key(|&id| {
-            let quality = self.clauses.get(id).quality;
-            (now - quality.used + 100) * u64::from(quality.glue.clamp(1, 8)).pow(2)
-        });
-        let doomed: Vec<_> = ranked
-            .into_iter()
-            .skip(keep)
-            .filter(|&id| !is_reason(id))
-            .map(Source::Clause)
-            .collect();
-        self.retract(&doomed);
-    }
-
     /// Gives up an auxiliary variable whose definition has been retracted. The nogoods that mention
     /// it stay sound, because that definition could extend any solution, so they go in batches.
     pub fn release(&mut self, variable: Variable) {
@@ -137,7 +125,7 @@ impl Store {
 
     /// Frees the released variables, if there are enough to pay for a pass over the nogoods.
     pub fn collect_garbage(&mut self) {
-        if self.ghosts.len() <= self.nogood_count() / 16 {
+        if self.ghosts.len() <= self.nogoods().len() / 16 {
             return;
         }
         self.end_pause();

@@ -26,7 +26,7 @@ enum Branch {
 
 /// A search that is stopped can be carried on.
 #[derive(Clone)]
-pub(super) struct Search {
+pub(super) struct CoverSearch {
     pub graph: Arc<Hypergraph>,
     fates: Vec<Fate>,
     /// The vertices that are not open, in the order in which they were settled.
@@ -39,7 +39,7 @@ pub(super) struct Search {
     is_finished: bool,
 }
 
-impl Search {
+impl CoverSearch {
     pub fn new(graph: Hypergraph) -> Self {
         let (fates, graph) = (vec![Fate::Open; graph.prices.len()], Arc::new(graph));
         let (trail, trials, parts) = Default::default();

@@ -5,17 +5,17 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 use std::convert::Infallible;
 
-use super::branch::Search;
+use super::branch::CoverSearch;
 use super::hypergraph::Hypergraph;
 use crate::budget::{Budget, Stopped};
 
 /// The searches of a comparator's last choice, in order. A choice that was stopped is asked for
 /// again, and the same questions then take these up where they were left.
 #[derive(Clone, Default)]
-pub(crate) struct Covers(VecDeque<Search>);
+pub(crate) struct Covers(VecDeque<CoverSearch>);
 
 /// A choice that is being made.
-struct Choice {
+struct PendingChoice {
     budget: Budget,
     earlier: Covers,
     searches: Covers,
@@ -24,11 +24,11 @@ struct Choice {
 }
 
 thread_local! {
-    static CHOICE: Cell<Option<Choice>> = const { Cell::new(None) };
+    static CHOICE: Cell<Option<PendingChoice>> = const { Cell::new(None) };
 }
 
 /// Puts back the choice of an outer solver, or none, even after a panic.
-struct Restore(Option<Choice>);
+struct Restore(Option<PendingChoice>);
 
 impl Drop for Restore {
     fn drop(&mut self) {
@@ -43,7 +43,7 @@ impl Covers {
         budget: &mut Budget,
         choose: impl FnOnce() -> T,
     ) -> Result<T, Stopped> {
-        let _outer = Restore(CHOICE.replace(Some(Choice {
+        let _outer = Restore(CHOICE.replace(Some(PendingChoice {
             budget: budget.clone(),
             earlier: std::mem::take(self),
             searches: Self::default(),
@@ -60,7 +60,7 @@ impl Covers {
 /// The names of the vertices in a cheapest cover or, if a choice has been stopped, in any cover.
 pub(super) fn cover(graph: Hypergraph) -> Vec<usize> {
     let Some(mut choice) = CHOICE.take() else {
-        let Ok(cover) = Search::new(graph).run(&mut |_| Ok::<(), Infallible>(()));
+        let Ok(cover) = CoverSearch::new(graph).run(&mut |_| Ok::<(), Infallible>(()));
         return cover;
     };
     let any = |graph: &Hypergraph| graph.edges.iter().map(|edge| graph.names[edge[0]]).collect();
@@ -68,7 +68,7 @@ pub(super) fn cover(graph: Hypergraph) -> Vec<usize> {
         any(&graph)
     } else {
         let earlier = choice.earlier.0.pop_front().filter(|search| *search.graph == graph);
-        let mut search = earlier.unwrap_or_else(|| Search::new(graph));
+        let mut search = earlier.unwrap_or_else(|| CoverSearch::new(graph));
         let cover = search.run(&mut |work| {
             // The first step is taken in any case, so that no limit is too small to get on.
             if std::mem::replace(&mut choice.has_stepped, true) {

@@ -1,17 +1,23 @@
 //! Exact minimum-cost hitting sets: the set covering problem of section 4.4 of the paper.
 
+mod base;
 mod branch;
+mod choice;
 mod covers;
 mod hypergraph;
+mod jumps;
 
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
 use super::Preference;
-use branch::Search;
+pub(crate) use base::{ExplanationBase, REQUIRED};
+use branch::CoverSearch;
+pub(crate) use choice::{ask, best_promising_configuration};
 pub(crate) use covers::Covers;
 use hypergraph::{Hypergraph, Price};
+pub use jumps::Step;
 
 /// A cheapest set of `preferences` that holds a member of each of `sets`, in the order of
 /// `preferences`. Cheapest means the least total weight on the strongest level, then on the next,
@@ -47,7 +53,7 @@ pub(super) fn cheapest_cover<K: Copy + Eq + Hash, E>(
     keep_going: &mut dyn FnMut() -> Result<(), E>,
 ) -> Result<Option<Vec<K>>, E> {
     let Some(graph) = hypergraph(preferences, sets) else { return Ok(None) };
-    Ok(Some(chosen(preferences, Search::new(graph).run(&mut |_| keep_going())?)))
+    Ok(Some(chosen(preferences, CoverSearch::new(graph).run(&mut |_| keep_going())?)))
 }
 
 /// Its vertices are named by their places in `preferences`. There is none if a set holds no preference.

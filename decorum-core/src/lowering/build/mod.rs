@@ -18,7 +18,7 @@ pub(super) use definitions::Definitions;
 pub(super) use relations::{Band, Pair, Relations};
 pub(super) use values::Words;
 
-use super::{Lowering, Part, Parts, Purpose, starting_value};
+use super::{Lowering, Part, Parts, Purpose};
 use crate::deductions::{Amount, Atom, Domains, Point, State, Variable, View};
 use crate::model::int_set::IntSet;
 use crate::model::problem::Problem;
@@ -94,7 +94,7 @@ impl<'a> Builder<'a> {
 
     fn declare(&mut self, var: u32) -> Variable {
         let domain = self.problem.domain(var);
-        let start = starting_value(domain);
+        let start = domain.starting_value();
         let variable = if domain.size() <= SMALL as u128 {
             let lists = &mut self.lowering.value_lists;
             let values = lists.get(domain).cloned().unwrap_or_else(|| {

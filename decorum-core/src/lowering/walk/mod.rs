@@ -34,10 +34,11 @@ impl<'w, 'b> Walker<'w, 'b> {
         &self.formula.nodes[index as usize]
     }
 
-    /// Lowers the landings from the bottom up, so that no later recursion goes deep.
-    fn lower_landings(&mut self) {
+    /// Lowers the checkpoints of a deep formula, operands first. Every later recursion stops at
+    /// one, so none can overflow the stack.
+    fn lower_checkpoints(&mut self) {
         for index in 0..self.formula.nodes.len() as u32 {
-            if self.notes.is_landing(index) {
+            if self.notes.is_checkpoint(index) {
                 self.term(Operand::Node(index));
             }
         }
@@ -46,7 +47,7 @@ impl<'w, 'b> Walker<'w, 'b> {
     /// Posts that the guard implies the formula.
     pub fn require(&mut self, guard: Atom) {
         if !(self.builder.is_narrowing() && self.try_require_exactly(guard)) {
-            self.lower_landings();
+            self.lower_checkpoints();
             self.imply(guard, self.formula.root, true);
         }
     }
@@ -62,7 +63,7 @@ impl<'w, 'b> Walker<'w, 'b> {
     }
 
     pub fn objective(&mut self, sign: i128) -> Sum {
-        self.lower_landings();
+        self.lower_checkpoints();
         self.cost(self.formula.root, sign).normal(self.builder.domains())
     }
 }

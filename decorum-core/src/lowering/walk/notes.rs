@@ -1,11 +1,12 @@
 //! What a walker knows about each node of its formula.
 
-use super::terms::Term;
+use super::terms::LoweredTerm;
 use crate::model::formula::{Formula, Operand};
 use crate::model::op::Op;
 
-/// The most levels of a formula that one recursion goes through.
-const FLIGHT: u8 = 24;
+/// The most levels of a formula that one recursion goes through. A node that is so many levels
+/// above the last *checkpoint* is one itself, and is lowered beforehand.
+const CHECKPOINT_HEIGHT: u8 = 24;
 
 /// The variables under a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,9 +40,9 @@ struct Note {
     /// The operands under it, those of shared nodes counted each time.
     size: u32,
     users: u8,
-    /// The levels down to the nearest landings. A node at `FLIGHT` is a landing itself.
+    /// The most levels down to a checkpoint or a leaf.
     height: u8,
-    lowered: Option<Box<Term>>,
+    lowered: Option<Box<LoweredTerm>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -65,7 +66,7 @@ impl Notes {
                     let below = &mut self.notes[index as usize];
                     below.users = below.users.saturating_add(1);
                     note.size = note.size.saturating_add(below.size);
-                    note.height = note.height.max(below.height % FLIGHT + 1);
+                    note.height = note.height.max(below.height % CHECKPOINT_HEIGHT + 1);
                 }
             }
             self.notes.push(note);
@@ -75,7 +76,7 @@ impl Notes {
     /// The nodes that will be lowered as exact numbers, whatever is made of their users, last first.
     pub fn definitions(&self, formula: &Formula) -> Vec<u32> {
         let mut is_exact: Vec<_> =
-            (0..self.notes.len() as u32).map(|it| self.is_landing(it)).collect();
+            (0..self.notes.len() as u32).map(|it| self.is_checkpoint(it)).collect();
         for (user, _) in
             formula.nodes.iter().zip(&self.notes).filter(|it| it.1.scope == Scope::Many)
         {
@@ -103,16 +104,16 @@ impl Notes {
         self.notes[index as usize].size as usize
     }
 
-    pub(super) fn is_landing(&self, index: u32) -> bool {
-        self.notes[index as usize].height == FLIGHT
+    pub(super) fn is_checkpoint(&self, index: u32) -> bool {
+        self.notes[index as usize].height == CHECKPOINT_HEIGHT
     }
 
     /// Whether a node must be lowered once and for all, and not in the way that suits one user.
     pub(super) fn is_named(&self, index: u32) -> bool {
-        self.notes[index as usize].users > 1 || self.is_landing(index)
+        self.notes[index as usize].users > 1 || self.is_checkpoint(index)
     }
 
-    pub(super) fn lowered(&mut self, index: u32) -> &mut Option<Box<Term>> {
+    pub(super) fn lowered(&mut self, index: u32) -> &mut Option<Box<LoweredTerm>> {
         &mut self.notes[index as usize].lowered
     }
 }

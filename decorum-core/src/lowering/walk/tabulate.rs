@@ -2,7 +2,7 @@
 
 use super::Walker;
 use super::notes::{Notes, Scope};
-use super::terms::Term;
+use super::terms::LoweredTerm;
 use crate::deductions::{Amount, Atom, Sum, Variable, View};
 use crate::lowering::build::{Band, Pair};
 use crate::model::formula::{Formula, Operand};
@@ -100,7 +100,7 @@ impl Walker<'_, '_> {
 
     /// A term on one small variable is a staircase of atoms: its least value, and a step up for
     /// each further value that it reaches.
-    pub(super) fn tabulated_term(&mut self, index: u32) -> Option<Term> {
+    pub(super) fn tabulated_term(&mut self, index: u32) -> Option<LoweredTerm> {
         let variable = self.sole_variable(Operand::Node(index))?;
         let mut evaluator = Evaluator::new(self.formula, &mut self.notes, index);
         let values = self.builder.domains().values(variable).iter().enumerate();
@@ -119,7 +119,7 @@ impl Walker<'_, '_> {
                 Amount::Flag(Atom::within(variable, reaching)),
             ));
         }
-        Some(Term {
+        Some(LoweredTerm {
             sum: sum.normal(self.builder.domains()),
             defined: self.builder.domains().normal(defined),
         })

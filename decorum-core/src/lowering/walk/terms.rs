@@ -11,19 +11,19 @@ use crate::model::op::Op;
 const COPY_LIMIT: usize = 8;
 
 #[derive(Clone, Debug)]
-pub(super) struct Term {
+pub(super) struct LoweredTerm {
     pub sum: Sum,
     pub defined: Atom,
 }
 
-impl<T: Into<Sum>> From<T> for Term {
+impl<T: Into<Sum>> From<T> for LoweredTerm {
     fn from(sum: T) -> Self {
         Self { sum: sum.into(), defined: Atom::TRUE }
     }
 }
 
 impl Walker<'_, '_> {
-    pub(super) fn term(&mut self, operand: Operand) -> Term {
+    pub(super) fn term(&mut self, operand: Operand) -> LoweredTerm {
         let index = match operand {
             Operand::Const(value) => return i128::from(value).into(),
             Operand::Var(var) => {
@@ -33,7 +33,7 @@ impl Walker<'_, '_> {
             Operand::Node(index) => index,
         };
         if let Some(term) = self.notes.lowered(index) {
-            return Term::clone(term);
+            return LoweredTerm::clone(term);
         }
         let mut term = self.lower_term(index);
         term.sum = term.sum.normal(self.builder.domains());
@@ -63,7 +63,7 @@ impl Walker<'_, '_> {
         sums.into_iter().map(|sum| self.builder.view(sum)).collect()
     }
 
-    fn lower_term(&mut self, index: u32) -> Term {
+    fn lower_term(&mut self, index: u32) -> LoweredTerm {
         let node = self.node(index);
         if node.op.is_condition() {
             return self
@@ -77,7 +77,7 @@ impl Walker<'_, '_> {
                 .into_iter()
                 .zip(terms)
                 .fold(Sum::default(), |total, (sum, term)| total + sum * term.0.into());
-            return Term { sum, defined };
+            return LoweredTerm { sum, defined };
         }
         if let Some(term) = self.tabulated_term(index) {
             return term;
@@ -121,19 +121,19 @@ impl Walker<'_, '_> {
                 (builder.choice(options), inside)
             }
         };
-        Term { sum: value.into(), defined: builder.all([operands_defined, defined]) }
+        LoweredTerm { sum: value.into(), defined: builder.all([operands_defined, defined]) }
     }
 
     /// A value `if` needs only the branch that it takes to be defined.
-    fn lower_if(&mut self, &[condition, then, otherwise]: &[Operand; 3]) -> Term {
+    fn lower_if(&mut self, &[condition, then, otherwise]: &[Operand; 3]) -> LoweredTerm {
         let condition = self.atom(condition);
         let (mut options, mut needs) = (Vec::new(), Vec::new());
         for (taken, branch) in [(condition, then), (!condition, otherwise)] {
-            let Term { sum, defined } = self.term(branch);
+            let LoweredTerm { sum, defined } = self.term(branch);
             options.push((taken, self.builder.view(sum)));
             needs.push(self.builder.any([!taken, defined]));
         }
-        Term { sum: self.builder.choice(options).into(), defined: self.builder.all(needs) }
+        LoweredTerm { sum: self.builder.choice(options).into(), defined: self.builder.all(needs) }
     }
 
     /// A sum that is at least `sign × term` and can equal it, which is all that minimising needs.

@@ -1,0 +1,177 @@
+//! A store that follows the problem. Edits wait until a question needs them.
+
+use std::collections::VecDeque;
+
+use std::num::NonZeroU32;
+
+use super::{Lowering, Parts, Purpose};
+use crate::budget::{Budget, Stopped};
+use crate::deductions::{Signature, Sum};
+use crate::model::problem::{Entry, Problem};
+use crate::model::rank::{Rank, Ranking};
+use crate::model::statement::Role;
+use crate::store::{Grounds, Origin, Removal, Store};
+use crate::work_list::WorkList;
+
+/// Keeps what each preference and objective adds to the cost, in the form that a search needs.
+pub(crate) trait Penalties: Default {
+    /// The constraint in `slot` costs this sum on this rank.
+    fn add(&mut self, store: &Store, slot: u32, rank: Rank, penalty: Sum);
+
+    fn remove(&mut self, slot: u32);
+
+    /// Takes out of the store what it had built on removed penalties, or on a removal.
+    fn forget(&mut self, _: &mut Lowering, _: &Removal) {}
+
+    /// The slots behind the assumptions that it has made under these keys.
+    fn slots(&self, _keys: impl Iterator<Item = u32>) -> Vec<u32> {
+        Vec::new()
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Mirror<P> {
+    pub lowering: Lowering,
+    pub penalties: P,
+    ranking: Ranking,
+    /// For each slot, a required constraint's number in signatures, and what was made for it.
+    lowered: Vec<Option<(Option<NonZeroU32>, Parts)>>,
+    edited: WorkList,
+    /// The slots that have been emptied, and may have something new to lower.
+    waiting: VecDeque<u32>,
+    /// The number of the required constraint that was lowered last. It stops at `u32::MAX`.
+    newest: u32,
+}
+
+impl<P: Penalties> Mirror<P> {
+    pub fn new(problem: &Problem, purpose: Purpose, ranking: Ranking) -> Self {
+        Self {
+            lowering: Lowering::new(purpose),
+            penalties: P::default(),
+            ranking,
+            lowered: Vec::new(),
+            edited: WorkList::default(),
+            waiting: (0..problem.slot_count() as u32).collect(),
+            newest: 0,
+        }
+    }
+
+    pub fn edited(&mut self, slot: u32) {
+        self.edited.insert(slot as usize);
+    }
+
+    pub fn ranking(&self) -> Ranking {
+        self.ranking
+    }
+
+    pub fn set_ranking(&mut self, ranking: Ranking) {
+        if std::mem::replace(&mut self.ranking, ranking) != ranking {
+            for (slot, lowered) in self.lowered.iter().enumerate() {
+                if let Some((None, _)) = lowered {
+                    self.edited.insert(slot);
+                }
+            }
+        }
+    }
+
+    /// The signature of all its required constraints.
+    pub fn signature(&self) -> Signature {
+        Signature::up_to(self.newest)
+    }
+
+    pub fn has_begun(&self) -> bool {
+        !self.lowered.is_empty()
+    }
+
+    pub fn is_current(&self) -> bool {
+        self.edited.len() == 0 && self.waiting.is_empty()
+    }
+
+    /// Brings the store up to date. If it is stopped, the next call carries on.
+    pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
+        self.retract_edited();
+        self.lowered.resize(problem.slot_count(), None);
+        while let Some(&slot) = self.waiting.front() {
+            budget.check()?;
+            let entry = problem.get(slot).filter(|entry| match self.lowering.purpose() {
+                Purpose::Search => true,
+                Purpose::Feasibility => entry.level == 0,
+                Purpose::Narrowing => !entry.is_objective(),
+            });
+            if let Some(entry) = entry.filter(|_| self.lowered[slot as usize].is_none()) {
+                self.lowering.prepare(problem, &entry.formula, budget)?;
+                self.lowered[slot as usize] = Some(self.lower(problem, slot, entry));
+                budget.spend(self.lowering.take_effort() + entry.formula.nodes.len() as u64);
+            }
+            self.waiting.pop_front();
+        }
+        self.waiting.shrink_to(1 << 12);
+        Ok(())
+    }
+
+    fn retract_edited(&mut self) {
+        let mut removed = Vec::new();
+        for slot in self.edited.iter() {
+            self.waiting.push_back(slot as u32);
+            let Some((number, parts)) = self.lowered.get_mut(slot).and_then(Option::take) else {
+                continue;
+            };
+            removed.push(parts);
+            if number.is_none() {
+                self.penalties.remove(slot as u32);
+            }
+        }
+        self.edited.clear();
+        let store = &mut self.lowering.store;
+        let removal = store.removal(removed.iter().flat_map(Parts::sources));
+        if !removal.is_empty() {
+            store.forget(&removal);
+        }
+        self.penalties.forget(&mut self.lowering, &removal);
+        if !removed.is_empty() {
+            self.lowering.release(removed);
+        }
+        self.lowering.store.collect_garbage();
+    }
+
+    fn lower(
+        &mut self,
+        problem: &Problem,
+        slot: u32,
+        entry: &Entry,
+    ) -> (Option<NonZeroU32>, Parts) {
+        let (lowering, formula) = (&mut self.lowering, &entry.formula);
+        let (penalty, parts) = match entry.role {
+            Role::Condition if entry.level == 0 => {
+                self.newest = self.newest.saturating_add(1);
+                let origin = Origin::Required { slot, number: self.newest };
+                return (NonZeroU32::new(self.newest), lowering.require(problem, formula, origin));
+            }
+            Role::Condition => {
+                let (guard, parts) = lowering.guard(problem, formula);
+                (Sum::from(!guard).normal(lowering.store.domains()), parts)
+            }
+            Role::Minimize => lowering.cost(problem, formula, 1),
+            Role::Maximize => lowering.cost(problem, formula, -1),
+        };
+        let (rank, weight) = self.ranking.place(slot, entry);
+        self.penalties.add(&lowering.store, slot, rank, penalty * weight);
+        (None, parts)
+    }
+
+    /// The slots of the constraints that some deductions may rest on.
+    pub fn slots(&self, grounds: Grounds) -> Vec<u32> {
+        let mut slots = self.penalties.slots(grounds.assumptions.iter().map(|it| it.key));
+        slots.extend(grounds.required);
+        if grounds.behind_nogoods != Signature::default() {
+            let numbers =
+                (0..).zip(&self.lowered).filter_map(|(slot, it)| Some((slot, it.as_ref()?.0?)));
+            let behind =
+                numbers.filter(|it| grounds.behind_nogoods.meets(Signature::of(it.1.get())));
+            slots.extend(behind.map(|(slot, _)| slot));
+        }
+        slots.sort_unstable();
+        slots.dedup();
+        slots
+    }
+}

@@ -1,0 +1,124 @@
+//! The rows of a program, and a simplex that has only those which matter lately. Most rows of a
+//! model are far from tight, and would slow every pivot.
+
+use super::program::{LpRow, Program};
+use crate::budget::{Budget, Stopped};
+use crate::lp::simplex::{LpStatus, Simplex, TOLERANCE};
+
+/// What the costs are shaken by in all, so that few pivots gain nothing.
+const PERTURBATION: f64 = 0.02;
+
+/// Columns are scaled to spans of no more than about this.
+const WIDEST: i64 = 1024;
+
+/// The solves after which the slack rows leave the simplex.
+const REST_AFTER: u32 = 200;
+
+/// The most cuts that wait outside the simplex.
+const IDLE_CUTS: usize = 1000;
+
+#[derive(Clone, Debug)]
+pub(super) struct Pool {
+    simplex: Simplex,
+    /// How much of each column is one unit there.
+    units: Vec<f64>,
+    /// The simplex's rows, each with what it was divided by.
+    active: Vec<(LpRow, f64)>,
+    /// The others, those that have waited longest first.
+    idle: Vec<LpRow>,
+    solves: u32,
+}
+
+impl Pool {
+    pub fn new(program: &Program, rows: Vec<LpRow>) -> Self {
+        let mut costs = vec![0.0; program.columns.len()];
+        program.cost.1.iter().for_each(|&(column, cost)| costs[column as usize] = cost as f64);
+        let (mut random, share) = (fastrand::Rng::with_seed(0), PERTURBATION / costs.len() as f64);
+        let unit = |&(low, high): &(i64, i64)| ((high - low) / WIDEST).max(1) as f64;
+        let columns = costs.iter().zip(&program.bounds).map(|(&cost, bounds @ &(low, high))| {
+            let (shake, unit) = (share * (0.5 + random.f64()) / (high - low) as f64, unit(bounds));
+            ((cost + shake.copysign(cost)) * unit, (low as f64 / unit, high as f64 / unit))
+        });
+        let (simplex, units) = (Simplex::new(columns), program.bounds.iter().map(unit).collect());
+        Self { simplex, units, active: Vec::new(), idle: rows, solves: 0 }
+    }
+
+    /// Gives a column other bounds, and says whether the present solution stays as it is.
+    pub fn set_bounds(&mut self, column: usize, (low, high): (u64, u64)) -> bool {
+        let unit = self.units[column];
+        self.simplex.set_bounds(column, (low as f64 / unit, high as f64 / unit))
+    }
+
+    pub fn values(&self) -> Vec<f64> {
+        self.simplex.values().zip(&self.units).map(|(value, unit)| value * unit).collect()
+    }
+
+    pub fn simplex(&self) -> &Simplex {
+        &self.simplex
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &LpRow> {
+        self.active.iter().map(|(row, _)| row).chain(&self.idle)
+    }
+
+    /// The rows behind the last verdict, and their multipliers.
+    pub fn multiples(&self) -> Vec<(&LpRow, f64)> {
+        let multiple = |(index, multiplier): (usize, f64)| {
+            let (row, scale) = &self.active[index];
+            (row, multiplier / scale)
+        };
+        self.simplex.multipliers().map(multiple).collect()
+    }
+
+    pub fn add_cuts(&mut self, cuts: Vec<LpRow>) {
+        self.rest();
+        let mut spare = self.idle.iter().filter(|row| row.is_cut).count().saturating_sub(IDLE_CUTS);
+        self.idle.retain(|row| {
+            let goes = row.is_cut && spare > 0;
+            spare -= usize::from(goes);
+            !goes
+        });
+        self.idle.extend(cuts);
+    }
+
+    /// Solves, and takes in the rows that the solution violates, until there are none.
+    pub fn solve(&mut self, limit: f64, budget: &mut Budget) -> Result<LpStatus, Stopped> {
+        self.solves += 1;
+        if self.solves >= REST_AFTER {
+            self.rest();
+        }
+        loop {
+            let verdict = self.simplex.solve(limit, budget)?;
+            if verdict != LpStatus::Optimal || !self.take_violated(budget) {
+                return Ok(verdict);
+            }
+        }
+    }
+
+    fn rest(&mut self) {
+        let mut is_dropped = self.simplex.drop_slack_rows().into_iter();
+        let dropped = self.active.extract_if(.., |_| is_dropped.next() == Some(true));
+        self.idle.extend(dropped.map(|(row, _)| row));
+        self.solves = 0;
+    }
+
+    fn take_violated(&mut self, budget: &mut Budget) -> bool {
+        let (values, mut work) = (self.values(), 0);
+        let is_violated = |row: &mut LpRow| {
+            work += 4 + row.entries.len() as u64;
+            !(row.low as f64 - TOLERANCE..=row.high as f64 + TOLERANCE)
+                .contains(&row.value(&values))
+        };
+        let count = self.active.len();
+        for row in self.idle.extract_if(.., is_violated) {
+            let in_units = |&(at, entry): &(u32, i64)| (at, entry as f64 * self.units[at as usize]);
+            let scale = row.entries.iter().map(|it| in_units(it).1.abs()).fold(1.0, f64::max);
+            let entries = row.entries.iter().map(in_units).map(|(at, entry)| (at, entry / scale));
+            self.simplex
+                .add_row(entries.collect(), (row.low as f64 / scale, row.high as f64 / scale));
+            self.active.push((row, scale));
+        }
+        budget.spend(work / 24);
+        self.active.len() > count
+    }
+}

@@ -1,0 +1,104 @@
+//! Which column to round next: one whose rounding has raised the cost much before, up and down alike
+//! (pseudo-costs: Bénichou and others, 1971), and that has lately been in conflicts.
+
+use super::WHOLE;
+use crate::deductions::{Amount, Atom, Domains};
+use crate::search::Vsids;
+
+/// How many observations the mean of all columns counts as, beside a column's own.
+const PRIOR: f64 = 0.3;
+
+/// Rises in cost, each for a unit of rounding.
+#[derive(Clone, Copy, Debug, Default)]
+struct Rises {
+    sum: f64,
+    count: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Rounding {
+    column: usize,
+    is_up: bool,
+    distance: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct PseudoCosts {
+    /// For each column, down and up, and for all together.
+    history: Vec<[Rises; 2]>,
+    overall: Rises,
+    /// The relaxation's last solution, and its cost.
+    values: Vec<f64>,
+    cost: f64,
+    /// The columns that it leaves fractional, and the first that may not be fixed yet.
+    fractional: Vec<usize>,
+    cursor: usize,
+    /// The decision since then.
+    step: Option<Rounding>,
+}
+
+impl PseudoCosts {
+    pub fn new(columns: usize) -> Self {
+        Self {
+            history: vec![Default::default(); columns],
+            overall: Rises { sum: 1.0, count: 1.0 },
+            values: Vec::new(),
+            cost: 0.0,
+            fractional: Vec::new(),
+            cursor: 0,
+            step: None,
+        }
+    }
+
+    pub fn backtracked(&mut self) {
+        (self.cursor, self.step) = (0, None);
+    }
+
+    /// Takes note of a new solution, and of what the last decision has cost.
+    pub fn solved(&mut self, values: Vec<f64>, cost: f64) {
+        if let Some(Rounding { column, is_up, distance }) = self.step.take() {
+            for rises in [&mut self.history[column][usize::from(is_up)], &mut self.overall] {
+                rises.sum += (cost - self.cost).max(0.0) / distance;
+                rises.count += 1.0;
+            }
+        }
+        let is_fractional = |&column: &usize| {
+            (WHOLE..1.0 - WHOLE).contains(&(values[column] - values[column] as u64 as f64))
+        };
+        self.fractional.clear();
+        self.fractional.extend((0..values.len()).filter(is_fractional));
+        (self.values, self.cost, self.cursor) = (values, cost, 0);
+    }
+
+    /// A decision that rounds a column, or else one that takes a column to its whole value.
+    pub fn decision(
+        &mut self,
+        domains: &Domains,
+        columns: &[Amount],
+        vsids: &Vsids,
+    ) -> Option<Atom> {
+        let is_open =
+            |&column: &usize| columns[column].least(domains) < columns[column].most(domains);
+        let score = |column: usize| {
+            let (part, prior) =
+                (self.values[column].fract(), self.overall.sum / self.overall.count);
+            let [down, up] =
+                self.history[column].map(|it| (it.sum + PRIOR * prior) / (it.count + PRIOR));
+            let rise = (part * down * (1.0 - part) * up).sqrt();
+            let activity = f64::from(vsids.activity(columns[column].variable()));
+            rise * (2.0 + activity)
+        };
+        let scores = self.fractional.iter().copied().filter(is_open).map(|it| (it, score(it)));
+        let rounded = scores.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(column, _)| column);
+        let column = rounded.or_else(|| {
+            self.cursor = (self.cursor..columns.len()).find(is_open).unwrap_or(columns.len());
+            (self.cursor < columns.len()).then_some(self.cursor)
+        })?;
+        let (amount, value) = (columns[column], self.values[column]);
+        let split = ((value + WHOLE) as u64).clamp(amount.least(domains), amount.most(domains) - 1);
+        let is_up = value - split as f64 > 0.5;
+        let distance = if is_up { 1.0 - value.fract() } else { value.fract() };
+        self.step = rounded.map(|column| Rounding { column, is_up, distance });
+        Some(amount.at_most(domains, split.into()).signed(!is_up))
+    }
+}

@@ -1,0 +1,91 @@
+//! One call of `solve`: what it asks, and who listens.
+
+use super::tuning;
+use crate::best_first::Comparator;
+use crate::model::problem::Problem;
+use crate::model::rank::{Costs, Ranking};
+use crate::search::Search;
+use crate::workers::{Aim, Brief, Findings, Incumbent, Observer, Turn};
+
+#[derive(Clone, Default)]
+pub(crate) struct Options {
+    pub comparator: Comparator,
+    pub search: Search,
+    pub seed: u64,
+    /// The threads beside the caller's.
+    pub extra_threads: usize,
+    /// The work of the first turn, if a test has set it.
+    pub turn: Option<u64>,
+}
+
+pub(super) struct Call<'a> {
+    pub options: &'a Options,
+    /// What every worker is told. The crew fills in what differs from turn to turn.
+    pub brief: Brief<'a>,
+    pub observer: Observer<'a>,
+    /// The work of the first full turn. All other turns are in proportion to it.
+    pub turn: u64,
+    pub threads: usize,
+}
+
+impl<'a> Call<'a> {
+    pub fn new(problem: &'a Problem, options: &'a Options, ceiling: Option<&'a Costs>) -> Self {
+        let Options { ref comparator, search, seed, .. } = *options;
+        let is_ordered = matches!(comparator, Comparator::Ordered);
+        let ranking = if is_ordered { Ranking::Ordered } else { Ranking::Weighted };
+        let first_turn =
+            tuning::FIRST_TURN + tuning::TURN_PER_CONSTRAINT * problem.constraint_count() as u64;
+        Self {
+            options,
+            brief: Brief {
+                problem,
+                comparator,
+                ranking,
+                search,
+                ceiling,
+                aim: Aim::Optimum,
+                bound: Costs::ZERO,
+                by_cores: 0,
+                tuning: tuning::of(0),
+                seed,
+                run: (0, 0),
+            },
+            observer: Observer::new(problem, ranking),
+            turn: options.turn.unwrap_or(first_turn),
+            // Dynamic backtracking begins afresh at each barrier.
+            threads: if search == Search::Learning { 1 + options.extra_threads } else { 1 },
+        }
+    }
+
+    pub fn is_custom(&self) -> bool {
+        matches!(self.options.comparator, Comparator::Custom(_))
+    }
+
+    /// The work within which an easy problem is settled.
+    pub fn opening(&self) -> u64 {
+        self.turn / tuning::OPENING
+    }
+
+    /// The work of each thread between two barriers.
+    pub fn slice(&self) -> u64 {
+        self.turn.div_ceil(tuning::SLICES)
+    }
+
+    /// A turn for a worker that has no other beside it.
+    pub fn turn<'t>(&'t mut self, aim: Aim<'t>, incumbent: &'t mut Incumbent) -> Turn<'t, 'a> {
+        Turn {
+            brief: Brief { aim, ..self.brief },
+            incumbent,
+            observer: &mut self.observer,
+            findings: Findings::default(),
+        }
+    }
+
+    /// Runs a search that the user's callback is not to hear of.
+    pub fn unobserved<T>(&mut self, search: impl FnOnce(&mut Self) -> T) -> T {
+        let (callback, announced) = (self.observer.callback.take(), self.observer.announced);
+        let outcome = search(self);
+        (self.observer.callback, self.observer.announced) = (callback, announced);
+        outcome
+    }
+}

@@ -1,0 +1,117 @@
+//! `solve` under a user's comparator. It chooses what to relax, and the objectives are then optimised,
+//! level by level, within that configuration.
+//!
+//! Algorithm 1 meets no solution before its last, and a comparator cannot be asked which of two
+//! solutions is better. So it takes turns with a *stand-in*, which improves the incumbent by the
+//! weights, and that is the plan to return if the budget runs out.
+
+use super::alternation::Alternation;
+use super::call::Call;
+use super::tuning;
+use super::variant::Variant;
+use crate::best_first::Failure;
+use crate::budget::Budget;
+use crate::model::problem::{Priority, Problem};
+use crate::workers::{Aim, Bound, HittingSets, Incumbent, Worker};
+
+#[derive(Clone)]
+pub(super) struct Custom {
+    worker: HittingSets,
+    turns: Alternation,
+    objectives: Option<Box<Objectives>>,
+}
+
+/// The objectives within one configuration.
+#[derive(Clone, Default)]
+struct Objectives {
+    /// Its preferences are required or gone.
+    variant: Variant,
+    /// The relaxed slots and the number of variables, unless there has been an edit since.
+    made_for: Option<(Vec<u32>, usize)>,
+    /// The version of the incumbent that the variant knows.
+    version: Option<u64>,
+}
+
+impl Custom {
+    pub fn new(problem: &Problem) -> Self {
+        Self { worker: HittingSets::new(problem), turns: Alternation::default(), objectives: None }
+    }
+
+    pub fn edited(&mut self, slot: u32) {
+        self.worker.edited(slot);
+        self.turns = Alternation::default();
+        self.objectives.iter_mut().for_each(|objectives| objectives.made_for = None);
+    }
+
+    /// The incumbent is feasible.
+    pub fn solve(
+        &mut self,
+        call: &mut Call,
+        incumbent: &mut Incumbent,
+        budget: &mut Budget,
+        mut stand_in: impl FnMut(&mut Call, &mut Incumbent, &mut Budget) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let (problem, first) = (call.brief.problem, call.opening() / tuning::COMPARATOR_TURNS);
+        let carried = incumbent.answer(problem, Bound::Met);
+        loop {
+            let is_comparators = self.turns.number.is_multiple_of(2);
+            let outcome = self.turns.run(first, budget, |budget| match is_comparators {
+                true => {
+                    self.worker.work(&mut call.turn(Aim::Near(&carried.values), incumbent), budget)
+                }
+                false => {
+                    call.unobserved(|it| stand_in(it, incumbent, budget)).and(Err(Failure::Stopped))
+                }
+            });
+            match outcome {
+                Ok(()) => break,
+                Err(Failure::Stopped) => budget.check()?,
+                failure => return failure,
+            }
+            self.turns.pass();
+        }
+        self.turns = Alternation::default();
+        let (relaxed, values) = self.worker.solution(carried);
+        incumbent.replace(problem, &values, budget)?;
+        if problem.iter().any(|entry| entry.is_objective()) {
+            self.objectives.get_or_insert_default().optimize(call, relaxed, incumbent, budget)
+        } else {
+            self.objectives = None;
+            Ok(())
+        }
+    }
+}
+
+impl Objectives {
+    /// Goes on from the incumbent, which fits the configuration that relaxes these slots.
+    fn optimize(
+        &mut self,
+        call: &mut Call,
+        relaxed: Vec<u32>,
+        incumbent: &mut Incumbent,
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
+        let problem = call.brief.problem;
+        let purpose = (relaxed, problem.variable_count());
+        if self.made_for.as_ref() != Some(&purpose) {
+            let mut configuration = problem.clone();
+            purpose.0.iter().for_each(|&slot| configuration.remove(slot));
+            for entry in problem.iter().filter(|entry| entry.level > 0 && !entry.is_objective()) {
+                if configuration.get(entry.id().slot).is_some() {
+                    let required = configuration
+                        .set_priority(entry.id().slot, Priority { level: 0, weight: 1 });
+                    debug_assert!(required.is_ok());
+                }
+            }
+            self.variant.replace(configuration);
+            (self.made_for, self.version) = (Some(purpose), None);
+        }
+        if self.version.replace(incumbent.version()) != Some(incumbent.version()) {
+            self.variant.start_from(incumbent.evaluator.values());
+        }
+        let answer = self.variant.solve(call, budget)?;
+        incumbent.replace(problem, &answer.values, budget)?;
+        self.version = Some(incumbent.version());
+        if answer.optimal { Ok(()) } else { Err(Failure::Stopped) }
+    }
+}

@@ -1,0 +1,61 @@
+//! From a plan to the best one, in rounds.
+//!
+//! Best-first search finds few solutions before the best one, and its cores suit some costs better
+//! than others. So on a hard problem it shares the work with branch and bound, local search and LNS.
+
+use super::call::Call;
+use super::crew::{Crew, Job, Kind};
+use super::round::Round;
+use crate::best_first::Failure;
+use crate::budget::Budget;
+use crate::model::rank::Ranking;
+use crate::search::Search;
+use crate::workers::{Aim, Incumbent};
+
+#[derive(Clone, Default)]
+pub(super) struct Schedule {
+    /// A round that was stopped, with the ranking and the threads that it was planned for.
+    round: Option<(Round, (Ranking, usize))>,
+    /// Whether the last call ended without a proof after the opening.
+    is_hard: bool,
+}
+
+impl Schedule {
+    pub fn edited(&mut self) {
+        self.round = None;
+    }
+
+    /// Goes on until the incumbent, which is feasible, is proved to be optimal.
+    pub fn optimize(
+        &mut self,
+        crew: &mut Crew,
+        call: &mut Call,
+        incumbent: &mut Incumbent,
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
+        let (purpose, most_copies) = ((call.brief.ranking, call.threads), crew.most_copies());
+        self.round.take_if(|round| round.1 != purpose);
+        while incumbent.costs() != crew.bound() {
+            budget.check()?;
+            if call.brief.search == Search::DynamicBacktracking {
+                let job = Job::new(Kind::CoreGuided, 0, u64::MAX);
+                crew.play(&mut [job], Aim::Optimum, call, incumbent, budget)?;
+                continue;
+            }
+            let first = || (Round::first(call, most_copies, self.is_hard), purpose);
+            let (round, _) = self.round.get_or_insert_with(first);
+            let jobs = round.due(call.slice());
+            crew.play(jobs, Aim::Optimum, call, incumbent, budget)?;
+            if jobs.iter().any(|job| job.findings.settled.is_some()) {
+                // What was hard has been settled, and the next rank may be easy.
+                *round = Round::first(call, most_copies, false);
+            } else {
+                round.advance(crew.bound(), incumbent.costs());
+                self.is_hard |= !round.is_opening;
+            }
+        }
+        *self = Self::default();
+        crew.keep_proof(call.brief.problem, incumbent);
+        Ok(())
+    }
+}

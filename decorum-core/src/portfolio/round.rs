@@ -1,0 +1,155 @@
+//! Who works in a round, and how much. Work is counted, not timed, which keeps the answer the same
+//! on every run. Rounds grow, and a call that is stopped leaves the rest of its round to the next.
+
+use std::cmp::Ordering;
+
+use super::call::Call;
+use super::crew::{Job, Kind};
+use super::tuning;
+use crate::model::rank::Costs;
+use crate::workers::Prospect;
+
+#[derive(Clone, Debug)]
+pub(super) struct Round {
+    /// The work of the side that gets the most, proving or improving.
+    length: u64,
+    /// The opening is a short round of the two provers, on one thread.
+    pub is_opening: bool,
+    threads: usize,
+    most_copies: usize,
+    /// Those that are not finished. One thread takes them in order, and several take them together.
+    jobs: Vec<Job>,
+    /// The work for improving, in eighths of that for the cores, and local search's eighths of it.
+    improving: u64,
+    annealing: u64,
+    prospect: Prospect,
+    /// The kinds that had nothing to do in their last job.
+    idle: Vec<Kind>,
+    /// The bound before the round, and what local search and LNS have gained in it.
+    bound: Costs,
+    gains: [i128; 2],
+}
+
+impl Round {
+    /// A problem that is known to be hard has no opening, and one thread starts it with LNS.
+    pub fn first(call: &Call, most_copies: usize, is_hard: bool) -> Self {
+        let mut round = Self {
+            length: call.turn,
+            is_opening: !is_hard,
+            threads: call.threads,
+            most_copies,
+            jobs: Vec::new(),
+            improving: tuning::FIRST_IMPROVING,
+            annealing: tuning::FIRST_ANNEALING,
+            prospect: Prospect::Unknown,
+            idle: Vec::new(),
+            bound: Costs::default(),
+            gains: [0; 2],
+        };
+        if is_hard {
+            round.plan();
+            round.jobs.retain(|job| call.threads > 1 || job.kind == Kind::Lns);
+        } else {
+            round.jobs = [Kind::CoreGuided, Kind::BranchAndBound]
+                .map(|it| Job::new(it, 0, call.opening()))
+                .into();
+        }
+        round
+    }
+
+    /// The jobs of the next batch. Each thread is to have about `slice` work.
+    pub fn due(&mut self, slice: u64) -> &mut [Job] {
+        if self.threads == 1 || self.is_opening {
+            self.jobs[0].due = self.jobs[0].left();
+            return &mut self.jobs[..1];
+        }
+        // All end together, but for those whose part would be too short to be of use.
+        let batches = self
+            .jobs
+            .iter()
+            .map(Job::left)
+            .sum::<u64>()
+            .div_ceil(slice * self.threads as u64)
+            .max(1);
+        for job in &mut self.jobs {
+            job.due = job.left().div_ceil(batches).max(job.left().min(slice / 4));
+        }
+        &mut self.jobs
+    }
+
+    /// Takes note of a batch, and plans the next round if that has ended this one.
+    pub fn advance(&mut self, bound: &Costs, costs: &Costs) {
+        for job in self.jobs.extract_if(.., |job| job.left() == 0) {
+            match job.kind {
+                Kind::BranchAndBound if job.copy == 0 => self.prospect = job.findings.prospect,
+                Kind::LocalSearch => self.gains[0] += job.gain,
+                Kind::Lns => self.gains[1] += job.gain,
+                _ => {}
+            }
+            self.idle.extend(job.is_over.then_some(job.kind));
+        }
+        if !self.jobs.is_empty() {
+            return;
+        }
+        if !std::mem::take(&mut self.is_opening) {
+            self.rebalance(bound, costs);
+            self.bound.clone_from(bound);
+            self.length = (self.length + (self.length * tuning::GROWTH).div_ceil(100)).min(1 << 40);
+        }
+        self.plan();
+    }
+
+    /// Shares the round out among the kinds, and each kind's share among its copies.
+    fn plan(&mut self) {
+        let (proving, bounding) = match self.prospect {
+            Prospect::Unknown => (8, 2),
+            Prospect::Poor | Prospect::Fair => (8, 1),
+            Prospect::Good => tuning::SHARES_WITH_A_GOOD_RELAXATION,
+        };
+        // In sixty-fourths of the cores' usual share.
+        let shares = [
+            (Kind::CoreGuided, 8 * proving),
+            (Kind::BranchAndBound, 8 * bounding),
+            (Kind::LocalSearch, self.improving * self.annealing),
+            (Kind::Lns, self.improving * (8 - self.annealing)),
+        ];
+        let total: u64 = shares.iter().filter(|it| !self.idle.contains(&it.0)).map(|it| it.1).sum();
+        let threads = self.threads as u64;
+        for (kind, share) in shares {
+            // A prover gets the threads that its share comes to. The improvers are cut finer, since
+            // they lose little by it and then fill the threads evenly.
+            let copies = match kind {
+                _ if self.idle.contains(&kind) => 1,
+                Kind::CoreGuided | Kind::BranchAndBound => (share * threads + total / 2) / total,
+                _ => (3 * share * threads).div_ceil(2 * total),
+            };
+            let copies = (copies.min(threads) as usize).clamp(1, self.most_copies);
+            let length = self.length * share / (8 * self.improving.max(8)) * threads.div_ceil(2)
+                / copies as u64;
+            self.jobs.extend((0..copies).map(|copy| Job::new(kind, copy, length.max(1))));
+        }
+        self.idle.clear();
+    }
+
+    /// Gives more of the next round to whoever did well in this one.
+    fn rebalance(&mut self, bound: &Costs, costs: &Costs) {
+        let [annealed, improved] = std::mem::take(&mut self.gains);
+        let Some(rank) = bound.first_difference(costs) else { return };
+        let (gap, raised) =
+            (costs.get(rank) - bound.get(rank), bound.get(rank) - self.bound.get(rank));
+        // A proof is in sight if the gap is narrow, or the bound would soon close it at this pace.
+        let in_sight =
+            gap <= tuning::IN_SIGHT * raised || tuning::IN_SIGHT * gap <= bound.get(rank).abs();
+        self.improving = match (in_sight, annealed + improved > 0) {
+            (true, false) => (self.improving / 2).clamp(1, 4),
+            (true, true) => self.improving.min(8),
+            (false, true) => (self.improving * 4).min(tuning::MOST_IMPROVING),
+            (false, false) => (self.improving / 2).max(8),
+        };
+        self.annealing = match annealed.cmp(&improved) {
+            Ordering::Greater => (self.annealing + 1).min(7),
+            Ordering::Less => self.annealing.saturating_sub(2).max(1),
+            Ordering::Equal => self.annealing.clamp(2, 6),
+        };
+    }
+}

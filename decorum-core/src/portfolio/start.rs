@@ -1,0 +1,132 @@
+//! A plan from elsewhere. If it is partial or breaks a required constraint, it is *completed*: the
+//! problem is solved with the given values pinned, less those that turn out to contradict it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::call::Call;
+use super::tuning;
+use super::variant::Variant;
+use crate::best_first::Failure;
+use crate::budget::Budget;
+use crate::model::paged::Paged;
+use crate::workers::{Bound, Candidate, Incumbent};
+
+#[derive(Clone, Default)]
+pub(super) struct Start {
+    /// They stay until the incumbent has them, or a plan that was completed around them.
+    given: BTreeMap<u32, i64>,
+    is_to_be_completed: bool,
+    completion: Option<Box<Completion>>,
+}
+
+#[derive(Clone)]
+struct Completion {
+    variant: Variant,
+    /// The slots of the variant that pin a variable.
+    pins: BTreeSet<u32>,
+    spent: u64,
+}
+
+impl Start {
+    pub fn give(&mut self, values: impl IntoIterator<Item = (u32, i64)>) {
+        self.given.extend(values);
+        (self.is_to_be_completed, self.completion) = (true, None);
+    }
+
+    /// Like `give`, but the values are only a place to search from.
+    pub fn suggest(&mut self, values: impl IntoIterator<Item = (u32, i64)>) {
+        *self = Self { given: values.into_iter().collect(), ..Self::default() };
+    }
+
+    pub fn edited(&mut self) {
+        self.completion = None;
+    }
+
+    pub fn is_completing(&self) -> bool {
+        self.completion.is_some()
+    }
+
+    /// Lays any new values over the incumbent's, and gives the result. It replaces an incumbent
+    /// that is infeasible, or no better.
+    pub fn begin(
+        &mut self,
+        call: &mut Call,
+        incumbent: &mut Incumbent,
+        budget: &mut Budget,
+    ) -> Result<Option<Paged<i64>>, Failure> {
+        if self.given.is_empty() || self.is_completing() {
+            return Ok(None);
+        }
+        let (problem, mut candidate) = (call.brief.problem, Candidate::at(incumbent));
+        self.given.iter().for_each(|(&var, &it)| candidate.set(&incumbent.occurrences, var, it));
+        budget.despite_work_limit(|budget| candidate.evaluator.update(problem, budget))?;
+        let values = candidate.evaluator.values().clone();
+        let is_whole = candidate.evaluator.is_feasible() && self.given.len() == values.len();
+        if !incumbent.is_feasible()
+            || candidate.evaluator.costs().compare(incumbent.costs()).is_le()
+        {
+            incumbent.take(problem, &mut candidate, budget);
+            call.observer.announce(incumbent, Bound::Unknown);
+        }
+        if is_whole || !self.is_to_be_completed {
+            self.given.clear();
+        } else {
+            let (mut pinned, mut variant) = (problem.fork(), Variant::default());
+            let pins = self.given.iter().map(|(&var, &value)| pinned.pin(var, value)).collect();
+            variant.replace(pinned);
+            variant.start_from(&values);
+            self.completion = Some(Box::new(Completion { variant, pins, spent: 0 }));
+        }
+        Ok(Some(values))
+    }
+
+    /// Carries the completion on. Unless it `is_patient`, it soon pauses if there is no plan at all.
+    pub fn complete(
+        &mut self,
+        call: &mut Call,
+        incumbent: &mut Incumbent,
+        is_patient: bool,
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
+        while let Some(Completion { variant, pins, spent }) = self.completion.as_deref_mut() {
+            let is_slow = *spent > call.opening();
+            if is_slow && !is_patient && !incumbent.is_feasible() {
+                break;
+            } else if is_slow {
+                call.observer.announce(incumbent, Bound::Unknown);
+            }
+            let (start, was_built) = (budget.spent(), variant.is_built());
+            let outcome = budget
+                .within(1 + call.turn / tuning::COMPLETION_LOOKS, |it| variant.solve(call, it));
+            *spent += if was_built { 1 + budget.spent() - start } else { 0 };
+            let is_done = match outcome {
+                Ok(answer) => {
+                    self.given.clear();
+                    let mut candidate =
+                        incumbent.evaluate(call.brief.problem, &answer.values, budget)?;
+                    // The start wins a tie, unless the observer has been told of the other plan.
+                    let order = candidate.evaluator.costs().compare(incumbent.costs());
+                    if order.is_lt() || order.is_eq() && call.observer.announced.is_none() {
+                        incumbent.take(call.brief.problem, &mut candidate, budget);
+
+                        call.observer.announce(incumbent, Bound::Unknown);
+                    }
+                    answer.optimal
+                }
+                Err(Failure::Infeasible(mut slots)) => {
+                    slots.retain(|slot| pins.remove(slot));
+                    slots.iter().for_each(|&slot| variant.remove(slot));
+                    slots.is_empty()
+                }
+                Err(Failure::Stopped) => false,
+                Err(failure) => return Err(failure),
+            };
+            if is_done || *spent / tuning::COMPLETION_TURNS > call.turn {
+                *self = Self::default();
+            } else {
+                budget.check()?;
+            }
+        }
+        Ok(())
+    }
+}

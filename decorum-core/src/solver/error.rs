@@ -1,0 +1,113 @@
+//! The one error type of the solver.
+
+use std::panic::Location;
+
+use crate::best_first::Failure;
+use crate::explanations::Explanation;
+use crate::model::info::debug_as_display;
+use crate::model::info::{ConstraintInfo, Place, VarInfo};
+use crate::model::lineage::ConstraintId;
+use crate::model::mistake::Mistake;
+
+/// Why a call of the [`Solver`](crate::Solver) gave no answer. The solver stays usable, without
+/// the statement that failed.
+///
+/// `{:?}` prints the same text as `{}`, so that an error that `main` returns can be read.
+///
+/// ```
+/// # use decorum_core::{Error, Mistake, Solver};
+/// let mut solver = Solver::new();
+/// let refused = solver.var("room", 0..0).unwrap_err();
+/// assert!(matches!(refused, Error::Invalid { mistake: Mistake::EmptyDomain, .. }));
+/// assert!(refused.to_string().starts_with("cannot accept `room`"));
+/// assert!(solver.solve()?.is_optimal());
+/// # Ok::<(), decorum_core::Error>(())
+/// ```
+#[derive(Clone, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Required constraints contradict each other. The explanation is shrunk within a small fixed
+    /// effort; [`why_infeasible`](crate::Solver::why_infeasible) makes it minimal.
+    #[error("{0}")]
+    Infeasible(Explanation),
+    /// A limit was reached, or the call was cancelled, before there was an answer. The next call
+    /// carries on from what was learned.
+    #[error("stopped by a limit or a cancellation before there was an answer")]
+    Stopped,
+    /// A variable, a constraint or an edit was refused.
+    #[error("cannot accept `{subject}` ({}): {mistake}", Place(.location))]
+    #[non_exhaustive]
+    Invalid {
+        /// What is wrong.
+        mistake: Mistake,
+        /// The name of the variable or the constraint, or else its expression.
+        subject: String,
+        /// Where it was written.
+        location: &'static Location<'static>,
+    },
+    /// The call at this place was given a handle or a solution of another solver.
+    #[error("the call at {} was given a handle or a solution of another solver", Place(.0))]
+    Foreign(&'static Location<'static>),
+    /// The call at this place was given the id of a constraint that has been removed.
+    #[error("the call at {} was given a constraint that has been removed", Place(.0))]
+    Removed(&'static Location<'static>),
+    /// There is no solution to explain: `solve` has not been called, or its last call failed.
+    #[error("there is no solution to explain: call `solve` first")]
+    NoSolution,
+    /// The constraint to explain is not relaxed in the last solution.
+    #[error("{0} is not relaxed in the last solution")]
+    NotRelaxed(ConstraintInfo),
+    /// Nothing that is kept rules out the preference to explain: the last solution is not proved
+    /// optimal, or the problem has been edited since.
+    #[error("relaxing {0} is not proved necessary: the kept constraints do not rule it out")]
+    NotProved(ConstraintInfo),
+    /// There is no infeasibility to explain.
+    #[error("the required constraints do not contradict each other")]
+    Feasible,
+    /// Your comparator relaxed none of these preferences, although they cannot all hold.
+    #[error("the comparator relaxes none of these, which cannot all hold:{}", lines(.0))]
+    Uncovered(Vec<ConstraintInfo>),
+    /// Your comparator relaxed something that is not among the preferences that it was given.
+    #[error("the comparator relaxes a constraint that is not one of the preferences")]
+    NotAPreference(ConstraintId),
+    /// An answer failed the solver's own check and was withheld. This is a bug in Decorum.
+    #[error("a bug in Decorum: {0}")]
+    Internal(String),
+}
+
+debug_as_display!(Error);
+
+fn lines(constraints: &[ConstraintInfo]) -> String {
+    constraints.iter().map(|constraint| format!("\n  {constraint}")).collect()
+}
+
+impl Mistake {
+    pub(crate) fn about(
+        self,
+        subject: impl Into<String>,
+        location: &'static Location<'static>,
+    ) -> Error {
+        Error::Invalid { mistake: self, subject: subject.into(), location }
+    }
+
+    pub(crate) fn about_constraint(self, constraint: &ConstraintInfo) -> Error {
+        self.about(constraint.title(), constraint.location())
+    }
+
+    pub(crate) fn about_variable(self, variable: &VarInfo) -> Error {
+        self.about(variable.name(), variable.location())
+    }
+}
+
+impl From<crate::budget::Stopped> for Error {
+    fn from(_: crate::budget::Stopped) -> Self {
+        Self::Stopped
+    }
+}
+
+/// The iterators edit their clones in ways that are always accepted.
+impl From<Error> for Failure {
+    fn from(_: Error) -> Self {
+        Self::Bug("a constraint of the solver's own was refused")
+    }
+}

@@ -1,0 +1,92 @@
+//! Adding what a search has learned: nogoods, and inequalities, which are called cuts. Each follows
+//! from the definitions and from the required constraints in its signature.
+
+use super::clauses::Usefulness;
+use super::{Origin, Store};
+use crate::deductions::{Atom, ClauseId, PropagatorId, Reason, Signature, Source, Sum, Variable};
+use crate::propagators::Linear;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cut {
+    pub signature: Signature,
+    /// The number of conflicts before its last use.
+    pub used: u64,
+    /// The sum that it helps to restate. The cuts of one sum stay until one of them has to go.
+    pub restates: Option<PropagatorId>,
+    /// A variable that goes with it.
+    pub defines: Option<Variable>,
+}
+
+impl Store {
+    /// Adds a consequence of the constraints in `signature`, at the base.
+    pub fn add_nogood(
+        &mut self,
+        atoms: &[Atom],
+        signature: Signature,
+        usefulness: Usefulness,
+    ) -> Option<ClauseId> {
+        let clause = self.clauses.add(&self.domains, atoms, Origin::Learned)?;
+        self.clauses.describe(clause, signature, usefulness);
+        Some(clause)
+    }
+
+    /// Adds a nogood above the base, and asserts its first atom. The others are false, and the
+    /// second has been so for the shortest time.
+    pub fn learn(
+        &mut self,
+        atoms: &[Atom],
+        signature: Signature,
+        usefulness: Usefulness,
+    ) -> ClauseId {
+        let clause = self.clauses.attach(atoms, Origin::Learned);
+        self.clauses.describe(clause, signature, usefulness);
+        let asserted = self.domains.set(atoms[0], Reason::Clause(clause));
+        debug_assert!(asserted.is_ok());
+        clause
+    }
+
+    /// Adds at the base that the guard keeps a sum at most zero.
+    pub fn add_cut(
+        &mut self,
+        guard: Atom,
+        sum: Sum,
+        signature: Signature,
+        restates: Option<PropagatorId>,
+        defines: Option<Variable>,
+    ) {
+        let sum = sum.reduced(&self.domains);
+        let linear = Linear::new(&self.domains, guard, &sum.terms, -sum.constant);
+        if let Source::Propagator(id) = self.post(linear, Origin::Learned) {
+            self.cuts.insert(id, Cut { signature, used: self.conflicts(), restates, defines });
+        }
+    }
+
+    /// Notes that a source has taken part in a conflict.
+    #[inline]
+    pub fn mark_used(&mut self, source: Source) {
+        let now = self.conflicts();
+        match (self.origin(source), source) {
+            (Origin::Learned, Source::Clause(id)) => self.clauses.mark_used(id, now),
+            (Origin::Learned, Source::Propagator(id)) => {
+                self.cuts.entry(id).and_modify(|cut| cut.used = now);
+            }
+            _ => {}
+        }
+    }
+
+    pub fn nogoods(&self) -> impl ExactSizeIterator<Item = (ClauseId, Usefulness)> {
+        self.clauses.learned().iter().map(|&id| (id, self.clauses.get(id).usefulness))
+    }
+
+    pub fn cuts(&self) -> impl Iterator<Item = (PropagatorId, &Cut)> {
+        self.cuts.iter().map(|(&id, cut)| (id, cut))
+    }
+
+    /// Whether a deduction of the base rests on a clause directly.
+    pub fn is_reason(&self, id: ClauseId) -> bool {
+        let sides = self.clause(id)[..2].iter().map(|atom| atom.side());
+        sides
+            .flat_map(|side| self.ledger.on(side))
+            .any(|deduction| self.ledger.get(deduction).source == Source::Clause(id))
+    }
+}

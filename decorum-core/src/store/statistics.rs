@@ -1,0 +1,28 @@
+//! Counts of work, which each store keeps and the solver adds up.
+
+/// Counts of the work that a solver has done since it was made. They are the same on every run of
+/// the same calls, but may differ from one release to the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The configurations tried.
+    pub configurations: u64,
+    /// The contradictions met, in configurations and in the search for values.
+    pub conflicts: u64,
+    /// The deductions taken back by removals and jumps.
+    pub retractions: u64,
+    /// The decisions made in the search for values.
+    pub decisions: u64,
+    /// The times that a constraint was looked at.
+    pub propagations: u64,
+}
+
+impl Statistics {
+    pub(crate) fn add(&mut self, other: Self) {
+        self.configurations += other.configurations;
+        self.conflicts += other.conflicts;
+        self.retractions += other.retractions;
+        self.decisions += other.decisions;
+        self.propagations += other.propagations;
+    }
+}

@@ -1,0 +1,146 @@
+//! The ways to spend time on a problem, one to a file.
+//!
+//! A worker gets the problem, the incumbent as it stood when its turn began, and a budget of counted
+//! work. It gives back solutions, bounds and nogoods. It knows no other worker, nor when its next
+//! turn will come.
+
+mod branch_and_bound;
+mod core_guided;
+mod fresh_start;
+mod hitting_sets;
+mod incumbent;
+mod listing;
+mod lns;
+mod local_search;
+mod observer;
+mod repair;
+
+mod workbench;
+
+pub(crate) use branch_and_bound::{BranchAndBound, Prospect};
+pub(crate) use core_guided::CoreGuided;
+pub(crate) use fresh_start::FreshStart;
+pub(crate) use hitting_sets::HittingSets;
+pub(crate) use incumbent::{Answer, Bound, Candidate, Incumbent};
+pub(crate) use listing::{Listing, Successor};
+pub(crate) use lns::Lns;
+pub(crate) use local_search::LocalSearch;
+pub(crate) use observer::{Notice, Observer};
+
+use crate::best_first::{Comparator, Failure};
+use crate::budget::{Budget, Stopped};
+use crate::lp::Lp;
+use crate::model::paged::Paged;
+use crate::model::problem::Problem;
+use crate::model::rank::{Costs, Rank, Ranking};
+use crate::search::{Cdcl, CdclTuning, Exchange, Outcome, Search};
+use crate::store::Store;
+
+pub(crate) trait Worker: dyn_clone::DynClone + Send + Sync {
+    /// Works until the budget stops it, and goes on from there in its next turn. It returns `Ok` if
+    /// it has reached the aim, or has nothing more to try for now.
+    fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure>;
+
+    /// Notes that a slot has been edited, and says whether the worker is still of use.
+    fn edited(&mut self, slot: u32) -> bool;
+
+    /// Gets ready to be cloned, so that the clone works beside it. It says no while a clone would
+    /// only repeat the work of building it.
+    fn prepare_copy(&mut self) -> bool;
+
+    /// Where it passes nogoods to and from its clones, if it does.
+    fn exchange(&mut self) -> Option<&mut Exchange> {
+        None
+    }
+}
+
+dyn_clone::clone_trait_object!(Worker);
+
+/// What a worker is told for one turn.
+#[derive(Clone, Copy)]
+pub(crate) struct Brief<'a> {
+    pub problem: &'a Problem,
+    pub comparator: &'a Comparator,
+    pub ranking: Ranking,
+    pub search: Search,
+    /// Costs above which no solution is wanted.
+    pub ceiling: Option<&'a Costs>,
+    pub aim: Aim<'a>,
+    /// What every solution is proved to cost.
+    pub bound: &'a Costs,
+    /// What the cores alone prove of the rank that branch and bound is after.
+    pub by_cores: i128,
+    pub tuning: Tuning,
+    /// It differs from turn to turn, and from copy to copy.
+    pub seed: u64,
+    /// A run may take several turns. This is the work that it has had, and that it is to have in all.
+    pub run: (u64, u64),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Aim<'a> {
+    Optimum,
+    /// Any solution of the required constraints.
+    AnyPlan,
+    /// A solution that keeps most of these values.
+    Near(&'a Paged<i64>),
+}
+
+/// What makes one copy of a worker differ from another. The portfolio has the figures.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    pub cdcl: CdclTuning,
+    /// The conflicts that a step of LNS may have, and the steps of its first walk.
+    pub lns_conflicts: u64,
+    pub lns_steps: u64,
+    /// The temperature at which a run of annealing starts, in units of a typical cost.
+    pub warmth: f64,
+    /// Branch and bound does not branch while its gap is so many times that of the cores.
+    pub hopeless_gap: i128,
+}
+
+/// What a turn has proved. Its solutions are in the incumbent, and its nogoods in the exchange.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Findings {
+    /// A lower bound that holds until the next edit.
+    pub bound: Option<Costs>,
+    /// No solution beats the incumbent on this rank or a stronger one.
+    pub settled: Option<Rank>,
+    pub prospect: Prospect,
+}
+
+pub(crate) struct Turn<'a, 'o> {
+    pub brief: Brief<'a>,
+    /// The solver's own or, beside other workers, a copy.
+    pub incumbent: &'a mut Incumbent,
+    pub observer: &'a mut Observer<'o>,
+    pub findings: Findings,
+}
+
+impl Turn<'_, '_> {
+    /// Searches a store's configuration in the way that the user has chosen.
+    fn search(
+        &mut self,
+        cdcl: &mut Cdcl<Lp>,
+        store: &mut Store,
+        budget: &mut Budget,
+    ) -> Result<Outcome, Stopped> {
+        let outcome = self.brief.search.run(cdcl, store, &self.brief.tuning.cdcl, budget);
+        self.observer.count(store);
+        outcome
+    }
+
+    /// Checks a solution. If it is better it becomes the incumbent, and is announced with `bound`.
+    fn offer(
+        &mut self,
+        candidate: &mut Candidate,
+        bound: &Costs,
+        budget: &mut Budget,
+    ) -> Result<bool, Failure> {
+        let is_better = self.incumbent.consider(self.brief.problem, candidate, budget)?;
+        if is_better {
+            self.observer.improved(self.incumbent, bound);
+        }
+        Ok(is_better)
+    }
+}
