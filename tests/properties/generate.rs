@@ -143,7 +143,8 @@ pub fn rounds(
 ) -> impl Strategy<Value = Vec<Vec<(Edit, Frame)>>> {
     let frame = select(vec![Frame::Relative, Frame::Absolute]);
     let model = vec((wish.prop_map(Edit::Add), frame.clone()), at_first);
-    let turn = option::of(select(vec![1, 8, 64, 512])).prop_map(Edit::SetTurn);
+    let turn = (select(vec![1, 8, 64, 512]), select(vec![1, 1, 2, 3, 8]));
+    let turn = option::weighted(0.6, turn).prop_map(Edit::SetTurn);
     (
         [ranking().boxed(), search().boxed(), turn.boxed()],
         model,

@@ -57,9 +57,15 @@ struct Party {
 
 impl Party {
     /// The wishes not to share stand on `level`, and all other costs on level 2.
-    fn new(comparator: Comparator, turn: Option<u64>, level: u32, weights: &[u64]) -> Self {
+    fn new(
+        comparator: Comparator,
+        (turn, threads): (Option<u64>, usize),
+        level: u32,
+        weights: &[u64],
+    ) -> Self {
         let mut solver = Solver::new();
         solver.set_comparator(comparator);
+        solver.set_threads(threads);
         turn.into_iter().for_each(|work| solver.set_first_turn(work));
         let seats = solver.vars("seat", GUESTS, 0..TABLES).unwrap();
         let pairs = (0..GUESTS).flat_map(|a| (0..a).map(move |b| (a, b)));
@@ -118,7 +124,7 @@ fn with_the_same_work_a_used_solver_has_a_plan_whenever_a_new_one_does() {
     ];
     let settings = (
         select(comparators),
-        select(vec![None, Some(2), Some(40), Some(4_000)]),
+        (select(vec![None, Some(2), Some(40), Some(4_000)]), select(vec![1, 1, 3])),
         1..4_u32,
         vec(1..4_u64, GUESTS),
     );

@@ -18,6 +18,7 @@ mod regressions;
 mod replanning;
 mod scale;
 mod texts;
+mod threads;
 
 use decorum::{Error, Mistake};
 

@@ -20,7 +20,7 @@ pub enum Decoy {}
 
 impl Symbolic {
     /// The tag comes again after the operand, so that no impl is chosen before that has its type.
-    pub fn number<N, Impl, S: Arithmetic<N, Impl>>(self, operand: N, _: S) -> S::Converted {
+    pub fn number<N, Impl, S: Arithmetic<N, Impl>>(self, operand: N, _: S) -> S::Term {
         S::convert(operand)
     }
 }
@@ -31,14 +31,14 @@ impl Symbolic {
     note = "compare an enum with its variants or cast it with `as`, and scale a float to a whole number"
 )]
 pub trait Arithmetic<N, Impl> {
-    type Converted;
+    type Term;
 
-    fn convert(operand: N) -> Self::Converted;
+    fn convert(operand: N) -> Self::Term;
 }
 
 #[diagnostic::do_not_recommend]
 impl<N: Numeric> Arithmetic<N, Real> for Symbolic {
-    type Converted = Term;
+    type Term = Term;
 
     fn convert(operand: N) -> Term {
         operand.into_number()
@@ -47,7 +47,7 @@ impl<N: Numeric> Arithmetic<N, Real> for Symbolic {
 
 #[diagnostic::do_not_recommend]
 impl<N, S: Impossible> Arithmetic<N, Decoy> for S {
-    type Converted = Term;
+    type Term = Term;
 
     fn convert(_: N) -> Term {
         unreachable!("no type is `Impossible`")

@@ -1,11 +1,16 @@
 //! One call of `solve`: what it asks, and who listens.
 
+use std::collections::BTreeMap;
+
 use super::tuning;
 use crate::best_first::Comparator;
 use crate::model::problem::Problem;
 use crate::model::rank::{Costs, Ranking};
 use crate::search::Search;
 use crate::workers::{Aim, Brief, Findings, Incumbent, Observer, Turn};
+
+/// How often each kind of search has found a better solution, for the tests to see that each takes part.
+pub(crate) type Finds = BTreeMap<&'static str, u64>;
 
 #[derive(Clone, Default)]
 pub(crate) struct Options {
@@ -26,6 +31,7 @@ pub(super) struct Call<'a> {
     /// The work of the first full turn. All other turns are in proportion to it.
     pub turn: u64,
     pub threads: usize,
+    pub finds: Finds,
 }
 
 impl<'a> Call<'a> {
@@ -52,6 +58,7 @@ impl<'a> Call<'a> {
             },
             observer: Observer::new(problem, ranking),
             turn: options.turn.unwrap_or(first_turn),
+            finds: Finds::new(),
             // Dynamic backtracking begins afresh at each barrier.
             threads: if search == Search::Learning { 1 + options.extra_threads } else { 1 },
         }
@@ -66,9 +73,13 @@ impl<'a> Call<'a> {
         self.turn / tuning::OPENING
     }
 
-    /// The work of each thread between two barriers.
-    pub fn slice(&self) -> u64 {
-        self.turn.div_ceil(tuning::SLICES)
+    /// The work of each thread between two barriers, in a round of this length.
+    pub fn slice(&self, length: u64) -> u64 {
+        length.min(self.turn.max(tuning::FIRST_TURN)).div_ceil(tuning::SLICES)
+    }
+
+    pub fn credit(&mut self, search: &'static str) {
+        *self.finds.entry(search).or_default() += 1;
     }
 
     /// A turn for a worker that has no other beside it.

@@ -26,6 +26,19 @@ pub(super) enum Kind {
     FreshStart,
 }
 
+impl Kind {
+    fn name(self, aim: Aim) -> &'static str {
+        match (self, aim) {
+            (Self::CoreGuided, Aim::Near(_)) => "repair",
+            (Self::CoreGuided, _) => "cores",
+            (Self::BranchAndBound, _) => "branch and bound",
+            (Self::LocalSearch, _) => "local search",
+            (Self::Lns, _) => "LNS",
+            (Self::FreshStart, _) => "a fresh start",
+        }
+    }
+}
+
 /// Work for one copy of a kind of worker. It may be spread over several batches, and calls.
 #[derive(Clone, Debug)]
 pub(super) struct Job {
@@ -68,15 +81,12 @@ pub(super) struct Crew {
     /// The first is the *lead*, whose store and cores make the next edit cheap.
     core_guided: Vec<CoreGuided>,
     others: BTreeMap<(Kind, usize), Box<dyn Worker>>,
-    /// The rank that branch and bound is after, and the incumbent's costs at its last turn.
+    /// The rank that branch and bound is after, and the costs that it may have been made to beat.
     bounding: Option<(Rank, Costs)>,
     /// A bound from the linear relaxation. Unlike the cores, it does not outlive an edit.
     linear_bound: Option<Costs>,
     /// The shifts so far, which seed the next.
     shifts: u64,
-    /// In how many shifts each kind has found a better solution, for the tests.
-    #[cfg(feature = "self-check")]
-    pub finds: BTreeMap<String, u64>,
 }
 
 impl Crew {
@@ -87,8 +97,6 @@ impl Crew {
             bounding: None,
             linear_bound: None,
             shifts: 0,
-            #[cfg(feature = "self-check")]
-            finds: BTreeMap::new(),
         }
     }
 
@@ -183,6 +191,10 @@ impl Crew {
             places.push(place);
         }
         batch::run(&mut shifts, call.threads, incumbent, &mut call.observer);
+        if let Some((_, rival)) = self.bounding.as_mut().filter(|it| incumbent.costs().beats(&it.1))
+        {
+            rival.clone_from(incumbent.costs());
+        }
         pass_nogoods(&mut shifts, |shift| jobs[places[shift]].kind);
 
         // A job whose worker could not be made yet passes.
@@ -194,11 +206,8 @@ impl Crew {
                 shift.budget.spent().max(if shift.budget.is_interrupted() { 0 } else { job.due });
             (job.is_over, job.gain, job.findings) =
                 (shift.outcome.is_ok(), job.gain + shift.gain, shift.findings);
-            #[cfg(feature = "self-check")]
             if shift.has_found {
-                let is_repair = job.kind == Kind::CoreGuided && matches!(aim, Aim::Near(_));
-                let name = if is_repair { "Repair".into() } else { format!("{:?}", job.kind) };
-                *self.finds.entry(name).or_default() += 1;
+                call.credit(job.kind.name(aim));
             }
             outcome = match shift.outcome {
                 Ok(()) | Err(Failure::Stopped) => outcome,

@@ -133,7 +133,7 @@ fn take_turn(
     incumbent: &mut Incumbent,
     budget: &mut Budget,
 ) -> Result<bool, Failure> {
-    let work = if threads > 1 { call.slice() } else { u64::MAX };
+    let work = if threads > 1 { call.slice(budget.left()) } else { u64::MAX };
     let job = |copy| match aim {
         Aim::Near(_) if copy > 0 => Job::new(Kind::FreshStart, copy - 1, work),
         _ => Job::new(kind, copy, work),

@@ -26,7 +26,7 @@ use crate::model::problem::Problem;
 use crate::model::rank::Costs;
 use crate::store::Statistics;
 use crate::workers::{Aim, Answer, Bound, Brief, Incumbent, Listing, Notice, Successor};
-use call::Call;
+use call::{Call, Finds};
 use crew::Crew;
 use custom::Custom;
 use first_plan::FirstPlan;
@@ -46,6 +46,7 @@ pub(crate) struct Portfolio {
     /// Costs above which no solution is wanted.
     ceiling: Option<Costs>,
     pub statistics: Statistics,
+    pub finds: Finds,
 }
 
 impl Portfolio {
@@ -68,11 +69,6 @@ impl Portfolio {
         self.ceiling = Some(self.incumbent.costs().clone());
     }
 
-    #[cfg(feature = "self-check")]
-    pub fn finds(&self) -> impl Iterator<Item = (String, u64)> {
-        self.crew.iter().flat_map(|crew| crew.finds.clone())
-    }
-
     pub fn solve(
         &mut self,
         problem: &Problem,
@@ -82,7 +78,7 @@ impl Portfolio {
     ) -> Result<Answer, Failure> {
         let ceiling = self.ceiling.clone();
         let mut call = Call::new(problem, options, ceiling.as_ref());
-        call.observer.statistics = self.statistics;
+        (call.observer.statistics, call.finds) = (self.statistics, std::mem::take(&mut self.finds));
         if let Some(callback) = callback {
             call.observer.callback = Some(callback);
             call.observer.relaxed.extend(self.incumbent.evaluator.still_relaxed());
@@ -105,7 +101,10 @@ impl Portfolio {
             }
             Err(failure) => Err(failure),
         };
-        self.statistics = call.observer.statistics;
+        if !is_sound {
+            call.credit("a panic");
+        }
+        (self.statistics, self.finds) = (call.observer.statistics, call.finds);
         let answer = bound.map(|bound| {
             call.observer.announce(&self.incumbent, bound);
             self.incumbent.answer(problem, bound)

@@ -44,7 +44,7 @@ impl Schedule {
             }
             let first = || (Round::first(call, most_copies, self.is_hard), purpose);
             let (round, _) = self.round.get_or_insert_with(first);
-            let jobs = round.due(call.slice());
+            let jobs = round.due(call);
             crew.play(jobs, Aim::Optimum, call, incumbent, budget)?;
             if jobs.iter().any(|job| job.findings.settled.is_some()) {
                 // What was hard has been settled, and the next rank may be easy.

@@ -57,12 +57,13 @@ impl Round {
         round
     }
 
-    /// The jobs of the next batch. Each thread is to have about `slice` work.
-    pub fn due(&mut self, slice: u64) -> &mut [Job] {
+    /// The jobs of the next batch.
+    pub fn due(&mut self, call: &Call) -> &mut [Job] {
         if self.threads == 1 || self.is_opening {
             self.jobs[0].due = self.jobs[0].left();
             return &mut self.jobs[..1];
         }
+        let slice = call.slice(self.length);
         // All end together, but for those whose part would be too short to be of use.
         let batches = self
             .jobs

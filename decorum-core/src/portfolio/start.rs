@@ -108,6 +108,7 @@ impl Start {
                     let order = candidate.evaluator.costs().compare(incumbent.costs());
                     if order.is_lt() || order.is_eq() && call.observer.announced.is_none() {
                         incumbent.take(call.brief.problem, &mut candidate, budget);
+                        call.credit("completion");
 
                         call.observer.announce(incumbent, Bound::Unknown);
                     }

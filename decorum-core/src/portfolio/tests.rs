@@ -1,10 +1,13 @@
-//! The two improving searches, each without the help of the others.
+//! The two improving workers, each without the help of the others; and a worker that panics.
 
+use super::batch;
+use super::batch::Shift;
 use super::call::{Call, Options};
 use crate::best_first::Failure;
 use crate::budget::Budget;
+use crate::model::paged::Paged;
 use crate::model::rank::Ranking;
-use crate::workers::{Aim, Bound, Brief, Incumbent, Lns, LocalSearch, Worker};
+use crate::workers::{Aim, Bound, Brief, Incumbent, Lns, LocalSearch, Turn, Worker};
 use crate::{Constraint, Solver, sum};
 
 const WORK: u64 = 200_000;
@@ -47,4 +50,54 @@ fn local_search_reaches_the_best_solution() {
 #[test]
 fn lns_reaches_the_best_solution() {
     check(Lns::new);
+}
+
+/// Puts the only variable at a value, and then panics if it is told to.
+#[derive(Clone)]
+struct Finder {
+    value: i64,
+    panics: bool,
+}
+
+impl Worker for Finder {
+    fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
+        let mut values = Paged::default();
+        values.push(self.value);
+        turn.incumbent.replace(turn.brief.problem, &values, budget)?;
+        assert!(!self.panics, "this worker is meant to panic");
+        Ok(())
+    }
+
+    fn edited(&mut self, _: u32) -> bool {
+        false
+    }
+
+    fn prepare_copy(&mut self) -> bool {
+        false
+    }
+}
+
+#[test]
+fn a_panic_in_any_worker_of_a_batch_loses_no_plan() {
+    let mut solver = Solver::new();
+    let x = solver.var("x", 0..10_i64).unwrap();
+    solver.add(Constraint::maximize(x).pref(1)).unwrap();
+    let (problem, options) = (solver.problem(), Options::default());
+    for (panicking, best) in (0..3).flat_map(|panicking| (0..3).map(move |best| (panicking, best)))
+    {
+        let (mut call, mut incumbent) = (Call::new(problem, &options, None), Incumbent::default());
+        let mut budget = Budget::new(None, None, None);
+        incumbent.edited(0);
+        incumbent.follow(problem, Ranking::Weighted, &mut budget).unwrap();
+        let mut workers = [0, 1, 2].map(|it| Finder {
+            value: if it == best { 9 } else { 1 + it },
+            panics: it == panicking,
+        });
+        let mut shifts =
+            workers.each_mut().map(|it| Shift::new(it, call.brief, budget.split(WORK)));
+        batch::run(&mut shifts, 2, &mut incumbent, &mut call.observer);
+        assert_eq!(incumbent.evaluator.values()[0], 9);
+        let has_panicked = shifts.map(|shift| matches!(shift.outcome, Err(Failure::Panicked)));
+        assert_eq!(has_panicked, [0, 1, 2].map(|it| it == panicking));
+    }
 }

@@ -164,9 +164,9 @@ impl Solver {
         self.options.turn = Some(work);
     }
 
-    /// How many better solutions each kind of search has found.
-    pub fn finds(&self) -> impl Iterator<Item = (String, u64)> {
-        self.portfolio.finds()
+    /// How often each kind of search has found a better solution, and a worker has panicked.
+    pub fn finds(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        self.portfolio.finds.clone().into_iter()
     }
 }
 

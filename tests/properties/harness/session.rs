@@ -37,8 +37,9 @@ pub enum Edit {
     SetRanking(Ranking),
     SetSearch(Search),
     SetSeed(u64),
-    /// The work of the first turn. With a tiny one, every kind of search plays before the proof.
-    SetTurn(Option<u64>),
+    /// The work of the first turn, and the threads. With a tiny turn, every kind of search plays
+    /// before the proof, and the threads start at once.
+    SetTurn(Option<(u64, usize)>),
     /// For each variable, which of its values to start from.
     StartFrom(Vec<Option<usize>>),
     /// Carries on with a clone of the solver.
@@ -51,7 +52,7 @@ pub struct Session {
     pub oracle: Oracle,
     pub ranking: Ranking,
     search: Search,
-    turn: Option<u64>,
+    turn: Option<(u64, usize)>,
     pub variables: Vec<Variable>,
     pub handles: Vec<Handle>,
     /// The id of each of the oracle's wishes.
@@ -133,9 +134,12 @@ impl Session {
                 self.search = search;
                 self.solver.set_search(search);
             }
-            Edit::SetTurn(work) => {
-                self.turn = work;
-                work.into_iter().for_each(|work| self.solver.set_first_turn(work));
+            Edit::SetTurn(turn) => {
+                self.turn = turn;
+                if let Some((work, threads)) = turn {
+                    self.solver.set_first_turn(work);
+                    self.solver.set_threads(threads);
+                }
             }
             Edit::SetSeed(seed) => self.solver.set_seed(seed),
             Edit::StartFrom(ref picks) => self.start_from(picks),
@@ -269,6 +273,7 @@ impl Session {
             }
             outcome => outcome.unwrap(),
         };
+        assert!(self.solver.finds().all(|(search, _)| search != "a panic"));
         let outcome = self.judge(&solution);
         assert_eq!(Some(self.oracle.rank(self.ranking, &outcome)), best);
         assert!(solution.is_optimal(), "the optimum is not proved");
