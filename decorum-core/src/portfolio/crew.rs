@@ -27,6 +27,10 @@ pub(super) enum Kind {
 }
 
 impl Kind {
+    pub fn is_prover(self) -> bool {
+        matches!(self, Self::CoreGuided | Self::BranchAndBound)
+    }
+
     fn name(self, aim: Aim) -> &'static str {
         match (self, aim) {
             (Self::CoreGuided, Aim::Near(_)) => "repair",

@@ -23,8 +23,7 @@ pub(super) struct Round {
     improving: u64,
     annealing: u64,
     prospect: Prospect,
-    /// The kinds that had nothing to do in their last job.
-    idle: Vec<Kind>,
+
     /// The bound before the round, and what local search and LNS have gained in it.
     bound: Costs,
     gains: [i128; 2],
@@ -42,7 +41,7 @@ impl Round {
             improving: tuning::FIRST_IMPROVING,
             annealing: tuning::FIRST_ANNEALING,
             prospect: Prospect::Unknown,
-            idle: Vec::new(),
+
             bound: Costs::default(),
             gains: [0; 2],
         };
@@ -64,30 +63,47 @@ impl Round {
             return &mut self.jobs[..1];
         }
         let slice = call.slice(self.length);
+        let (threads, longest) = (self.threads as u64, self.jobs.iter().map(Job::left).max());
+        let total: u64 = self.jobs.iter().map(|job| load(job.kind, job.left())).sum();
         // All end together, but for those whose part would be too short to be of use.
-        let batches = self
-            .jobs
-            .iter()
-            .map(Job::left)
-            .sum::<u64>()
-            .div_ceil(slice * self.threads as u64)
-            .max(1);
+        let batches = total.div_ceil(threads).max(longest.unwrap_or(1)).div_ceil(slice);
         for job in &mut self.jobs {
             job.due = job.left().div_ceil(batches).max(job.left().min(slice / 4));
         }
+        self.fill_threads();
         &mut self.jobs
+    }
+
+    /// Gives the threads that would be idle in this batch to copies of the busier prover.
+    fn fill_threads(&mut self) {
+        let provers = self.jobs.iter().filter(|job| job.kind.is_prover());
+        let Some(&Job { kind, due, .. }) = provers.max_by_key(|job| job.due) else { return };
+        let taken = self.jobs.iter().map(|job| load(job.kind, job.due)).sum();
+        let mut spare = (due * self.threads as u64).saturating_sub(taken);
+        for copy in 1..self.most_copies {
+            if spare <= due / 4 {
+                break;
+            }
+            self.jobs.push(Job::new(kind, copy, spare.min(due)));
+            spare -= spare.min(due);
+        }
     }
 
     /// Takes note of a batch, and plans the next round if that has ended this one.
     pub fn advance(&mut self, bound: &Costs, costs: &Costs) {
-        for job in self.jobs.extract_if(.., |job| job.left() == 0) {
+        // If a worker has nothing to try, nor have its copies.
+        let idle: Vec<_> = self.jobs.iter().filter(|it| it.is_over).map(|it| it.kind).collect();
+        let is_filler = |job: &Job| job.kind.is_prover() && job.copy > 0;
+        for job in self
+            .jobs
+            .extract_if(.., |it| it.left() == 0 || is_filler(it) || idle.contains(&it.kind))
+        {
             match job.kind {
                 Kind::BranchAndBound if job.copy == 0 => self.prospect = job.findings.prospect,
                 Kind::LocalSearch => self.gains[0] += job.gain,
                 Kind::Lns => self.gains[1] += job.gain,
                 _ => {}
             }
-            self.idle.extend(job.is_over.then_some(job.kind));
         }
         if !self.jobs.is_empty() {
             return;
@@ -114,22 +130,20 @@ impl Round {
             (Kind::LocalSearch, self.improving * self.annealing),
             (Kind::Lns, self.improving * (8 - self.annealing)),
         ];
-        let total: u64 = shares.iter().filter(|it| !self.idle.contains(&it.0)).map(|it| it.1).sum();
+        let total: u64 = shares.iter().map(|&(kind, share)| load(kind, share)).sum();
         let threads = self.threads as u64;
         for (kind, share) in shares {
-            // A prover gets the threads that its share comes to. The improvers are cut finer, since
-            // they lose little by it and then fill the threads evenly.
-            let copies = match kind {
-                _ if self.idle.contains(&kind) => 1,
-                Kind::CoreGuided | Kind::BranchAndBound => (share * threads + total / 2) / total,
-                _ => (3 * share * threads).div_ceil(2 * total),
+            let length = self.length * share / (8 * self.improving.max(8));
+            // The improvers' work is cut into pieces that the threads can share evenly.
+            let pieces =
+                (load(kind, share) * threads * tuning::PIECES).div_ceil(100 * total).min(threads);
+            let (copies, work) = match kind.is_prover() {
+                true => (1, length),
+                false => (pieces.min(self.most_copies as u64), length * threads.div_ceil(2)),
             };
-            let copies = (copies.min(threads) as usize).clamp(1, self.most_copies);
-            let length = self.length * share / (8 * self.improving.max(8)) * threads.div_ceil(2)
-                / copies as u64;
-            self.jobs.extend((0..copies).map(|copy| Job::new(kind, copy, length.max(1))));
+            self.jobs
+                .extend((0..copies).map(|it| Job::new(kind, it as usize, (work / copies).max(1))));
         }
-        self.idle.clear();
     }
 
     /// Gives more of the next round to whoever did well in this one.
@@ -153,4 +167,9 @@ impl Round {
             Ordering::Equal => self.annealing.clamp(2, 6),
         };
     }
+}
+
+/// Some work of a kind of worker, in units of a prover's that take as long.
+fn load(kind: Kind, work: u64) -> u64 {
+    if kind.is_prover() { work } else { work * tuning::IMPROVER_SLOWNESS / 100 }
 }
