@@ -13,8 +13,10 @@ use crate::workers::Prospect;
 pub(super) struct Round {
     /// The work of the side that gets the most, proving or improving.
     length: u64,
-    /// The opening is a short round of the two provers, on one thread.
+    /// The opening is a short round of the two provers.
     pub is_opening: bool,
+    /// Whether the lead has yet to finish a full turn. So long, only one thread runs.
+    may_be_easy: bool,
     threads: usize,
     most_copies: usize,
     /// Those that are not finished. One thread takes them in order, and several take them together.
@@ -35,6 +37,7 @@ impl Round {
         let mut round = Self {
             length: call.turn,
             is_opening: !is_hard,
+            may_be_easy: !is_hard,
             threads: call.threads,
             most_copies,
             jobs: Vec::new(),
@@ -58,7 +61,7 @@ impl Round {
 
     /// The jobs of the next batch.
     pub fn due(&mut self, call: &Call) -> &mut [Job] {
-        if self.threads == 1 || self.is_opening {
+        if self.threads == 1 || self.may_be_easy {
             self.jobs[0].due = self.jobs[0].left();
             return &mut self.jobs[..1];
         }
@@ -100,6 +103,7 @@ impl Round {
         {
             match job.kind {
                 Kind::BranchAndBound if job.copy == 0 => self.prospect = job.findings.prospect,
+                Kind::CoreGuided => self.may_be_easy &= self.is_opening,
                 Kind::LocalSearch => self.gains[0] += job.gain,
                 Kind::Lns => self.gains[1] += job.gain,
                 _ => {}

@@ -28,6 +28,12 @@ impl Bisection {
         self.descent = (effort >= HARD || self.descent.is_some()).then_some(1);
     }
 
+    /// For a store that has clones. Halving would set each a question of its own, and their nogoods
+    /// would be of little use to each other. Just below the best solution, they work on one proof.
+    pub fn descend(&mut self) {
+        self.descent.get_or_insert(1);
+    }
+
     pub fn succeeded(&mut self) {
         self.descent = self.descent.map(|descent| descent.saturating_mul(2));
     }

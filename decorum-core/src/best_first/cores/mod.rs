@@ -230,6 +230,9 @@ impl Cores {
         {
             self.waiting.pop_first();
             let term = &mut self.terms[id.0 as usize];
+            if store.reserved_indices > 0 {
+                term.bisection.descend();
+            }
             let limit = term.bisection.next(term.floor, term.amount.least(&store.reference()));
             term.assumed = Some((
                 limit,
