@@ -5,6 +5,7 @@ import hashlib
 import importlib
 import json
 import os
+import shlex
 import statistics
 import subprocess
 import sys
@@ -28,7 +29,9 @@ def replay(driver: str, steps: list[Step], name: str, seconds: float = 600) -> l
     path = SCRATCH / f"{name}.jsonl"
     scenario.write(steps, path)
     try:
-        done = subprocess.run([driver, path], capture_output=True, text=True, timeout=seconds, check=False)
+        done = subprocess.run(
+            [*shlex.split(driver), path], capture_output=True, text=True, timeout=seconds, check=False
+        )
         expect(done.returncode == 0, f"exit status {done.returncode}: {done.stderr[:300].strip()}")
         answers = [json.loads(line) for line in done.stdout.splitlines()]
         judge(steps, answers, steady=True)
@@ -141,7 +144,7 @@ def run_bench(driver: str | None, group: str, cases: list[Case], data: Path, fre
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="referee", description=__doc__)
-    parser.add_argument("--driver", default="target/release/examples/replay")
+    parser.add_argument("--driver", default="target/release/examples/replay", help="a command, perhaps with options")
     commands = parser.add_subparsers(dest="command", required=True)
     fuzzing = commands.add_parser("fuzz", help="random small scenarios against exhaustive search")
     fuzzing.add_argument("kinds", nargs="+", choices=fuzz.KINDS)
@@ -162,7 +165,7 @@ def main() -> int:
     args = parser.parse_args()
     SCRATCH.mkdir(exist_ok=True)
     driver = None if getattr(args, "peers_only", False) else args.driver
-    if driver and not os.access(driver, os.X_OK):
+    if driver and not os.access(shlex.split(driver)[0], os.X_OK):
         parser.error(f"no driver at {driver}: run `cargo build --release --example replay`")
     try:
         if args.command == "fuzz":

@@ -5,7 +5,7 @@
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use crate::explanations::Subject;
-use crate::model::info::Place;
+use crate::model::Place;
 use crate::{
     ConstraintId, ConstraintInfo, Diff, Error, Explanation, LevelCost, Move, Relaxation, Report,
     Solution, Statistics, VarId, VarInfo,

@@ -23,7 +23,7 @@ pub(crate) trait Base {
 }
 
 /// What the test of a configuration for the property *P* has found.
-pub(crate) enum Test<E> {
+pub(crate) enum TestResult<E> {
     Satisfiable,
     Contradictory(E),
     /// The caller has what it wanted, such as a solution that meets the bound.
@@ -36,14 +36,14 @@ pub(crate) enum Test<E> {
 /// the current configuration can be satisfiable without being the best.
 pub(crate) fn explore<B: Base>(
     base: &mut B,
-    mut test: impl FnMut(&mut B) -> Result<Test<B::Explanation>, B::Error>,
+    mut test: impl FnMut(&mut B) -> Result<TestResult<B::Explanation>, B::Error>,
 ) -> Result<(), B::Error> {
     loop {
         base.jump()?;
         match test(base)? {
-            Test::Contradictory(explanation) => base.record(explanation)?,
-            Test::Satisfiable if base.widen() => {}
-            Test::Satisfiable | Test::Enough => return Ok(()),
+            TestResult::Contradictory(explanation) => base.record(explanation)?,
+            TestResult::Satisfiable if base.widen() => {}
+            TestResult::Satisfiable | TestResult::Enough => return Ok(()),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::lineage::ConstraintId;
+use crate::model::ConstraintId;
 
 /// What "best" means. `K` is the handle on a constraint: [`ConstraintId`] for the
 /// [`Solver`](crate::Solver), and the store's own for [`BestFirst`](super::BestFirst).

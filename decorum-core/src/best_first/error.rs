@@ -2,7 +2,7 @@
 
 use super::Store;
 use crate::budget::Stopped;
-use crate::model::lineage::ConstraintId;
+use crate::model::ConstraintId;
 
 /// The result of a search on the store `S`.
 pub(super) type SearchResult<T, S> =

@@ -28,7 +28,7 @@ pub use error::SearchError;
 pub use hitting_set::{Step, min_cost_hitting_set};
 pub use store::{Store, Verdict};
 
-pub(crate) use algorithm::{Base, Test, explore};
+pub(crate) use algorithm::{Base, TestResult, explore};
 pub(crate) use cores::{CoreBase, Cores};
 pub(crate) use error::Failure;
 pub(crate) use hitting_set::{Covers, ExplanationBase, ask};

@@ -1,14 +1,13 @@
 //! `propagate`: Algorithm 1 with consistency in the place of a solution. It has a store of its
 //! own, in which nothing is learned, so its answer depends on the present constraints alone.
 
-use super::algorithm::{Test, explore};
+use super::algorithm::{TestResult, explore};
 use super::cores::{CoreBase, Cores};
 use super::error::Failure;
 use crate::budget::Budget;
 use crate::deductions::State;
 use crate::lowering::{Mirror, Purpose};
-use crate::model::problem::Problem;
-use crate::model::rank::Ranking;
+use crate::model::{Problem, Ranking};
 use crate::search::Search;
 use crate::store::Statistics;
 
@@ -34,8 +33,8 @@ impl Narrowing {
             let is_consistent = store.is_consistent(budget);
             statistics.add(Statistics { configurations: 1, ..store.take_counts() });
             Ok(match is_consistent? {
-                true => Test::Satisfiable,
-                false => Test::Contradictory((store.contradiction(budget), 0)),
+                true => TestResult::Satisfiable,
+                false => TestResult::Contradictory((store.contradiction(budget), 0)),
             })
         })?;
         let mut relaxed: Vec<_> =

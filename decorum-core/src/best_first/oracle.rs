@@ -5,8 +5,7 @@ use crate::budget::{Budget, Stopped};
 use crate::deductions::{Atom, Source};
 use crate::lowering::{Lowering, Parts};
 use crate::lp::Lp;
-use crate::model::formula::Formula;
-use crate::model::problem::Problem;
+use crate::model::{Formula, Problem};
 use crate::search::{Cdcl, CdclTuning, Outcome, Search};
 
 /// The work charged for each operand of a new condition.

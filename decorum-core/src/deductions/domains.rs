@@ -17,7 +17,7 @@ pub(crate) enum Reason {
     Lazy(PropagatorId, u32),
     /// The propagator has left its explanation with `Domains::keep_reason`.
     Kept(PropagatorId, u32),
-    /// Likewise `Store::deduce`, which names no source.
+    /// `Store::deduce` has left the explanation there, and names no source.
     Given(u32),
 }
 

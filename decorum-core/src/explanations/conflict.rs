@@ -4,8 +4,7 @@ use super::explanation::{Explanation, Subject};
 use super::rotation::Rotation;
 use crate::best_first::Oracle;
 use crate::budget::{Budget, Stopped};
-use crate::model::info::ConstraintInfo;
-use crate::model::problem::Problem;
+use crate::model::{ConstraintInfo, Problem};
 use crate::portfolio::tuning;
 
 /// Constraints that rule out a subject, part of the way to a minimal set. A shrink that is stopped

@@ -1,8 +1,6 @@
 //! What changed from one solution to another.
 
-use crate::model::info::{ConstraintInfo, VarInfo};
-use crate::model::problem::Problem;
-use crate::model::solution::Solution;
+use crate::model::{ConstraintInfo, Problem, Solution, VarInfo};
 
 /// What changed from one solution to another. See [`Solver::diff`](crate::Solver::diff).
 #[derive(Clone, Debug)]

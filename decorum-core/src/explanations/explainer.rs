@@ -6,11 +6,7 @@ use super::conflict::MinimalConflict;
 use super::explanation::{Explanation, Subject};
 use crate::best_first::{Comparator, Oracle};
 use crate::budget::{Budget, Stopped};
-use crate::model::evaluate::Scratch;
-use crate::model::info::ConstraintInfo;
-use crate::model::lineage::ConstraintId;
-use crate::model::problem::Problem;
-use crate::model::solution::Solution;
+use crate::model::{ConstraintId, ConstraintInfo, Problem, Scratch, Solution};
 use crate::portfolio::tuning;
 
 /// Answers questions about one solution, for as long as the problem is not edited. The questions

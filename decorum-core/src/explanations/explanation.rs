@@ -3,11 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::model::formula::{Formula, Operand};
-use crate::model::info::{ConstraintInfo, VarInfo};
-use crate::model::lineage::ConstraintId;
-use crate::model::names::Names;
-use crate::model::op::Comparison;
+use crate::model::{Comparison, ConstraintId, ConstraintInfo, Formula, Names, Operand, VarInfo};
 
 /// Constraints that together rule something out: a relaxed preference, a condition, a value, or
 /// any solution at all.

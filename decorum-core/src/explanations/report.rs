@@ -6,9 +6,7 @@ use super::explainer::Explainer;
 use super::explanation::Explanation;
 use crate::best_first::Comparator;
 use crate::budget::Budget;
-use crate::model::info::ConstraintInfo;
-use crate::model::problem::Problem;
-use crate::model::solution::{Quality, Revision, Solution, Standing};
+use crate::model::{ConstraintInfo, Problem, Quality, Revision, Solution, Standing};
 
 /// The cost of a solution on each level, and each relaxed preference with the constraints that
 /// rule it out. See [`Solver::report`](crate::Solver::report).

@@ -7,10 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::Budget;
-use crate::model::evaluate::Scratch;
-use crate::model::formula::Formula;
-use crate::model::int_set::IntSet;
-use crate::model::problem::Problem;
+use crate::model::{Formula, IntSet, Problem, Scratch};
 
 /// The conditions of a conflict, each known by its place.
 #[derive(Clone, Default)]

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::diff::{Diff, Move};
 use super::explanation::{Explanation, Subject};
 use super::report::{LevelCost, Relaxation, Report};
+use crate::model::Role;
 use crate::model::info::{ConstraintInfo, Place, debug_as_display};
 use crate::model::print;
-use crate::model::statement::Role;
 
 /// An explanation with more members than this is folded.
 const LONG: usize = 8;

@@ -7,10 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::network::{Fold, Gate, GateKind, Leaf, Network, Wire};
 use crate::budget::{Budget, Stopped};
-use crate::model::formula::{Formula, Operand};
-use crate::model::op::{Comparison, Op};
-use crate::model::problem::{Entry, Problem};
-use crate::model::statement::Role;
+use crate::model::{Comparison, Entry, Formula, Op, Operand, Problem, Role};
 
 /// A problem with a variable of more values is left to the other searches.
 const VALUES: u128 = 256;

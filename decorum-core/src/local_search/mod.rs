@@ -13,8 +13,7 @@ mod tests;
 use fastrand::Rng;
 
 use crate::budget::{Budget, Stopped};
-use crate::model::paged::Paged;
-use crate::model::problem::Problem;
+use crate::model::{Paged, Problem};
 use crate::work_list::WorkList;
 use chain::{Chain, Change};
 use cooling::Cooling;

@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::model::evaluate::Scratch;
-use crate::model::problem::Entry;
+use crate::model::{Entry, Scratch};
 
 /// What a node makes of its total before it cuts it off: the total itself if `fold` is 0, and
 /// else `fold × |total| + offset`.

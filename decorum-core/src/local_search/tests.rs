@@ -3,8 +3,7 @@ use fastrand::Rng;
 use super::compile::compile;
 use super::network::GateKind;
 use crate::budget::Budget;
-use crate::model::evaluate::Scratch;
-use crate::model::statement::Role;
+use crate::model::{Role, Scratch};
 use crate::{Condition, Constraint, Solver, Term, Var, all, any, count};
 
 fn term(x: &[Var<i64>], depth: u32, random: &mut Rng) -> Term {

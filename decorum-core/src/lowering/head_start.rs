@@ -4,8 +4,7 @@
 use super::walk::{Notes, Walker};
 use super::{Builder, Lowering, Parts};
 use crate::budget::{Budget, Stopped};
-use crate::model::formula::Formula;
-use crate::model::problem::Problem;
+use crate::model::{Formula, Problem};
 use crate::store::Origin;
 
 /// A formula of fewer nodes takes no more than a few milliseconds in one piece. The tests' formulas

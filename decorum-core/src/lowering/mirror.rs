@@ -7,9 +7,7 @@ use std::num::NonZeroU32;
 use super::{Lowering, Parts, Purpose};
 use crate::budget::{Budget, Stopped};
 use crate::deductions::{Signature, Sum};
-use crate::model::problem::{Entry, Problem};
-use crate::model::rank::{Rank, Ranking};
-use crate::model::statement::Role;
+use crate::model::{Entry, Problem, Rank, Ranking, Role};
 use crate::store::{Grounds, Origin, Removal, Store};
 use crate::work_list::WorkList;
 

@@ -25,9 +25,7 @@ pub(crate) use objective::{CostPart, Goal, Objective, PenaltyList};
 pub(crate) use substitution::substitute;
 
 use crate::deductions::{Atom, Source, State, Sum, Variable};
-use crate::model::formula::Formula;
-use crate::model::int_set::IntSet;
-use crate::model::problem::Problem;
+use crate::model::{Formula, IntSet, Problem};
 use crate::propagators::Encoding;
 use crate::store::{Origin, Store};
 use build::{Definitions, Relations, Words};

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use super::Parts;
 use super::mirror::{Mirror, Penalties};
 use crate::deductions::{Amount, Atom, Sum};
-use crate::model::problem::Problem;
-use crate::model::rank::Rank;
+use crate::model::{Problem, Rank};
 use crate::store::{Origin, Store};
 
 /// The rank and the penalty of each preference and objective, by slot.

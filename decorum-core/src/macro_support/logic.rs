@@ -1,7 +1,7 @@
 //! `&&` and `||`, which short-circuit on data.
 
 use super::probe::{Plain, Symbolic};
-use crate::model::tree::Tree;
+use crate::model::Tree;
 use crate::{Condition, Var};
 
 /// A `bool` or a condition, or a reference to one.

@@ -1,8 +1,7 @@
 //! What each tag does with the operands of an operation.
 
 use super::probe::{Never, Plain, Symbolic, Target, never};
-use crate::model::op::Op;
-use crate::model::tree::Tree;
+use crate::model::{Op, Tree};
 use crate::{Comparable, Condition, Domain, Numeric, Operand, Term, Var};
 
 macro_rules! comparisons {

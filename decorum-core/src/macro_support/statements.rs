@@ -1,7 +1,7 @@
 //! From a statement to a constraint.
 
 use super::logic::{Test, Truth};
-use crate::model::tree::Tree;
+use crate::model::Tree;
 use crate::{Condition, Constraint, ConstraintId, Integer, Numeric, Solver, Term, Var, if_else};
 
 impl Solver {

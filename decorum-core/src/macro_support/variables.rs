@@ -6,9 +6,8 @@ use std::marker::PhantomData;
 use std::ops::{Range, RangeInclusive, RangeTo, RangeToInclusive};
 
 use super::probe::{Plain, Probe, answers};
-use crate::model::int_set::IntSet;
-use crate::model::tree::Flaw;
 use crate::model::typed::value_set;
+use crate::model::{Flaw, IntSet};
 use crate::{Domain, Error, Integer, Solver, Value, Var};
 
 /// A domain that the variables of an array share.

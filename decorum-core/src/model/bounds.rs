@@ -12,7 +12,7 @@ pub(super) struct Known<'a> {
     pub nodes: &'a [Node],
 }
 
-pub(super) type Interval = (i128, i128);
+pub(crate) type Interval = (i128, i128);
 
 impl Known<'_> {
     pub fn bounds(self, operand: Operand) -> Interval {

@@ -1,6 +1,6 @@
 //! Variables, expressions and constraints, and what they mean under an assignment.
 
-mod bounds;
+pub(crate) mod bounds;
 mod compile;
 mod costs;
 pub(crate) mod evaluate;
@@ -22,3 +22,21 @@ pub(crate) mod solution;
 pub(crate) mod statement;
 pub(crate) mod tree;
 pub(crate) mod typed;
+
+pub(crate) use bounds::Interval;
+pub(crate) use evaluate::Scratch;
+pub(crate) use evaluator::{Evaluator, Occurrences};
+pub(crate) use formula::{Formula, Node, Operand};
+pub(crate) use globals::{Global, Quota, Rows, Transitions};
+pub(crate) use info::{ConstraintInfo, Place, VarInfo};
+pub(crate) use int_set::IntSet;
+pub(crate) use lineage::ConstraintId;
+pub(crate) use mistake::{MAX_VARIABLES, Mistake};
+pub(crate) use names::{Label, Names};
+pub(crate) use op::{Comparison, Op};
+pub(crate) use paged::Paged;
+pub(crate) use problem::{Entry, Priority, Problem};
+pub(crate) use rank::{Costs, Rank, Ranking};
+pub(crate) use solution::{Quality, Relaxed, Revision, Solution, Standing};
+pub(crate) use statement::{Declaration, Role, Statement};
+pub(crate) use tree::{Flaw, Tree, VarId};

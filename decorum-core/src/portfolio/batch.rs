@@ -1,102 +1,143 @@
-//! Turns that are taken side by side, up to a barrier.
-//!
-//! No turn sees what another does, and the results are merged in the order of the list. So it makes no
-//! difference which thread takes which turn, or how fast: this is CP-SAT's interleaved search.
+//! A batch: some workers take one turn each, and what they have found is merged.
 
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Mutex;
-use std::thread;
+use fastrand::Rng;
 
+use super::call::Call;
+use super::crew::Kind;
+use super::threads;
+use super::threads::Shift;
+use super::tuning;
 use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::store::Statistics;
-use crate::workers::{Brief, Findings, Incumbent, Observer, Turn, Worker};
+use crate::workers::{Aim, Brief, Findings};
 
-/// As much as a program's first thread has. Without a size, a spawn would read the environment.
-const STACK: usize = 8 << 20;
-
-/// One worker's part in a batch, and what has come of it.
-pub(super) struct Shift<'a> {
-    pub worker: &'a mut dyn Worker,
-    pub brief: Brief<'a>,
-    pub budget: Budget,
-    pub findings: Findings,
-    /// By how much it lowered the cost on the strongest rank that was not proved.
+/// Work for one copy of a kind of worker. It may be spread over several batches, and calls.
+#[derive(Clone, Debug)]
+pub(super) struct Job {
+    pub kind: Kind,
+    pub copy: usize,
+    /// The work in all, the work done, and the work for the next batch.
+    pub length: u64,
+    pub done: u64,
+    pub due: u64,
+    /// Whether the worker has ended it early.
+    pub is_over: bool,
+    /// The sum of what its shifts have gained, and what the last has found.
     pub gain: i128,
-    pub has_found: bool,
-    /// It stays `Panicked` unless the worker returns.
-    pub outcome: Result<(), Failure>,
+    pub findings: Findings,
 }
 
-impl<'a> Shift<'a> {
-    pub fn new(worker: &'a mut dyn Worker, brief: Brief<'a>, budget: Budget) -> Self {
+impl Job {
+    pub fn new(kind: Kind, copy: usize, length: u64) -> Self {
         Self {
-            worker,
-            brief,
-            budget,
-            findings: Findings::default(),
+            kind,
+            copy,
+            length,
+            done: 0,
+            due: length,
+            is_over: false,
             gain: 0,
-            has_found: false,
-            outcome: Err(Failure::Panicked),
+            findings: Findings::default(),
         }
     }
 
-    fn run(&mut self, incumbent: &mut Incumbent, observer: &mut Observer) {
-        let (open, version) =
-            (self.brief.bound.first_difference(incumbent.costs()), incumbent.version());
-        let cost = |incumbent: &Incumbent| open.map_or(0, |rank| incumbent.costs().get(rank));
-        let before = cost(incumbent);
-        let mut turn =
-            Turn { brief: self.brief, incumbent, observer, findings: Findings::default() };
-        self.outcome = self.worker.work(&mut turn, &mut self.budget);
-        self.findings = turn.findings;
-        (self.gain, self.has_found) = (before - cost(incumbent), incumbent.version() != version);
+    /// Whether it only fills a thread for one batch, as the copies of a prover do.
+    pub fn is_filler(&self) -> bool {
+        self.kind.is_prover() && self.copy > 0
+    }
+
+    pub fn left(&self) -> u64 {
+        if self.is_over { 0 } else { self.length.saturating_sub(self.done) }
     }
 }
 
-/// Runs the shifts on at most so many threads, and leaves the best of their solutions in `incumbent`.
-/// The first runs on the caller's thread, and is the only one that the observer hears at once.
-pub(super) fn run(
-    shifts: &mut [Shift],
-    threads: usize,
-    incumbent: &mut Incumbent,
-    observer: &mut Observer,
-) {
-    let (first, others) = match shifts {
-        [] => return,
-        [only] => return only.run(incumbent, observer),
-        [first, others @ ..] => (first, others),
-    };
-    let mut results = vec![(incumbent.clone(), Statistics::default()); others.len()];
-    let helpers = others.len().min(threads - 1);
-    // The longest go first, so that the short ones fill the gaps at the end.
-    let mut queue: Vec<_> = others.iter_mut().zip(&mut results).collect();
-    queue.sort_by_key(|(shift, _)| shift.budget.left());
-    let queue = Mutex::new(queue);
-    let next = || queue.lock().ok()?.pop();
-    let work_off = || {
-        while let Some((shift, (incumbent, statistics))) = next() {
-            let mut observer = Observer::new(shift.brief.problem, shift.brief.ranking);
-            drop(catch_unwind(AssertUnwindSafe(|| shift.run(incumbent, &mut observer))));
-            *statistics = observer.statistics;
+impl Call<'_> {
+    /// Has each job's worker do what is due.
+    pub fn play(&mut self, jobs: &mut [Job], aim: Aim, budget: &mut Budget) -> Result<(), Failure> {
+        for job in jobs.iter_mut() {
+            budget.check()?;
+            job.is_over =
+                job.kind == Kind::BranchAndBound && self.is_too_large_to_relax(job.length);
+            if !job.is_over {
+                self.crew.hire((job.kind, job.copy), &self.brief, self.incumbent, budget);
+            }
         }
-    };
-    let first_outcome = thread::scope(|scope| {
-        // If the system refuses a thread, the others do its work, with the same result.
-        (0..helpers).for_each(|_| {
-            drop(thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work_off))
-        });
-        let outcome = catch_unwind(AssertUnwindSafe(|| first.run(incumbent, observer)));
-        work_off();
-        outcome
-    });
-    for (theirs, statistics) in results {
-        observer.statistics.add(statistics);
-        if theirs.is_feasible() && theirs.costs().beats(incumbent.costs()) {
-            *incumbent = theirs;
+        // A work limit is shared out in proportion.
+        let (total, left) =
+            (jobs.iter().map(|job| u128::from(job.due)).sum(), u128::from(budget.left()));
+        for job in jobs.iter_mut().filter(|_| total > left) {
+            job.due = (u128::from(job.due) * left).div_ceil(total) as u64;
         }
+
+        let bound = self.crew.bound().clone();
+        let brief = Brief { aim, bound: &bound, by_cores: self.crew.by_cores(), ..self.brief };
+        let mut seeds = Rng::with_seed(Rng::with_seed(brief.seed).u64(..) ^ self.crew.turns);
+        self.crew.turns += 1;
+        let (mut shifts, mut playing) = (Vec::new(), Vec::new());
+        for (seat, worker) in self.crew.workers() {
+            let is_due = |job: &Job| (job.kind, job.copy) == seat && !job.is_over;
+            let Some(place) = jobs.iter().position(is_due) else { continue };
+            let Job { copy, done, length, due, .. } = jobs[place];
+            let brief = Brief {
+                tuning: tuning::of(copy),
+                seed: seeds.u64(..),
+                run: (done, length),
+                ..brief
+            };
+            shifts.push(Shift::new(worker, brief, budget.split(due)));
+            playing.push(place);
+        }
+        threads::run(&mut shifts, self.threads, self.incumbent, &mut self.observer);
+        pass_nogoods(&mut shifts, |shift| jobs[playing[shift]].kind);
+
+        let mut outcome = Ok(());
+        for (shift, place) in shifts.into_iter().zip(playing) {
+            let job = &mut jobs[place];
+            budget.rejoin(&shift.budget);
+            job.due = shift.budget.spent().max(if budget.is_interrupted() { 0 } else { job.due });
+            (job.is_over, job.gain, job.findings) =
+                (shift.outcome.is_ok(), job.gain + shift.gain, shift.findings);
+            if shift.has_found {
+                *self.finds.entry(job.kind.name(aim)).or_default() += 1;
+            }
+            outcome = match shift.outcome {
+                Ok(()) | Err(Failure::Stopped) => outcome,
+                Err(Failure::Panicked) => Err(Failure::Panicked),
+                failure => outcome.and(failure),
+            };
+        }
+        outcome?;
+        for job in jobs {
+            // A job whose worker could not be made yet loses its turn.
+            job.done = job.done.saturating_add(job.due);
+            self.crew.learn(&job.findings, brief.problem, self.incumbent);
+        }
+        self.announce();
+        Ok(())
     }
-    if let (Err(panic), true) = (first_outcome, observer.is_in_callback) {
-        resume_unwind(panic);
+
+    /// Solving the relaxation takes about as much work as it has rows times columns. A test's tiny
+    /// turns would never be long enough, so they do not wait.
+    fn is_too_large_to_relax(&mut self, work: u64) -> bool {
+        let store = self.crew.lead().workbench.store();
+        let area = store.size() * store.domains().variable_count() as u64;
+        !self.crew.has(Kind::BranchAndBound)
+            && work.saturating_mul(tuning::AREA_PER_UNIT) < area
+            && self.options.turn.is_none()
+    }
+}
+
+/// Gives each worker the nogoods that the other copies of its kind have just learned.
+fn pass_nogoods(shifts: &mut [Shift], kind_of: impl Fn(usize) -> Kind) {
+    for from in 0..shifts.len() {
+        let Some(exchange) = shifts[from].worker.exchange() else { continue };
+        let nogoods = std::mem::take(&mut exchange.outbox);
+        for to in (0..shifts.len()).filter(|&to| to != from && kind_of(to) == kind_of(from)) {
+            shifts[to]
+                .worker
+                .exchange()
+                .into_iter()
+                .for_each(|it| it.inbox.extend_from_slice(&nogoods));
+        }
     }
 }

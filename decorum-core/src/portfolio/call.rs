@@ -2,15 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::crew::Crew;
 use super::tuning;
 use crate::best_first::Comparator;
-use crate::model::problem::Problem;
-use crate::model::rank::{Costs, Ranking};
+use crate::budget::{Budget, Stopped};
+use crate::model::{Costs, Problem, Ranking};
 use crate::search::Search;
-use crate::workers::{Aim, Brief, Findings, Incumbent, Observer, Turn};
-
-/// How often each kind of search has found a better solution, for the tests to see that each takes part.
-pub(crate) type Finds = BTreeMap<&'static str, u64>;
+use crate::store::Statistics;
+use crate::workers::{Aim, Brief, Incumbent, Observer};
 
 #[derive(Clone, Default)]
 pub(crate) struct Options {
@@ -23,6 +22,26 @@ pub(crate) struct Options {
     pub turn: Option<u64>,
 }
 
+impl Options {
+    pub fn is_custom(&self) -> bool {
+        matches!(self.comparator, Comparator::Custom(_))
+    }
+}
+
+/// What a call starts from, and leaves for the next.
+#[derive(Clone, Default)]
+pub(crate) struct Memory {
+    pub(super) incumbent: Incumbent,
+    /// A call takes the workers out while it runs. So a panic in a user's callback drops them, and the
+    /// next call makes new ones, which start from the incumbent.
+    pub(super) crew: Option<Box<Crew>>,
+    /// Costs above which no solution is wanted.
+    pub(super) ceiling: Option<Costs>,
+    pub statistics: Statistics,
+    /// How often each kind of search has found a better solution, for the tests to see that each takes part.
+    pub finds: BTreeMap<&'static str, u64>,
+}
+
 pub(super) struct Call<'a> {
     pub options: &'a Options,
     /// What every worker is told. The crew fills in what differs from turn to turn.
@@ -31,41 +50,46 @@ pub(super) struct Call<'a> {
     /// The work of the first full turn. All other turns are in proportion to it.
     pub turn: u64,
     pub threads: usize,
-    pub finds: Finds,
+    pub incumbent: &'a mut Incumbent,
+    pub crew: Box<Crew>,
+    pub finds: &'a mut BTreeMap<&'static str, u64>,
 }
 
 impl<'a> Call<'a> {
-    pub fn new(problem: &'a Problem, options: &'a Options, ceiling: Option<&'a Costs>) -> Self {
+    /// Brings the incumbent up to date, and takes the crew out of `memory`.
+    pub fn begin(
+        problem: &'a Problem,
+        options: &'a Options,
+        memory: &'a mut Memory,
+        budget: &mut Budget,
+    ) -> Result<Self, Stopped> {
         let Options { ref comparator, search, seed, .. } = *options;
+        let Memory { incumbent, crew, ceiling, statistics, finds } = memory;
         let is_ordered = matches!(comparator, Comparator::Ordered);
         let ranking = if is_ordered { Ranking::Ordered } else { Ranking::Weighted };
-        let first_turn =
-            tuning::FIRST_TURN + tuning::TURN_PER_CONSTRAINT * problem.constraint_count() as u64;
-        Self {
-            options,
-            brief: Brief {
-                problem,
-                comparator,
-                ranking,
-                search,
-                ceiling,
-                aim: Aim::Optimum,
-                bound: Costs::ZERO,
-                by_cores: 0,
-                tuning: tuning::of(0),
-                seed,
-                run: (0, 0),
-            },
-            observer: Observer::new(problem, ranking),
-            turn: options.turn.unwrap_or(first_turn),
-            finds: Finds::new(),
-            // Dynamic backtracking begins afresh at each barrier.
-            threads: if search == Search::Learning { 1 + options.extra_threads } else { 1 },
-        }
-    }
-
-    pub fn is_custom(&self) -> bool {
-        matches!(self.options.comparator, Comparator::Custom(_))
+        let brief = Brief {
+            problem,
+            comparator,
+            ranking,
+            search,
+            ceiling: ceiling.as_ref(),
+            aim: Aim::Optimum,
+            bound: Costs::ZERO,
+            by_cores: 0,
+            tuning: tuning::of(0),
+            seed,
+            run: (0, 0),
+        };
+        incumbent.follow(problem, ranking, budget)?;
+        let mut crew = crew.take().unwrap_or_else(|| Box::new(Crew::new(&brief, incumbent)));
+        crew.set_ranking(ranking);
+        let mut observer = Observer::new(problem, ranking);
+        observer.statistics = *statistics;
+        let size = tuning::TURN_PER_CONSTRAINT * problem.constraint_count() as u64;
+        let turn = options.turn.unwrap_or(tuning::FIRST_TURN + size);
+        // Dynamic backtracking would begin afresh at each barrier.
+        let threads = if search == Search::Learning { 1 + options.extra_threads } else { 1 };
+        Ok(Self { options, brief, observer, turn, threads, incumbent, crew, finds })
     }
 
     /// The work within which an easy problem is settled.
@@ -82,14 +106,9 @@ impl<'a> Call<'a> {
         *self.finds.entry(search).or_default() += 1;
     }
 
-    /// A turn for a worker that has no other beside it.
-    pub fn turn<'t>(&'t mut self, aim: Aim<'t>, incumbent: &'t mut Incumbent) -> Turn<'t, 'a> {
-        Turn {
-            brief: Brief { aim, ..self.brief },
-            incumbent,
-            observer: &mut self.observer,
-            findings: Findings::default(),
-        }
+    /// Tells the observer of the incumbent, with the bound so far.
+    pub fn announce(&mut self) {
+        self.observer.improved(self.incumbent, self.crew.bound());
     }
 
     /// Runs a search that the user's callback is not to hear of.

@@ -2,16 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use fastrand::Rng;
-
-use super::batch;
-use super::batch::Shift;
-use super::call::Call;
 use super::tuning;
-use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::model::problem::Problem;
-use crate::model::rank::{Costs, Rank};
+use crate::model::{Costs, Problem, Rank, Ranking};
 use crate::workers::{
     Aim, BranchAndBound, Brief, CoreGuided, Findings, FreshStart, Incumbent, Lns, LocalSearch,
     Worker,
@@ -31,7 +24,7 @@ impl Kind {
         matches!(self, Self::CoreGuided | Self::BranchAndBound)
     }
 
-    fn name(self, aim: Aim) -> &'static str {
+    pub fn name(self, aim: Aim) -> &'static str {
         match (self, aim) {
             (Self::CoreGuided, Aim::Near(_)) => "repair",
             (Self::CoreGuided, _) => "cores",
@@ -40,41 +33,6 @@ impl Kind {
             (Self::Lns, _) => "LNS",
             (Self::FreshStart, _) => "a fresh start",
         }
-    }
-}
-
-/// Work for one copy of a kind of worker. It may be spread over several batches, and calls.
-#[derive(Clone, Debug)]
-pub(super) struct Job {
-    pub kind: Kind,
-    pub copy: usize,
-    /// The work in all, the work done, and the work for the next batch.
-    pub length: u64,
-    pub done: u64,
-    pub due: u64,
-    /// Whether the worker has ended it early.
-    pub is_over: bool,
-    /// The sum of what its shifts have gained, and what the last has found.
-    pub gain: i128,
-    pub findings: Findings,
-}
-
-impl Job {
-    pub fn new(kind: Kind, copy: usize, length: u64) -> Self {
-        Self {
-            kind,
-            copy,
-            length,
-            done: 0,
-            due: length,
-            is_over: false,
-            gain: 0,
-            findings: Findings::default(),
-        }
-    }
-
-    pub fn left(&self) -> u64 {
-        if self.is_over { 0 } else { self.length.saturating_sub(self.done) }
     }
 }
 
@@ -89,8 +47,8 @@ pub(super) struct Crew {
     bounding: Option<(Rank, Costs)>,
     /// A bound from the linear relaxation. Unlike the cores, it does not outlive an edit.
     linear_bound: Option<Costs>,
-    /// The shifts so far, which seed the next.
-    shifts: u64,
+    /// The turns so far, which seed the next.
+    pub turns: u64,
 }
 
 impl Crew {
@@ -100,7 +58,7 @@ impl Crew {
             others: BTreeMap::new(),
             bounding: None,
             linear_bound: None,
-            shifts: 0,
+            turns: 0,
         }
     }
 
@@ -114,11 +72,22 @@ impl Crew {
         self.others.retain(|_, worker| worker.edited(slot));
     }
 
+    pub fn set_ranking(&mut self, ranking: Ranking) {
+        if self.lead().workbench.mirror.ranking() != ranking {
+            self.dismiss_copies();
+            self.lead().workbench.mirror.set_ranking(ranking);
+        }
+    }
+
     /// Keeps only what holds under any ranking, and for any problem that edits may lead to.
-    pub fn dismiss_copies(&mut self) {
+    fn dismiss_copies(&mut self) {
         self.core_guided.truncate(1);
         self.others.retain(|&(kind, copy), _| copy == 0 && kind != Kind::BranchAndBound);
         (self.bounding, self.linear_bound) = (None, None);
+    }
+
+    pub fn has(&self, kind: Kind) -> bool {
+        self.others.contains_key(&(kind, 0))
     }
 
     pub fn dismiss(&mut self, kind: Kind) {
@@ -137,7 +106,7 @@ impl Crew {
     }
 
     /// The strongest rank on which the lead's cores do not prove the incumbent's cost.
-    pub fn open_rank(&self, incumbent: &Incumbent) -> Option<Rank> {
+    fn open_rank(&self, incumbent: &Incumbent) -> Option<Rank> {
         self.core_guided[0].bound().first_difference(incumbent.costs())
     }
 
@@ -153,91 +122,41 @@ impl Crew {
         self.linear_bound = bound;
     }
 
-    /// Has each job's worker do what is due, side by side, and merges the results.
-    pub fn play(
-        &mut self,
-        jobs: &mut [Job],
-        aim: Aim,
-        call: &mut Call,
-        incumbent: &mut Incumbent,
-        budget: &mut Budget,
-    ) -> Result<(), Failure> {
-        for job in jobs.iter_mut() {
-            budget.check()?;
-            self.hire(job, call, incumbent, budget);
-        }
-        // A work limit is shared out in proportion.
-        let (total, left) =
-            (jobs.iter().map(|job| u128::from(job.due)).sum::<u128>(), u128::from(budget.left()));
-        for job in jobs.iter_mut().filter(|_| total > left) {
-            job.due = (u128::from(job.due) * left).div_ceil(total) as u64;
-        }
-        let bound = self.bound().clone();
-        let by_cores =
-            self.bounding.as_ref().map_or(0, |&(rank, _)| self.core_guided[0].bound().get(rank));
-        let brief = Brief { aim, bound: &bound, by_cores, ..call.brief };
-        let leads = (0..)
-            .zip(&mut self.core_guided)
-            .map(|(copy, it)| ((Kind::CoreGuided, copy), it as &mut dyn Worker));
-        let (mut shifts, mut places) = (Vec::new(), Vec::new());
-        for (seat, worker) in
-            leads.chain(self.others.iter_mut().map(|(&seat, it)| (seat, &mut **it as _)))
-        {
-            let Some(place) = jobs.iter().position(|job| (job.kind, job.copy) == seat) else {
-                continue;
-            };
-            let job = &jobs[place];
-            self.shifts += 1;
-            let seed = Rng::with_seed(brief.seed).u64(..) ^ self.shifts;
-            let brief =
-                Brief { tuning: tuning::of(job.copy), seed, run: (job.done, job.length), ..brief };
-            shifts.push(Shift::new(worker, brief, budget.split(job.due)));
-            places.push(place);
-        }
-        batch::run(&mut shifts, call.threads, incumbent, &mut call.observer);
+    /// All the workers, the lead first, each with its kind and the number of its copy.
+    pub fn workers(&mut self) -> impl Iterator<Item = ((Kind, usize), &mut dyn Worker)> {
+        let leads =
+            (0..).zip(&mut self.core_guided).map(|(copy, it)| ((Kind::CoreGuided, copy), it as _));
+        leads.chain(self.others.iter_mut().map(|(&seat, it)| (seat, &mut **it as _)))
+    }
+
+    /// What the lead's cores prove of the rank that branch and bound is after.
+    pub fn by_cores(&self) -> i128 {
+        self.bounding.as_ref().map_or(0, |it| self.core_guided[0].bound().get(it.0))
+    }
+
+    /// Takes in what a turn has proved.
+    pub fn learn(&mut self, findings: &Findings, problem: &Problem, incumbent: &Incumbent) {
         if let Some((_, rival)) = self.bounding.as_mut().filter(|it| incumbent.costs().beats(&it.1))
         {
             rival.clone_from(incumbent.costs());
         }
-        pass_nogoods(&mut shifts, |shift| jobs[places[shift]].kind);
-
-        // A job whose worker could not be made yet passes.
-        let (mut outcome, mut spent) = (Ok(()), Vec::from_iter(jobs.iter().map(|job| job.due)));
-        for (shift, place) in shifts.into_iter().zip(places) {
-            let job = &mut jobs[place];
-            budget.rejoin(&shift.budget);
-            spent[place] =
-                shift.budget.spent().max(if shift.budget.is_interrupted() { 0 } else { job.due });
-            (job.is_over, job.gain, job.findings) =
-                (shift.outcome.is_ok(), job.gain + shift.gain, shift.findings);
-            if shift.has_found {
-                call.credit(job.kind.name(aim));
-            }
-            outcome = match shift.outcome {
-                Ok(()) | Err(Failure::Stopped) => outcome,
-                Err(Failure::Panicked) => Err(Failure::Panicked),
-                failure => outcome.and(failure),
-            };
-        }
-        jobs.iter_mut().zip(spent).for_each(|(job, work)| job.done = job.done.saturating_add(work));
-        outcome?;
-        jobs.iter().for_each(|job| self.learn(&job.findings, brief.problem, incumbent));
-        call.observer.improved(incumbent, self.bound());
-        Ok(())
-    }
-
-    fn learn(&mut self, findings: &Findings, problem: &Problem, incumbent: &Incumbent) {
         if findings.bound.as_ref().is_some_and(|bound| self.bound().beats(bound)) {
             self.linear_bound.clone_from(&findings.bound);
         }
         if let Some(rank) = findings.settled {
             self.lead().accept(problem, rank, incumbent);
+            self.core_guided.truncate(1);
         }
     }
 
-    /// Makes a job's worker, unless it is there or has to wait.
-    fn hire(&mut self, job: &mut Job, call: &Call, incumbent: &Incumbent, budget: &mut Budget) {
-        let (kind, copy, brief) = (job.kind, job.copy, &call.brief);
+    /// Makes a worker, unless it is there or has to wait.
+    pub fn hire(
+        &mut self,
+        (kind, copy): (Kind, usize),
+        brief: &Brief,
+        incumbent: &Incumbent,
+        budget: &mut Budget,
+    ) {
         if kind == Kind::BranchAndBound {
             let open = self.open_rank(incumbent).map(|rank| (rank, incumbent.costs().clone()));
             // A user's comparator can put a costlier solution in the incumbent's place.
@@ -247,8 +166,7 @@ impl Crew {
                 self.dismiss(kind);
             }
         }
-        let store = self.lead().workbench.store();
-        let (size, variables) = (store.size(), store.domains().variable_count() as u64);
+        let size = self.lead().workbench.store().size();
         let worker: Box<dyn Worker> = match kind {
             _ if self.others.contains_key(&(kind, copy)) => return,
             Kind::CoreGuided => {
@@ -267,14 +185,7 @@ impl Crew {
                 original.clone()
             }
             Kind::BranchAndBound => {
-                // Solving the relaxation takes about as much work as it has rows times columns. A
-                // test's tiny turns would never be long enough.
-                let is_too_large = job.length.saturating_mul(tuning::AREA_PER_UNIT)
-                    < size * variables
-                    && call.options.turn.is_none();
-                let Some((rank, _)) = self.bounding.as_ref().filter(|_| !is_too_large) else {
-                    return job.is_over = true;
-                };
+                let Some((rank, _)) = &self.bounding else { return };
                 Box::new(BranchAndBound::new(brief, incumbent, *rank))
             }
             Kind::LocalSearch => Box::<LocalSearch>::default(),
@@ -282,20 +193,5 @@ impl Crew {
             Kind::FreshStart => Box::new(FreshStart::new(brief, incumbent)),
         };
         self.others.insert((kind, copy), worker);
-    }
-}
-
-/// Gives each worker the nogoods that the other copies of its kind have just learned.
-fn pass_nogoods(shifts: &mut [Shift], kind_of: impl Fn(usize) -> Kind) {
-    for from in 0..shifts.len() {
-        let Some(exchange) = shifts[from].worker.exchange() else { continue };
-        let nogoods = std::mem::take(&mut exchange.outbox);
-        for to in (0..shifts.len()).filter(|&to| to != from && kind_of(to) == kind_of(from)) {
-            shifts[to]
-                .worker
-                .exchange()
-                .into_iter()
-                .for_each(|it| it.inbox.extend_from_slice(&nogoods));
-        }
     }
 }

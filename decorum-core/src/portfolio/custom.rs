@@ -7,12 +7,14 @@
 
 use super::alternation::Alternation;
 use super::call::Call;
+use super::optimize::Schedule;
 use super::tuning;
 use super::variant::Variant;
 use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::model::problem::{Priority, Problem};
-use crate::workers::{Aim, Bound, HittingSets, Incumbent, Worker};
+use crate::model::{Priority, Problem};
+use crate::workers::{Aim, Bound, HittingSets, Worker};
+use crate::workers::{Brief, Turn};
 
 #[derive(Clone)]
 pub(super) struct Custom {
@@ -47,21 +49,21 @@ impl Custom {
     pub fn solve(
         &mut self,
         call: &mut Call,
-        incumbent: &mut Incumbent,
+        stand_in: &mut Schedule,
         budget: &mut Budget,
-        mut stand_in: impl FnMut(&mut Call, &mut Incumbent, &mut Budget) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let (problem, first) = (call.brief.problem, call.opening() / tuning::COMPARATOR_TURNS);
-        let carried = incumbent.answer(problem, Bound::Met);
+        let carried = call.incumbent.answer(problem, Bound::Met);
         loop {
-            let is_comparators = self.turns.number.is_multiple_of(2);
-            let outcome = self.turns.run(first, budget, |budget| match is_comparators {
-                true => {
-                    self.worker.work(&mut call.turn(Aim::Near(&carried.values), incumbent), budget)
+            let is_stand_in = self.turns.number % 2 == 1;
+            let outcome = self.turns.run(first, budget, |budget| {
+                if is_stand_in {
+                    return call
+                        .unobserved(|it| stand_in.optimize(it, budget))
+                        .and(Err(Failure::Stopped));
                 }
-                false => {
-                    call.unobserved(|it| stand_in(it, incumbent, budget)).and(Err(Failure::Stopped))
-                }
+                let brief = Brief { aim: Aim::Near(&carried.values), ..call.brief };
+                self.worker.work(&mut Turn::new(brief, call.incumbent, &mut call.observer), budget)
             });
             match outcome {
                 Ok(()) => break,
@@ -72,9 +74,9 @@ impl Custom {
         }
         self.turns = Alternation::default();
         let (relaxed, values) = self.worker.solution(carried);
-        incumbent.replace(problem, &values, budget)?;
+        call.incumbent.replace(problem, &values, budget)?;
         if problem.iter().any(|entry| entry.is_objective()) {
-            self.objectives.get_or_insert_default().optimize(call, relaxed, incumbent, budget)
+            self.objectives.get_or_insert_default().optimize(call, relaxed, budget)
         } else {
             self.objectives = None;
             Ok(())
@@ -88,7 +90,6 @@ impl Objectives {
         &mut self,
         call: &mut Call,
         relaxed: Vec<u32>,
-        incumbent: &mut Incumbent,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
         let problem = call.brief.problem;
@@ -106,12 +107,12 @@ impl Objectives {
             self.variant.replace(configuration);
             (self.made_for, self.version) = (Some(purpose), None);
         }
-        if self.version.replace(incumbent.version()) != Some(incumbent.version()) {
-            self.variant.start_from(incumbent.evaluator.values());
+        if self.version.replace(call.incumbent.version()) != Some(call.incumbent.version()) {
+            self.variant.start_from(call.incumbent.evaluator.values());
         }
         let answer = self.variant.solve(call, budget)?;
-        incumbent.replace(problem, &answer.values, budget)?;
-        self.version = Some(incumbent.version());
+        call.incumbent.replace(problem, &answer.values, budget)?;
+        self.version = Some(call.incumbent.version());
         if answer.optimal { Ok(()) } else { Err(Failure::Stopped) }
     }
 }

@@ -5,13 +5,13 @@
 //! no wish assumed, and takes turns in that with a fresh start.
 
 use super::alternation::Alternation;
+use super::batch::Job;
 use super::call::Call;
-use super::crew::{Crew, Job, Kind};
+use super::crew::Kind;
 use super::tuning;
 use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::model::paged::Paged;
-use crate::model::problem::Problem;
+use crate::model::{Paged, Problem};
 use crate::workers::{Aim, Candidate, Incumbent};
 
 #[derive(Clone, Default)]
@@ -25,7 +25,7 @@ pub(super) struct FirstPlan {
     /// The values that it put aside, which are still to have one turn of repair.
     put_aside: Option<Paged<i64>>,
     has_run: bool,
-    /// Whether the solver has anything that a new one would not.
+    /// Whether there are values to repair: from a call before the last edit, or from a start.
     has_past: bool,
 }
 
@@ -58,15 +58,9 @@ impl FirstPlan {
     }
 
     /// Goes on until the incumbent is feasible.
-    pub fn find(
-        &mut self,
-        crew: &mut Crew,
-        call: &mut Call,
-        incumbent: &mut Incumbent,
-        budget: &mut Budget,
-    ) -> Result<(), Failure> {
+    pub fn find(&mut self, call: &mut Call, budget: &mut Budget) -> Result<(), Failure> {
         self.has_run = true;
-        let workbench = &mut crew.lead().workbench;
+        let workbench = &mut call.crew.lead().workbench;
         let (size, has_wishes) = (workbench.store().size(), !workbench.mirror.penalties.is_empty());
         let first = if self.has_past {
             call.turn.min(tuning::WORK_PER_SOURCE * size)
@@ -74,14 +68,15 @@ impl FirstPlan {
             call.opening()
         };
         if self.turns.number == 0 {
-            crew.lead().end_repair();
+            call.crew.lead().end_repair();
             if self.put_aside.is_some() {
                 self.turns.pass();
             }
         }
-        while !incumbent.is_feasible() || self.put_aside.is_some() {
+        while !call.incumbent.is_feasible() || self.put_aside.is_some() {
             let (number, before) = (self.turns.number, call.observer.statistics.conflicts);
-            let values = self.put_aside.as_ref().unwrap_or(incumbent.evaluator.values()).clone();
+            let values =
+                self.put_aside.as_ref().unwrap_or(call.incumbent.evaluator.values()).clone();
             let task = if number == 0 || !(self.has_past || has_wishes) {
                 (Kind::CoreGuided, Aim::AnyPlan)
             } else if self.has_past && number % 2 == 1 {
@@ -92,14 +87,13 @@ impl FirstPlan {
             // A turn is passed on only after many conflicts, apart from the first after an edit.
             let is_hard =
                 number > u32::from(self.has_past) && self.turns.length(first) >= call.opening();
-            let threads = if is_hard && !incumbent.is_feasible() {
-                call.threads.min(crew.most_copies())
+            let threads = if is_hard && !call.incumbent.is_feasible() {
+                call.threads.min(call.crew.most_copies())
             } else {
                 1
             };
-            let has_plan = self
-                .turns
-                .run(first, budget, |it| take_turn(task, threads, crew, call, incumbent, it))?;
+            let has_plan =
+                self.turns.run(first, budget, |it| take_turn(task, threads, call, it))?;
             self.conflicts += call.observer.statistics.conflicts - before;
             if has_plan {
                 self.put_aside = None;
@@ -116,9 +110,9 @@ impl FirstPlan {
             }
         }
         (self.turns, self.conflicts) = (Alternation::default(), 0);
-        crew.dismiss(Kind::FreshStart);
-        crew.lead().end_repair();
-        call.observer.improved(incumbent, crew.bound());
+        call.crew.dismiss(Kind::FreshStart);
+        call.crew.lead().end_repair();
+        call.announce();
         Ok(())
     }
 }
@@ -128,9 +122,7 @@ impl FirstPlan {
 fn take_turn(
     (kind, aim): (Kind, Aim),
     threads: usize,
-    crew: &mut Crew,
     call: &mut Call,
-    incumbent: &mut Incumbent,
     budget: &mut Budget,
 ) -> Result<bool, Failure> {
     let work = if threads > 1 { call.slice(budget.left()) } else { u64::MAX };
@@ -140,7 +132,7 @@ fn take_turn(
     };
     while budget.check().is_ok() {
         let mut jobs: Vec<_> = (0..threads).map(job).collect();
-        match crew.play(&mut jobs, aim, call, incumbent, budget) {
+        match call.play(&mut jobs, aim, budget) {
             Ok(()) if jobs.iter().any(|job| job.is_over) => return Ok(true),
             Ok(()) | Err(Failure::Stopped) => {}
             Err(failure) => return Err(failure),

@@ -3,14 +3,15 @@
 //! Best-first search finds few solutions before the best one, and its cores suit some costs better
 //! than others. So on a hard problem it shares the work with branch and bound, local search and LNS.
 
+use super::batch::Job;
 use super::call::Call;
-use super::crew::{Crew, Job, Kind};
+use super::crew::Kind;
 use super::round::Round;
 use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::model::rank::Ranking;
+use crate::model::Ranking;
 use crate::search::Search;
-use crate::workers::{Aim, Incumbent};
+use crate::workers::Aim;
 
 #[derive(Clone, Default)]
 pub(super) struct Schedule {
@@ -26,36 +27,30 @@ impl Schedule {
     }
 
     /// Goes on until the incumbent, which is feasible, is proved to be optimal.
-    pub fn optimize(
-        &mut self,
-        crew: &mut Crew,
-        call: &mut Call,
-        incumbent: &mut Incumbent,
-        budget: &mut Budget,
-    ) -> Result<(), Failure> {
-        let (purpose, most_copies) = ((call.brief.ranking, call.threads), crew.most_copies());
+    pub fn optimize(&mut self, call: &mut Call, budget: &mut Budget) -> Result<(), Failure> {
+        let (purpose, most_copies) = ((call.brief.ranking, call.threads), call.crew.most_copies());
         self.round.take_if(|round| round.1 != purpose);
-        while incumbent.costs() != crew.bound() {
+        while call.incumbent.costs() != call.crew.bound() {
             budget.check()?;
             if call.brief.search == Search::DynamicBacktracking {
                 let job = Job::new(Kind::CoreGuided, 0, u64::MAX);
-                crew.play(&mut [job], Aim::Optimum, call, incumbent, budget)?;
+                call.play(&mut [job], Aim::Optimum, budget)?;
                 continue;
             }
             let first = || (Round::first(call, most_copies, self.is_hard), purpose);
             let (round, _) = self.round.get_or_insert_with(first);
             let jobs = round.due(call);
-            crew.play(jobs, Aim::Optimum, call, incumbent, budget)?;
+            call.play(jobs, Aim::Optimum, budget)?;
             if jobs.iter().any(|job| job.findings.settled.is_some()) {
                 // What was hard has been settled, and the next rank may be easy.
                 *round = Round::first(call, most_copies, false);
             } else {
-                round.advance(crew.bound(), incumbent.costs());
+                round.advance(call.crew.bound(), call.incumbent.costs());
                 self.is_hard |= !round.is_opening;
             }
         }
         *self = Self::default();
-        crew.keep_proof(call.brief.problem, incumbent);
+        call.crew.keep_proof(call.brief.problem, call.incumbent);
         Ok(())
     }
 }

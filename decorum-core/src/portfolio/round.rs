@@ -1,12 +1,16 @@
-//! Who works in a round, and how much. Work is counted, not timed, which keeps the answer the same
-//! on every run. Rounds grow, and a call that is stopped leaves the rest of its round to the next.
+//! Who works in a round, and how much. The *provers* are core-guided search and branch and bound, and
+//! the *improvers* local search and LNS.
+//!
+//! Work is counted, not timed, which keeps the answer the same on every run. Rounds grow, and a call
+//! that is stopped leaves the rest of its round to the next.
 
 use std::cmp::Ordering;
 
+use super::batch::Job;
 use super::call::Call;
-use super::crew::{Job, Kind};
+use super::crew::Kind;
 use super::tuning;
-use crate::model::rank::Costs;
+use crate::model::Costs;
 use crate::workers::Prospect;
 
 #[derive(Clone, Debug)]
@@ -61,6 +65,7 @@ impl Round {
 
     /// The jobs of the next batch.
     pub fn due(&mut self, call: &Call) -> &mut [Job] {
+        self.jobs.retain(|job| !job.is_filler());
         if self.threads == 1 || self.may_be_easy {
             self.jobs[0].due = self.jobs[0].left();
             return &mut self.jobs[..1];
@@ -96,11 +101,8 @@ impl Round {
     pub fn advance(&mut self, bound: &Costs, costs: &Costs) {
         // If a worker has nothing to try, nor have its copies.
         let idle: Vec<_> = self.jobs.iter().filter(|it| it.is_over).map(|it| it.kind).collect();
-        let is_filler = |job: &Job| job.kind.is_prover() && job.copy > 0;
-        for job in self
-            .jobs
-            .extract_if(.., |it| it.left() == 0 || is_filler(it) || idle.contains(&it.kind))
-        {
+
+        for job in self.jobs.extract_if(.., |it| it.left() == 0 || idle.contains(&it.kind)) {
             match job.kind {
                 Kind::BranchAndBound if job.copy == 0 => self.prospect = job.findings.prospect,
                 Kind::CoreGuided => self.may_be_easy &= self.is_opening,
@@ -109,6 +111,7 @@ impl Round {
                 _ => {}
             }
         }
+        self.jobs.retain(|job| !job.is_filler());
         if !self.jobs.is_empty() {
             return;
         }

@@ -8,8 +8,8 @@ use super::tuning;
 use super::variant::Variant;
 use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::model::paged::Paged;
-use crate::workers::{Bound, Candidate, Incumbent};
+use crate::model::Paged;
+use crate::workers::{Bound, Candidate};
 
 #[derive(Clone, Default)]
 pub(super) struct Start {
@@ -51,22 +51,23 @@ impl Start {
     pub fn begin(
         &mut self,
         call: &mut Call,
-        incumbent: &mut Incumbent,
         budget: &mut Budget,
     ) -> Result<Option<Paged<i64>>, Failure> {
         if self.given.is_empty() || self.is_completing() {
             return Ok(None);
         }
-        let (problem, mut candidate) = (call.brief.problem, Candidate::at(incumbent));
-        self.given.iter().for_each(|(&var, &it)| candidate.set(&incumbent.occurrences, var, it));
+        let (problem, mut candidate) = (call.brief.problem, Candidate::at(call.incumbent));
+        self.given
+            .iter()
+            .for_each(|(&var, &it)| candidate.set(&call.incumbent.occurrences, var, it));
         budget.despite_work_limit(|budget| candidate.evaluator.update(problem, budget))?;
         let values = candidate.evaluator.values().clone();
         let is_whole = candidate.evaluator.is_feasible() && self.given.len() == values.len();
-        if !incumbent.is_feasible()
-            || candidate.evaluator.costs().compare(incumbent.costs()).is_le()
+        if !call.incumbent.is_feasible()
+            || candidate.evaluator.costs().compare(call.incumbent.costs()).is_le()
         {
-            incumbent.take(problem, &mut candidate, budget);
-            call.observer.announce(incumbent, Bound::Unknown);
+            call.incumbent.take(problem, &mut candidate, budget);
+            call.observer.announce(call.incumbent, Bound::Unknown);
         }
         if is_whole || !self.is_to_be_completed {
             self.given.clear();
@@ -84,16 +85,15 @@ impl Start {
     pub fn complete(
         &mut self,
         call: &mut Call,
-        incumbent: &mut Incumbent,
         is_patient: bool,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
         while let Some(Completion { variant, pins, spent }) = self.completion.as_deref_mut() {
             let is_slow = *spent > call.opening();
-            if is_slow && !is_patient && !incumbent.is_feasible() {
+            if is_slow && !is_patient && !call.incumbent.is_feasible() {
                 break;
             } else if is_slow {
-                call.observer.announce(incumbent, Bound::Unknown);
+                call.observer.announce(call.incumbent, Bound::Unknown);
             }
             let (start, was_built) = (budget.spent(), variant.is_built());
             let outcome = budget
@@ -103,14 +103,14 @@ impl Start {
                 Ok(answer) => {
                     self.given.clear();
                     let mut candidate =
-                        incumbent.evaluate(call.brief.problem, &answer.values, budget)?;
+                        call.incumbent.evaluate(call.brief.problem, &answer.values, budget)?;
                     // The start wins a tie, unless the observer has been told of the other plan.
-                    let order = candidate.evaluator.costs().compare(incumbent.costs());
+                    let order = candidate.evaluator.costs().compare(call.incumbent.costs());
                     if order.is_lt() || order.is_eq() && call.observer.announced.is_none() {
-                        incumbent.take(call.brief.problem, &mut candidate, budget);
+                        call.incumbent.take(call.brief.problem, &mut candidate, budget);
                         call.credit("completion");
 
-                        call.observer.announce(incumbent, Bound::Unknown);
+                        call.observer.announce(call.incumbent, Bound::Unknown);
                     }
                     answer.optimal
                 }

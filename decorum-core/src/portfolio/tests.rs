@@ -1,13 +1,12 @@
 //! The two improving workers, each without the help of the others; and a worker that panics.
 
-use super::batch;
-use super::batch::Shift;
-use super::call::{Call, Options};
+use super::call::{Call, Memory, Options};
+use super::threads;
+use super::threads::Shift;
 use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::model::paged::Paged;
-use crate::model::rank::Ranking;
-use crate::workers::{Aim, Bound, Brief, Incumbent, Lns, LocalSearch, Turn, Worker};
+use crate::model::Paged;
+use crate::workers::{Bound, Brief, Incumbent, Lns, LocalSearch, Turn, Worker};
 use crate::{Constraint, Solver, sum};
 
 const WORK: u64 = 200_000;
@@ -24,18 +23,16 @@ fn check<W: Worker>(new: fn(&Brief, &Incumbent) -> W) {
     let distance = sum(step.iter().zip(0_i64..).map(|(step, wish)| step.abs_diff(wish)));
     solver.add(Constraint::minimize(distance).pref(1)).unwrap();
 
-    let (problem, mut incumbent) = (solver.problem(), Incumbent::default());
-    (0..problem.slot_count() as u32).for_each(|slot| incumbent.edited(slot));
+    let (problem, options, mut memory) = (solver.problem(), Options::default(), Memory::default());
+    (0..problem.slot_count() as u32).for_each(|slot| memory.incumbent.edited(slot));
     let mut budget = Budget::new(Some(WORK), None, None);
-    incumbent.follow(problem, Ranking::Weighted, &mut budget).unwrap();
+    let Call { brief, incumbent, mut observer, .. } =
+        Call::begin(problem, &options, &mut memory, &mut budget).unwrap();
     assert_eq!(incumbent.answer(problem, Bound::Unknown).costs, [(1, 15)]);
 
-    let options = Options::default();
-    let mut call = Call::new(problem, &options, None);
-    call.brief.run = (0, WORK);
-    let mut worker = new(&call.brief, &incumbent);
-    let outcome = worker.work(&mut call.turn(Aim::Optimum, &mut incumbent), &mut budget);
-    assert!(matches!(outcome, Err(Failure::Stopped)));
+    let mut worker = new(&brief, incumbent);
+    let mut turn = Turn::new(Brief { run: (0, WORK), ..brief }, incumbent, &mut observer);
+    assert!(matches!(worker.work(&mut turn, &mut budget), Err(Failure::Stopped)));
     assert_eq!(
         incumbent.answer(problem, Bound::Unknown).values.iter().copied().collect::<Vec<_>>(),
         [0, 1, 2, 2, 2, 5]
@@ -85,18 +82,17 @@ fn a_panic_in_any_worker_of_a_batch_loses_no_plan() {
     let (problem, options) = (solver.problem(), Options::default());
     for (panicking, best) in (0..3).flat_map(|panicking| (0..3).map(move |best| (panicking, best)))
     {
-        let (mut call, mut incumbent) = (Call::new(problem, &options, None), Incumbent::default());
-        let mut budget = Budget::new(None, None, None);
-        incumbent.edited(0);
-        incumbent.follow(problem, Ranking::Weighted, &mut budget).unwrap();
+        let (mut memory, mut budget) = (Memory::default(), Budget::new(None, None, None));
+        memory.incumbent.edited(0);
+        let mut call = Call::begin(problem, &options, &mut memory, &mut budget).unwrap();
         let mut workers = [0, 1, 2].map(|it| Finder {
             value: if it == best { 9 } else { 1 + it },
             panics: it == panicking,
         });
         let mut shifts =
             workers.each_mut().map(|it| Shift::new(it, call.brief, budget.split(WORK)));
-        batch::run(&mut shifts, 2, &mut incumbent, &mut call.observer);
-        assert_eq!(incumbent.evaluator.values()[0], 9);
+        threads::run(&mut shifts, 2, call.incumbent, &mut call.observer);
+        assert_eq!(call.incumbent.evaluator.values()[0], 9);
         let has_panicked = shifts.map(|shift| matches!(shift.outcome, Err(Failure::Panicked)));
         assert_eq!(has_panicked, [0, 1, 2].map(|it| it == panicking));
     }

@@ -4,8 +4,7 @@ use super::Portfolio;
 use super::call::{Call, Options};
 use crate::best_first::{Comparator, Failure};
 use crate::budget::Budget;
-use crate::model::paged::Paged;
-use crate::model::problem::Problem;
+use crate::model::{Paged, Problem};
 use crate::workers::Answer;
 
 #[derive(Clone, Default)]
@@ -33,12 +32,16 @@ impl Variant {
 
     /// Gives it a value for every variable to start from.
     pub fn start_from(&mut self, values: &Paged<i64>) {
-        self.portfolio.start.suggest((0..).zip(values.iter().copied()));
+        self.portfolio.steps.start.suggest((0..).zip(values.iter().copied()));
     }
 
     /// Whether its store has been built.
     pub fn is_built(&mut self) -> bool {
-        self.portfolio.crew.as_mut().is_some_and(|it| it.lead().workbench.mirror.is_current())
+        self.portfolio
+            .memory
+            .crew
+            .as_mut()
+            .is_some_and(|it| it.lead().workbench.mirror.is_current())
     }
 
     /// Solves it as the call asks, but unobserved, and as `Weighted` in place of a user's
@@ -48,10 +51,10 @@ impl Variant {
             Comparator::Custom(_) => Comparator::Weighted,
             built_in => built_in.clone(),
         };
-        self.portfolio.statistics = call.observer.statistics;
+        self.portfolio.memory.statistics = call.observer.statistics;
         let options = Options { comparator, ..*call.options };
         let answer = self.portfolio.solve(&self.problem, &options, budget, None);
-        call.observer.statistics = self.portfolio.statistics;
+        call.observer.statistics = self.portfolio.memory.statistics;
         answer
     }
 }

@@ -76,7 +76,7 @@ pub(crate) trait Propagator: dyn_clone::DynClone + Send + Sync {
         None
     }
 
-    /// Likewise for the linear relaxation, which also wants those that are not worth counting with.
+    /// An inequality for the linear relaxation, which also wants those that are not worth counting with.
     fn linear_part(&self, _domains: &Domains) -> Option<(Atom, Sum)> {
         self.inequality()
     }

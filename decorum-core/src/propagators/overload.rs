@@ -1,4 +1,5 @@
-//! Counts the work that must fit into a window of time. Reasoning on pairs or on instants needs
+//! Overload checking: counts the work that must fit into a window of time.
+//! Reasoning on pairs or on instants needs
 //! exponential search to see that twenty tasks do not fit where nineteen do.
 
 use super::{Context, Propagator, Subscriptions, Task, Wake};

@@ -2,6 +2,7 @@
 
 use super::{Context, Propagator, Subscriptions};
 use crate::deductions::{Conflict, Point, State, View};
+use crate::model::Interval;
 
 /// `factors[0] × factors[1] = result`. All three fit `i64`.
 #[derive(Clone)]
@@ -9,8 +10,6 @@ pub(crate) struct Product {
     pub factors: [View; 2],
     pub result: View,
 }
-
-type Interval = (i128, i128);
 
 fn interval(view: &View, state: &impl State) -> Interval {
     (view.min(state), view.max(state))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Context, Propagator, Subscriptions};
 use crate::deductions::{Atom, Conflict, Point, State, View};
-use crate::model::globals::Rows;
+use crate::model::Rows;
 
 #[derive(Clone)]
 pub(crate) struct RowScan {

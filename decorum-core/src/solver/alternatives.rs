@@ -6,14 +6,8 @@ use super::Solver;
 use super::error::Error;
 use crate::best_first::{Comparator, Failure};
 use crate::budget::Budget;
-use crate::model::evaluate::Scratch;
-use crate::model::int_set::IntSet;
-use crate::model::op::Op;
-use crate::model::problem::Entry;
-use crate::model::solution::{Solution, Standing};
-use crate::model::statement::Role;
-use crate::model::tree::{Tree, VarId};
 use crate::model::typed::{Condition, Term, any, sum};
+use crate::model::{Entry, IntSet, Op, Role, Scratch, Solution, Standing, Tree, VarId};
 use crate::workers::{Listing, Successor};
 
 /// The ways to resolve the conflicts, best first. See [`Solver::alternatives`].
@@ -92,7 +86,7 @@ impl Solver {
 
     /// From now on, only solutions as good as the last one count.
     fn hold_to(&mut self, solution: &Solution) -> Result<(), Error> {
-        if !matches!(self.options.comparator, Comparator::Custom(_)) {
+        if !self.options.is_custom() {
             self.portfolio.hold_costs();
             return Ok(());
         }

@@ -5,12 +5,9 @@ use std::panic::Location;
 
 use super::Solver;
 use super::error::Error;
-use crate::model::int_set::IntSet;
-use crate::model::lineage::ConstraintId;
-use crate::model::statement::Declaration;
-use crate::model::tree::Flaw;
 use crate::model::typed::{Constraint, Domain, Value, Var};
 use crate::model::typed::{sort_of, value_set};
+use crate::model::{ConstraintId, Declaration, Flaw, IntSet};
 
 impl Solver {
     /// Declares a variable that takes one of `values`: a range of any size, or a list.

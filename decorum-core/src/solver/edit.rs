@@ -6,14 +6,11 @@ use std::sync::Arc;
 
 use super::Solver;
 use super::error::Error;
-use crate::model::lineage::ConstraintId;
-use crate::model::mistake::{MAX_VARIABLES, Mistake};
-use crate::model::names::Label;
 use crate::model::print;
-use crate::model::problem::{Entry, Priority};
-use crate::model::solution::Revision;
-use crate::model::statement::{Declaration, Statement};
-use crate::model::tree::VarId;
+use crate::model::{
+    ConstraintId, Declaration, Entry, Label, MAX_VARIABLES, Mistake, Priority, Revision, Statement,
+    VarId,
+};
 
 impl Solver {
     pub(crate) fn declare(&mut self, declaration: Declaration) -> Result<VarId, Error> {

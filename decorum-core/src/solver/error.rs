@@ -5,9 +5,7 @@ use std::panic::Location;
 use crate::best_first::Failure;
 use crate::explanations::Explanation;
 use crate::model::info::debug_as_display;
-use crate::model::info::{ConstraintInfo, Place, VarInfo};
-use crate::model::lineage::ConstraintId;
-use crate::model::mistake::Mistake;
+use crate::model::{ConstraintId, ConstraintInfo, Mistake, Place, VarInfo};
 
 /// Why a call of the [`Solver`](crate::Solver) gave no answer. The solver stays usable, without
 /// the statement that failed.

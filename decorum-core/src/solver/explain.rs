@@ -7,14 +7,9 @@ use super::Solver;
 use super::error::Error;
 use crate::best_first::Failure;
 use crate::explanations::{Explainer, Explanation, Report, Subject};
-use crate::model::formula::Formula;
-use crate::model::lineage::ConstraintId;
 use crate::model::print;
-use crate::model::problem::Problem;
-use crate::model::solution::Solution;
-use crate::model::statement::Role;
-use crate::model::tree::Tree;
 use crate::model::typed::Condition;
+use crate::model::{ConstraintId, Formula, Problem, Role, Solution, Tree};
 
 impl Solver {
     /// Why the last solution relaxes `id`: a minimal set of kept constraints that rules it out.

@@ -4,10 +4,7 @@ use std::panic::Location;
 
 use super::Solver;
 use super::error::Error;
-use crate::model::info::{ConstraintInfo, VarInfo};
-use crate::model::lineage::ConstraintId;
-use crate::model::problem::Problem;
-use crate::model::tree::VarId;
+use crate::model::{ConstraintId, ConstraintInfo, Problem, VarId, VarInfo};
 
 impl Solver {
     /// All the variables, in the order of declaration.

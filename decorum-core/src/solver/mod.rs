@@ -23,8 +23,7 @@ pub use solve::Event;
 
 use crate::best_first::{Comparator, Narrowing};
 use crate::explanations::{Explainer, MinimalConflict};
-use crate::model::problem::Problem;
-use crate::model::solution::{Relaxed, Revision, Solution};
+use crate::model::{Problem, Relaxed, Revision, Solution};
 use crate::portfolio::{Options, Portfolio};
 use crate::search::Search;
 use crate::store::Statistics;
@@ -151,7 +150,7 @@ impl Solver {
 
     /// The work of all the calls of `solve` and `propagate` so far.
     pub fn statistics(&self) -> Statistics {
-        self.portfolio.statistics
+        self.portfolio.memory.statistics
     }
 }
 
@@ -166,7 +165,7 @@ impl Solver {
 
     /// How often each kind of search has found a better solution, and a worker has panicked.
     pub fn finds(&self) -> impl Iterator<Item = (&'static str, u64)> {
-        self.portfolio.finds.clone().into_iter()
+        self.portfolio.memory.finds.clone().into_iter()
     }
 }
 

@@ -8,7 +8,7 @@ use super::error::Error;
 use super::listing::describe;
 use crate::best_first::Narrowing;
 use crate::explanations::{Explanation, Subject};
-use crate::model::lineage::ConstraintId;
+use crate::model::ConstraintId;
 use crate::model::typed::{Domain, Var};
 
 /// The values that remain after [`Solver::propagate`], and why the others are gone.
@@ -51,7 +51,7 @@ impl Solver {
         let mut budget = self.limits.budget();
         let narrowing =
             self.narrowing.get_or_insert_with(|| Box::new(Narrowing::new(&self.problem)));
-        match narrowing.explore(&self.problem, &mut self.portfolio.statistics, &mut budget) {
+        match narrowing.explore(&self.problem, &mut self.portfolio.memory.statistics, &mut budget) {
             Ok(slots) => {
                 let relaxed = slots.into_iter().map(|slot| self.problem.id(slot)).collect();
                 Ok(Propagation { solver: self, relaxed })

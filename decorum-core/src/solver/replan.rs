@@ -9,11 +9,8 @@ use super::listing::describe;
 use super::solve::SHRINKING_ALLOWANCE;
 use crate::best_first::Failure;
 use crate::explanations::{Diff, MinimalConflict};
-use crate::model::lineage::ConstraintId;
-use crate::model::mistake::Mistake;
-use crate::model::solution::{Solution, Standing};
-use crate::model::tree::{Tree, VarId};
 use crate::model::typed::{Condition, Constraint, Domain, Term, Var, count};
+use crate::model::{ConstraintId, Mistake, Solution, Standing, Tree, VarId};
 
 impl Solver {
     /// The best solution in which `condition` holds too. It is found in a clone, so the solver

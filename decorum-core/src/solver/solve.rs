@@ -8,9 +8,7 @@ use super::listing::describe;
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::explanations::{MinimalConflict, Subject};
-use crate::model::info::ConstraintInfo;
-use crate::model::problem::Problem;
-use crate::model::solution::{Quality, Relaxed, Revision, Solution, Standing};
+use crate::model::{ConstraintInfo, Problem, Quality, Relaxed, Revision, Solution, Standing};
 use crate::store::Statistics;
 use crate::workers::{Answer, Notice};
 

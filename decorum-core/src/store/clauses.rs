@@ -1,4 +1,4 @@
-//! Clauses and nogoods, each watched on two atoms.
+//! Clauses and nogoods, each watched on two atoms (Moskewicz and others, 2001).
 //!
 //! Watching assumes that atoms are undone in order, and at the base they are not. So a watch
 //! whose atom is false at the base never stays in its list. It moves, or else the clause has a

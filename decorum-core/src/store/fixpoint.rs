@@ -7,10 +7,11 @@ use crate::budget::{Budget, Stopped};
 use crate::deductions::{Atom, Conflict, DeductionId, DomainEvent, PropagatorId, Reason, Variable};
 use crate::propagators::{Context, Slice, Subscription, Wake};
 
-/// The base is settled on the way if its reasons take more atoms than this. The ledger shares them.
+/// Once the base's stored reasons take more atoms than this, its events go to the ledger before the
+/// fixpoint is reached. The ledger shares long reasons, and so needs far less memory.
 const MOST_KEPT: usize = 1 << 19;
 
-/// Looking a shorter reason up would take as long as working it out again.
+/// `settle` caches reasons of more atoms than this. A shorter one is worked out again as quickly.
 const LONG_REASON: usize = 32;
 
 /// Why propagation ended short of a fixpoint.
@@ -98,7 +99,7 @@ impl Store {
     }
 
     fn reach_fixpoint(&mut self, budget: &mut Budget) -> Result<(), Interruption> {
-        // Visits that are cut short have used up the grace too, so the loop then stops at once.
+        // If a deadline cuts `visit_pending` short, the loop stops at once and claims no fixpoint.
         let start = budget.spent();
         if self.domains.level() == 0 {
             self.clauses.visit_pending(&mut self.domains, budget)?;
@@ -135,8 +136,9 @@ impl Store {
         }
     }
 
-    /// Queues the stale propagators in the order of a merge sort. A chain of precedences taken link
-    /// by link would push all its earlier bounds at each link.
+    /// Queues the stale propagators: every second one, then every second of the rest, and so on. A
+    /// chain of n precedences then takes n log n steps. In order, each link would push all the
+    /// bounds before it, which takes n².
     fn start_propagators(&mut self) {
         let mut stride = 1;
         while stride <= self.unstarted.len() {

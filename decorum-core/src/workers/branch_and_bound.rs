@@ -11,7 +11,7 @@ use crate::budget::{Budget, Stopped};
 use crate::deductions::Atom;
 use crate::lowering::{Goal, Objective, PenaltyList};
 use crate::lp::LinearRelaxation;
-use crate::model::rank::{Costs, Rank};
+use crate::model::{Costs, Rank};
 use crate::search::{Exchange, Outcome};
 use crate::store::{Halt, Origin};
 

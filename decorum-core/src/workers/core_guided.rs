@@ -6,11 +6,10 @@ use super::observer::Notice;
 use super::repair::Repair;
 use super::workbench::Workbench;
 use super::{Aim, Brief, Turn, Worker};
-use crate::best_first::{Base, CoreBase, Cores, Failure, Test, explore};
+use crate::best_first::{Base, CoreBase, Cores, Failure, TestResult, explore};
 use crate::budget::Budget;
 use crate::lowering::Mirror;
-use crate::model::problem::Problem;
-use crate::model::rank::{Costs, Rank};
+use crate::model::{Costs, Problem, Rank};
 use crate::search::{Exchange, Outcome};
 
 #[derive(Clone)]
@@ -53,7 +52,7 @@ impl CoreGuided {
             let Mirror { lowering, penalties: cores, .. } = &mut *base.mirror;
             turn.observer.jump(cores.changes.iter_mut().flat_map(|it| it.drain(..)));
             if has_enough(turn, cores) {
-                return Ok(Test::Enough);
+                return Ok(TestResult::Enough);
             }
             if ceiling.is_some_and(|it| it.beats(bound.max(cores.bound()))) {
                 return Err(Failure::Infeasible(Vec::new()));
@@ -68,14 +67,14 @@ impl CoreGuided {
                 if !contradiction.assumptions.is_empty() {
                     turn.observer.notify(|_| Notice::Contradiction(base.blame(&contradiction)));
                 }
-                return Ok(Test::Contradictory((contradiction, effort)));
+                return Ok(TestResult::Contradictory((contradiction, effort)));
             }
             *is_solved = true;
             cores.solved();
             cores.flush(lowering);
             candidate.read(lowering, &turn.incumbent.occurrences);
             turn.offer(candidate, bound.max(cores.bound()), budget)?;
-            Ok(if has_enough(turn, cores) { Test::Enough } else { Test::Satisfiable })
+            Ok(if has_enough(turn, cores) { TestResult::Enough } else { TestResult::Satisfiable })
         })?;
         let is_done = has_enough(turn, &base.mirror.penalties);
         is_done

@@ -12,9 +12,7 @@ use crate::best_first::{
     Comparator, Covers, ExplanationBase, Failure, Oracle, SearchError, Step, Store, Verdict, ask,
 };
 use crate::budget::{Budget, Stopped};
-use crate::model::lineage::ConstraintId;
-use crate::model::paged::Paged;
-use crate::model::problem::Problem;
+use crate::model::{ConstraintId, Paged, Problem};
 use crate::work_list::WorkList;
 
 #[derive(Clone, Default)]

@@ -7,11 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
 use crate::lowering::Lowering;
-use crate::model::evaluator::{Evaluator, Occurrences};
-use crate::model::paged::Paged;
-use crate::model::problem::Problem;
-use crate::model::rank::{Costs, Ranking};
-use crate::model::statement::Role;
+use crate::model::{Costs, Evaluator, Occurrences, Paged, Problem, Ranking, Role};
 use crate::work_list::WorkList;
 
 #[derive(Clone, Debug, Default)]

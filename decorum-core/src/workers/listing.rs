@@ -12,7 +12,7 @@ use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::deductions::{Atom, Source, State, ones};
 use crate::lowering::{Lowering, Mirror};
-use crate::model::int_set::IntSet;
+use crate::model::IntSet;
 use crate::search::Outcome;
 use crate::store::Store;
 

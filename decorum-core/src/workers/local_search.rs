@@ -7,7 +7,7 @@ use super::{Brief, Turn, Worker};
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::local_search::Annealer;
-use crate::model::rank::Ranking;
+use crate::model::Ranking;
 
 /// A run's best solution is offered at most so many times.
 const OFFERS: u64 = 16;

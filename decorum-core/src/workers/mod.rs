@@ -30,9 +30,7 @@ pub(crate) use observer::{Notice, Observer};
 use crate::best_first::{Comparator, Failure};
 use crate::budget::{Budget, Stopped};
 use crate::lp::Lp;
-use crate::model::paged::Paged;
-use crate::model::problem::Problem;
-use crate::model::rank::{Costs, Rank, Ranking};
+use crate::model::{Costs, Paged, Problem, Rank, Ranking};
 use crate::search::{Cdcl, CdclTuning, Exchange, Outcome, Search};
 use crate::store::Store;
 
@@ -117,7 +115,15 @@ pub(crate) struct Turn<'a, 'o> {
     pub findings: Findings,
 }
 
-impl Turn<'_, '_> {
+impl<'a, 'o> Turn<'a, 'o> {
+    pub fn new(
+        brief: Brief<'a>,
+        incumbent: &'a mut Incumbent,
+        observer: &'a mut Observer<'o>,
+    ) -> Self {
+        Self { brief, incumbent, observer, findings: Findings::default() }
+    }
+
     /// Searches a store's configuration in the way that the user has chosen.
     fn search(
         &mut self,

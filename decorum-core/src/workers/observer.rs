@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::incumbent::{Answer, Bound, Incumbent};
-use crate::model::problem::Problem;
-use crate::model::rank::{Costs, Ranking};
+use crate::model::{Costs, Problem, Ranking};
 use crate::store::{Statistics, Store};
 
 /// What an observer hears. Constraints are given by their slots.

@@ -10,7 +10,7 @@ use crate::best_first::{Cores, Failure};
 use crate::budget::Budget;
 use crate::deductions::Source;
 use crate::lowering::Mirror;
-use crate::model::paged::Paged;
+use crate::model::Paged;
 use crate::search::{Outcome, at_reference};
 use crate::store::Store;
 

@@ -6,7 +6,7 @@ use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
 use crate::lowering::{Mirror, Penalties, Purpose};
 use crate::lp::Lp;
-use crate::model::paged::Paged;
+use crate::model::Paged;
 use crate::search::{Cdcl, Exchange, Outcome, Search};
 use crate::store::{Contradiction, Store};
 

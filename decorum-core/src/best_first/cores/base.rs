@@ -8,8 +8,7 @@ use crate::best_first::algorithm::Base;
 use crate::best_first::error::Failure;
 use crate::deductions::Sum;
 use crate::lowering::{Lowering, Mirror, Penalties};
-use crate::model::problem::Problem;
-use crate::model::rank::Rank;
+use crate::model::{Problem, Rank};
 use crate::search::Search;
 use crate::store::{Contradiction, Removal, Store};
 

@@ -24,8 +24,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::deductions::{Amount, Signature, Source, Sum};
 use crate::lowering::{Lowering, Parts};
-use crate::model::problem::Problem;
-use crate::model::rank::{Costs, Rank};
+use crate::model::{Costs, Problem, Rank};
 use crate::store::{Contradiction, Origin, Region, Store};
 use bisection::Bisection;
 
@@ -112,7 +111,7 @@ pub(crate) struct Cores {
     /// What `flush` has to take out of the store.
     withdrawn: Vec<Source>,
     abandoned: Vec<Parts>,
-    /// While somebody listens, each slot whose term has changed, and whether it is now relaxed.
+    /// For an observer, if there is one: each slot whose term has changed, and whether it is now relaxed.
     pub changes: Option<Vec<(u32, bool)>>,
 }
 
@@ -370,7 +369,8 @@ impl Cores {
         self.dissolve(unsupported);
     }
 
-    /// Makes the sum of a new core's members. With a `unit`, it takes all their weight.
+    /// OLL's step: makes a term for the sum of a new core's members, and moves their least weight
+    /// to it. With a `unit`, which divides every weight, all their weight moves.
     fn merge(
         &mut self,
         lowering: &mut Lowering,

@@ -4,7 +4,7 @@
 use std::hash::Hash;
 
 use super::base::ExplanationBase;
-use crate::best_first::algorithm::{Base, Test, explore};
+use crate::best_first::algorithm::{Base, TestResult, explore};
 use crate::best_first::error::{SearchError, SearchResult};
 use crate::best_first::store::{Store, Verdict};
 
@@ -41,8 +41,8 @@ impl<K: Copy + Eq + Hash> ExplanationBase<K> {
     ) -> SearchResult<(), S> {
         explore(&mut Jumps { store, base: self, choose, observe }, |jumps| {
             Ok(match jumps.store.check().map_err(SearchError::Store)? {
-                Verdict::Consistent => Test::Satisfiable,
-                Verdict::Contradiction(members) => Test::Contradictory(members),
+                Verdict::Consistent => TestResult::Satisfiable,
+                Verdict::Contradiction(members) => TestResult::Contradictory(members),
             })
         })
     }

@@ -3,7 +3,7 @@
 use super::Builder;
 use super::definitions::Key;
 use crate::deductions::{Amount, Atom, Sum, View};
-use crate::model::op::Comparison;
+use crate::model::Comparison;
 use crate::propagators::{Ceiling, Product};
 
 /// Over a wider range, a maximum also gets a choice of the item that attains it. A cycle through

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Builder;
 use super::scheduling::PAIRWISE_LIMIT;
 use crate::deductions::{Amount, Atom, Sum, View};
-use crate::model::op::Comparison;
+use crate::model::Comparison;
 use crate::propagators::{Distinct, Matching, Overload, Task};
 
 impl Builder<'_> {

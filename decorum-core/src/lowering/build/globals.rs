@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::deductions::{Atom, View};
-use crate::model::globals::Global;
+use crate::model::Global;
 use crate::propagators::Task;
 
 impl Builder<'_> {

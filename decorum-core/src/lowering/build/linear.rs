@@ -3,8 +3,7 @@
 use super::Builder;
 use super::definitions::Key;
 use crate::deductions::{Amount, Atom, State, Sum, View};
-use crate::model::int_set::IntSet;
-use crate::model::op::Comparison;
+use crate::model::{Comparison, IntSet};
 use crate::propagators::{Difference, Linear};
 
 impl Builder<'_> {

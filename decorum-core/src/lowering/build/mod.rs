@@ -20,8 +20,7 @@ pub(super) use values::Words;
 
 use super::{Lowering, Part, Parts, Purpose};
 use crate::deductions::{Amount, Atom, Domains, Point, State, Variable, View};
-use crate::model::int_set::IntSet;
-use crate::model::problem::Problem;
+use crate::model::{IntSet, Problem};
 use crate::propagators::{Encoding, Propagator};
 use crate::store::Origin;
 

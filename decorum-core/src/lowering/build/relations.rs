@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Builder;
 use super::definitions::Key;
 use crate::deductions::{Atom, Sum, Variable, View};
-use crate::model::op::Comparison;
+use crate::model::Comparison;
 use crate::propagators::{Binary, Encoding, Matrix, Relation};
 
 /// The caches are emptied when they reach this size, so that they cannot grow for ever.
@@ -74,7 +74,7 @@ impl Builder<'_> {
         self.intern(variables, rows)
     }
 
-    /// Likewise for a band, on two of the user's variables.
+    /// The relation that a band makes between two of the user's variables.
     pub(in crate::lowering) fn band(&mut self, variables: [Variable; 2], band: Band) -> Pair {
         let key = (variables.map(|variable| self.domains().values(variable).as_ptr().addr()), band);
         if let Some(relation) = self.lowering.relations.by_band.get(&key) {

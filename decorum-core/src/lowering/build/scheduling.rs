@@ -17,7 +17,7 @@ impl Builder<'_> {
             .collect()
     }
 
-    /// The demands are all 1.
+    /// Posts that no two of the tasks overlap. Their demands are all 1.
     pub fn require_no_overlap(&mut self, guard: Atom, tasks: &[Task]) {
         let tasks = self.real_tasks(tasks);
         if tasks.len() > PAIRWISE_LIMIT {

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::Builder;
 use crate::deductions::{Amount, Atom, Sum, View};
-use crate::model::globals::{Quota, Rows, Transitions};
-use crate::model::int_set::IntSet;
+use crate::model::{IntSet, Quota, Rows, Transitions};
 use crate::propagators::Encoding;
 
 impl Builder<'_> {

@@ -5,9 +5,7 @@ use std::sync::Arc;
 use super::Builder;
 use super::values::Column;
 use crate::deductions::{Atom, Sum, View};
-use crate::model::globals::Rows;
-use crate::model::int_set::IntSet;
-use crate::model::op::Comparison;
+use crate::model::{Comparison, IntSet, Rows};
 use crate::propagators::{Encoding, RowScan, Table};
 
 const ABSENT: u16 = u16::MAX;

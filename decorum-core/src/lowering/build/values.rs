@@ -5,14 +5,14 @@ use std::sync::Arc;
 use super::Builder;
 use crate::deductions::{Amount, Atom, State, Variable, View};
 use crate::lowering::{Part, Parts};
-use crate::model::int_set::IntSet;
+use crate::model::IntSet;
 use crate::propagators::{Encoding, Word};
 
-/// A search gives words to a wide variable of up to this many values as soon as one of its values
-/// matters. A larger one, such as a time, is better left to its bounds.
+/// In a search, a wide variable of up to this many values gets an `Encoding`, a bit for each value,
+/// as soon as one of its values matters. A larger one, such as a time, is better left to its bounds.
 const WORTH_WORDS: u128 = 256;
 
-/// The words of a wide variable, which stay for as long as it does.
+/// The small variables, or *words*, that encode a wide one. They stay for as long as it does.
 #[derive(Clone)]
 pub(in crate::lowering) struct Words {
     pub encoding: Encoding,

@@ -3,9 +3,7 @@
 use super::Walker;
 use super::notes::Scope;
 use crate::deductions::{Atom, Sum};
-use crate::model::formula::Operand;
-use crate::model::globals::Global;
-use crate::model::op::{Comparison, Op};
+use crate::model::{Comparison, Global, Op, Operand};
 
 impl Walker<'_, '_> {
     /// Posts that the guard implies a condition or, unless `positive`, its negation.

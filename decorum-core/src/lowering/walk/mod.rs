@@ -9,7 +9,7 @@ pub(super) use notes::Notes;
 
 use super::Builder;
 use crate::deductions::{Atom, Sum};
-use crate::model::formula::{Formula, Node, Operand};
+use crate::model::{Formula, Node, Operand};
 
 /// Lowers one formula.
 pub(super) struct Walker<'w, 'b> {

@@ -1,8 +1,7 @@
 //! What a walker knows about each node of its formula.
 
 use super::terms::LoweredTerm;
-use crate::model::formula::{Formula, Operand};
-use crate::model::op::Op;
+use crate::model::{Formula, Op, Operand};
 
 /// The most levels of a formula that one recursion goes through. A node that is so many levels
 /// above the last *checkpoint* is one itself, and is lowered beforehand.

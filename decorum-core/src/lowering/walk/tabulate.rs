@@ -5,16 +5,14 @@ use super::notes::{Notes, Scope};
 use super::terms::LoweredTerm;
 use crate::deductions::{Amount, Atom, Sum, Variable, View};
 use crate::lowering::build::{Band, Pair};
-use crate::model::formula::{Formula, Operand};
-use crate::model::globals::Global;
-use crate::model::op::{Comparison, Op};
+use crate::model::{Comparison, Formula, Global, Op, Operand};
 use crate::propagators::Encoding;
 
 /// The most operand evaluations that a search spends on tabulating a relation.
 const EFFORT: usize = 1 << 13;
 
 /// Evaluates one node, which has at most two variables under it.
-struct Evaluator<'a> {
+struct Tabulator<'a> {
     formula: &'a Formula,
     notes: &'a mut Notes,
     /// The nodes under it and itself, in order.
@@ -22,7 +20,7 @@ struct Evaluator<'a> {
     first: Option<u32>,
 }
 
-impl<'a> Evaluator<'a> {
+impl<'a> Tabulator<'a> {
     fn new(formula: &'a Formula, notes: &'a mut Notes, index: u32) -> Self {
         let (mut plan, mut open) = (Vec::new(), std::collections::BTreeSet::new());
         let mut next = Some(index);
@@ -92,7 +90,7 @@ impl Walker<'_, '_> {
         {
             values.map(|(bit, &value)| u64::from(comparison.holds(value, other)) << bit).sum()
         } else {
-            let mut evaluator = Evaluator::new(self.formula, &mut self.notes, index);
+            let mut evaluator = Tabulator::new(self.formula, &mut self.notes, index);
             values.map(|(bit, &value)| u64::from(evaluator.holds(value, 0)) << bit).sum()
         };
         Some(domains.normal(Atom::within(variable, mask)))
@@ -102,7 +100,7 @@ impl Walker<'_, '_> {
     /// each further value that it reaches.
     pub(super) fn tabulated_term(&mut self, index: u32) -> Option<LoweredTerm> {
         let variable = self.sole_variable(Operand::Node(index))?;
-        let mut evaluator = Evaluator::new(self.formula, &mut self.notes, index);
+        let mut evaluator = Tabulator::new(self.formula, &mut self.notes, index);
         let values = self.builder.domains().values(variable).iter().enumerate();
         let mut results: Vec<(i64, u64)> =
             values.filter_map(|(bit, &value)| Some((evaluator.at(value, 0)?, 1 << bit))).collect();
@@ -163,7 +161,8 @@ impl Walker<'_, '_> {
         Some(([signed[0]?, signed[1]?], Band { offset, comparison, distance }))
     }
 
-    /// A comparison of a magnitude with a constant: what is inside, and the rest read from the left.
+    /// A comparison of a magnitude with a constant: the term inside it, and the
+    /// comparison and the constant as if the magnitude stood on the left.
     pub(super) fn as_distance(
         &self,
         comparison: Comparison,
@@ -197,7 +196,7 @@ impl Walker<'_, '_> {
         let [height, width] =
             variables.map(|variable| self.builder.domains().values(variable).len());
         (height * width * self.notes.size(index) <= EFFORT).then(|| {
-            let mut evaluator = Evaluator::new(self.formula, &mut self.notes, index);
+            let mut evaluator = Tabulator::new(self.formula, &mut self.notes, index);
             self.builder.pair(variables, |x, y| evaluator.holds(x, y) == positive)
         })
     }
@@ -210,7 +209,7 @@ impl Walker<'_, '_> {
             |var: &u32| self.builder.problem.domain(*var).size() <= Encoding::LIMIT as u128;
         match self.notes.scope(self.formula.root) {
             Scope::One(var) if listed(&var) => {
-                let mut evaluator = Evaluator::new(self.formula, &mut self.notes, root);
+                let mut evaluator = Tabulator::new(self.formula, &mut self.notes, root);
                 let allowed = self
                     .builder
                     .problem
@@ -230,7 +229,7 @@ impl Walker<'_, '_> {
                     let variable = self.builder.variable(var);
                     self.builder.words(variable)
                 });
-                let mut evaluator = Evaluator::new(self.formula, &mut self.notes, root);
+                let mut evaluator = Tabulator::new(self.formula, &mut self.notes, root);
                 let pairs = (0..xs.len()).flat_map(|i| (0..ys.len()).map(move |j| [i, j]));
                 self.builder.require_pairs(
                     guard,

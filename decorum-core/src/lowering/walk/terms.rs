@@ -4,8 +4,7 @@
 use super::Walker;
 use super::notes::Scope;
 use crate::deductions::{Atom, Sum, View};
-use crate::model::formula::Operand;
-use crate::model::op::Op;
+use crate::model::{Op, Operand};
 
 /// A shared sum of more terms than this gets a variable, so that it is not copied to each user.
 const COPY_LIMIT: usize = 8;

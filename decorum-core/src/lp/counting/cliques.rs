@@ -3,19 +3,19 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Inequality;
+use super::GuardedRow;
 use crate::budget::Budget;
 use crate::deductions::{Amount, Atom, Domains, Past, Signature, Sum};
 
 /// The most flags to find cliques among.
 const FLAGS: usize = 400;
 
-fn is_at_most_one(row: &Inequality) -> bool {
+fn is_at_most_one(row: &GuardedRow) -> bool {
     row.sum.constant == -1 && row.sum.terms.iter().all(|term| matches!(term, (1, Amount::Flag(_))))
 }
 
 /// Cliques among the flags that the other rows call for, those of the earlier rows first.
-pub(super) fn find(domains: &Domains, rows: &[Inequality], budget: &mut Budget) -> Vec<Inequality> {
+pub(super) fn find(domains: &Domains, rows: &[GuardedRow], budget: &mut Budget) -> Vec<GuardedRow> {
     let mut groups = FxHashMap::<Amount, Vec<usize>>::default();
     for (index, row) in rows.iter().enumerate().filter(|(_, row)| is_at_most_one(row)) {
         row.sum.terms.iter().for_each(|term| groups.entry(term.1).or_default().push(index));
@@ -56,7 +56,7 @@ pub(super) fn find(domains: &Domains, rows: &[Inequality], budget: &mut Budget) 
                 terms: members.iter().map(|&member| (1, flags[member].0)).collect(),
                 constant: -1,
             };
-            cliques.push(Inequality { sum, guard: Atom::TRUE, signature });
+            cliques.push(GuardedRow { sum, guard: Atom::TRUE, signature });
         }
     }
     cliques

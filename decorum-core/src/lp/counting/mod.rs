@@ -44,7 +44,7 @@ pub(super) struct Counting {
 }
 
 /// A normal sum that is at most zero in any case, and the guard without which it says little.
-struct Inequality {
+struct GuardedRow {
     sum: Sum,
     guard: Atom,
     signature: Signature,
@@ -89,7 +89,7 @@ impl Counting {
     }
 
     /// The inequalities that were in the most conflicts. Clauses alone are not worth counting.
-    fn hottest(&mut self, store: &Store, budget: &mut Budget) -> Vec<Inequality> {
+    fn hottest(&mut self, store: &Store, budget: &mut Budget) -> Vec<GuardedRow> {
         let mut indices: Vec<usize> = self.seen.iter().collect();
         indices.sort_by_key(|&index| !self.uses[index]);
         budget.spend(indices.len() as u64);
@@ -111,18 +111,18 @@ impl Counting {
     }
 }
 
-fn row(store: &Store, source: Source) -> Option<Inequality> {
+fn row(store: &Store, source: Source) -> Option<GuardedRow> {
     let (guard, sum) = inequality(store, source)?;
     let excess = sum.max(store.domains());
     (excess > 0 && excess.max(excess - sum.constant) < LARGEST_SPAN).then(|| {
         let sum = (sum - Sum::from(!guard) * excess).normal(store.domains());
-        Inequality { sum, guard, signature: store.signature(source) }
+        GuardedRow { sum, guard, signature: store.signature(source) }
     })
 }
 
 fn find_cut(
     store: &Store,
-    rows: &[Inequality],
+    rows: &[GuardedRow],
     budget: &mut Budget,
 ) -> Result<Option<(Sum, Signature)>, Stopped> {
     let domains = store.domains();
@@ -130,7 +130,7 @@ fn find_cut(
     let bounds =
         |amount: Amount, state: &Past| (amount.least(state) as f64, amount.most(state) as f64);
     let (mut amounts, mut columns, mut matrix) = (Vec::new(), FxHashMap::default(), Vec::new());
-    for Inequality { sum, .. } in rows {
+    for GuardedRow { sum, .. } in rows {
         budget.spend(2 * sum.terms.len() as u64);
         let scale = sum.terms.iter().map(|term| term.0).max().unwrap_or(1) as f64;
         let (mut entries, mut limit) = (Vec::new(), -sum.constant as f64);
@@ -201,7 +201,7 @@ fn find_cut(
 }
 
 /// The sum of some rows, with whole multipliers in about the given proportions.
-fn add_up(rows: &[Inequality], multipliers: &[(usize, f64)]) -> (Sum, Signature) {
+fn add_up(rows: &[GuardedRow], multipliers: &[(usize, f64)]) -> (Sum, Signature) {
     let values = || multipliers.iter().map(|&(_, multiplier)| multiplier);
     let (least, greatest) = (values().fold(f64::MAX, f64::min), values().fold(0.0, f64::max));
     let is_whole =

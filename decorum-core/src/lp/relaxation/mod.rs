@@ -44,7 +44,7 @@ pub(crate) struct LinearRelaxation {
     /// The cost before the last round of cuts, and the rounds since one made headway.
     uncut: f64,
     stalls: u32,
-    /// The work that the search has earned for cuts, in parts.
+    /// The work of the search that has not yet been matched by work on cuts.
     credit: i64,
 }
 

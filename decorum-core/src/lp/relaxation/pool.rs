@@ -5,7 +5,7 @@ use super::program::{LpRow, Program};
 use crate::budget::{Budget, Stopped};
 use crate::lp::simplex::{LpStatus, Simplex, TOLERANCE};
 
-/// What the costs are shaken by in all, so that few pivots gain nothing.
+/// The total of the random perturbations of the costs, which make degenerate pivots rare.
 const PERTURBATION: f64 = 0.02;
 
 /// Columns are scaled to spans of no more than about this.
@@ -20,11 +20,11 @@ const IDLE_CUTS: usize = 1000;
 #[derive(Clone, Debug)]
 pub(super) struct Pool {
     simplex: Simplex,
-    /// How much of each column is one unit there.
+    /// The scale of each column: how much of it is one unit in the simplex.
     units: Vec<f64>,
     /// The simplex's rows, each with what it was divided by.
     active: Vec<(LpRow, f64)>,
-    /// The others, those that have waited longest first.
+    /// The rows outside the simplex, those that have waited longest first.
     idle: Vec<LpRow>,
     solves: u32,
 }

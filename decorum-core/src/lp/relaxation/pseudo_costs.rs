@@ -33,7 +33,7 @@ pub(super) struct PseudoCosts {
     /// The columns that it leaves fractional, and the first that may not be fixed yet.
     fractional: Vec<usize>,
     cursor: usize,
-    /// The decision since then.
+    /// The decision that has been made since that solution.
     step: Option<Rounding>,
 }
 

@@ -79,7 +79,7 @@ impl Inverse {
     ) -> (Vec<Option<usize>>, usize) {
         self.factors.clear();
         self.entries.clear();
-        let mut pattern = Pattern::new(columns, &is_taken);
+        let mut pattern = Sparsity::new(columns, &is_taken);
         let (mut places, mut upper) = (vec![None; columns.len()], Vec::new());
         let (mut dense, mut column) = (vec![0.0; is_taken.len()], Sparse::new());
         let mut work = 4 * is_taken.len();
@@ -128,7 +128,7 @@ impl Inverse {
 }
 
 /// Where the entries are in the part that is still to be decomposed, leaving fill-in aside.
-struct Pattern {
+struct Sparsity {
     /// The columns in each row, and how many of them are left.
     rows: Vec<Vec<u32>>,
     row_counts: Vec<u32>,
@@ -138,7 +138,7 @@ struct Pattern {
     queue: BinaryHeap<Reverse<(u32, u32)>>,
 }
 
-impl Pattern {
+impl Sparsity {
     fn new(columns: &[&Sparse], is_taken: &[bool]) -> Self {
         let mut rows = vec![Vec::new(); is_taken.len()];
         let (mut column_counts, mut queue) = (Vec::new(), BinaryHeap::new());

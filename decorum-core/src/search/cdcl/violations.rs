@@ -17,7 +17,7 @@ pub(super) struct Violations {
     /// How many sources this search has checked more than once.
     rechecked: usize,
     all_awake: bool,
-    /// Whether there is nothing in the reference worth keeping.
+    /// Whether the reference is no solution yet, so that a violated sum may choose its own values.
     greedy: bool,
 }
 

@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::formula::{Formula, Operand};
-use crate::model::op::{Comparison, Op};
-use crate::model::problem::Problem;
+use crate::model::{Comparison, Formula, Op, Operand, Problem};
 
 /// The most families that get a neighbourhood of their own.
 const FAMILIES: usize = 12;

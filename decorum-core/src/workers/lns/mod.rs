@@ -18,7 +18,7 @@ use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
 use crate::deductions::Atom;
 use crate::lowering::{Goal, Objective, PenaltyList, substitute};
-use crate::model::rank::Costs;
+use crate::model::Costs;
 use crate::search::{Descent, FirstValues, at_reference, hold, insist, try_decide};
 use graph::ConstraintGraph;
 use neighbourhood::Neighbourhood;

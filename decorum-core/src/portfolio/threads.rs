@@ -1,0 +1,101 @@
+//! Turns that are taken side by side, up to a barrier.
+//!
+//! No turn sees what another does, and the results are merged in the order of the list. So it makes no
+//! difference which thread takes which turn, or how fast: this is CP-SAT's interleaved search.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Mutex;
+use std::thread;
+
+use crate::best_first::Failure;
+use crate::budget::Budget;
+use crate::store::Statistics;
+use crate::workers::{Brief, Findings, Incumbent, Observer, Turn, Worker};
+
+/// As much as a program's first thread has. Without a size, a spawn would read the environment.
+const STACK: usize = 8 << 20;
+
+/// One worker's part in a batch, and what has come of it.
+pub(super) struct Shift<'a> {
+    pub worker: &'a mut dyn Worker,
+    pub brief: Brief<'a>,
+    pub budget: Budget,
+    pub findings: Findings,
+    /// By how much it lowered the cost on the strongest rank that was not proved.
+    pub gain: i128,
+    pub has_found: bool,
+    /// It stays `Panicked` unless the worker returns.
+    pub outcome: Result<(), Failure>,
+}
+
+impl<'a> Shift<'a> {
+    pub fn new(worker: &'a mut dyn Worker, brief: Brief<'a>, budget: Budget) -> Self {
+        Self {
+            worker,
+            brief,
+            budget,
+            findings: Findings::default(),
+            gain: 0,
+            has_found: false,
+            outcome: Err(Failure::Panicked),
+        }
+    }
+
+    fn run(&mut self, incumbent: &mut Incumbent, observer: &mut Observer) {
+        let (open, version) =
+            (self.brief.bound.first_difference(incumbent.costs()), incumbent.version());
+        let cost = |incumbent: &Incumbent| open.map_or(0, |rank| incumbent.costs().get(rank));
+        let before = cost(incumbent);
+        let mut turn = Turn::new(self.brief, incumbent, observer);
+        self.outcome = self.worker.work(&mut turn, &mut self.budget);
+        self.findings = turn.findings;
+        (self.gain, self.has_found) = (before - cost(incumbent), incumbent.version() != version);
+    }
+}
+
+/// Runs the shifts on at most so many threads, and leaves the best of their solutions in `incumbent`.
+/// The first runs on the caller's thread, and is the only one that the observer hears at once.
+pub(super) fn run(
+    shifts: &mut [Shift],
+    threads: usize,
+    incumbent: &mut Incumbent,
+    observer: &mut Observer,
+) {
+    let (first, others) = match shifts {
+        [] => return,
+        [only] => return only.run(incumbent, observer),
+        [first, others @ ..] => (first, others),
+    };
+    let mut results = vec![(incumbent.clone(), Statistics::default()); others.len()];
+    let helpers = others.len().min(threads - 1);
+    // The longest go first, so that the short ones fill the gaps at the end.
+    let mut queue: Vec<_> = others.iter_mut().zip(&mut results).collect();
+    queue.sort_by_key(|(shift, _)| shift.budget.left());
+    let queue = Mutex::new(queue);
+    let next = || queue.lock().ok()?.pop();
+    let work_off = || {
+        while let Some((shift, (incumbent, statistics))) = next() {
+            let mut observer = Observer::new(shift.brief.problem, shift.brief.ranking);
+            drop(catch_unwind(AssertUnwindSafe(|| shift.run(incumbent, &mut observer))));
+            *statistics = observer.statistics;
+        }
+    };
+    let first_outcome = thread::scope(|scope| {
+        // If the system refuses a thread, the others do its work, with the same result.
+        (0..helpers).for_each(|_| {
+            drop(thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work_off))
+        });
+        let outcome = catch_unwind(AssertUnwindSafe(|| first.run(incumbent, observer)));
+        work_off();
+        outcome
+    });
+    for (theirs, statistics) in results {
+        observer.statistics.add(statistics);
+        if theirs.is_feasible() && theirs.costs().beats(incumbent.costs()) {
+            *incumbent = theirs;
+        }
+    }
+    if let (Err(panic), true) = (first_outcome, observer.is_in_callback) {
+        resume_unwind(panic);
+    }
+}
