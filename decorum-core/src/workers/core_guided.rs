@@ -60,17 +60,16 @@ impl CoreGuided {
             let conflicts = lowering.store.conflicts();
             turn.observer.statistics.configurations += 1;
             *is_solved = false;
-            if let Outcome::Contradictory(contradiction) =
-                turn.search(cdcl, &mut lowering.store, budget)?
-            {
-                let effort = lowering.store.conflicts() - conflicts;
+            let outcome = turn.search(cdcl, &mut lowering.store, budget)?;
+            let effort = lowering.store.conflicts() - conflicts;
+            if let Outcome::Contradictory(contradiction) = outcome {
                 if !contradiction.assumptions.is_empty() {
                     turn.observer.notify(|_| Notice::Contradiction(base.blame(&contradiction)));
                 }
                 return Ok(TestResult::Contradictory((contradiction, effort)));
             }
             *is_solved = true;
-            cores.solved();
+            cores.solved(effort);
             cores.flush(lowering);
             candidate.read(lowering, &turn.incumbent.occurrences);
             turn.offer(candidate, bound.max(cores.bound()), budget)?;

@@ -1,14 +1,14 @@
 //! Which bound to try next for a term with many values, such as a makespan. Raising its floor
 //! one core at a time would take as many cores as it has values.
 
-/// A refutation that takes this many conflicts is not one to repeat at each halving.
+/// A search that takes this many conflicts is not one to repeat at each halving.
 const HARD: u64 = 200;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Bisection {
     /// The cores that have had this term alone.
     failures: u8,
-    /// How far below the last solution to try, once refutations have become hard.
+    /// How far below the last solution to try, once searches have become hard.
     descent: Option<u64>,
 }
 
@@ -28,13 +28,9 @@ impl Bisection {
         self.descent = (effort >= HARD || self.descent.is_some()).then_some(1);
     }
 
-    /// For a store that has clones. Halving would set each a question of its own, and their nogoods
-    /// would be of little use to each other. Just below the best solution, they work on one proof.
-    pub fn descend(&mut self) {
-        self.descent.get_or_insert(1);
-    }
-
-    pub fn succeeded(&mut self) {
-        self.descent = self.descent.map(|descent| descent.saturating_mul(2));
+    /// After a hard success the optimum is near, and a longer step would lead to a hard refutation.
+    pub fn succeeded(&mut self, effort: u64) {
+        self.descent =
+            if effort >= HARD { Some(1) } else { self.descent.map(|it| it.saturating_mul(2)) };
     }
 }

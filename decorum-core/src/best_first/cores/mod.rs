@@ -229,9 +229,7 @@ impl Cores {
         {
             self.waiting.pop_first();
             let term = &mut self.terms[id.0 as usize];
-            if store.reserved_indices > 0 {
-                term.bisection.descend();
-            }
+
             let limit = term.bisection.next(term.floor, term.amount.least(&store.reference()));
             term.assumed = Some((
                 limit,
@@ -258,12 +256,12 @@ impl Cores {
         while is_tight && self.assume_stratum(&mut lowering.store) {}
     }
 
-    /// Notes that the configuration has a solution. A term assumed above its floor tries lower.
-    pub fn solved(&mut self) {
+    /// Notes that `effort` conflicts have led to a solution. A term assumed above its floor tries lower.
+    pub fn solved(&mut self, effort: u64) {
         while let Some(id) = self.probing.pop() {
             let term = &mut self.terms[id.0 as usize];
             if term.assumed.is_some_and(|(limit, _)| limit > term.floor) {
-                term.bisection.succeeded();
+                term.bisection.succeeded(effort);
                 self.withdraw(id);
             }
         }
