@@ -205,3 +205,24 @@ fn an_easy_problem_and_a_quick_edit_do_the_same_work_with_any_threads() -> Outco
     }
     Ok(())
 }
+
+/// Declaring is no edit, so the copies of the workers live on.
+#[test]
+fn a_plan_from_any_thread_has_the_variables_declared_between_stopped_calls() -> Outcome {
+    let mut calls = 0;
+    for seed in 0..6 {
+        let (mut solver, _) = network(14, 4, seed)?;
+        solver.set_work_limit(5_000);
+        loop {
+            let new = solver.var("new", 3..9)?;
+            calls += 1;
+            match solver.solve() {
+                Err(Error::Stopped) => {}
+                Ok(plan) if plan.value(new) == 3 && plan.is_optimal() => break,
+                plan => assert_eq!(plan?.value(new), 3),
+            }
+        }
+    }
+    assert!(calls > 100);
+    Ok(())
+}

@@ -9,6 +9,7 @@ use super::threads::Shift;
 use super::tuning;
 use crate::best_first::Failure;
 use crate::budget::Budget;
+use crate::search::Exchange;
 use crate::workers::{Aim, Brief, Findings};
 
 /// Work for one copy of a kind of worker. It may be spread over several batches, and calls.
@@ -84,16 +85,21 @@ impl Call<'_> {
                 run: (done, length),
                 ..brief
             };
-            shifts.push(Shift::new(worker, brief, budget.split(due)));
+            shifts.push(Shift::new(seat.0, worker, brief, budget.split(due)));
             playing.push(place);
         }
         threads::run(&mut shifts, self.threads, self.incumbent, &mut self.observer);
-        pass_nogoods(&mut shifts, |shift| jobs[playing[shift]].kind);
+        for kin in shifts.chunk_by_mut(|a, b| a.kind == b.kind) {
+            let mut exchanges: Vec<_> =
+                kin.iter_mut().filter_map(|it| it.worker.exchange()).collect();
+            Exchange::pass(&mut exchanges, tuning::SHARED_NOGOODS);
+        }
 
         let mut outcome = Ok(());
         for (shift, place) in shifts.into_iter().zip(playing) {
             let job = &mut jobs[place];
             budget.rejoin(&shift.budget);
+            // A turn counts as at least what was due, so that every job comes to an end.
             job.due = shift.budget.spent().max(if budget.is_interrupted() { 0 } else { job.due });
             (job.is_over, job.gain, job.findings) =
                 (shift.outcome.is_ok(), job.gain + shift.gain, shift.findings);
@@ -108,7 +114,7 @@ impl Call<'_> {
         }
         outcome?;
         for job in jobs {
-            // A job whose worker could not be made yet loses its turn.
+            // This includes a job that had no shift, because its worker could not be made yet.
             job.done = job.done.saturating_add(job.due);
             self.crew.learn(&job.findings, brief.problem, self.incumbent);
         }
@@ -124,20 +130,5 @@ impl Call<'_> {
         !self.crew.has(Kind::BranchAndBound)
             && work.saturating_mul(tuning::AREA_PER_UNIT) < area
             && self.options.turn.is_none()
-    }
-}
-
-/// Gives each worker the nogoods that the other copies of its kind have just learned.
-fn pass_nogoods(shifts: &mut [Shift], kind_of: impl Fn(usize) -> Kind) {
-    for from in 0..shifts.len() {
-        let Some(exchange) = shifts[from].worker.exchange() else { continue };
-        let nogoods = std::mem::take(&mut exchange.outbox);
-        for to in (0..shifts.len()).filter(|&to| to != from && kind_of(to) == kind_of(from)) {
-            shifts[to]
-                .worker
-                .exchange()
-                .into_iter()
-                .for_each(|it| it.inbox.extend_from_slice(&nogoods));
-        }
     }
 }

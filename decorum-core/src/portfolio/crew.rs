@@ -36,14 +36,15 @@ impl Kind {
     }
 }
 
-/// Each worker is made when it first has a job. Copy 0 of a kind may outlive edits; the others are
-/// clones of it, and do not.
+/// Each worker is made when it first has a job. The copies of a kind are clones of copy 0,
+/// and an edit or a proof leaves at most one of them.
 #[derive(Clone)]
 pub(super) struct Crew {
     /// The first is the *lead*, whose store and cores make the next edit cheap.
     core_guided: Vec<CoreGuided>,
     others: BTreeMap<(Kind, usize), Box<dyn Worker>>,
-    /// The rank that branch and bound is after, and the costs that it may have been made to beat.
+    /// The rank that branch and bound is after, and the least costs that the incumbent has had
+    /// meanwhile. Its stores rule out all that does not beat these.
     bounding: Option<(Rank, Costs)>,
     /// A bound from the linear relaxation. Unlike the cores, it does not outlive an edit.
     linear_bound: Option<Costs>,
@@ -82,6 +83,7 @@ impl Crew {
     /// Keeps only what holds under any ranking, and for any problem that edits may lead to.
     fn dismiss_copies(&mut self) {
         self.core_guided.truncate(1);
+        self.lead().workbench.end_exchange();
         self.others.retain(|&(kind, copy), _| copy == 0 && kind != Kind::BranchAndBound);
         (self.bounding, self.linear_bound) = (None, None);
     }

@@ -19,7 +19,6 @@ pub(super) struct FirstPlan {
     turns: Alternation,
     /// The conflicts of the search whose turn it is.
     conflicts: u64,
-
     /// Whether `fall_back` has been tried since the last edit.
     has_fallen_back: bool,
     /// The values that it put aside, which are still to have one turn of repair.
@@ -32,7 +31,6 @@ pub(super) struct FirstPlan {
 impl FirstPlan {
     pub fn edited(&mut self) {
         self.has_fallen_back = false;
-
         (self.turns, self.has_past) = (Alternation::default(), self.has_past || self.has_run);
     }
 
@@ -84,7 +82,7 @@ impl FirstPlan {
             } else {
                 (Kind::FreshStart, Aim::AnyPlan)
             };
-            // A turn is passed on only after many conflicts, apart from the first after an edit.
+            // Threads start once a turn has been lost to conflicts, and the turns are not tiny.
             let is_hard =
                 number > u32::from(self.has_past) && self.turns.length(first) >= call.opening();
             let threads = if is_hard && !call.incumbent.is_feasible() {
@@ -100,6 +98,8 @@ impl FirstPlan {
             } else {
                 budget.check()?;
             }
+            // A search with few conflicts is merely large, and keeps its turn. The first after an edit
+            // does not, since its wishes may be the trouble.
             if self.conflicts < tuning::FIRST_PLAN_CONFLICTS.min(call.turn)
                 && !(number == 0 && self.has_past)
             {

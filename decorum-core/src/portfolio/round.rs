@@ -19,7 +19,7 @@ pub(super) struct Round {
     length: u64,
     /// The opening is a short round of the two provers.
     pub is_opening: bool,
-    /// Whether the lead has yet to finish a full turn. So long, only one thread runs.
+    /// Whether the lead has yet to finish its first full turn. Until then, only one thread runs.
     may_be_easy: bool,
     threads: usize,
     most_copies: usize,
@@ -29,7 +29,6 @@ pub(super) struct Round {
     improving: u64,
     annealing: u64,
     prospect: Prospect,
-
     /// The bound before the round, and what local search and LNS have gained in it.
     bound: Costs,
     gains: [i128; 2],
@@ -48,7 +47,6 @@ impl Round {
             improving: tuning::FIRST_IMPROVING,
             annealing: tuning::FIRST_ANNEALING,
             prospect: Prospect::Unknown,
-
             bound: Costs::default(),
             gains: [0; 2],
         };
@@ -101,7 +99,6 @@ impl Round {
     pub fn advance(&mut self, bound: &Costs, costs: &Costs) {
         // If a worker has nothing to try, nor have its copies.
         let idle: Vec<_> = self.jobs.iter().filter(|it| it.is_over).map(|it| it.kind).collect();
-
         for job in self.jobs.extract_if(.., |it| it.left() == 0 || idle.contains(&it.kind)) {
             match job.kind {
                 Kind::BranchAndBound if job.copy == 0 => self.prospect = job.findings.prospect,
@@ -130,7 +127,7 @@ impl Round {
             Prospect::Poor | Prospect::Fair => (8, 1),
             Prospect::Good => tuning::SHARES_WITH_A_GOOD_RELAXATION,
         };
-        // In sixty-fourths of the cores' usual share.
+        // A share of 64 is the round's length, unless the improvers have more than that together.
         let shares = [
             (Kind::CoreGuided, 8 * proving),
             (Kind::BranchAndBound, 8 * bounding),

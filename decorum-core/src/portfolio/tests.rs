@@ -1,6 +1,7 @@
 //! The two improving workers, each without the help of the others; and a worker that panics.
 
 use super::call::{Call, Memory, Options};
+use super::crew::Kind;
 use super::threads;
 use super::threads::Shift;
 use crate::best_first::Failure;
@@ -64,14 +65,6 @@ impl Worker for Finder {
         assert!(!self.panics, "this worker is meant to panic");
         Ok(())
     }
-
-    fn edited(&mut self, _: u32) -> bool {
-        false
-    }
-
-    fn prepare_copy(&mut self) -> bool {
-        false
-    }
 }
 
 #[test]
@@ -90,7 +83,7 @@ fn a_panic_in_any_worker_of_a_batch_loses_no_plan() {
             panics: it == panicking,
         });
         let mut shifts =
-            workers.each_mut().map(|it| Shift::new(it, call.brief, budget.split(WORK)));
+            workers.each_mut().map(|it| Shift::new(Kind::Lns, it, call.brief, budget.split(WORK)));
         threads::run(&mut shifts, 2, call.incumbent, &mut call.observer);
         assert_eq!(call.incumbent.evaluator.values()[0], 9);
         let has_panicked = shifts.map(|shift| matches!(shift.outcome, Err(Failure::Panicked)));

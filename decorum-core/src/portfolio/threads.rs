@@ -7,6 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
 use std::thread;
 
+use super::crew::Kind;
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::store::Statistics;
@@ -17,6 +18,7 @@ const STACK: usize = 8 << 20;
 
 /// One worker's part in a batch, and what has come of it.
 pub(super) struct Shift<'a> {
+    pub kind: Kind,
     pub worker: &'a mut dyn Worker,
     pub brief: Brief<'a>,
     pub budget: Budget,
@@ -29,8 +31,9 @@ pub(super) struct Shift<'a> {
 }
 
 impl<'a> Shift<'a> {
-    pub fn new(worker: &'a mut dyn Worker, brief: Brief<'a>, budget: Budget) -> Self {
+    pub fn new(kind: Kind, worker: &'a mut dyn Worker, brief: Brief<'a>, budget: Budget) -> Self {
         Self {
+            kind,
             worker,
             brief,
             budget,
@@ -47,7 +50,8 @@ impl<'a> Shift<'a> {
         let cost = |incumbent: &Incumbent| open.map_or(0, |rank| incumbent.costs().get(rank));
         let before = cost(incumbent);
         let mut turn = Turn::new(self.brief, incumbent, observer);
-        self.outcome = self.worker.work(&mut turn, &mut self.budget);
+        let begun = self.budget.check().map_err(Failure::from);
+        self.outcome = begun.and_then(|()| self.worker.work(&mut turn, &mut self.budget));
         self.findings = turn.findings;
         (self.gain, self.has_found) = (before - cost(incumbent), incumbent.version() != version);
     }
@@ -55,6 +59,7 @@ impl<'a> Shift<'a> {
 
 /// Runs the shifts on at most so many threads, and leaves the best of their solutions in `incumbent`.
 /// The first runs on the caller's thread, and is the only one that the observer hears at once.
+/// With several threads, a worker's panic ends only its own shift.
 pub(super) fn run(
     shifts: &mut [Shift],
     threads: usize,
@@ -63,7 +68,7 @@ pub(super) fn run(
 ) {
     let (first, others) = match shifts {
         [] => return,
-        [only] => return only.run(incumbent, observer),
+        [only] if threads == 1 => return only.run(incumbent, observer),
         [first, others @ ..] => (first, others),
     };
     let mut results = vec![(incumbent.clone(), Statistics::default()); others.len()];

@@ -23,7 +23,7 @@ pub(super) const COMPARATOR_TURNS: u64 = 4;
 const DECAY: [f32; 4] = [0.95, 0.98, 0.9, 0.99];
 const RESTART_UNIT: [u64; 4] = [50, 100, 25, 200];
 const NOGOODS: usize = 4000;
-const SHARED_LBD: u32 = 12;
+pub(super) const SHARED_NOGOODS: usize = 1500;
 pub(super) const IMPROVER_SLOWNESS: u64 = 150;
 pub(super) const PIECES: u64 = 150;
 const LNS_CONFLICTS: [u64; 4] = [30, 100, 10, 300];
@@ -38,7 +38,6 @@ pub(crate) fn of(copy: usize) -> Tuning {
             decay: DECAY[place],
             restart_unit: RESTART_UNIT[place] + lap,
             nogoods: NOGOODS,
-            shared_lbd: SHARED_LBD,
         },
         lns_conflicts: LNS_CONFLICTS[place],
         lns_steps: LNS_STEPS,

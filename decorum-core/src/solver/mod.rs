@@ -133,6 +133,9 @@ impl Solver {
     /// Observers and comparators are called on the caller's thread. Each thread adds about as much
     /// memory as the solver takes by itself.
     ///
+    /// Should a worker panic, which is a bug in Decorum, a call on several threads returns the best plan
+    /// so far, not marked optimal. On one thread the panic is passed on, and the next call has that plan.
+    ///
     /// [`propagate`](Self::propagate), explanations and [`Search::DynamicBacktracking`] use one thread.
     ///
     /// ```

@@ -156,10 +156,6 @@ impl Worker for BranchAndBound {
         }
     }
 
-    fn edited(&mut self, _: u32) -> bool {
-        false
-    }
-
     fn prepare_copy(&mut self) -> bool {
         self.rival.is_some() && self.workbench.prepare_copy()
     }

@@ -46,8 +46,10 @@ impl CoreGuided {
         let Brief { problem, search, bound, ceiling, .. } = turn.brief;
         let Workbench { mirror, candidate, cdcl } = &mut self.workbench;
         let (mut base, is_solved) = (CoreBase { mirror, problem, search }, &mut self.is_solved);
-        // A solution of any kind comes first, under the assumptions that are there.
-        *is_solved &= !(*is_solved && turn.incumbent.is_feasible() && base.widen());
+        // Assumptions that have been solved need no second search, unless an edit has broken the plan.
+        if *is_solved && turn.incumbent.is_feasible() && base.widen() {
+            *is_solved = false;
+        }
         explore(&mut base, |base| {
             let Mirror { lowering, penalties: cores, .. } = &mut *base.mirror;
             turn.observer.jump(cores.changes.iter_mut().flat_map(|it| it.drain(..)));
@@ -90,8 +92,8 @@ fn has_enough(turn: &Turn, cores: &Cores) -> bool {
 }
 
 impl Worker for CoreGuided {
-    /// The workbench has followed the edits, since the portfolio needs its bound before any turn.
     fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
+        self.workbench.follow(&turn.brief, budget)?;
         if let Aim::Near(values) = turn.brief.aim {
             let begin = || Repair::begin(&mut self.workbench, turn, values);
             let repaired =

@@ -161,9 +161,4 @@ impl Worker for HittingSets {
         self.is_guided = false;
         true
     }
-
-    /// A comparator is called on the caller's thread alone.
-    fn prepare_copy(&mut self) -> bool {
-        false
-    }
 }

@@ -172,6 +172,9 @@ impl Incumbent {
         candidate: &mut Candidate,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
+        if candidate.evaluator.values().len() != problem.variable_count() {
+            return Err(Failure::Bug("a solution lacks a variable"));
+        }
         candidate.evaluator.update(problem, budget)?;
         if !candidate.evaluator.is_feasible() {
             return Err(Failure::Bug("a solution breaks a required constraint"));

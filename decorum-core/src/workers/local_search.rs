@@ -56,10 +56,6 @@ impl Worker for LocalSearch {
         Ok(())
     }
 
-    fn edited(&mut self, _: u32) -> bool {
-        false
-    }
-
     fn prepare_copy(&mut self) -> bool {
         matches!(self.0, Some(Some(_)))
     }

@@ -40,11 +40,15 @@ pub(crate) trait Worker: dyn_clone::DynClone + Send + Sync {
     fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure>;
 
     /// Notes that a slot has been edited, and says whether the worker is still of use.
-    fn edited(&mut self, slot: u32) -> bool;
+    fn edited(&mut self, _slot: u32) -> bool {
+        false
+    }
 
     /// Gets ready to be cloned, so that the clone works beside it. It says no while a clone would
     /// only repeat the work of building it.
-    fn prepare_copy(&mut self) -> bool;
+    fn prepare_copy(&mut self) -> bool {
+        false
+    }
 
     /// Where it passes nogoods to and from its clones, if it does.
     fn exchange(&mut self) -> Option<&mut Exchange> {

@@ -43,7 +43,7 @@ impl<P: Penalties> Workbench<P> {
         self.candidate.evaluator.follow(brief.problem, brief.ranking);
         self.mirror.set_ranking(brief.ranking);
         if !self.mirror.is_current() {
-            self.cdcl.exchange.close(&mut self.mirror.lowering.store);
+            self.end_exchange();
         }
         self.mirror.follow(brief.problem, budget)
     }
@@ -55,6 +55,10 @@ impl<P: Penalties> Workbench<P> {
             Exchange::open(self.store());
         }
         is_built
+    }
+
+    pub fn end_exchange(&mut self) {
+        self.cdcl.exchange.close(&mut self.mirror.lowering.store);
     }
 
     /// Makes some values the store's reference.

@@ -1,4 +1,4 @@
-//! Short nogoods, passed between the clones of one store, as in ManySAT (Hamadi, Jabbour and Sais, 2009).
+//! Nogoods of low LBD, passed between the clones of one store, as in ManySAT (Hamadi, Jabbour and Sais, 2009).
 //!
 //! The clones agree on the variables that were there before the first was made, and on the numbers
 //! of the required constraints. A nogood on those variables therefore means the same in each, and its
@@ -12,11 +12,8 @@ use crate::budget::Budget;
 use crate::deductions::{Atom, Signature};
 use crate::store::{Store, Usefulness};
 
-/// Longer nogoods seldom propagate.
-const LONGEST: usize = 40;
-
 #[derive(Clone, Debug)]
-pub(crate) struct Nogood {
+struct Nogood {
     atoms: Arc<[Atom]>,
     signature: Signature,
     lbd: u32,
@@ -24,9 +21,8 @@ pub(crate) struct Nogood {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Exchange {
-    /// For the portfolio to take, and to fill.
-    pub outbox: Vec<Nogood>,
-    pub inbox: Vec<Nogood>,
+    outbox: Vec<Nogood>,
+    inbox: Vec<Nogood>,
 }
 
 impl Exchange {
@@ -41,10 +37,23 @@ impl Exchange {
         (*self, store.reserved_indices) = (Self::default(), 0);
     }
 
-    pub(super) fn export(&mut self, store: &Store, learned: &Analysis, greatest_lbd: u32) {
+    /// At a barrier: of all that some clones have learned since the last, gives the `most` nogoods
+    /// of least LBD to those that lack them.
+    pub fn pass(clones: &mut [&mut Self], most: usize) {
+        let mut nogoods = Vec::new();
+        for (from, clone) in clones.iter_mut().enumerate() {
+            nogoods.extend(clone.outbox.drain(..).map(|nogood| (from, nogood)));
+        }
+        nogoods.sort_by_key(|(_, nogood)| nogood.lbd);
+        for (to, clone) in clones.iter_mut().enumerate() {
+            let foreign = nogoods.iter().take(most).filter(|(from, _)| *from != to);
+            clone.inbox.extend(foreign.map(|(_, nogood)| nogood.clone()));
+        }
+    }
+
+    pub(super) fn export(&mut self, store: &Store, learned: &Analysis) {
         let &Analysis { ref clause, signature, lbd, .. } = learned;
-        if lbd <= greatest_lbd && (1..=LONGEST).contains(&clause.len()) && are_common(store, clause)
-        {
+        if !clause.is_empty() && are_common(store, clause) {
             self.outbox.push(Nogood { atoms: clause[..].into(), signature, lbd });
         }
     }

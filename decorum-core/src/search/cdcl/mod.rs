@@ -34,8 +34,6 @@ pub(crate) struct CdclTuning {
     pub restart_unit: u64,
     /// The nogoods that a store keeps from one search to the next. A long search may keep more.
     pub nogoods: usize,
-    /// The greatest LBD of a nogood that goes to the other copies of a store.
-    pub shared_lbd: u32,
 }
 
 /// Reasoning that nogoods cannot do, which takes part in the search as a theory does in SMT. The
@@ -215,7 +213,7 @@ impl<T: Theory> Cdcl<T> {
         self.vsids.decay(tuning.decay);
         if root == 0 {
             self.theory.note_conflict(&self.analysis.sources);
-            self.exchange.export(store, &self.analysis, tuning.shared_lbd);
+            self.exchange.export(store, &self.analysis);
         }
         let Analysis { jump, lbd, signature, .. } = self.analysis;
         if root > 0 && lbd == 0 {
@@ -263,7 +261,7 @@ mod tests {
         (0..1000)
             .for_each(|_| cdcl.add_cut(&mut store, Sum::from(c) + d + -1, Signature::default()));
         assert_eq!(store.domains().mask(a.variable()), 0b11);
-        let tuning = CdclTuning { decay: 0.9, restart_unit: 10, nogoods: 10, shared_lbd: 0 };
+        let tuning = CdclTuning { decay: 0.9, restart_unit: 10, nogoods: 10 };
         assert_eq!(cdcl.search(&mut store, 0, u64::MAX, &tuning, &mut budget), Ok(End::Solved));
         assert!(store.holds(either, &store.reference()));
     }
