@@ -213,7 +213,7 @@ fn a_plan_from_any_thread_has_the_variables_declared_between_stopped_calls() -> 
     for seed in 0..6 {
         let (mut solver, _) = network(14, 4, seed)?;
         solver.set_work_limit(5_000);
-        loop {
+        for _ in 0..40 {
             let new = solver.var("new", 3..9)?;
             calls += 1;
             match solver.solve() {

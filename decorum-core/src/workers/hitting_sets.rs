@@ -26,7 +26,6 @@ pub(crate) struct HittingSets {
     /// The constraints that are new or have another rank, and that the base has yet to hear of.
     waiting: BTreeSet<ConstraintId>,
     covers: Covers,
-
     /// Whether the oracle has been given values to begin at since the last edit.
     is_guided: bool,
 }
