@@ -2,8 +2,6 @@
 
 use std::collections::VecDeque;
 
-use std::num::NonZeroU32;
-
 use super::{Lowering, Parts, Purpose};
 use crate::budget::{Budget, Stopped};
 use crate::deductions::{Signature, Sum};
@@ -27,13 +25,20 @@ pub(crate) trait Penalties: Default {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum LoweredAs {
+    /// With its number in signatures.
+    Required(u32),
+    Penalty,
+}
+
 #[derive(Clone)]
 pub(crate) struct Mirror<P> {
     pub lowering: Lowering,
     pub penalties: P,
     ranking: Ranking,
-    /// For each slot, a required constraint's number in signatures, and what was made for it.
-    lowered: Vec<Option<(Option<NonZeroU32>, Parts)>>,
+    /// For each slot.
+    lowered: Vec<Option<(LoweredAs, Parts)>>,
     edited: WorkList,
     /// The slots that have been emptied, and may have something new to lower.
     waiting: VecDeque<u32>,
@@ -65,7 +70,7 @@ impl<P: Penalties> Mirror<P> {
     pub fn set_ranking(&mut self, ranking: Ranking) {
         if std::mem::replace(&mut self.ranking, ranking) != ranking {
             for (slot, lowered) in self.lowered.iter().enumerate() {
-                if let Some((None, _)) = lowered {
+                if let Some((LoweredAs::Penalty, _)) = lowered {
                     self.edited.insert(slot);
                 }
             }
@@ -111,11 +116,11 @@ impl<P: Penalties> Mirror<P> {
         let mut removed = Vec::new();
         for slot in self.edited.iter() {
             self.waiting.push_back(slot as u32);
-            let Some((number, parts)) = self.lowered.get_mut(slot).and_then(Option::take) else {
+            let Some((role, parts)) = self.lowered.get_mut(slot).and_then(Option::take) else {
                 continue;
             };
             removed.push(parts);
-            if number.is_none() {
+            if role == LoweredAs::Penalty {
                 self.penalties.remove(slot as u32);
             }
         }
@@ -132,18 +137,14 @@ impl<P: Penalties> Mirror<P> {
         self.lowering.store.collect_garbage();
     }
 
-    fn lower(
-        &mut self,
-        problem: &Problem,
-        slot: u32,
-        entry: &Entry,
-    ) -> (Option<NonZeroU32>, Parts) {
+    fn lower(&mut self, problem: &Problem, slot: u32, entry: &Entry) -> (LoweredAs, Parts) {
         let (lowering, formula) = (&mut self.lowering, &entry.formula);
         let (penalty, parts) = match entry.role {
             Role::Condition if entry.level == 0 => {
                 self.newest = self.newest.saturating_add(1);
                 let origin = Origin::Required { slot, number: self.newest };
-                return (NonZeroU32::new(self.newest), lowering.require(problem, formula, origin));
+                let parts = lowering.require(problem, formula, origin);
+                return (LoweredAs::Required(self.newest), parts);
             }
             Role::Condition => {
                 let (guard, parts) = lowering.guard(problem, formula);
@@ -154,7 +155,7 @@ impl<P: Penalties> Mirror<P> {
         };
         let (rank, weight) = self.ranking.place(slot, entry);
         self.penalties.add(&lowering.store, slot, rank, penalty * weight);
-        (None, parts)
+        (LoweredAs::Penalty, parts)
     }
 
     /// The slots of the constraints that some deductions may rest on.
@@ -162,11 +163,10 @@ impl<P: Penalties> Mirror<P> {
         let mut slots = self.penalties.slots(grounds.assumptions.iter().map(|it| it.key));
         slots.extend(grounds.required);
         if grounds.behind_nogoods != Signature::default() {
-            let numbers =
-                (0..).zip(&self.lowered).filter_map(|(slot, it)| Some((slot, it.as_ref()?.0?)));
-            let behind =
-                numbers.filter(|it| grounds.behind_nogoods.meets(Signature::of(it.1.get())));
-            slots.extend(behind.map(|(slot, _)| slot));
+            for (slot, lowered) in (0..).zip(&self.lowered) {
+                let Some((LoweredAs::Required(number), _)) = *lowered else { continue };
+                slots.extend(grounds.behind_nogoods.meets(Signature::of(number)).then_some(slot));
+            }
         }
         slots.sort_unstable();
         slots.dedup();

@@ -1,47 +1,97 @@
-//! Tuning figures.
+//! The figures that share out the work, and those that make one copy of a worker differ from another.
+//!
+//! Each was changed on its own to the values named, on the referee's cases with their constraints in
+//! two or three orders, on one thread. *Cold* is then the counted work to a proof, and *anytime* the cost
+//! after 50 million units, as geometric means over those at the figure itself. The search's path
+//! alone moves either by about 3%, so most figures lie on a plateau. *Threads* is the time for `ft10` and
+//! `scen09-weights` on two threads, in six to eight orders, which moves by 10%.
 
 use crate::search::CdclTuning;
 use crate::workers::Tuning;
 
+/// The lead's first full turn, and what each constraint adds to it. An easy problem or a small edit
+/// is done within it. Half, double: cold 1.04, 0.97; anytime 1.01, 1.01.
 pub(super) const FIRST_TURN: u64 = 3_000_000;
 pub(super) const TURN_PER_CONSTRAINT: u64 = 100;
+
+/// The opening is so many times shorter than that. Half, double: cold 1.00, 1.03.
 pub(super) const OPENING: u64 = 8;
-pub(super) const SLICES: u64 = 4;
+
+/// A round is so many percent longer than the last. Half, double: cold 0.99, 0.98; anytime 0.98, 0.99.
 pub(super) const GROWTH: u64 = 50;
+
+/// The improvers' work in eighths of the cores', at first and at most. Half, double: cold 0.96, 1.03
+/// for the first; anytime 1.00, 0.99 for the second.
 pub(super) const FIRST_IMPROVING: u64 = 4;
 pub(super) const MOST_IMPROVING: u64 = 48;
+
+/// Local search's eighths of that work, at first. 3, 7: anytime 0.99, 1.01.
 pub(super) const FIRST_ANNEALING: u64 = 5;
+
+/// A proof is in sight if so many rounds would close the gap, or if the bound is so many times the
+/// gap. Half, double: cold 1.00, 1.00.
 pub(super) const IN_SIGHT: i128 = 8;
+
+/// The eighths of a round for the cores and for branch and bound, while the relaxation has the
+/// better bound. (4, 16), (1, 64): 1.23, 0.94 of the work on `nurse1` and `nurse3`.
 pub(super) const SHARES_WITH_A_GOOD_RELAXATION: (u64, u64) = (2, 32);
+
+/// Branch and bound waits until a unit of its turn has at most so many cells of the matrix to deal
+/// with. Half, double: cold 1.00, 1.00.
 pub(super) const AREA_PER_UNIT: u64 = 4;
-pub(super) const COPIED_SOURCES: u64 = 1_000_000;
+
+/// The first turn after an edit, for each clause and propagator. It is less than they took to make,
+/// so a used solver loses less here than a new one does on building its store. Half, double:
+/// 1.00, 1.00 of the work on the `edits` cases.
 pub(super) const WORK_PER_SOURCE: u64 = 4;
+
+/// A search for a first plan keeps its turn for so many conflicts. Half, double: cold 1.00, 1.00.
 pub(super) const FIRST_PLAN_CONFLICTS: u64 = 50;
+
+/// A completion ends after so many first turns, which lets every worker play twice, and its plans are
+/// looked at so many times in each. A user's comparator and its stand-in begin with turns so many times
+/// shorter than the opening. No benchmark has a start or such a comparator, so these are not measured.
 pub(super) const COMPLETION_TURNS: u64 = 4;
 pub(super) const COMPLETION_LOOKS: u64 = 32;
 pub(super) const COMPARATOR_TURNS: u64 = 4;
-const DECAY: [f32; 4] = [0.95, 0.98, 0.9, 0.99];
-const RESTART_UNIT: [u64; 4] = [50, 100, 25, 200];
-const NOGOODS: usize = 4000;
-pub(super) const SHARED_NOGOODS: usize = 1500;
-pub(super) const IMPROVER_SLOWNESS: u64 = 150;
-pub(super) const PIECES: u64 = 150;
-const LNS_CONFLICTS: [u64; 4] = [30, 100, 10, 300];
-const LNS_STEPS: u64 = 200;
-const WARMTH: [f64; 4] = [0.4, 0.8, 0.2, 1.2];
-const HOPELESS_GAP: i128 = 3;
 
+/// The barriers in a first turn's work on each thread. Half, double: threads 1.10, 1.13.
+pub(super) const SLICES: u64 = 4;
+
+/// An improver's unit of work takes so many percent of a prover's time: 95 on `ft10`, and 230 on
+/// `scen09-weights`. 100, 200: threads 1.03, 1.17.
+pub(super) const IMPROVER_SLOWNESS: u64 = 150;
+
+/// An improver has so many copies for each hundred threads that its share comes to, so that short
+/// shifts fill the gaps that the long ones leave. Not measured.
+pub(super) const PIECES: u64 = 150;
+
+/// The most nogoods of one kind of worker that pass a barrier. 0, 400, 5,000: threads 1.31, 1.03 to 1.29, 1.09.
+pub(super) const SHARED_NOGOODS: usize = 1500;
+
+/// The clauses and propagators in all the further copies of one kind. It bounds their memory, at
+/// some hundreds of megabytes.
+pub(super) const COPIED_SOURCES: u64 = 1_000_000;
+
+/// The figures of a worker. Those of copy 0 were measured, and the other copies are spread around them.
 pub(crate) fn of(copy: usize) -> Tuning {
     let (place, lap) = (copy % 4, copy as u64 / 4);
     Tuning {
         cdcl: CdclTuning {
-            decay: DECAY[place],
-            restart_unit: RESTART_UNIT[place] + lap,
-            nogoods: NOGOODS,
+            // 0.9, 0.98: cold 1.00, 0.93.
+            decay: [0.95, 0.98, 0.9, 0.99][place],
+            // Half, double: cold 1.00, 1.04. No two copies restart in step.
+            restart_unit: [50, 100, 25, 200][place] + lap,
+            // Half, double: cold 0.98, 1.01.
+            nogoods: 4000,
         },
-        lns_conflicts: LNS_CONFLICTS[place],
-        lns_steps: LNS_STEPS,
-        warmth: WARMTH[place],
-        hopeless_gap: HOPELESS_GAP,
+        // Half, double: anytime 0.99, 0.99.
+        lns_conflicts: [30, 100, 10, 300][place],
+        // Half, double: anytime 1.02, 1.00.
+        lns_steps: 200,
+        // Half, double: anytime 0.99, 1.00.
+        warmth: [0.4, 0.8, 0.2, 1.2][place],
+        // 1, 6: cold 1.00, 1.02.
+        hopeless_gap: 3,
     }
 }

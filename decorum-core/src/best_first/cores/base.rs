@@ -6,7 +6,7 @@ use super::Cores;
 use super::{CoreId, Maker, Penalty, SoftId};
 use crate::best_first::algorithm::Base;
 use crate::best_first::error::Failure;
-use crate::deductions::Sum;
+use crate::deductions::{Sum, lengthen};
 use crate::lowering::{Lowering, Mirror, Penalties};
 use crate::model::{Problem, Rank};
 use crate::search::Search;
@@ -58,7 +58,9 @@ impl Penalties for Cores {
         self.bound.add(rank, constant);
         let insert = |term| self.insert(store, Maker::Constraint(slot), rank, term, 0);
         let terms = terms.into_iter().map(insert).collect();
-        self.penalties.resize(self.penalties.len().max(slot as usize + 1), None);
+        if self.penalties.len() <= slot as usize {
+            lengthen(&mut self.penalties, slot as usize + 1, None);
+        }
         self.penalties[slot as usize] = Some(Box::new(Penalty { rank, constant, terms }));
     }
 
