@@ -36,8 +36,11 @@ fn network(size: usize, threads: usize, seed: u64) -> Result<(Solver, Vec<Var<i6
     Ok((solver, channel))
 }
 
-/// The costs that an observer hears, and the values and the work so far, after each of some edits.
-fn history(threads: usize) -> Result<Vec<(Vec<i64>, Vec<i64>, Statistics)>, Error> {
+/// The costs that an observer hears, the values, and the work so far.
+type Answer = (Vec<i64>, Vec<i64>, Statistics);
+
+/// The answer after each of some edits.
+fn history(threads: usize) -> Result<Vec<Answer>, Error> {
     let (mut solver, channel) = network(30, threads, 1)?;
     solver.set_work_limit(400_000);
     let mut answers = Vec::new();
