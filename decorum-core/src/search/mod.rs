@@ -8,6 +8,7 @@ pub(crate) use cdcl::{Cdcl, CdclTuning, Descent, Exchange, FirstValues, Theory, 
 pub(crate) use holding::{at_reference, hold, insist, try_decide};
 
 use crate::budget::{Budget, Stopped};
+use crate::lowering::{Mirror, Penalties};
 use crate::store::{Contradiction, Grounds, Store};
 
 /// How values are enumerated within one configuration. Both ways give the same costs.
@@ -38,14 +39,18 @@ impl Search {
         }
     }
 
-    /// What the contradiction that it has just found may rest on. Dynamic backtracking has
-    /// retracted the deductions by then, so only their signature is left to go by.
-    pub(crate) fn grounds(self, store: &Store, contradiction: &Contradiction) -> Grounds {
+    /// The slots of the constraints that the contradiction just found may rest on. Dynamic
+    /// backtracking has retracted the deductions by then, so only their signature is left to go by.
+    pub(crate) fn blame(
+        self,
+        mirror: &Mirror<impl Penalties>,
+        contradiction: &Contradiction,
+    ) -> Vec<u32> {
         if self == Self::Learning {
-            return store.conflict_grounds();
+            return mirror.slots(mirror.lowering.store.conflict_grounds());
         }
         let Contradiction { assumptions, signature } = contradiction.clone();
-        Grounds { assumptions, required: Vec::new(), behind_nogoods: signature }
+        mirror.slots(Grounds { assumptions, required: Vec::new(), behind_nogoods: signature })
     }
 }
 

@@ -89,10 +89,9 @@ impl BranchAndBound {
         let Some(Some(goal)) = &self.goal else { return Ok(Attempt::NotWorthIt) };
         let Workbench { mirror, cdcl, .. } = &mut self.workbench;
         let store = &mut mirror.lowering.store;
-        let bound =
-            turn.findings.bound.as_ref().map_or(turn.brief.bound, |it| it.max(turn.brief.bound));
+
         let cost = turn.incumbent.costs().get(self.rank);
-        let is_open = bound.first_difference(turn.incumbent.costs()) == Some(self.rank);
+        let is_open = turn.bound().first_difference(turn.incumbent.costs()) == Some(self.rank);
         let cheaper = if is_open { goal.at_most(store, cost - 1) } else { Atom::FALSE };
         if cheaper == Atom::FALSE || self.rival.as_ref() != Some(turn.incumbent.costs()) {
             self.rival = Some(turn.incumbent.costs().clone());

@@ -66,7 +66,9 @@ impl CoreGuided {
             let effort = lowering.store.conflicts() - conflicts;
             if let Outcome::Contradictory(contradiction) = outcome {
                 if !contradiction.assumptions.is_empty() {
-                    turn.observer.notify(|_| Notice::Contradiction(base.blame(&contradiction)));
+                    turn.observer.notify(|_| {
+                        Notice::Contradiction(search.blame(base.mirror, &contradiction))
+                    });
                 }
                 return Ok(TestResult::Contradictory((contradiction, effort)));
             }

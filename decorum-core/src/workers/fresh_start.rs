@@ -27,7 +27,9 @@ impl Worker for FreshStart {
         self.0.follow(&turn.brief, budget)?;
         match self.0.search(turn, budget)? {
             Outcome::Solved => self.0.offer(turn, budget).map(drop),
-            Outcome::Contradictory(it) => Err(self.0.infeasible(turn.brief.search, &it)),
+            Outcome::Contradictory(it) => {
+                Err(Failure::Infeasible(turn.brief.search.blame(&self.0.mirror, &it)))
+            }
         }
     }
 

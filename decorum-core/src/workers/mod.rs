@@ -128,6 +128,11 @@ impl<'a, 'o> Turn<'a, 'o> {
         Self { brief, incumbent, observer, findings: Findings::default() }
     }
 
+    /// The best lower bound that it has been told, or has found.
+    fn bound(&self) -> &Costs {
+        self.findings.bound.iter().fold(self.brief.bound, Costs::max)
+    }
+
     /// Searches a store's configuration in the way that the user has chosen.
     fn search(
         &mut self,

@@ -91,9 +91,7 @@ impl<'a> Observer<'a> {
     /// Tells of the incumbent, if that is a solution and news.
     pub fn announce(&mut self, incumbent: &Incumbent, bound: Bound) {
         let (problem, version) = (self.problem, Some(incumbent.version()));
-        if incumbent.evaluator.is_feasible()
-            && std::mem::replace(&mut self.announced, version) != version
-        {
+        if incumbent.is_feasible() && std::mem::replace(&mut self.announced, version) != version {
             self.notify(|statistics| {
                 Notice::Improved(incumbent.answer(problem, bound), statistics)
             });

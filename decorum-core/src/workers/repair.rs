@@ -38,7 +38,8 @@ impl Repair {
     ) -> Result<(), Failure> {
         while let Outcome::Contradictory(contradiction) = workbench.search(turn, budget)? {
             if contradiction.assumptions.is_empty() {
-                return Err(workbench.infeasible(turn.brief.search, &contradiction));
+                let slots = turn.brief.search.blame(&workbench.mirror, &contradiction);
+                return Err(Failure::Infeasible(slots));
             }
             let let_go =
                 contradiction.assumptions.iter().filter_map(|it| self.0[it.key as usize].take());

@@ -7,8 +7,8 @@ use crate::budget::{Budget, Stopped};
 use crate::lowering::{Mirror, Penalties, Purpose};
 use crate::lp::Lp;
 use crate::model::Paged;
-use crate::search::{Cdcl, Exchange, Outcome, Search};
-use crate::store::{Contradiction, Store};
+use crate::search::{Cdcl, Exchange, Outcome};
+use crate::store::Store;
 
 #[derive(Clone)]
 pub(crate) struct Workbench<P> {
@@ -87,18 +87,10 @@ impl<P: Penalties> Workbench<P> {
         turn.search(&mut self.cdcl, &mut self.mirror.lowering.store, budget)
     }
 
-    /// The failure for a contradiction that has no assumption.
-    pub fn infeasible(&self, search: Search, contradiction: &Contradiction) -> Failure {
-        Failure::Infeasible(
-            self.mirror.slots(search.grounds(&self.mirror.lowering.store, contradiction)),
-        )
-    }
-
     /// Offers the reference, a solution, and says whether it is the new incumbent.
     pub fn offer(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<bool, Failure> {
         self.candidate.read(&mut self.mirror.lowering, &turn.incumbent.occurrences);
-        let proved = turn.findings.bound.clone();
-        let bound = proved.as_ref().map_or(turn.brief.bound, |it| it.max(turn.brief.bound));
-        turn.offer(&mut self.candidate, bound, budget)
+        turn.observer.count(self.store());
+        turn.offer(&mut self.candidate, &turn.bound().clone(), budget)
     }
 }

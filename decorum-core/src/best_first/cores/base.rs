@@ -18,13 +18,6 @@ pub(crate) struct CoreBase<'a> {
     pub search: Search,
 }
 
-impl CoreBase<'_> {
-    /// The slots of the constraints that the contradiction just found may rest on.
-    pub fn blame(&self, contradiction: &Contradiction) -> Vec<u32> {
-        self.mirror.slots(self.search.grounds(&self.mirror.lowering.store, contradiction))
-    }
-}
-
 impl Base for CoreBase<'_> {
     /// With the conflicts that it took to find.
     type Explanation = (Contradiction, u64);
@@ -39,7 +32,7 @@ impl Base for CoreBase<'_> {
 
     fn record(&mut self, (contradiction, effort): Self::Explanation) -> Result<(), Failure> {
         if contradiction.assumptions.is_empty() {
-            return Err(Failure::Infeasible(self.blame(&contradiction)));
+            return Err(Failure::Infeasible(self.search.blame(self.mirror, &contradiction)));
         }
         let Mirror { lowering, penalties: cores, .. } = &mut *self.mirror;
         cores.absorb(lowering, self.problem, &contradiction, effort);

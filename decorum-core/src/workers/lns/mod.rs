@@ -102,9 +102,7 @@ impl Lns {
             let store = &self.workbench.mirror.lowering.store;
             let order = |goal: &Goal| goal.cost(store).cmp(&turn.incumbent.costs().get(goal.rank));
             let better = self.objective.goals.iter().map(order).find(|order| order.is_ne());
-            let is_better = better.is_some_and(|order| order.is_lt());
-            turn.observer.count(self.workbench.store());
-            if is_better && self.workbench.offer(turn, budget)? {
+            if better.is_some_and(|order| order.is_lt()) && self.workbench.offer(turn, budget)? {
                 self.known = Some(turn.incumbent.costs().clone());
             }
         }
