@@ -34,8 +34,8 @@ pub mod prelude {
     #[doc(no_inline)]
     pub use crate::{
         Automaton, Comparator, Condition, Constraint, ConstraintId, Domain, Search, Solution,
-        Solver, Term, Var, all, all_different, any, cardinality, count, cumulative, element, expr,
-        max, min, model, no_overlap, regular, sum, table,
+        Solver, Term, Var, all, all_different, any, cardinality, circuit, count, cumulative,
+        element, expr, max, min, model, no_overlap, regular, routes, sum, table,
     };
 }
 

@@ -31,8 +31,8 @@ pub use model::solution::Solution;
 pub use model::tree::VarId;
 pub use model::typed::{
     Automaton, Comparable, Condition, Constraint, Domain, Integer, Number, Numeric, Operand, Term,
-    Value, Var, all, all_different, any, cardinality, count, cumulative, element, if_else, max,
-    min, no_overlap, regular, sum, table,
+    Value, Var, all, all_different, any, cardinality, circuit, count, cumulative, element, if_else,
+    max, min, no_overlap, regular, routes, sum, table,
 };
 pub use search::Search;
 pub use solver::{Alternatives, CancelToken, Error, Event, OptimalSolutions, Propagation, Solver};

@@ -52,6 +52,8 @@ pub fn condition(claim: &Claim, variables: &[Var<i64>]) -> Condition {
         Claim::In(number, values) => term(number).is_in(values),
         Claim::AllDifferent(items) => all_different(items.iter().map(term)),
         Claim::Table(columns, rows) => table(columns.iter().map(term).collect::<Vec<_>>(), rows),
+        Claim::Circuit(next) => circuit(next.iter().map(term)),
+        Claim::Routes(next, depots) => routes(next.iter().map(term), depots),
         Claim::NoOverlap(tasks) => no_overlap(tasks.iter().map(|task| task.each_ref().map(term))),
         Claim::Cumulative(tasks, capacity) => {
             cumulative(tasks.iter().map(|task| task.each_ref().map(term)), term(capacity))

@@ -57,6 +57,8 @@ pub enum Claim {
     In(Number, Vec<i64>),
     AllDifferent(Vec<Number>),
     Table(Vec<Number>, Vec<Vec<i64>>),
+    Circuit(Vec<Number>),
+    Routes(Vec<Number>, Vec<i64>),
     NoOverlap(Vec<[Number; 2]>),
     Cumulative(Vec<[Number; 3]>, Number),
 }
@@ -165,6 +167,10 @@ impl Parser {
             ("all_different", [items]) => Claim::AllDifferent(list(items, number)?),
             ("table", [columns, rows]) => {
                 Claim::Table(list(columns, number)?, list(rows, |row| list(row, integer))?)
+            }
+            ("circuit", [next]) => Claim::Circuit(list(next, number)?),
+            ("routes", [next, depots]) => {
+                Claim::Routes(list(next, number)?, list(depots, integer)?)
             }
             ("no_overlap", [tasks]) => Claim::NoOverlap(list(tasks, |task| self.task(task))?),
             ("cumulative", [tasks, capacity]) => {

@@ -83,3 +83,23 @@ fn a_macro_can_write_a_model() -> Outcome {
     assert_eq!(solver.solve()?.value(x), 6);
     Ok(())
 }
+
+#[test]
+fn the_users_own_circuit_and_routes_get_their_arguments_unchanged() -> Outcome {
+    use decorum::prelude::*;
+
+    fn circuit(ends: &[Var<i32>]) -> Condition {
+        expr!(ends[0] < ends[1])
+    }
+    let routes = |ends: [Var<i32>; 2], gap: i32| expr!(ends[0] + gap == ends[1]);
+    let mut solver = Solver::new();
+    model! { solver =>
+        #![check]
+        var task in 0..3;
+        var y in 0..3;
+        circuit(&[task, y]);
+        routes([task, y], 2);
+    }
+    assert_eq!(solver.solve()?.value(y), 2);
+    Ok(())
+}

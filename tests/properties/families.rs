@@ -4,7 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 
-use crate::generate::{Scenario, apply, comparison, constraint, edit, objective, rounds};
+use crate::generate::{Scenario, apply, comparison, constraint, edit, objective, rounds, trips};
 use crate::harness::oracle::Wish;
 use crate::harness::session::Variable;
 use crate::harness::syntax::{Expr, Op};
@@ -44,6 +44,42 @@ pub fn crowded() -> BoxedStrategy<Scenario> {
     rounds(wish.clone(), 4..24, edit(wish))
         .prop_map(move |rounds| Scenario { variables: variables.clone(), offset: 0, rounds })
         .boxed()
+}
+
+/// Wishes on the successors of five stops. With a `width`, they are declared with that many values.
+fn tours(width: Option<i64>) -> BoxedStrategy<Scenario> {
+    let stop = (0..5_i64).prop_map(Expr::Const).boxed();
+    let successor = (0..5_usize).prop_map(Expr::Var).boxed();
+    let arc = apply(select(vec![Op::Eq, Op::Eq, Op::Ne]), [successor, stop]);
+    let in_order = Just(Vec::from_iter((0..5).map(Expr::Var)));
+    let tour = trips(prop_oneof![4 => in_order, 1 => some_of(5, 4..6)].boxed()).boxed();
+    let condition = prop_oneof![
+        10 => arc.clone(),
+        4 => tour.clone(),
+        1 => apply(Just(Op::Not), [tour.clone()]),
+        1 => apply(select(vec![Op::Or, Op::Eq]), [arc.clone(), tour]),
+    ];
+    let cost = apply(Just(Op::Sum), vec(arc, 1..8));
+    let wish = prop_oneof![12 => constraint(condition.boxed()), 1 => objective(cost)].boxed();
+    let values = Vec::from_iter(0..5);
+    let variable = width.map_or(Variable::Listed(values.clone()), |width| Variable::Padded {
+        values,
+        low: -61,
+        high: width - 62,
+        by_bounds: false,
+    });
+    rounds(wish.clone(), 3..12, edit(wish))
+        .prop_map(move |rounds| Scenario {
+            variables: vec![variable.clone(); 5],
+            offset: 0,
+            rounds,
+        })
+        .boxed()
+}
+
+/// Tours on each representation of a variable.
+pub fn any_tours() -> impl Strategy<Value = Scenario> {
+    prop_oneof![3 => tours(None), 1 => tours(Some(100)), 1 => tours(Some(1_000_000))]
 }
 
 /// Three variables, of which one or two have 64 to 1,024 values. `wish` is given the values of the

@@ -93,6 +93,7 @@ impl Scenario {
                 Op::NoOverlap => place % 2 == 1,
                 Op::Cumulative => place % 3 != 1,
                 Op::Element => place == 0,
+                Op::Circuit(_) => true,
                 _ => false,
             };
             self.placed(operand, if is_amount { Frame::Relative } else { frame }, session)
@@ -339,9 +340,18 @@ fn global(item: BoxedStrategy<Expr>) -> BoxedStrategy<Expr> {
         apply(Just(Op::NoOverlap), jobs),
         apply(Just(Op::Cumulative), loads),
         apply(automaton, vec(item.clone(), 0..5)),
+        trips(vec(item.clone(), 0..5).boxed()),
         apply(limits.prop_map(Op::Cardinality), vec(item, 0..5)),
     ]
     .boxed()
+}
+
+/// `circuit` or `routes` on some successors.
+pub fn trips(next: BoxedStrategy<Vec<Expr>>) -> impl Strategy<Value = Expr> {
+    (next, option::weighted(0.6, btree_set(0..5_usize, 0..4))).prop_map(|(next, depots)| {
+        let depots = depots.map(|it| it.into_iter().filter(|&stop| stop < next.len()).collect());
+        Op::Circuit(depots).of(next)
+    })
 }
 
 fn table(columns: BoxedStrategy<Vec<Expr>>) -> impl Strategy<Value = Expr> {

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use decorum::{Error, Propagation};
 use proptest::prop_oneof;
 
-use crate::families::{large_domains, many_valued_arc};
-use crate::generate::{Domains, any_scenario, arc, constraint, scenario};
+use crate::families::{any_tours, large_domains, many_valued_arc};
+use crate::generate::{Domains, Scenario, any_scenario, arc, constraint, scenario};
 use crate::harness::build::Handle;
 use crate::harness::oracle::{Goal, Oracle};
 use crate::harness::session::{Edit, Session};
@@ -57,22 +57,29 @@ fn propagate(session: &mut Session) -> Option<Narrowing> {
     Some((session.places(&relaxed), domains))
 }
 
+fn compare_with_fresh_solvers(scenario: Scenario) {
+    let mut rounds = 0;
+    scenario.play(|session| {
+        rounds += 1;
+        if rounds % 3 == 0 {
+            session.solve();
+        }
+        let mut fresh = Session::new(&session.variables);
+        for wish in &session.oracle.wishes {
+            fresh.edit(&Edit::Add(wish.clone()));
+        }
+        assert_eq!(propagate(session), propagate(&mut fresh));
+    });
+}
+
 #[test]
 fn domains_after_retractions_are_those_of_a_fresh_solver() {
-    check(any_scenario(), |scenario| {
-        let mut rounds = 0;
-        scenario.play(|session| {
-            rounds += 1;
-            if rounds % 3 == 0 {
-                session.solve();
-            }
-            let mut fresh = Session::new(&session.variables);
-            for wish in &session.oracle.wishes {
-                fresh.edit(&Edit::Add(wish.clone()));
-            }
-            assert_eq!(propagate(session), propagate(&mut fresh));
-        });
-    });
+    check(any_scenario(), compare_with_fresh_solvers);
+}
+
+#[test]
+fn so_they_are_on_tours() {
+    check_one_in(4, any_tours(), compare_with_fresh_solvers);
 }
 
 /// The domains that are arc consistent with each of the `active` wishes, or `None`.

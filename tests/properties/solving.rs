@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use decorum::{Comparator, Error, Event, Search};
 use proptest::prop_oneof;
 
-use crate::families::{crowded, large_domains, many_values};
+use crate::families::{any_tours, crowded, large_domains, many_values};
 use crate::generate::{Domains, any_condition, any_scenario, constraint, scenario, wish};
 use crate::harness::cheapest::Cheapest;
 use crate::harness::oracle::{Goal, Ranking};
@@ -45,6 +45,11 @@ fn so_they_are_at_the_ends_of_i64() {
 #[test]
 fn so_they_are_when_many_wishes_clash() {
     check(crowded(), |scenario| scenario.play(|session| drop(session.solve())));
+}
+
+#[test]
+fn so_they_are_on_tours() {
+    check_one_in(4, any_tours(), |scenario| scenario.play(|session| drop(session.solve())));
 }
 
 #[test]

@@ -92,6 +92,20 @@ pub enum Mistake {
     /// Operations nest more than 10,000 deep.
     #[error("it is nested more than {MAX_DEPTH} deep")]
     TooDeep,
+    /// A depot of `routes` is not one of its stops.
+    #[error("its depot {depot} is not among its {stops} stops, which are numbered from 0")]
+    UnknownDepot {
+        /// The number that was given.
+        depot: i64,
+        /// How many stops there are.
+        stops: usize,
+    },
+    /// A depot of `routes` is listed twice.
+    #[error("its depot {depot} is listed twice, but each vehicle needs a stop of its own")]
+    RepeatedDepot {
+        /// The number of its stop.
+        depot: i64,
+    },
 }
 
 impl From<&Flaw> for Mistake {
@@ -101,6 +115,8 @@ impl From<&Flaw> for Mistake {
             Flaw::TooManyValues { limit } => Self::TooManyValues { limit },
             Flaw::NegativeSize => Self::NegativeSize,
             Flaw::RaggedTable { row, len, width } => Self::RaggedTable { row, len, width },
+            Flaw::UnknownDepot { depot, stops } => Self::UnknownDepot { depot, stops },
+            Flaw::RepeatedDepot { depot } => Self::RepeatedDepot { depot },
             Flaw::AmbiguousAutomaton { symbol } => Self::AmbiguousAutomaton { symbol },
         }
     }

@@ -27,7 +27,7 @@ pub(crate) use bounds::Interval;
 pub(crate) use evaluate::Scratch;
 pub(crate) use evaluator::{Evaluator, Occurrences};
 pub(crate) use formula::{Formula, Node, Operand};
-pub(crate) use globals::{Global, Quota, Rows, Transitions};
+pub(crate) use globals::{Depots, Global, Quota, Rows, Transitions};
 pub(crate) use info::{ConstraintInfo, Place, VarInfo};
 pub(crate) use int_set::IntSet;
 pub(crate) use lineage::ConstraintId;

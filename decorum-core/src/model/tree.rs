@@ -74,6 +74,13 @@ pub(crate) enum Flaw {
         len: usize,
         width: usize,
     },
+    UnknownDepot {
+        depot: i64,
+        stops: usize,
+    },
+    RepeatedDepot {
+        depot: i64,
+    },
     /// Two transitions leave one state on this symbol.
     AmbiguousAutomaton {
         symbol: i64,

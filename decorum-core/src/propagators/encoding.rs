@@ -92,3 +92,19 @@ impl Encoding {
         values.next().filter(|_| values.next().is_none())
     }
 }
+
+/// A view, value by value.
+pub(crate) struct Column {
+    pub encoding: Encoding,
+    /// The view's value for each value of the encoding. They ascend or descend.
+    pub values: Vec<i128>,
+}
+
+impl Column {
+    pub fn number(&self, value: i128) -> Option<usize> {
+        let ascending = self.values.first() <= self.values.last();
+        self.values
+            .binary_search_by(|other| if ascending { other.cmp(&value) } else { value.cmp(other) })
+            .ok()
+    }
+}

@@ -4,6 +4,7 @@
 
 mod binary;
 mod ceiling;
+mod circuit;
 mod context;
 mod cumulative;
 mod difference;
@@ -20,11 +21,12 @@ mod word;
 
 pub(crate) use binary::{Binary, Relation};
 pub(crate) use ceiling::Ceiling;
+pub(crate) use circuit::{Circuit, Successors};
 pub(crate) use context::{Because, Context, Slice, Subscription, Subscriptions, Undo};
 pub(crate) use cumulative::{Cumulative, Task};
 pub(crate) use difference::Difference;
 pub(crate) use distinct::Distinct;
-pub(crate) use encoding::Encoding;
+pub(crate) use encoding::{Column, Encoding};
 pub(crate) use linear::Linear;
 pub(crate) use matching::Matching;
 pub(crate) use matrix::Matrix;

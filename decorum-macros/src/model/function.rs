@@ -11,6 +11,7 @@ pub enum Function {
     AllDifferent,
     Any,
     Cardinality,
+    Circuit,
     Count,
     Cumulative,
     Element,
@@ -18,6 +19,7 @@ pub enum Function {
     Min,
     NoOverlap,
     Regular,
+    Routes,
     Sum,
     Table,
 }
@@ -28,6 +30,9 @@ pub enum Items {
     Numbers,
     Terms,
     Tasks,
+    /// Arguments are rewritten as those of any call. A function that the first release did not have
+    /// needs this, since a program may have one of its own by that name, with other types.
+    Unconverted,
 }
 
 /// A function's second argument.
@@ -45,6 +50,7 @@ impl Function {
             "all_different" => Self::AllDifferent,
             "any" => Self::Any,
             "cardinality" => Self::Cardinality,
+            "circuit" => Self::Circuit,
             "count" => Self::Count,
             "cumulative" => Self::Cumulative,
             "element" => Self::Element,
@@ -52,6 +58,7 @@ impl Function {
             "min" => Self::Min,
             "no_overlap" => Self::NoOverlap,
             "regular" => Self::Regular,
+            "routes" => Self::Routes,
             "sum" => Self::Sum,
             "table" => Self::Table,
             _ => return None,
@@ -68,6 +75,8 @@ impl Function {
             Self::Element => (Items::Terms, Second::Term),
             Self::NoOverlap => (Items::Tasks, Second::None),
             Self::Cumulative => (Items::Tasks, Second::Term),
+            Self::Circuit => (Items::Unconverted, Second::None),
+            Self::Routes => (Items::Unconverted, Second::Data),
         }
     }
 
@@ -76,9 +85,11 @@ impl Function {
         match self {
             Self::AllDifferent
             | Self::Cardinality
+            | Self::Circuit
             | Self::Cumulative
             | Self::NoOverlap
             | Self::Regular
+            | Self::Routes
             | Self::Table => true,
             Self::All
             | Self::Any
@@ -97,6 +108,7 @@ impl Function {
             Self::All
             | Self::AllDifferent
             | Self::Any
+            | Self::Circuit
             | Self::Count
             | Self::Max
             | Self::Min
@@ -105,6 +117,7 @@ impl Function {
             Self::Cumulative => quote!([(true, true, true)], true),
             Self::Element => quote!([true], true),
             Self::NoOverlap => quote!([(true, true)]),
+            Self::Routes => quote!([true], [0_u8]),
             Self::Table => quote!([true], [[true]]),
             Self::Regular => return None,
         })

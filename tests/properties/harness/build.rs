@@ -1,8 +1,8 @@
 //! From the tests' expressions to the library's.
 
 use decorum::{
-    Automaton, Condition, Term, Var, all, all_different, any, cardinality, cumulative, element,
-    if_else, max, min, no_overlap, regular, sum, table,
+    Automaton, Condition, Term, Var, all, all_different, any, cardinality, circuit, cumulative,
+    element, if_else, max, min, no_overlap, regular, routes, sum, table,
 };
 
 use super::syntax::{Expr, Op};
@@ -88,6 +88,8 @@ fn relation(op: &Op, t: Vec<Term>) -> Condition {
         Op::Cardinality(limits) => {
             cardinality(t, limits.iter().map(|&(value, least, most)| (value, least..=most)))
         }
+        Op::Circuit(None) => circuit(t),
+        Op::Circuit(Some(depots)) => routes(t, depots),
         _ => unreachable!("{op:?} is not a relation"),
     }
 }

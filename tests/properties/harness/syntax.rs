@@ -52,6 +52,8 @@ pub enum Op {
     },
     /// Each value, with the least and the most times that it may be taken.
     Cardinality(Vec<(i64, usize, usize)>),
+    /// The successors, with the depots of `routes`, or with none for `circuit`.
+    Circuit(Option<Vec<usize>>),
 }
 
 impl Op {
@@ -161,7 +163,21 @@ fn is_true(op: &Op, n: &[i128]) -> bool {
         Op::Cardinality(limits) => limits.iter().all(|&(value, least, most)| {
             (least..=most).contains(&n.iter().filter(|&&item| item == value.into()).count())
         }),
+        Op::Circuit(depots) => are_trips(n, depots.as_deref()),
         _ => unreachable!("{op:?} is not a condition"),
+    }
+}
+
+fn are_trips(next: &[i128], depots: Option<&[usize]>) -> bool {
+    let stops = 0..next.len();
+    let trip = |first: usize| -> BTreeSet<usize> {
+        std::iter::successors(Some(first), |&it| Some(next[it] as usize)).take(next.len()).collect()
+    };
+    stops.clone().all(|stop| next.contains(&(stop as i128))) && {
+        let trips: BTreeSet<_> = stops.map(trip).filter(|trip| trip.len() > 1).collect();
+        depots.map_or(trips.len() < 2, |depots| {
+            trips.iter().all(|trip| depots.iter().filter(|it| trip.contains(it)).count() == 1)
+        })
     }
 }
 

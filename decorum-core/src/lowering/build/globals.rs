@@ -29,6 +29,8 @@ impl Builder<'_> {
             (Global::Cumulative, false) => self.require_overload(guard, &tasks(3), capacity),
             (Global::Regular(automaton), true) => self.require_accepted(guard, views, automaton),
             (Global::Regular(automaton), false) => self.require_rejected(guard, views, automaton),
+            (Global::Circuit(depots), true) => self.require_circuit(guard, views, depots),
+            (Global::Circuit(depots), false) => self.require_no_circuit(guard, views, depots),
             (Global::Cardinality(quotas), true) => {
                 for sum in self.miscounts(views, quotas) {
                     self.require_at_most_zero(guard, sum);

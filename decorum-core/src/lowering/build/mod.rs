@@ -7,6 +7,7 @@ mod distinct;
 mod globals;
 mod linear;
 mod relations;
+mod routing;
 mod scheduling;
 mod sequences;
 mod tables;

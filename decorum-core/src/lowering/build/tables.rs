@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use super::Builder;
-use super::values::Column;
 use crate::deductions::{Atom, Sum, View};
 use crate::model::{Comparison, IntSet, Rows};
-use crate::propagators::{Encoding, RowScan, Table};
+use crate::propagators::{Column, Encoding, RowScan, Table};
 
 const ABSENT: u16 = u16::MAX;
 

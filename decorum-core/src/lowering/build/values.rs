@@ -6,7 +6,7 @@ use super::Builder;
 use crate::deductions::{Amount, Atom, State, Variable, View};
 use crate::lowering::{Part, Parts};
 use crate::model::IntSet;
-use crate::propagators::{Encoding, Word};
+use crate::propagators::{Column, Encoding, Word};
 
 /// In a search, a wide variable of up to this many values gets an `Encoding`, a bit for each value,
 /// as soon as one of its values matters. A larger one, such as a time, is better left to its bounds.
@@ -18,22 +18,6 @@ pub(in crate::lowering) struct Words {
     pub encoding: Encoding,
     pub values: Arc<[i64]>,
     pub parts: Parts,
-}
-
-/// A view, value by value.
-pub(super) struct Column {
-    pub encoding: Encoding,
-    /// The view's value for each value of the encoding. They ascend or descend.
-    pub values: Vec<i128>,
-}
-
-impl Column {
-    pub fn number(&self, value: i128) -> Option<usize> {
-        let ascending = self.values.first() <= self.values.last();
-        self.values
-            .binary_search_by(|other| if ascending { other.cmp(&value) } else { value.cmp(other) })
-            .ok()
-    }
 }
 
 /// A view's value where its variable has a given one. The view is not of a flag.

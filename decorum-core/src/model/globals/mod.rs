@@ -3,6 +3,7 @@
 
 mod all_different;
 mod cardinality;
+mod circuit;
 mod regular;
 mod resource;
 mod table;
@@ -10,6 +11,7 @@ mod table;
 use std::sync::Arc;
 
 pub(crate) use cardinality::{Quota, Quotas};
+pub(crate) use circuit::Depots;
 pub(crate) use regular::Transitions;
 pub(crate) use table::Rows;
 
@@ -29,6 +31,8 @@ pub(crate) enum Global {
     Cumulative,
     Regular(Arc<Transitions>),
     Cardinality(Arc<Quotas>),
+    /// The operands are the successors of the stops.
+    Circuit(Arc<Depots>),
 }
 
 /// All that the model knows of a global constraint. No method has a default, so none is forgotten.
@@ -53,6 +57,7 @@ impl Global {
             Self::Cumulative => &resource::SharedResource,
             Self::Regular(transitions) => &**transitions,
             Self::Cardinality(quotas) => &**quotas,
+            Self::Circuit(depots) => &**depots,
         }
     }
 }

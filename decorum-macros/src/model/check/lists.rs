@@ -115,6 +115,8 @@ impl Checker<'_> {
             Function::Cumulative => {
                 decorum_core::cumulative(self.tasks::<3>(items)?, second?.term()?)
             }
+            Function::Circuit => decorum_core::circuit(self.terms(items)?),
+            Function::Routes => decorum_core::routes(self.terms(items)?, self.constants(second?)?),
             Function::Table => {
                 let rows = self.items(second?)?;
                 let rows =

@@ -25,6 +25,11 @@ impl Rewriter {
             return Ok(());
         };
         let (items, second) = function.parameters();
+        if matches!(items, Items::Unconverted) {
+            visit_mut::visit_expr_call_mut(self, call);
+            self.identify(&mut call.func, function);
+            return Ok(());
+        }
         validate::mapped_items(&call.args[0])?;
         if function == Function::Table {
             validate::table(&call.args[0], &call.args[1])?;
