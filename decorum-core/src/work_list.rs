@@ -33,6 +33,12 @@ impl WorkList {
         Some(index)
     }
 
+    /// The index at a place in the order that they came.
+    #[inline]
+    pub fn get(&self, place: usize) -> u32 {
+        self.items[place]
+    }
+
     pub fn len(&self) -> usize {
         self.items.len()
     }

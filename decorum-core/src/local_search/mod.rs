@@ -1,167 +1,260 @@
-//! Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983), straight on the user's formulas.
+//! Local search, straight on the user's formulas: a greedy first plan, and then simulated annealing
+//! (Kirkpatrick, Gelatt and Vecchi, 1983) in which a required constraint may be broken at a price.
 //!
-//! It knows nothing of domains or nogoods, so a move costs a thousandth of a step of LNS. That wins
-//! where the required constraints leave room to move and the costs are many and small.
+//! It knows nothing of domains or nogoods, so a move costs a thousandth of a step of LNS. It works
+//! on any model, and from values that break required constraints too.
+//!
+//! - `network` evaluates a move, and leads from a cost or a violation to a variable that can lower it.
+//! - `structure` finds the choices, times and tours in the network, and `moves` changes them.
+//! - `energy` and `weights` judge a move, `runs` sets the temperature, and `home` keeps the best plan.
 
-mod chain;
-mod compile;
-mod cooling;
+mod energy;
+mod greedy;
+mod home;
+mod moves;
 mod network;
+mod runs;
+mod structure;
 #[cfg(test)]
 mod tests;
-
-use fastrand::Rng;
+mod weights;
 
 use crate::budget::{Budget, Stopped};
-use crate::model::{Paged, Problem};
-use crate::work_list::WorkList;
-use chain::{Chain, Change};
-use cooling::Cooling;
-use network::Network;
+use crate::model::{Paged, Problem, Rank, Ranking};
+use greedy::Errand;
+use home::Home;
+use moves::{Lead, Mover, Repertoire};
+use network::{Mark, Network};
+use runs::Runs;
+use weights::Weights;
 
-/// The moves between two looks at the budget and the temperature.
-const BATCH: usize = 64;
-
-/// So many nodes looked at make a unit of work.
-const NODES_PER_UNIT: u64 = 6;
+/// So many of the network's steps make a unit of work. A move takes some more to choose and to judge.
+const STEPS_PER_UNIT: u64 = 5;
+const STEPS_PER_MOVE: u64 = 12;
+/// The steps between two looks at the budget and the temperature.
+const BATCH: u64 = 8000;
+/// The part of the moves that aim at a broken constraint, while there is no plan and otherwise, and at a paid cost.
+const AT_BROKEN_FIRST: f64 = 0.9;
+const AT_BROKEN: f64 = 0.3;
+const AT_PAID: f64 = 0.25;
+/// The temperature and the strictness while there is no plan.
+const FIRST_HEAT: f64 = 1.0;
+const FIRST_STRICTNESS: f64 = 10.0;
+/// The constraints that may be broken when a run starts, for each variable that it moves.
+const TOLERANCE: f64 = 0.02;
+/// What the strictness changes by in a batch.
+const TIGHTEN: f64 = 0.02;
+const LOOSEN: f64 = 0.01;
+/// What a move that changes no cost counts for its kind, beside one that changes a typical cost.
+const SIDEWAYS: f64 = 0.02;
 
 #[derive(Clone)]
 pub(crate) struct Annealer {
-    network: Network,
-    /// The nodes that have a cost, and the variables that occur at all.
-    costly: Vec<u32>,
-    variables: Vec<u32>,
-    /// Those of the costly nodes that were paid when it last looked, and the batches since.
-    paid: Vec<u32>,
-    batches: usize,
-    chain: Chain,
-    /// The best positions of the run, their cost, and the variables that have moved since.
-    best: Vec<u8>,
-    least: f64,
-    strayed: WorkList,
-    /// Whether `take_best` has yet to give them.
-    is_news: bool,
-    cooling: Option<Cooling>,
+    mover: Mover,
+    repertoire: Repertoire,
+    weights: Weights,
+    home: Home,
+    runs: Runs,
+    agenda: Vec<Errand>,
+    /// The moves tried since the caller last took the count.
+    pub moves: u64,
 }
 
 impl Annealer {
-    pub fn new(problem: &Problem, budget: &mut Budget) -> Result<Option<Self>, Stopped> {
-        let Some(network) = compile::compile(problem, budget)? else { return Ok(None) };
-        let costly: Vec<u32> = (0..)
-            .zip(&network.nodes)
-            .filter(|(_, node)| node.cost != 0.0)
-            .map(|(index, _)| index)
-            .collect();
-        let occurs = |&var: &u32| {
-            !network.leaves_of[var as usize].is_empty() && network.domains[var as usize].len() > 1
+    pub fn new(ranking: Ranking) -> Self {
+        Self {
+            mover: Mover::new(Network::new(ranking)),
+            repertoire: Repertoire::default(),
+            weights: Weights::default(),
+            home: Home::default(),
+            runs: Runs::default(),
+            agenda: Vec::new(),
+            moves: 0,
+        }
+    }
+
+    pub fn ranking(&self) -> Ranking {
+        self.mover.network.ranking()
+    }
+
+    pub fn edited(&mut self, slot: u32) {
+        self.mover.network.edited(slot);
+        self.runs.restart();
+    }
+
+    /// Takes in the edits and the new variables. If it is stopped, the next call carries on.
+    pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
+        if self.mover.network.follow(problem, budget)?
+            || self.mover.structure.facts.len() < problem.variable_count()
+        {
+            self.mover.restructure();
+            self.repertoire.suit(&self.mover.structure);
+        }
+        Ok(())
+    }
+
+    /// Goes on from other values. It ends the present run, and a first plan that was being built.
+    pub fn start_from(&mut self, values: &Paged<i64>) {
+        self.home.adopt(&mut self.mover.network, values);
+        self.weights.fade(&mut self.mover.network, 0.0);
+        self.mover.lift_times(false);
+        self.agenda.clear();
+        self.runs.present.done = f64::INFINITY;
+        self.mover.energy.measure(&mut self.mover.network);
+    }
+
+    /// Has the next steps build a plan from nothing.
+    pub fn construct(&mut self) {
+        self.agenda = greedy::agenda(&mut self.mover);
+    }
+
+    pub fn seed(&mut self, seed: u64) {
+        self.mover.random.seed(seed);
+    }
+
+    /// Whether it has a plan and is between two runs, so that nothing is lost by `start_from`.
+    pub fn is_at_rest(&self) -> bool {
+        self.home.is_plan
+            && self.agenda.is_empty()
+            && self.runs.present.done >= self.runs.present.length
+    }
+
+    pub fn has_plan(&self) -> bool {
+        self.home.is_plan
+    }
+
+    /// Whether any move could change anything.
+    pub fn can_move(&self) -> bool {
+        !self.mover.structure.subjects.is_empty()
+    }
+
+    /// The values of the best plan, if that is new.
+    pub fn take_best(&mut self) -> Option<&[i64]> {
+        self.home.take_news()
+    }
+
+    /// Works for some microseconds. No rank before `open` can be improved.
+    pub fn advance(&mut self, open: Option<Rank>, budget: &mut Budget) {
+        if !self.agenda.is_empty() {
+            self.build();
+        } else if self.home.is_plan {
+            self.anneal(open.map_or(0, Network::tier));
+        } else {
+            let energy = &mut self.mover.energy;
+            (energy.focus, energy.heat, energy.strictness) = (0, FIRST_HEAT, FIRST_STRICTNESS);
+            while self.mover.network.signals.work < BATCH && !self.home.is_plan {
+                self.try_move(AT_BROKEN_FIRST, true);
+            }
+        }
+        budget.spend(1 + std::mem::take(&mut self.mover.network.signals.work) / STEPS_PER_UNIT);
+    }
+
+    fn build(&mut self) {
+        let energy = &mut self.mover.energy;
+        (energy.focus, energy.heat, energy.strictness) = (0, 1e-6, 1e3);
+        while self.mover.network.signals.work < BATCH
+            && let Some(errand) = self.agenda.pop()
+        {
+            errand.run(&mut self.mover, &mut self.agenda);
+            let effect = self.mover.network.effect(Mark::default());
+            self.home.commit(&mut self.mover.network, &effect);
+            self.mover.network.signals.work += STEPS_PER_MOVE;
+        }
+    }
+
+    fn anneal(&mut self, open: network::Tier) {
+        if self.is_at_rest() {
+            self.home.come_back(&mut self.mover.network);
+            self.weights.fade(&mut self.mover.network, 0.5);
+            self.runs.next(&mut self.mover, open);
+        }
+        let (run, energy) = (&self.runs.present, &mut self.mover.energy);
+        let size = if run.region.len() == 0 {
+            self.mover.structure.subjects.len()
+        } else {
+            run.region.len()
         };
-        let variables: Vec<u32> = (0..network.positions.len() as u32).filter(occurs).collect();
-        Ok((!costly.is_empty() && !variables.is_empty()).then(|| Self {
-            best: network.positions.clone(),
-            network,
-            costly,
-            variables,
-            chain: Chain::default(),
-            paid: Vec::new(),
-            batches: 0,
-            least: 0.0,
-            strayed: WorkList::default(),
-            is_news: false,
-            cooling: None,
-        }))
-    }
-
-    pub fn is_running(&self) -> bool {
-        self.cooling.is_some()
-    }
-
-    /// Tries a few moves. The `progress` of a run goes from 0 to 1.
-    pub fn advance(&mut self, progress: f64, random: &mut Rng, budget: &mut Budget) {
-        if self.batches.is_multiple_of(1 + self.costly.len() / 1024) {
-            self.paid = self.costly.iter().copied().filter(|&node| self.is_paid(node)).collect();
-            self.network.work += self.costly.len() as u64 / 2;
+        let tolerated = TOLERANCE * size as f64 * (1.0 - run.progress() / 0.85).max(0.0);
+        let is_over = self.mover.network.broken.len() as f64 > tolerated;
+        energy.heat = run.temperature();
+        energy.strictness = (energy.strictness
+            * if is_over { 1.0 + TIGHTEN } else { 1.0 - LOOSEN })
+        .clamp(energy.heat, 100.0);
+        let start = self.mover.network.signals.work;
+        while self.mover.network.signals.work - start < BATCH {
+            self.try_move(AT_BROKEN, is_over);
         }
-        self.batches += 1;
-        let temperature = self.cooling.map_or(0.0, |cooling| cooling.temperature(progress));
-        for _ in 0..BATCH {
-            if let Some(change) = self.first_change(random) {
-                self.try_move(change, temperature, random);
+        self.runs.present.done += (self.mover.network.signals.work - start) as f64;
+    }
+
+    /// A broken constraint, a paid cost, or any variable. A vacant one is the less likely.
+    fn lead(&mut self, at_broken: f64) -> Option<Lead> {
+        let (mover, region) = (&mut self.mover, &self.runs.present.region);
+        let (network, point) = (&mover.network, mover.random.f64());
+        let aims = match point {
+            _ if point < at_broken && !network.broken.is_empty() => &network.broken[..],
+            _ if point > 1.0 - AT_PAID && region.len() == 0 && self.home.is_plan => {
+                &network.paid[..]
+            }
+            _ => &[],
+        };
+        if let Some(&gate) = mover.random.choice(aims) {
+            return mover.lead_from(gate);
+        }
+        let mut var = None;
+        for _ in 0..1 + 8 * mover.random.usize(..2) {
+            var = Some(match region.len() {
+                1.. if self.home.is_plan => region.get(mover.random.usize(..region.len())),
+                _ => *mover.random.choice(&mover.structure.subjects)?,
+            });
+            if !mover.is_vacant(var?) {
+                break;
             }
         }
-        budget.spend(BATCH as u64 + std::mem::take(&mut self.network.work) / NODES_PER_UNIT);
+        Some(Lead { var: var?, aim: None })
     }
 
-    /// Each variable's value in the best solution of the run, if that is new.
-    pub fn take_best(&mut self) -> Option<impl Iterator<Item = (u32, i64)>> {
-        let value = |var: usize| self.network.domains[var][usize::from(self.best[var])];
-        let values = self.variables.iter().map(move |&var| (var, value(var as usize)));
-        std::mem::take(&mut self.is_news).then_some(values)
-    }
-
-    /// Begins a run at a solution. See `Cooling` for the meaning of `warmth`.
-    pub fn start_from(&mut self, values: &Paged<i64>, warmth: f64, random: &mut Rng) {
-        for &var in &self.variables {
-            let value = values[var as usize];
-            let position =
-                self.network.domains[var as usize].partition_point(|&other| other < value);
-            self.network.set(var, position as u8);
-        }
-        self.best.clone_from(&self.network.positions);
-        self.strayed.clear();
-        let size = |node: &u32| self.network.nodes[*node as usize].cost.abs();
-        let lightest = self.costly.iter().map(size).fold(f64::MAX, f64::min);
-        let paid: Vec<f64> = self.costly.iter().filter(|&&it| self.is_paid(it)).map(size).collect();
-        let heat = self.cooling.map_or(warmth, |last| last.next_heat(-self.least, warmth, random));
-        (self.network.cost, self.least, self.batches) = (0.0, 0.0, 0);
-        self.cooling = Some(Cooling::new(heat, &paid, lightest));
-    }
-
-    fn is_paid(&self, node: u32) -> bool {
-        let node = &self.network.nodes[node as usize];
-        (node.cost > 0.0) == (node.value > 0)
-    }
-
-    /// A change that lowers a cost, or any change at all.
-    fn first_change(&mut self, random: &mut Rng) -> Option<Change> {
-        let network = &mut self.network;
-        if random.bool()
-            && let Some(&node) = random.choice(&self.paid)
+    fn try_move(&mut self, at_broken: f64, raises: bool) {
+        let start = self.mover.network.signals.work;
+        self.mover.network.signals.work += STEPS_PER_MOVE;
+        self.moves += 1;
+        let Some(lead) = self.lead(at_broken) else { return };
+        let mover = &mut self.mover;
+        let (kind, key) = self.repertoire.draw(
+            &mover.structure.facts[lead.var as usize],
+            lead.aim.is_some(),
+            &mut mover.random,
+        );
+        let limit = -mover.energy.heat * (1.0 - mover.random.f64()).ln();
+        let is_made =
+            mover.make(kind, lead, limit) && !mover.network.signals.trail.variables.is_empty();
+        let effect =
+            if is_made { mover.network.effect(Mark::default()) } else { Default::default() };
+        let mut gain = 0.0;
+        if is_made
+            && let energy = mover.energy.of(&effect, mover.delay())
+            && energy <= limit
         {
-            let direction = -network.nodes[node as usize].cost.signum() as i64;
-            return self.chain.toward(network, node, direction, random);
-        }
-        // Most 0/1 variables are 0, and the few at 1 are the things that can move.
-        let mut draw = || self.variables[random.usize(..self.variables.len())] as usize;
-        let mut var = draw();
-        if network.domains[var].len() == 2 && var.is_multiple_of(2) {
-            let tries = std::iter::repeat_with(draw).take(32).inspect(|_| network.work += 1);
-            var = { tries }.find(|&var| network.positions[var] == 1).unwrap_or(var);
-        }
-        let count = network.domains[var].len();
-        Some((
-            var as u32,
-            ((usize::from(network.positions[var]) + random.usize(1..count)) % count) as u8,
-        ))
-    }
-
-    fn try_move(&mut self, change: Change, temperature: f64, random: &mut Rng) {
-        let (before, network) = (self.network.cost, &mut self.network);
-        let allowed = -temperature * (1.0 - random.f64()).ln();
-        if !(self.chain.run(network, change, temperature, random)
-            && network.cost - before <= allowed)
-        {
-            self.chain.take_back(network);
-            network.cost = before;
-            return;
-        }
-        for (var, _) in self.chain.undo.drain(..) {
-            self.strayed.insert(var as usize);
-        }
-        if network.cost < self.least {
-            (self.least, self.is_news) = (network.cost, true);
-            while let Some(var) = self.strayed.pop() {
-                self.best[var] = network.positions[var];
+            gain = SIDEWAYS + (-energy / mover.energy.heat).clamp(0.0, 4.0);
+            let run = &mut self.runs.present;
+            if run.region.len() > 0 {
+                run.region.insert(
+                    mover.network.signals.trail.variables
+                        [mover.network.signals.trail.variables.len() - 1]
+                        .0 as usize,
+                );
             }
+            run.has_gained |= self.home.commit(&mut mover.network, &effect);
+        } else {
+            mover.network.undo(Mark::default());
         }
+        if let Some((gate, _)) = lead.aim
+            && raises
+            && mover.network.gate(gate).is_required()
+            && mover.network.gate(gate).value != 0
+        {
+            self.weights.raise(&mut mover.network, gate);
+        }
+        self.repertoire.record(key, gain, mover.network.signals.work - start);
     }
 }

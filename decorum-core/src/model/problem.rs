@@ -89,6 +89,7 @@ pub(crate) struct Problem {
     slots: Vec<Option<Arc<Entry>>>,
     free: Vec<u32>,
     costs: CostRanges,
+    size: u64,
 }
 
 impl Problem {
@@ -114,6 +115,11 @@ impl Problem {
 
     pub fn constraint_count(&self) -> usize {
         self.slots.len() - self.free.len()
+    }
+
+    /// The operands in all its formulas.
+    pub fn size(&self) -> u64 {
+        self.size
     }
 
     pub fn slot_count(&self) -> usize {
@@ -196,6 +202,7 @@ impl Problem {
             self.slots.push(None);
             self.slots.len() as u32 - 1
         });
+        self.size += formula.operands().count() as u64;
         let id @ ConstraintId { serial, stamp, .. } = self.lineage.new_constraint(slot);
         let entry = Entry { serial, slot, stamp, role, level, weight, formula, name, location };
         self.slots[slot as usize] = Some(Arc::new(entry));
@@ -214,6 +221,7 @@ impl Problem {
         if let Some(entry) = self.slots[slot as usize].take() {
             let priority = Priority { level: entry.level, weight: entry.weight };
             self.costs.remove(priority, self.penalties(entry.role, &entry.formula));
+            self.size -= entry.formula.operands().count() as u64;
             self.free.push(slot);
         }
     }

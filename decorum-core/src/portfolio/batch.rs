@@ -78,13 +78,8 @@ impl Call<'_> {
         for (seat, worker) in self.crew.workers() {
             let is_due = |job: &Job| (job.kind, job.copy) == seat && !job.is_over;
             let Some(place) = jobs.iter().position(is_due) else { continue };
-            let Job { copy, done, length, due, .. } = jobs[place];
-            let brief = Brief {
-                tuning: tuning::of(copy),
-                seed: seeds.u64(..),
-                run: (done, length),
-                ..brief
-            };
+            let Job { copy, due, .. } = jobs[place];
+            let brief = Brief { tuning: tuning::of(copy), seed: seeds.u64(..), ..brief };
             shifts.push(Shift::new(seat.0, worker, brief, budget.split(due)));
             playing.push(place);
         }

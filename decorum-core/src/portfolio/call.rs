@@ -78,7 +78,6 @@ impl<'a> Call<'a> {
             by_cores: 0,
             tuning: tuning::of(0),
             seed,
-            run: (0, 0),
         };
         incumbent.follow(problem, ranking, budget)?;
         let mut crew = crew.take().unwrap_or_else(|| Box::new(Crew::new(&brief, incumbent)));

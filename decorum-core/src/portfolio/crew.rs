@@ -121,6 +121,7 @@ impl Crew {
         }
         let bound = self.linear_bound.take();
         self.dismiss_copies();
+        self.dismiss(Kind::LocalSearch);
         self.linear_bound = bound;
     }
 
@@ -190,7 +191,7 @@ impl Crew {
                 let Some((rank, _)) = &self.bounding else { return };
                 Box::new(BranchAndBound::new(brief, incumbent, *rank))
             }
-            Kind::LocalSearch => Box::<LocalSearch>::default(),
+            Kind::LocalSearch => Box::new(LocalSearch::new(brief)),
             Kind::Lns => Box::new(Lns::new(brief, incumbent)),
             Kind::FreshStart => Box::new(FreshStart::new(brief, incumbent)),
         };

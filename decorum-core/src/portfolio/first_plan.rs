@@ -1,8 +1,10 @@
 //! Any solution of the required constraints, which comes before all else.
 //!
-//! The lead tries first, because what it finds keeps the wishes that it has assumed. But those may be
-//! far harder than the required constraints, so it gets one turn. Then it repairs the incumbent with
-//! no wish assumed, and takes turns in that with a fresh start.
+//! On a large problem, and on one that is known to be hard, local search tries before any store is
+//! built or brought up to date. Otherwise the lead tries first, because what it finds keeps the wishes
+//! that it has assumed. But those may be far harder than the required constraints, so it gets one turn.
+//! Then it repairs the incumbent with no wish assumed, and takes turns in that with a fresh start
+//! and with local search.
 
 use super::alternation::Alternation;
 use super::batch::Job;
@@ -12,6 +14,7 @@ use super::tuning;
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::model::{Paged, Problem};
+use crate::search::Search;
 use crate::workers::{Aim, Candidate, Incumbent};
 
 #[derive(Clone, Default)]
@@ -26,11 +29,13 @@ pub(super) struct FirstPlan {
     has_run: bool,
     /// Whether there are values to repair: from a call before the last edit, or from a start.
     has_past: bool,
+    /// The work that local search has had ahead of the lead, since the last edit.
+    head_start: u64,
 }
 
 impl FirstPlan {
     pub fn edited(&mut self) {
-        self.has_fallen_back = false;
+        (self.has_fallen_back, self.head_start) = (false, 0);
         (self.turns, self.has_past) = (Alternation::default(), self.has_past || self.has_run);
     }
 
@@ -55,6 +60,32 @@ impl FirstPlan {
         }
     }
 
+    /// Gives local search its turn ahead of the lead, if it is to have one.
+    pub fn open(&mut self, call: &mut Call, budget: &mut Budget) -> Result<(), Failure> {
+        let (size, is_cold) =
+            (call.brief.problem.size(), !call.crew.lead().workbench.mirror.has_begun());
+        let is_large = is_cold && size.saturating_mul(tuning::LARGE) >= call.turn;
+        let is_needed = !call.incumbent.is_feasible() || is_cold && !self.has_past;
+        if !(is_needed
+            && (is_large || call.crew.has(Kind::LocalSearch))
+            && call.brief.search == Search::Learning)
+        {
+            return Ok(());
+        }
+        let (values, start) = (call.incumbent.evaluator.values().clone(), budget.spent());
+        let aim = if self.has_past { Aim::Near(&values) } else { Aim::AnyPlan };
+        let length = call.opening() + size * if is_cold { tuning::HEAD_START } else { 1 };
+        let outcome = budget.within(length.saturating_sub(self.head_start), |it| {
+            take_turn(&[(Kind::LocalSearch, 0)], aim, call, it)
+        });
+        self.head_start = if outcome? {
+            u64::MAX
+        } else {
+            self.head_start.saturating_add(budget.spent() - start)
+        };
+        Ok(budget.check()?)
+    }
+
     /// Goes on until the incumbent is feasible.
     pub fn find(&mut self, call: &mut Call, budget: &mut Budget) -> Result<(), Failure> {
         self.has_run = true;
@@ -75,23 +106,31 @@ impl FirstPlan {
             let (number, before) = (self.turns.number, call.observer.statistics.conflicts);
             let values =
                 self.put_aside.as_ref().unwrap_or(call.incumbent.evaluator.values()).clone();
-            let task = if number == 0 || !(self.has_past || has_wishes) {
+            let (kind, aim) = if number == 0 || !(self.has_past || has_wishes) {
                 (Kind::CoreGuided, Aim::AnyPlan)
             } else if self.has_past && number % 2 == 1 {
                 (Kind::CoreGuided, Aim::Near(&values))
             } else {
                 (Kind::FreshStart, Aim::AnyPlan)
             };
-            // Threads start once a turn has been lost to conflicts, and the turns are not tiny.
-            let is_hard =
-                number > u32::from(self.has_past) && self.turns.length(first) >= call.opening();
-            let threads = if is_hard && !call.incumbent.is_feasible() {
-                call.threads.min(call.crew.most_copies())
-            } else {
-                1
-            };
-            let has_plan =
-                self.turns.run(first, budget, |it| take_turn(task, threads, call, it))?;
+            // Local search and the threads join in once a turn has been lost to conflicts, and the turns are not tiny.
+            let is_hard = number > u32::from(self.has_past)
+                && self.turns.length(first) >= call.opening()
+                && !call.incumbent.is_feasible();
+            let mut seats = vec![(kind, 0)];
+            if is_hard && call.brief.search == Search::Learning {
+                // The further threads run copies or, beside a repair, fresh starts.
+                let copy = |copy| {
+                    if matches!(aim, Aim::Near(_)) {
+                        (Kind::FreshStart, copy - 1)
+                    } else {
+                        (kind, copy)
+                    }
+                };
+                seats.extend((1..(call.threads - 1).min(call.crew.most_copies())).map(copy));
+                seats.push((Kind::LocalSearch, 0));
+            }
+            let has_plan = self.turns.run(first, budget, |it| take_turn(&seats, aim, call, it))?;
             self.conflicts += call.observer.statistics.conflicts - before;
             if has_plan {
                 self.put_aside = None;
@@ -117,26 +156,28 @@ impl FirstPlan {
     }
 }
 
-/// Gives a kind of worker the whole budget, and says whether that has led to a plan. The other
-/// threads run copies of it or, beside a repair, fresh starts.
+/// Gives some workers the whole budget, in equal parts, and says whether that has led to a plan.
 fn take_turn(
-    (kind, aim): (Kind, Aim),
-    threads: usize,
+    seats: &[(Kind, usize)],
+    aim: Aim,
     call: &mut Call,
     budget: &mut Budget,
 ) -> Result<bool, Failure> {
-    let work = if threads > 1 { call.slice(budget.left()) } else { u64::MAX };
-    let job = |copy| match aim {
-        Aim::Near(_) if copy > 0 => Job::new(Kind::FreshStart, copy - 1, work),
-        _ => Job::new(kind, copy, work),
-    };
-    while budget.check().is_ok() {
-        let mut jobs: Vec<_> = (0..threads).map(job).collect();
+    let work = if seats.len() > 1 { call.slice(budget.left()) } else { u64::MAX };
+    let at_once = if call.threads > 1 { seats.len() } else { 1 };
+    let mut seats = seats.to_vec();
+    while budget.check().is_ok() && !seats.is_empty() {
+        let mut jobs: Vec<_> =
+            seats.iter().take(at_once).map(|&(kind, copy)| Job::new(kind, copy, work)).collect();
         match call.play(&mut jobs, aim, budget) {
-            Ok(()) if jobs.iter().any(|job| job.is_over) => return Ok(true),
-            Ok(()) | Err(Failure::Stopped) => {}
+            Ok(()) if call.incumbent.is_feasible() && jobs.iter().any(|job| job.is_over) => {
+                return Ok(true);
+            }
+            Ok(()) | Err(Failure::Stopped) => seats.rotate_left(jobs.len()),
             Err(failure) => return Err(failure),
         }
+        // Local search gives up if no move can change anything.
+        seats.retain(|seat| jobs.iter().all(|job| !job.is_over || job.kind != seat.0));
     }
     Ok(false)
 }

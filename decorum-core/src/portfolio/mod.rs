@@ -145,6 +145,11 @@ impl Steps {
         if is_custom || !call.crew.lead().workbench.mirror.has_begun() {
             call.observer.announce(call.incumbent, Bound::Unknown);
         }
+        if is_custom {
+            call.unobserved(|call| self.first_plan.open(call, budget))?;
+        } else {
+            self.first_plan.open(call, budget)?;
+        }
         call.crew.lead().workbench.follow(&call.brief, budget)?;
         if is_custom {
             call.unobserved(|call| self.first_plan.find(call, budget))?;

@@ -32,7 +32,7 @@ fn check<W: Worker>(new: fn(&Brief, &Incumbent) -> W) {
     assert_eq!(incumbent.answer(problem, Bound::Unknown).costs, [(1, 15)]);
 
     let mut worker = new(&brief, incumbent);
-    let mut turn = Turn::new(Brief { run: (0, WORK), ..brief }, incumbent, &mut observer);
+    let mut turn = Turn::new(brief, incumbent, &mut observer);
     assert!(matches!(worker.work(&mut turn, &mut budget), Err(Failure::Stopped)));
     assert_eq!(
         incumbent.answer(problem, Bound::Unknown).values.iter().copied().collect::<Vec<_>>(),
@@ -42,7 +42,7 @@ fn check<W: Worker>(new: fn(&Brief, &Incumbent) -> W) {
 
 #[test]
 fn local_search_reaches_the_best_solution() {
-    check(|_, _| LocalSearch::default());
+    check(|brief, _| LocalSearch::new(brief));
 }
 
 #[test]

@@ -45,6 +45,10 @@ pub(super) const AREA_PER_UNIT: u64 = 4;
 /// 1.00, 1.00 of the work on the `edits` cases.
 pub(super) const WORK_PER_SOURCE: u64 = 4;
 
+/// A problem is large if so many times its operands come to a first turn. Local search then goes
+/// first, with so much work for each operand.
+pub(super) const LARGE: u64 = 300;
+pub(super) const HEAD_START: u64 = 20;
 /// A search for a first plan keeps its turn for so many conflicts. Half, double: cold 1.00, 1.00.
 pub(super) const FIRST_PLAN_CONFLICTS: u64 = 50;
 
@@ -89,8 +93,7 @@ pub(crate) fn of(copy: usize) -> Tuning {
         lns_conflicts: [30, 100, 10, 300][place],
         // Half, double: anytime 1.02, 1.00.
         lns_steps: 200,
-        // Half, double: anytime 0.99, 1.00.
-        warmth: [0.4, 0.8, 0.2, 1.2][place],
+
         // 1, 6: cold 1.00, 1.02.
         hopeless_gap: 3,
     }

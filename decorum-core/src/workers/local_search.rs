@@ -1,62 +1,94 @@
-//! Runs of simulated annealing, each from the incumbent.
-
-use fastrand::Rng;
+//! Local search: it builds a first plan, mends one that an edit has broken, and improves the incumbent.
 
 use super::incumbent::Candidate;
-use super::{Brief, Turn, Worker};
+use super::{Aim, Brief, Turn, Worker};
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::local_search::Annealer;
-use crate::model::Ranking;
 
-/// A run's best solution is offered at most so many times.
-const OFFERS: u64 = 16;
+/// The work between two offers of a better plan, beside that of the last offer times `OFFER_SHARE`.
+const OFFER_INTERVAL: u64 = 100_000;
+const OFFER_SHARE: u64 = 16;
 
-/// The inner `None` says that the problem does not suit the annealer.
-#[derive(Clone, Default)]
-pub(crate) struct LocalSearch(Option<Option<Annealer>>);
+#[derive(Clone)]
+pub(crate) struct LocalSearch {
+    annealer: Annealer,
+    /// The version of the incumbent that the annealer last had. After an edit there is none.
+    known: Option<u64>,
+    edits: usize,
+}
 
-impl Worker for LocalSearch {
-    fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
-        let Brief { problem, ranking, bound, tuning, seed, run: (done, length), .. } = turn.brief;
-        // One scale of costs cannot follow `Ordered`, which has a rank for each preference.
-        if ranking == Ranking::Ordered {
-            return Ok(());
-        }
-        if self.0.is_none() {
-            self.0 = Some(budget.despite_work_limit(|it| Annealer::new(problem, it))?);
-        }
-        let Some(Some(annealer)) = &mut self.0 else { return Ok(()) };
-        let mut random = Rng::with_seed(seed);
-        if done == 0 || !annealer.is_running() {
-            annealer.start_from(turn.incumbent.evaluator.values(), tuning.warmth, &mut random);
-        }
+impl LocalSearch {
+    pub fn new(brief: &Brief) -> Self {
+        Self { annealer: Annealer::new(brief.ranking), known: None, edits: 0 }
+    }
+
+    /// Offers the annealer's best plan, if that is new.
+    fn offer(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
+        let Some(values) = self.annealer.take_best() else { return Ok(()) };
         let mut candidate = Candidate::at(turn.incumbent);
-        let (start, mut offered) = (budget.spent(), budget.spent());
-        while turn.incumbent.costs() != bound {
-            let outcome = budget.check();
-            if (outcome.is_err() || budget.spent() - offered > length / OFFERS)
-                && let Some(best) = annealer.take_best()
-            {
-                best.for_each(|(var, value)| {
-                    candidate.set(&turn.incumbent.occurrences, var, value)
-                });
-                // The last offer of a run is its best, and comes when the budget has run out.
-                budget.unstoppable(|budget| candidate.evaluator.update(problem, budget));
-                turn.offer(&mut candidate, bound, budget)?;
-                offered = budget.spent();
-            }
-            outcome?;
-            annealer.advance(
-                (done + budget.spent() - start) as f64 / length as f64,
-                &mut random,
-                budget,
-            );
+        (0..)
+            .zip(values)
+            .for_each(|(var, &value)| candidate.set(&turn.incumbent.occurrences, var, value));
+        budget.spend(values.len() as u64 / 4);
+        // The last offer of a turn is its best, and comes when the budget has run out.
+        budget.unstoppable(|budget| candidate.evaluator.update(turn.brief.problem, budget));
+        if turn.offer(&mut candidate, turn.brief.bound, budget)? {
+            self.known = Some(turn.incumbent.version());
         }
         Ok(())
     }
+}
+
+impl Worker for LocalSearch {
+    fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
+        let Brief { problem, ranking, bound, aim, seed, .. } = turn.brief;
+        // Removed constraints leave their tables behind, so now and then it starts afresh.
+        if self.annealer.ranking() != ranking || self.edits > 4 * problem.slot_count() + 1000 {
+            *self = Self::new(&turn.brief);
+        }
+        self.annealer.follow(problem, budget)?;
+        self.annealer.seed(seed);
+        let mut next_offer = budget.spent() + OFFER_INTERVAL;
+        loop {
+            let is_behind =
+                self.known != Some(turn.incumbent.version()) && turn.incumbent.is_feasible();
+            if self.known.is_none()
+                || is_behind && (self.annealer.is_at_rest() || !self.annealer.has_plan())
+            {
+                self.offer(turn, budget)?;
+                self.annealer.start_from(turn.incumbent.evaluator.values());
+                if self.known.replace(turn.incumbent.version()).is_none()
+                    && matches!(aim, Aim::AnyPlan)
+                {
+                    self.annealer.construct();
+                }
+            }
+            let (outcome, start) = (budget.check(), budget.spent());
+            let is_done = !matches!(aim, Aim::Optimum) && self.annealer.is_at_rest();
+            if outcome.is_err() || is_done || start >= next_offer {
+                self.offer(turn, budget)?;
+                next_offer =
+                    budget.spent() + OFFER_INTERVAL + OFFER_SHARE * (budget.spent() - start);
+            }
+            if is_done
+                || !self.annealer.can_move()
+                || matches!(aim, Aim::Optimum) && turn.incumbent.costs() == bound
+            {
+                return Ok(());
+            }
+            outcome?;
+            self.annealer.advance(bound.first_difference(turn.incumbent.costs()), budget);
+        }
+    }
+
+    fn edited(&mut self, slot: u32) -> bool {
+        self.annealer.edited(slot);
+        (self.known, self.edits) = (None, self.edits + 1);
+        true
+    }
 
     fn prepare_copy(&mut self) -> bool {
-        matches!(self.0, Some(Some(_)))
+        self.known.is_some()
     }
 }

@@ -75,8 +75,6 @@ pub(crate) struct Brief<'a> {
     pub tuning: Tuning,
     /// It differs from turn to turn, and from copy to copy.
     pub seed: u64,
-    /// A run may take several turns. This is the work that it has had, and that it is to have in all.
-    pub run: (u64, u64),
 }
 
 #[derive(Clone, Copy)]
@@ -95,8 +93,7 @@ pub(crate) struct Tuning {
     /// The conflicts that a step of LNS may have, and the steps of its first walk.
     pub lns_conflicts: u64,
     pub lns_steps: u64,
-    /// The temperature at which a run of annealing starts, in units of a typical cost.
-    pub warmth: f64,
+
     /// Branch and bound does not branch while its gap is so many times that of the cores.
     pub hopeless_gap: i128,
 }

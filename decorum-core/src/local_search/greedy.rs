@@ -1,0 +1,85 @@
+//! A greedy first plan: the tours are laid out, each choice gets the value that adds the least, each
+//! task goes to its earliest start, and then the wishes get a few tries each, the strongest first.
+
+use super::moves::{Kick, Manner, Mend, Move, Mover, Relink};
+use super::network::Mark;
+
+/// The most values of a choice that are tried.
+const VALUES: usize = 128;
+/// The moves that are tried for a wish.
+const TRIES: usize = 4;
+const TRIES_ON_A_TOUR: usize = 48;
+
+/// One step. A plan can be built over several turns.
+#[derive(Clone, Copy)]
+pub enum Errand {
+    Tour(usize),
+    Choice(u32),
+    Time(u32),
+    /// Lists the wishes.
+    Wishes,
+    Wish(u32),
+}
+
+/// The errands for a first plan, the first one last.
+pub fn agenda(mover: &mut Mover) -> Vec<Errand> {
+    mover.lift_times(true);
+    let structure = &mover.structure;
+    let is_open = |var: &&u32| structure.facts[**var as usize].stop.is_none();
+    let choices = structure
+        .subjects
+        .iter()
+        .filter(is_open)
+        .filter_map(|&var| mover.choice_of(var))
+        .map(Errand::Choice);
+    let errands = (0..structure.tours.len()).map(Errand::Tour).chain(choices);
+    errands
+        .chain(structure.times.iter().map(|&time| Errand::Time(time)))
+        .chain([Errand::Wishes])
+        .rev()
+        .collect()
+}
+
+impl Errand {
+    /// Leaves its changes for the caller to commit.
+    pub fn run(self, mover: &mut Mover, agenda: &mut Vec<Errand>) {
+        match self {
+            Self::Tour(tour) => _ = mover.lay_out(tour),
+            Self::Choice(choice) => mover.choose(choice, VALUES),
+            Self::Time(time) => mover.place(time),
+            Self::Wishes => {
+                let (network, mut paid) = (&mover.network, mover.network.paid.clone());
+                paid.sort_by(|&a, &b| {
+                    let (a, b) = (network.gate(a), network.gate(b));
+                    b.tier.cmp(&a.tier).then(a.weight.abs().total_cmp(&b.weight.abs()))
+                });
+                agenda.extend(paid.into_iter().map(Self::Wish));
+            }
+            Self::Wish(gate) => grant(mover, gate),
+        }
+    }
+}
+
+fn grant(mover: &mut Mover, gate: u32) {
+    for number in 0..TRIES_ON_A_TOUR {
+        let Some(lead) =
+            (mover.network.above_least(gate) > 0).then(|| mover.lead_from(gate)).flatten()
+        else {
+            return;
+        };
+        let facts = &mover.structure.facts[lead.var as usize];
+        let (kick, mend) = match number {
+            _ if facts.stop.is_some() => (Kick::Relink(Relink::Send), Mend::Nothing),
+            TRIES.. => return,
+            _ if facts.is_time => (Kick::Retime, Mend::Nothing),
+            _ => (Kick::Change, Mend::Best),
+        };
+        if mover.make(Move { kick, manner: Manner::Picky, mend }, lead, 0.0) {
+            let effect = mover.network.effect(Mark::default());
+            if effect.penalty <= 0.0 && effect.strongest().is_some_and(|cost| cost.1 < 0.0) {
+                return;
+            }
+        }
+        mover.network.undo(Mark::default());
+    }
+}

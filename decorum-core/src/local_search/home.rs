@@ -1,0 +1,85 @@
+//! The best plan that the search has met since it was last given one.
+
+use super::network::{Effect, Network, Tier};
+use crate::model::Paged;
+use crate::work_list::WorkList;
+
+#[derive(Clone, Default)]
+pub struct Home {
+    pub values: Vec<i64>,
+    /// Whether they satisfy the required constraints, and whether `take_news` has yet to say so.
+    pub is_plan: bool,
+    is_news: bool,
+    /// The variables that have moved since, and what that has added to the cost of each tier, in order.
+    strayed: WorkList,
+    drift: Vec<(Tier, f64)>,
+}
+
+impl Home {
+    /// Moves the network to other values, and makes them the home.
+    pub fn adopt(&mut self, network: &mut Network, values: &Paged<i64>) {
+        for (var, &value) in (0..).zip(values.iter()) {
+            if network.values[var as usize] != value
+                && network.terminals[var as usize].definition.is_none()
+            {
+                network.set(var, value);
+            }
+        }
+        network.spread();
+        network.commit();
+        network.signals.work += values.len() as u64 / 2;
+        self.values.clone_from(&network.values);
+        self.strayed.clear();
+        self.settle(network);
+        self.is_news = false;
+    }
+
+    /// Commits a move, and says whether it has led to a better plan.
+    pub fn commit(&mut self, network: &mut Network, effect: &Effect) -> bool {
+        for &(var, _) in &network.signals.trail.variables {
+            self.strayed.insert(var as usize);
+        }
+        network.commit();
+        for &(tier, rise) in effect.costs.iter().filter(|cost| cost.1 != 0.0) {
+            match self.drift.binary_search_by_key(&tier, |it| it.0) {
+                Ok(place) if self.drift[place].1 == -rise => _ = self.drift.remove(place),
+                Ok(place) => self.drift[place].1 += rise,
+                Err(place) => self.drift.insert(place, (tier, rise)),
+            }
+        }
+        let is_better = network.broken.is_empty()
+            && (!self.is_plan || self.drift.first().is_some_and(|it| it.1 < 0.0));
+        if is_better {
+            self.settle(network);
+        }
+        is_better
+    }
+
+    fn settle(&mut self, network: &Network) {
+        while let Some(var) = self.strayed.pop() {
+            self.values[var] = network.values[var];
+        }
+        self.drift.clear();
+        (self.is_plan, self.is_news) = (network.broken.is_empty(), network.broken.is_empty());
+    }
+
+    /// Takes the network back home, unless it is at a plan that is as good.
+    pub fn come_back(&mut self, network: &mut Network) {
+        let is_news = self.is_news;
+        if !(network.broken.is_empty() && self.drift.is_empty()) {
+            for var in self.strayed.iter() {
+                if network.terminals[var].definition.is_none() {
+                    network.set(var as u32, self.values[var]);
+                }
+            }
+            network.spread();
+            network.commit();
+        }
+        self.settle(network);
+        self.is_news = is_news;
+    }
+
+    pub fn take_news(&mut self) -> Option<&[i64]> {
+        std::mem::take(&mut self.is_news).then_some(&self.values)
+    }
+}

@@ -1,0 +1,152 @@
+//! Which moves there are for each kind of variable, and how often each is drawn. A move gets work in
+//! proportion to what it has lately achieved with it, but never none.
+
+use fastrand::Rng;
+
+use super::{Kick, Manner, Mend, Relink};
+use crate::local_search::structure::{Facts, Structure};
+
+/// The part of the work that is shared out evenly.
+const EVEN: f64 = 0.15;
+/// The draws between two revisions of the shares, and what each revision leaves of the record.
+const PERIOD: u32 = 512;
+const FADE: f64 = 0.97;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Move {
+    pub kick: Kick,
+    pub manner: Manner,
+    pub mend: Mend,
+}
+
+#[derive(Clone, Debug)]
+struct Record {
+    of: Move,
+    uses: f64,
+    work: f64,
+    gain: f64,
+    /// The sum of its frequency and those before it.
+    upto: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Family {
+    records: Vec<Record>,
+    draws: u32,
+}
+
+/// The families for choices, successors and times, each without an aim and with one.
+#[derive(Clone, Debug, Default)]
+pub struct Repertoire([Family; 6]);
+
+impl Repertoire {
+    /// Keeps the records, unless the kinds of structure have changed.
+    pub fn suit(&mut self, structure: &Structure) {
+        use {Kick::*, Manner::*, Mend::*};
+        let has_tasks = structure.task_length > 0.0;
+        let mut choices = vec![
+            (Change, Polite, Nothing),
+            (Swap, Polite, Nothing),
+            (Change, Polite, Blind),
+            (Change, Polite, Best),
+            (Change, Polite, Flip),
+        ];
+        let mut times = vec![
+            (Retime, Polite, Nothing),
+            (Shift, Polite, Nothing),
+            (Shift, Alone, Nothing),
+            (Shift, Alone, Blind),
+        ];
+        if has_tasks {
+            choices.extend([
+                (Change, Picky, Nothing),
+                (Swap, Picky, Nothing),
+                (Change, Pushy, Nothing),
+                (Change, Picky, Blind),
+            ]);
+            times.extend([
+                (Retime, Picky, Nothing),
+                (Overtake, Pushy, Nothing),
+                (Shift, Pushy, Nothing),
+            ]);
+        }
+        let relinks = [
+            self::Relink::Bring,
+            self::Relink::Send,
+            self::Relink::Trade,
+            self::Relink::Cross,
+            self::Relink::Drop,
+        ];
+        let successors = relinks
+            .map(|it| (Relink(it), Polite, Nothing))
+            .into_iter()
+            .chain([(Change, Polite, Flip)])
+            .collect();
+        choices.extend(
+            [
+                (Swap, Mirror),
+                (Swap, Best),
+                (SwapBlocks, Nothing),
+                (SwapBlocks, Best),
+                (Fill, Nothing),
+                (Rotate, Nothing),
+                (Reverse, Nothing),
+            ]
+            .map(|it| (it.0, Polite, it.1)),
+        );
+        let mut aimed = choices.clone();
+        aimed.extend([(Relabel, Polite, Nothing), (Scatter, Polite, Nothing)]);
+        let lists: [&Vec<_>; 6] = [&choices, &aimed, &successors, &successors, &times, &times];
+        for (family, list) in
+            self.0.iter_mut().zip(lists).filter(|(family, list)| family.records.len() != list.len())
+        {
+            let record = |&(kick, manner, mend)| Record {
+                of: Move { kick, manner, mend },
+                uses: 1.0,
+                work: 100.0,
+                gain: 0.0,
+                upto: 0.0,
+            };
+            *family = Family { records: list.iter().map(record).collect(), draws: 0 };
+        }
+    }
+
+    /// A move for a variable, and the key under which to `record` it.
+    pub fn draw(
+        &mut self,
+        facts: &Facts,
+        is_aimed: bool,
+        random: &mut Rng,
+    ) -> (Move, (usize, usize)) {
+        let kind = if facts.is_time { 2 } else { usize::from(facts.stop.is_some()) };
+        let number = 2 * kind + usize::from(is_aimed);
+        let Family { records, draws } = &mut self.0[number];
+        if *draws % PERIOD == 0 || *draws < PERIOD && *draws % 32 == 0 {
+            revise(records);
+        }
+        *draws = draws.wrapping_add(1);
+        let point = random.f64() * records[records.len() - 1].upto;
+        let place = records.partition_point(|it| it.upto < point).min(records.len() - 1);
+        (records[place].of, (number, place))
+    }
+
+    pub fn record(&mut self, (family, place): (usize, usize), gain: f64, work: u64) {
+        let record = &mut self.0[family].records[place];
+        (record.uses, record.work, record.gain) =
+            (record.uses + 1.0, record.work + work as f64, record.gain + gain);
+    }
+}
+
+fn revise(records: &mut [Record]) {
+    let total: f64 = records.iter().map(|it| it.gain / it.work).sum::<f64>().max(f64::MIN_POSITIVE);
+    let (even, mut upto) = (EVEN / records.len() as f64, 0.0);
+    for record in records {
+        let share = even + (1.0 - EVEN) * record.gain / record.work / total;
+        upto += share * record.uses / record.work;
+        record.upto = upto;
+        if record.uses > 4.0 {
+            (record.uses, record.work, record.gain) =
+                (FADE * record.uses, FADE * record.work, FADE * record.gain);
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! The weights of the required constraints. One that stays broken grows heavier until a move mends it
+//! (Morris's breakout, 1993; as in Feasibility Jump and ViolationLS), and all fade back toward 1.
+
+use super::network::Network;
+use crate::work_list::WorkList;
+
+/// What a failed attempt to mend a constraint adds to its weight, as a part of it and at least.
+const GROWTH: f64 = 0.002;
+const STEP: f64 = 0.02;
+const HEAVIEST: f64 = 1e9;
+/// The raises of each heavy constraint, in the mean, between two fadings, and what a fading leaves.
+const PERIOD: f64 = 10.0;
+const FADE: f64 = 0.9;
+
+#[derive(Clone, Default)]
+pub struct Weights {
+    heavy: WorkList,
+    raises: usize,
+}
+
+impl Weights {
+    pub fn raise(&mut self, network: &mut Network, gate: u32) {
+        let weight = &mut network.signals.gates[gate as usize].weight;
+        *weight = (*weight * (1.0 + GROWTH) + STEP).min(HEAVIEST);
+        self.heavy.insert(gate as usize);
+        self.raises += 1;
+        if self.raises as f64 > PERIOD * (self.heavy.len() + 20) as f64 {
+            self.fade(network, FADE);
+        }
+    }
+
+    /// Leaves a part of what each constraint has gained.
+    pub fn fade(&mut self, network: &mut Network, left: f64) {
+        let gates: Vec<_> = std::iter::from_fn(|| self.heavy.pop()).collect();
+        network.signals.work += gates.len() as u64;
+        for index in gates {
+            // An edit may have given the gate another duty.
+            let gate = &mut network.signals.gates[index];
+            if gate.is_required() {
+                gate.weight = 1.0 + (gate.weight - 1.0) * left;
+                _ = gate.weight > 1.0 + STEP / 2.0 && self.heavy.insert(index);
+            }
+        }
+        self.raises = 0;
+    }
+}
