@@ -4,18 +4,25 @@
 //! focus or a weaker one, the change counts in units of a typical cost of that tier, so all of these
 //! anneal together. A stronger tier is not given up at any temperature.
 
+use std::cmp::Ordering;
+
 use rustc_hash::FxHashMap;
 
-use super::network::{Effect, Network, Tier};
+use super::network::{Duty, Effect, Gate, Network, Rise, Tier};
 
 /// A unit of a tier that is stronger than the focus counts as so many temperatures.
 const STRONG: f64 = 30.0;
 /// What it counts that the tasks are one task's length later, where the focus does not change.
-const DELAY: f64 = 0.3;
+const DELAY: f64 = 6.0;
+/// What the logarithm of a wish's violation counts beside its being broken. It leads across plateaus:
+/// a bin is the better for being nearly empty.
+const GRADING: f64 = 0.3;
 
 #[derive(Clone, Default)]
 pub struct Energy {
-    pub focus: Tier,
+    focus: Tier,
+    /// What a unit of its cost counts.
+    per_unit: f64,
     /// The temperature, and what a unit of weighted violation counts.
     pub heat: f64,
     pub strictness: f64,
@@ -37,7 +44,7 @@ impl Energy {
         for &index in &network.paid {
             // A step changes a large term by about its square root.
             let gate = network.gate(index);
-            let size = gate.weight.abs() * (network.above_least(index) as f64).sqrt();
+            let size = gate.weight.abs() * (network.units_paid(index) as f64).sqrt();
             let [total, squares, lightest] = sums.entry(gate.tier).or_insert([0.0, 0.0, f64::MAX]);
             (*total, *squares, *lightest) =
                 (*total + size, *squares + size * size, lightest.min(size));
@@ -51,22 +58,60 @@ impl Energy {
         tiers
     }
 
-    /// The lightest cost of the focus, as a part of a typical one.
-    pub fn grain(&self) -> f64 {
-        self.scales.get(&self.focus).map_or(1.0, |scale| scale.lightest / scale.typical)
+    /// The size of a change in typical costs. On a tier that is weaker than the focus it counts for little.
+    pub fn size(&self, change: Option<(Tier, f64)>) -> f64 {
+        change.map_or(0.0, |(tier, rise)| {
+            let size = self.scales.get(&tier).map_or(1.0, |scale| rise.abs() / scale.typical);
+            if tier > self.focus { size.min(1.0) / 100.0 } else { size }
+        })
+    }
+
+    /// The lightest cost of the focus that is paid, and the heaviest of all, in typical ones.
+    pub fn extremes(&self, network: &Network) -> (f64, f64) {
+        let lightest =
+            self.scales.get(&self.focus).map_or(1.0, |scale| scale.lightest * self.per_unit);
+        (lightest, network.heaviest.get(&self.focus).map_or(1.0, |weight| weight * self.per_unit))
     }
 
     /// The part of the energy that comes from the costs.
     pub fn of_costs(&self, effect: &Effect, delay: f64) -> f64 {
-        let Some((tier, rise)) = effect.strongest() else { return DELAY * delay * self.heat };
-        let rise = self.scales.get(&tier).map_or(rise.signum(), |scale| rise / scale.typical);
-        match tier.cmp(&self.focus) {
+        let counts =
+            |rise: &&Rise| rise.exact != 0.0 || rise.graded != 0.0 && rise.tier >= self.focus;
+        let delay = DELAY * delay * self.heat;
+        let Some(rise) = effect.costs.iter().filter(counts).min_by_key(|rise| rise.tier) else {
+            return delay;
+        };
+        let typical = self
+            .scales
+            .get(&rise.tier)
+            .map_or(rise.exact.abs() + rise.graded.abs(), |scale| scale.typical);
+        let (exact, graded) =
+            (rise.exact / typical, (rise.exact + GRADING * rise.graded) / typical);
+        match rise.tier.cmp(&self.focus) {
             // A gain that is bought with a violation would have to be given up again.
-            std::cmp::Ordering::Less if rise < 0.0 && effect.penalty > 0.0 => 0.0,
-            std::cmp::Ordering::Less => STRONG * self.heat * rise.signum() * rise.abs().max(1.0),
-            std::cmp::Ordering::Equal => rise,
-            std::cmp::Ordering::Greater => rise + DELAY * delay * self.heat,
+            Ordering::Less if exact < 0.0 && effect.penalty > 0.0 => 0.0,
+            Ordering::Less => STRONG * self.heat * exact.signum() * exact.abs().max(1.0),
+            Ordering::Equal => graded,
+            Ordering::Greater => graded + delay,
         }
+    }
+
+    /// Roughly the energy of a gate having another value, on whatever tier.
+    #[inline]
+    pub fn of_gate(&self, gate: &Gate, value: i64) -> f64 {
+        let (exact, graded) = gate.rise(gate.value, value);
+        match gate.duty {
+            Duty::Inner | Duty::Defines(_) => 0.0,
+            Duty::Required { .. } => self.strictness * exact,
+            _ if gate.tier == self.focus => (exact + GRADING * graded) * self.per_unit,
+            _ if gate.tier < self.focus && exact != 0.0 => STRONG * self.heat * exact.signum(),
+            _ => self.scales.get(&gate.tier).map_or(0.0, |scale| exact / scale.typical),
+        }
+    }
+
+    pub fn focus_on(&mut self, tier: Tier) {
+        (self.focus, self.per_unit) =
+            (tier, self.scales.get(&tier).map_or(1.0, |scale| 1.0 / scale.typical));
     }
 
     pub fn of(&self, effect: &Effect, delay: f64) -> f64 {

@@ -76,7 +76,7 @@ fn grant(mover: &mut Mover, gate: u32) {
         };
         if mover.make(Move { kick, manner: Manner::Picky, mend }, lead, 0.0) {
             let effect = mover.network.effect(Mark::default());
-            if effect.penalty <= 0.0 && effect.strongest().is_some_and(|cost| cost.1 < 0.0) {
+            if effect.penalty <= 0.0 && effect.strongest().is_some_and(|cost| cost.exact < 0.0) {
                 return;
             }
         }

@@ -1,6 +1,6 @@
 //! The best plan that the search has met since it was last given one.
 
-use super::network::{Effect, Network, Tier};
+use super::network::{Effect, Network, Rise, Tier};
 use crate::model::Paged;
 use crate::work_list::WorkList;
 
@@ -34,25 +34,31 @@ impl Home {
         self.is_news = false;
     }
 
-    /// Commits a move, and says whether it has led to a better plan.
-    pub fn commit(&mut self, network: &mut Network, effect: &Effect) -> bool {
+    /// Commits a move. If that leads to a better plan, it gives the strongest tier that has changed, and by how much.
+    pub fn commit(&mut self, network: &mut Network, effect: &Effect) -> Option<(Tier, f64)> {
         for &(var, _) in &network.signals.trail.variables {
             self.strayed.insert(var as usize);
         }
         network.commit();
-        for &(tier, rise) in effect.costs.iter().filter(|cost| cost.1 != 0.0) {
+        for &Rise { tier, exact: rise, .. } in effect.costs.iter().filter(|cost| cost.exact != 0.0)
+        {
             match self.drift.binary_search_by_key(&tier, |it| it.0) {
                 Ok(place) if self.drift[place].1 == -rise => _ = self.drift.remove(place),
                 Ok(place) => self.drift[place].1 += rise,
                 Err(place) => self.drift.insert(place, (tier, rise)),
             }
         }
-        let is_better = network.broken.is_empty()
-            && (!self.is_plan || self.drift.first().is_some_and(|it| it.1 < 0.0));
-        if is_better {
-            self.settle(network);
+        let change = self.change();
+        if !network.broken.is_empty() || self.is_plan && change.is_none_or(|it| it.1 > 0.0) {
+            return None;
         }
-        is_better
+        self.settle(network);
+        change
+    }
+
+    /// The strongest tier on which the network's cost differs, and by how much.
+    pub fn change(&self) -> Option<(Tier, f64)> {
+        self.drift.first().copied()
     }
 
     fn settle(&mut self, network: &Network) {

@@ -38,7 +38,7 @@ const AT_BROKEN_FIRST: f64 = 0.9;
 const AT_BROKEN: f64 = 0.3;
 const AT_PAID: f64 = 0.25;
 /// The temperature and the strictness while there is no plan.
-const FIRST_HEAT: f64 = 1.0;
+const PLANLESS_HEAT: f64 = 1.0;
 const FIRST_STRICTNESS: f64 = 10.0;
 /// The constraints that may be broken when a run starts, for each variable that it moves.
 const TOLERANCE: f64 = 0.02;
@@ -47,6 +47,10 @@ const TIGHTEN: f64 = 0.02;
 const LOOSEN: f64 = 0.01;
 /// What a move that changes no cost counts for its kind, beside one that changes a typical cost.
 const SIDEWAYS: f64 = 0.02;
+const EARLY_RAISE: f64 = 0.3;
+const CLOSING: f64 = 0.85;
+const KEPT: f64 = 0.5;
+const MENDING: f64 = 0.05;
 
 #[derive(Clone)]
 pub(crate) struct Annealer {
@@ -141,9 +145,10 @@ impl Annealer {
             self.anneal(open.map_or(0, Network::tier));
         } else {
             let energy = &mut self.mover.energy;
-            (energy.focus, energy.heat, energy.strictness) = (0, FIRST_HEAT, FIRST_STRICTNESS);
+            energy.focus_on(0);
+            (energy.heat, energy.strictness) = (PLANLESS_HEAT, FIRST_STRICTNESS);
             while self.mover.network.signals.work < BATCH && !self.home.is_plan {
-                self.try_move(AT_BROKEN_FIRST, true);
+                self.try_move(AT_BROKEN_FIRST, 1.0);
             }
         }
         budget.spend(1 + std::mem::take(&mut self.mover.network.signals.work) / STEPS_PER_UNIT);
@@ -151,7 +156,8 @@ impl Annealer {
 
     fn build(&mut self) {
         let energy = &mut self.mover.energy;
-        (energy.focus, energy.heat, energy.strictness) = (0, 1e-6, 1e3);
+        energy.focus_on(0);
+        (energy.heat, energy.strictness) = (1e-6, 1e3);
         while self.mover.network.signals.work < BATCH
             && let Some(errand) = self.agenda.pop()
         {
@@ -164,8 +170,11 @@ impl Annealer {
 
     fn anneal(&mut self, open: network::Tier) {
         if self.is_at_rest() {
+            self.runs.end(
+                self.mover.energy.size(self.home.change()) + self.mover.network.broken.len() as f64,
+            );
             self.home.come_back(&mut self.mover.network);
-            self.weights.fade(&mut self.mover.network, 0.5);
+            self.weights.fade(&mut self.mover.network, KEPT);
             self.runs.next(&mut self.mover, open);
         }
         let (run, energy) = (&self.runs.present, &mut self.mover.energy);
@@ -174,15 +183,23 @@ impl Annealer {
         } else {
             run.region.len()
         };
-        let tolerated = TOLERANCE * size as f64 * (1.0 - run.progress() / 0.85).max(0.0);
+        let tolerated = TOLERANCE * size as f64 * (1.0 - run.progress() / CLOSING).max(0.0);
         let is_over = self.mover.network.broken.len() as f64 > tolerated;
+        let raise = if !is_over {
+            0.0
+        } else if tolerated > 0.0 {
+            EARLY_RAISE
+        } else {
+            1.0
+        };
         energy.heat = run.temperature();
         energy.strictness = (energy.strictness
             * if is_over { 1.0 + TIGHTEN } else { 1.0 - LOOSEN })
-        .clamp(energy.heat, 100.0);
+        .min(100.0)
+        .max(energy.heat);
         let start = self.mover.network.signals.work;
         while self.mover.network.signals.work - start < BATCH {
-            self.try_move(AT_BROKEN, is_over);
+            self.try_move(AT_BROKEN, raise);
         }
         self.runs.present.done += (self.mover.network.signals.work - start) as f64;
     }
@@ -214,7 +231,7 @@ impl Annealer {
         Some(Lead { var: var?, aim: None })
     }
 
-    fn try_move(&mut self, at_broken: f64, raises: bool) {
+    fn try_move(&mut self, at_broken: f64, raise: f64) {
         let start = self.mover.network.signals.work;
         self.mover.network.signals.work += STEPS_PER_MOVE;
         self.moves += 1;
@@ -235,25 +252,28 @@ impl Annealer {
             && let energy = mover.energy.of(&effect, mover.delay())
             && energy <= limit
         {
-            gain = SIDEWAYS + (-energy / mover.energy.heat).clamp(0.0, 4.0);
+            // Breaking a constraint and mending it again is no achievement.
+            let fall = if effect.penalty == 0.0 {
+                -energy
+            } else if raise > 0.0 {
+                -mover.energy.strictness * effect.penalty * MENDING
+            } else {
+                0.0
+            };
+            gain = if effect.penalty == 0.0 { SIDEWAYS } else { 0.0 }
+                + (fall / mover.energy.heat).clamp(0.0, 4.0);
             let run = &mut self.runs.present;
-            if run.region.len() > 0 {
-                run.region.insert(
-                    mover.network.signals.trail.variables
-                        [mover.network.signals.trail.variables.len() - 1]
-                        .0 as usize,
-                );
-            }
-            run.has_gained |= self.home.commit(&mut mover.network, &effect);
+
+            run.gain += mover.energy.size(self.home.commit(&mut mover.network, &effect));
         } else {
             mover.network.undo(Mark::default());
         }
         if let Some((gate, _)) = lead.aim
-            && raises
+            && raise > 0.0
             && mover.network.gate(gate).is_required()
             && mover.network.gate(gate).value != 0
         {
-            self.weights.raise(&mut mover.network, gate);
+            self.weights.raise(&mut mover.network, gate, raise);
         }
         self.repertoire.record(key, gain, mover.network.signals.work - start);
     }

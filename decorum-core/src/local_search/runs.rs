@@ -13,14 +13,30 @@ const FIRST_LENGTH: f64 = 1000.0;
 const GROWTH: f64 = 2.0;
 /// The work in regions for each unit in whole runs, and for each variable of a region.
 const REGIONAL: f64 = 1.0;
-const REGIONAL_LENGTH: f64 = 20000.0;
-const SMALLEST: f64 = 8.0;
-const LARGEST: f64 = 80.0;
+const REGIONAL_LENGTH: f64 = 5000.0;
+const SMALLEST: f64 = 12.0;
+const LARGEST: f64 = 60.0;
 /// A run starts between these temperatures.
-const COOLEST: f64 = 0.1;
-const HOTTEST: f64 = 1.5;
+const COOLEST: f64 = 0.02;
+const HOTTEST: f64 = 3.0;
+const FIRST_HEAT: f64 = 0.1;
+const FIRST_REGIONAL_HEAT: f64 = 0.3;
+const LOST: f64 = 0.5;
+const GAINED: f64 = 1.3;
+const COOLER: f64 = 1.5;
+const HOTTER: f64 = 2.0;
+const REGION_COOLER: f64 = 1.07;
+const REGION_HOTTER: f64 = 1.1;
+const SPREAD: f64 = 1.5;
+const SHIFT: f64 = 2.0;
+const WEAKER: f64 = 0.25;
+const MELTING: f64 = 0.3;
+const MELTS: f64 = 0.5;
+const FEWEST_REGIONS: f64 = 0.3;
+const MOST_REGIONS: f64 = 6.0;
+const RANGE: f64 = 3.0;
 /// Typical costs freeze at this temperature. The last part of a run goes on down, and settles the lighter ones.
-const FREEZING: f64 = 0.07;
+const FREEZING: f64 = 0.05;
 const LAST_PART: f64 = 0.15;
 
 #[derive(Clone, Default)]
@@ -29,9 +45,11 @@ pub struct Run {
     pub region: WorkList,
     pub length: f64,
     pub done: f64,
-    pub has_gained: bool,
+    /// What it has gained, in typical costs.
+    pub gain: f64,
     heat: f64,
     coldest: f64,
+    is_melting: bool,
 }
 
 impl Run {
@@ -40,7 +58,7 @@ impl Run {
     }
 
     pub fn temperature(&self) -> f64 {
-        let (freezing, progress) = (FREEZING.min(self.heat / 2.0), self.progress());
+        let (freezing, progress) = (FREEZING.min(self.heat / RANGE), self.progress());
         let (from, to, part) = if progress < 1.0 - LAST_PART {
             (self.heat, freezing, progress / (1.0 - LAST_PART))
         } else {
@@ -50,47 +68,110 @@ impl Run {
     }
 }
 
-#[derive(Clone, Default)]
+/// What has been learned of whole runs, or of regional ones.
+#[derive(Clone, Copy)]
+struct Habit {
+    heat: f64,
+    /// The gain and the work since the last whole run began.
+    gain: f64,
+    work: f64,
+}
+
+#[derive(Clone)]
 pub struct Runs {
     pub present: Run,
-    /// The whole runs since the last edit, and the work that is owed to regions.
+    /// For whole runs, and for regional ones.
+    habits: [Habit; 2],
+    /// The whole runs since the last edit, and the work in regions for each unit in those.
     count: i32,
-    owed: f64,
+    regional: f64,
     tiers: Vec<Tier>,
+}
+
+impl Default for Runs {
+    fn default() -> Self {
+        let habit = |heat| Habit { heat, gain: 0.0, work: 0.0 };
+        Self {
+            present: Run::default(),
+            habits: [habit(FIRST_HEAT), habit(FIRST_REGIONAL_HEAT)],
+            count: 0,
+            regional: REGIONAL,
+            tiers: Vec::new(),
+        }
+    }
 }
 
 impl Runs {
     pub fn restart(&mut self) {
-        (self.count, self.owed, self.present.length) = (0, 0.0, 0.0);
+        (self.count, self.present.length) = (0, 0.0);
+        self.habits = self.habits.map(|habit| Habit { gain: 0.0, work: 0.0, ..habit });
+        self.habits[0].heat = self.habits[0].heat.min(FIRST_HEAT);
+    }
+
+    /// Takes note of a run that has ended so many typical costs above its best plan. One that finds
+    /// its way back was too cool to get anywhere, and one that does not was too hot for its length.
+    pub fn end(&mut self, loss: f64) {
+        let run = &self.present;
+        let habit = &mut self.habits[usize::from(run.region.len() > 0)];
+        let factor = match (run.gain > 0.0, loss > LOST, run.region.len() > 0) {
+            _ if run.is_melting => 1.0,
+            (true, _, false) => GAINED,
+            (true, _, true) => 1.0,
+            (false, true, false) => 1.0 / COOLER,
+            (false, false, false) => HOTTER,
+            (false, true, true) => 1.0 / REGION_COOLER,
+            (false, false, true) => REGION_HOTTER,
+        };
+        *habit = Habit {
+            heat: (habit.heat * factor).clamp(COOLEST, HOTTEST),
+            gain: habit.gain + run.gain,
+            work: habit.work + run.length,
+        };
     }
 
     /// Begins the next run, on the tier that is `open` or a weaker one.
     pub fn next(&mut self, mover: &mut Mover, open: Tier) {
-        let (run, size) = (&mut self.present, mover.structure.subjects.len() as f64);
-        self.owed += if run.region.len() == 0 { REGIONAL * run.length } else { -run.length };
-        run.region.clear();
+        let (run, [whole, regions]) = (&mut self.present, &mut self.habits);
         let between =
             |mover: &mut Mover, low: f64, high: f64| low * (high / low).powf(mover.random.f64());
-        if self.owed > 0.0 {
+        run.region.clear();
+        if regions.work < self.regional * whole.work {
             let wanted = between(mover, SMALLEST, LARGEST) as usize;
             grow(&mut run.region, mover, wanted);
             run.length = REGIONAL_LENGTH * run.region.len().max(1) as f64;
-            run.heat = between(mover, COOLEST, HOTTEST);
+            run.heat = between(mover, regions.heat / SPREAD, regions.heat * SPREAD);
         } else {
-            self.tiers = mover.energy.measure(&mut mover.network);
-            run.length = FIRST_LENGTH * size.max(16.0) * GROWTH.powi(self.count);
-            run.heat = if run.has_gained && self.count < 3 {
-                COOLEST
+            let (ours, theirs) = (regions.gain * whole.work, whole.gain * regions.work);
+            let factor = if ours > theirs {
+                SHIFT
+            } else if ours < theirs {
+                1.0 / SHIFT
             } else {
-                between(mover, COOLEST, HOTTEST)
+                1.0
             };
-            self.count += 1;
+            self.regional = (self.regional * factor).clamp(FEWEST_REGIONS, MOST_REGIONS);
+            (whole.gain, whole.work, regions.gain, regions.work) = (0.0, 0.0, 0.0, 0.0);
+
+            run.length = FIRST_LENGTH
+                * mover.structure.subjects.len().max(16) as f64
+                * GROWTH.powi(self.count);
+            (run.heat, self.count) = (whole.heat, self.count + 1);
+        }
+        if run.length > 20.0 * mover.network.paid.len() as f64 {
+            self.tiers = mover.energy.measure(&mut mover.network);
         }
         let mut tiers = self.tiers.iter().filter(|&&tier| tier >= open);
         let first = *tiers.next().unwrap_or(&open);
-        mover.energy.focus = *tiers.take_while(|_| mover.random.bool()).last().unwrap_or(&first);
-        (run.done, run.has_gained, run.coldest) =
-            (0.0, false, (mover.energy.grain() / 10.0).max(1e-3));
+        mover
+            .energy
+            .focus_on(*tiers.take_while(|_| mover.random.f64() < WEAKER).last().unwrap_or(&first));
+        let (lightest, heaviest) = mover.energy.extremes(&mover.network);
+        // Costs that are too heavy to be paid are walls between plans, and some runs have to melt them.
+        run.is_melting = MELTING * heaviest > run.heat.max(1.0) && mover.random.f64() < MELTS;
+        if run.is_melting {
+            run.heat = MELTING * heaviest;
+        }
+        (run.done, run.gain, run.coldest) = (0.0, 0.0, (lightest / 10.0).max(1e-3));
     }
 }
 

@@ -5,12 +5,12 @@ use super::network::Network;
 use crate::work_list::WorkList;
 
 /// What a failed attempt to mend a constraint adds to its weight, as a part of it and at least.
-const GROWTH: f64 = 0.002;
+const RAISE: f64 = 0.002;
 const STEP: f64 = 0.02;
 const HEAVIEST: f64 = 1e9;
 /// The raises of each heavy constraint, in the mean, between two fadings, and what a fading leaves.
-const PERIOD: f64 = 10.0;
-const FADE: f64 = 0.9;
+const RAISES: f64 = 10.0;
+const FADING: f64 = 0.9;
 
 #[derive(Clone, Default)]
 pub struct Weights {
@@ -19,13 +19,13 @@ pub struct Weights {
 }
 
 impl Weights {
-    pub fn raise(&mut self, network: &mut Network, gate: u32) {
+    pub fn raise(&mut self, network: &mut Network, gate: u32, force: f64) {
         let weight = &mut network.signals.gates[gate as usize].weight;
-        *weight = (*weight * (1.0 + GROWTH) + STEP).min(HEAVIEST);
+        *weight = (*weight + force * (*weight * RAISE + STEP)).min(HEAVIEST);
         self.heavy.insert(gate as usize);
         self.raises += 1;
-        if self.raises as f64 > PERIOD * (self.heavy.len() + 20) as f64 {
-            self.fade(network, FADE);
+        if self.raises as f64 > RAISES * (self.heavy.len() + 20) as f64 {
+            self.fade(network, FADING);
         }
     }
 

@@ -10,8 +10,9 @@ const STRETCH: i64 = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kick {
-    /// One choice gets another value.
+    /// One choice gets another value: any, or one that looks cheap.
     Change,
+    Jump,
     /// Two choices that share a constraint exchange their values.
     Swap,
     /// So do the choices that were declared next to them: two nurses exchange a few days.
@@ -40,6 +41,7 @@ impl Mover {
             _ => {}
         }
         let (choice, value) = self.wish(lead)?;
+        let value = if kick == Kick::Jump { self.jump(choice) } else { value };
         (self.exchanged, self.offset) = ((self.get(choice), value), 0);
         let direction = if self.random.bool() { 1 } else { -1 };
         match kick {
@@ -92,31 +94,18 @@ impl Mover {
     /// Moves choices until the cost that the lead aims at falls.
     fn vacate(&mut self, mut lead: Lead, target: Option<i64>) -> Option<()> {
         let gate = lead.aim?.0;
-        let before = self.network.above_least(gate);
+        let before = self.network.units_paid(gate);
         for _ in 0..VACATED {
-            let (choice, value) = self.wish(lead)?;
-            let value = target.or_else(|| self.best_value(choice, value, 6)).unwrap_or(value);
+            let choice = self.choice_of(lead.var)?;
+            let value = target.unwrap_or_else(|| self.jump(choice));
             self.put(choice, value)?;
             self.network.spread();
-            if self.network.above_least(gate) < before {
+            if self.network.units_paid(gate) < before {
                 return Some(());
             }
             lead = self.lead_from(gate)?;
         }
         None
-    }
-
-    /// The value of least energy among one that is given and some others: those of partners, and any.
-    fn best_value(&mut self, choice: u32, given: i64, others: usize) -> Option<i64> {
-        let value = |mover: &mut Self, number: usize| match number {
-            0 => given,
-            _ if number % 2 == 0 => mover.draw(choice),
-            _ => mover.partner(choice).map_or(given, |partner| mover.get(partner)),
-        };
-        self.best_of(1 + others, |mover, number| {
-            let value = value(mover, number);
-            mover.put(choice, value).map(|()| value)
-        })
     }
 
     /// Tries some changes, takes each back, and gives what the one of least energy returned.

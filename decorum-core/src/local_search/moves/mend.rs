@@ -15,6 +15,8 @@ pub enum Mend {
     Blind,
     /// The best of a few.
     Best,
+    /// The culprit takes a value that looks cheap.
+    Jump,
     /// The culprit goes from one of the kick's two values to the other. That makes swaps between
     /// bins, and Kempe chains.
     Flip,
@@ -73,6 +75,10 @@ impl Mover {
         match mend {
             Mend::Flip if self.get(choice) == first => self.put(choice, second),
             Mend::Flip => self.put(choice, first),
+            Mend::Jump => {
+                let value = self.jump(choice);
+                self.put(choice, value)
+            }
             Mend::Mirror => {
                 let other = self.best_of(2, |mover, side| {
                     let other = mover.beside(choice, [offset, -offset][side])?;

@@ -2,6 +2,7 @@
 //! from. Then the times are recomputed, and the constraints that it has broken may be mended.
 
 mod choices;
+mod jump;
 mod kicks;
 mod mend;
 mod repertoire;
@@ -39,6 +40,7 @@ pub struct Mover {
     scheduler: Scheduler,
     /// For each choice among 0/1 variables, the place of the one that was last seen at 1.
     tokens: Vec<u32>,
+    prices: Vec<f64>,
     /// The two values that the kick has exchanged, and the distance between its two choices.
     exchanged: (i64, i64),
     offset: i64,
@@ -53,6 +55,7 @@ impl Mover {
             random: Rng::with_seed(0),
             scheduler: Scheduler::default(),
             tokens: Vec::new(),
+            prices: Vec::new(),
             exchanged: (0, 0),
             offset: 0,
         }

@@ -7,7 +7,8 @@ use super::{Kick, Manner, Mend, Relink};
 use crate::local_search::structure::{Facts, Structure};
 
 /// The part of the work that is shared out evenly.
-const EVEN: f64 = 0.15;
+const EVEN: f64 = 0.1;
+const SHARPNESS: f64 = 2.0;
 /// The draws between two revisions of the shares, and what each revision leaves of the record.
 const PERIOD: u32 = 512;
 const FADE: f64 = 0.97;
@@ -51,12 +52,8 @@ impl Repertoire {
             (Change, Polite, Best),
             (Change, Polite, Flip),
         ];
-        let mut times = vec![
-            (Retime, Polite, Nothing),
-            (Shift, Polite, Nothing),
-            (Shift, Alone, Nothing),
-            (Shift, Alone, Blind),
-        ];
+        let mut times =
+            vec![(Retime, Polite, Nothing), (Shift, Polite, Nothing), (Shift, Alone, Blind)];
         if has_tasks {
             choices.extend([
                 (Change, Picky, Nothing),
@@ -84,6 +81,10 @@ impl Repertoire {
             .collect();
         choices.extend(
             [
+                (Kick::Jump, Nothing),
+                (Kick::Jump, Mend::Jump),
+                (Change, Mend::Jump),
+                (Swap, Mend::Jump),
                 (Swap, Mirror),
                 (Swap, Best),
                 (SwapBlocks, Nothing),
@@ -95,7 +96,11 @@ impl Repertoire {
             .map(|it| (it.0, Polite, it.1)),
         );
         let mut aimed = choices.clone();
-        aimed.extend([(Relabel, Polite, Nothing), (Scatter, Polite, Nothing)]);
+        aimed.extend([
+            (Relabel, Polite, Nothing),
+            (Scatter, Polite, Nothing),
+            (Relabel, Polite, Mend::Jump),
+        ]);
         let lists: [&Vec<_>; 6] = [&choices, &aimed, &successors, &successors, &times, &times];
         for (family, list) in
             self.0.iter_mut().zip(lists).filter(|(family, list)| family.records.len() != list.len())
@@ -138,10 +143,11 @@ impl Repertoire {
 }
 
 fn revise(records: &mut [Record]) {
-    let total: f64 = records.iter().map(|it| it.gain / it.work).sum::<f64>().max(f64::MIN_POSITIVE);
+    let merit = |record: &Record| (record.gain / record.work).powf(SHARPNESS);
+    let total: f64 = records.iter().map(merit).sum::<f64>().max(f64::MIN_POSITIVE);
     let (even, mut upto) = (EVEN / records.len() as f64, 0.0);
     for record in records {
-        let share = even + (1.0 - EVEN) * record.gain / record.work / total;
+        let share = even + (1.0 - EVEN) * merit(record) / total;
         upto += share * record.uses / record.work;
         record.upto = upto;
         if record.uses > 4.0 {

@@ -108,7 +108,7 @@ fn pressure(network: &Network, index: u32, rises: bool, depth: u32) -> Pressure 
     let gate = network.gate(index);
     let own = match gate.duty {
         Duty::Required { .. } if rises => return Pressure::Hard,
-        Duty::Cost if rises == (gate.weight > 0.0) => Pressure::Soft,
+        Duty::Cost | Duty::Wish { .. } if rises == (gate.weight > 0.0) => Pressure::Soft,
         Duty::Defines(_) => Pressure::Soft,
         _ => Pressure::None,
     };

@@ -33,8 +33,8 @@ pub struct Scheduler {
     manner: Manner,
     /// The times to recompute, by their places in the order, each with whether its mode is open.
     pending: BinaryHeap<Reverse<(i64, u32, bool)>>,
-    /// For each variable, the last move in which it was made pending, and in which it was recomputed.
-    stamps: Vec<[u64; 2]>,
+    /// For each variable, the last move in which it was made pending, was recomputed, and got a new task.
+    stamps: Vec<[u64; 3]>,
     stamp: u64,
     /// The times that a first plan has yet to place. They are in nobody's way.
     pub unplaced: Vec<bool>,
@@ -51,7 +51,7 @@ pub struct Scheduler {
 
 impl Scheduler {
     pub fn resize(&mut self, variables: usize) {
-        self.stamps.resize(variables, [0; 2]);
+        self.stamps.resize(variables, [0; 3]);
         self.unplaced.resize(variables, false);
     }
 
@@ -67,6 +67,9 @@ impl Scheduler {
             std::mem::replace(&mut self.stamps[time as usize][0], self.stamp) != self.stamp;
         if is_new && !self.unplaced[time as usize] {
             self.pending.push(Reverse((key, time, is_open)));
+            if is_open {
+                self.stamps[time as usize][2] = self.stamp;
+            }
         }
     }
 }
@@ -154,7 +157,7 @@ impl Mover {
         effect.penalty = 0.0;
         let is_final = effect
             .strongest()
-            .is_some_and(|cost| self.scheduler.timed.is_none_or(|timed| cost.0 < timed));
+            .is_some_and(|cost| self.scheduler.timed.is_none_or(|timed| cost.tier < timed));
         if is_final && self.network.broken.is_empty() && self.energy.of(&effect, 0.0) > limit {
             return false;
         }
@@ -176,7 +179,7 @@ impl Mover {
             self.notice(Some(time));
             self.scheduler.stamps[time as usize][0] = 0;
         }
-        let timed = self.network.effect(mark).costs.iter().map(|cost| cost.0).min();
+        let timed = self.network.effect(mark).costs.iter().map(|cost| cost.tier).min();
         self.scheduler.timed = self.scheduler.timed.into_iter().chain(timed).min();
         true
     }
@@ -251,9 +254,11 @@ impl Mover {
             (terminal.snap(now.saturating_sub(slack.amount).max(floor), true), 0);
         let counts = |owner: Option<u32>| {
             owner.filter(|&var| self.is_time(var)).is_none_or(|var| {
-                let is_ahead = network.values[var as usize] < key
-                    || scheduler.stamps[var as usize][1] == scheduler.stamp;
-                var != time && !scheduler.unplaced[var as usize] && (!is_pushy || is_ahead)
+                let [_, is_placed, is_new] =
+                    scheduler.stamps[var as usize].map(|stamp| stamp == scheduler.stamp);
+                let is_ahead =
+                    is_placed || !is_new && (!is_pushy || network.values[var as usize] < key);
+                var != time && !scheduler.unplaced[var as usize] && is_ahead
             })
         };
         let (tasks, mut agreed) = (&structure.facts[time as usize].tasks, 0);

@@ -7,6 +7,7 @@ use super::operator::divide_outward;
 use super::{Duty, Function, Gate, Input, Network, Operator, Shape, Source};
 
 /// The values of a lens that are tried for one that suits.
+const BY_COST: f64 = 0.5;
 const LOOKS: usize = 6;
 /// The descents that are tried. Most end at a variable, but not all at a value that reaches the aim.
 const TRIES: usize = 3;
@@ -35,7 +36,7 @@ impl Network {
     /// A variable that this move has not changed, and a value for it that may lower a cost or a violation.
     pub fn relieve(&mut self, gate: u32, random: &mut Rng) -> Option<(u32, i64)> {
         let mut size = self.above_least(gate).min(i64::MAX as u64) as i64;
-        if !self.gate(gate).is_required() && size > 1 {
+        if self.gate(gate).duty == Duty::Cost && size > 1 {
             let most = size >> random.u32(..=size.ilog2());
             size = random.i64(1..=most);
         }
@@ -126,7 +127,7 @@ impl Network {
     fn value_for(&self, source: Source, var: u32, shift: i64, random: &mut Rng) -> (i64, bool) {
         let (terminal, now) = (&self.terminals[var as usize], self.values[var as usize]);
         match source {
-            Source::Is(_, value) if now != value.into() && shift >= 0 => {
+            Source::Is(_, value) if now != i64::from(value) && shift >= 0 => {
                 (if terminal.admits(value.into()) { value.into() } else { now }, true)
             }
             Source::Var(_) if shift != 0 => {
@@ -149,8 +150,20 @@ impl Network {
     }
 
     /// A variable that shares a constraint with another, by random steps up the network and down again.
-    pub fn sibling(&mut self, mut var: u32, random: &mut Rng) -> Option<u32> {
+    pub fn sibling(&mut self, var: u32, random: &mut Rng) -> Option<u32> {
+        // Most variables are in far more required constraints than costs, and both should have their turn.
+        let mut gate = self.ascend(var, random)?;
+        for _ in 0..if random.f64() < BY_COST { 8 } else { 0 } {
+            if self.gate(gate).is_required() || self.links[gate as usize].inputs.len() < 2 {
+                gate = self.ascend(var, random)?;
+            }
+        }
+        self.descend(gate, 0, random).map(|found| found.0)
+    }
+
+    fn ascend(&mut self, mut var: u32, random: &mut Rng) -> Option<u32> {
         loop {
+            self.signals.work += 2;
             let terminal = &self.terminals[var as usize];
             let (plain, equal) = (terminal.plain.len(), terminal.equal.len());
             let mut gate = match random.usize(..(plain + equal + terminal.lensed.len()).max(1)) {
@@ -163,10 +176,8 @@ impl Network {
             {
                 gate = wire.gate;
             }
-            match self.gate(gate).duty {
-                Duty::Defines(defined) => var = defined,
-                _ => return self.descend(gate, 0, random).map(|found| found.0),
-            }
+            let Duty::Defines(defined) = self.gate(gate).duty else { return Some(gate) };
+            var = defined;
         }
     }
 }

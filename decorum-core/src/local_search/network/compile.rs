@@ -44,6 +44,9 @@ impl<'a> Compiler<'a> {
         budget: &mut Budget,
     ) -> Result<(), Stopped> {
         let (formula, count) = (&entry.formula, entry.formula.nodes.len());
+        if entry.level == 0 && network.try_define_by_table(formula, budget) {
+            return Ok(());
+        }
         let mut compiler = Self {
             network,
             formula,
@@ -518,19 +521,5 @@ impl<'a> Compiler<'a> {
         self.network.signals.work += images.len() as u64;
         let lens = self.network.add_lens(Lens { first, images: images.into(), range });
         Some(Form::of(Source::Lens(only?, lens)))
-    }
-}
-
-impl Network {
-    /// Makes each term of a cost a gate of its own, so that a move can aim at it.
-    fn add_cost(&mut self, cost: Form, tier: Tier, weight: f64) {
-        for input in self.linear(cost).inputs {
-            let gate = match input.source {
-                Source::Gate(gate) if self.gate(gate).duty == Duty::Inner => gate,
-                source => self.build(Form::of(source)),
-            };
-            self.signals.gates[gate as usize].tier = tier;
-            self.appoint(gate, Duty::Cost, weight * input.coefficient as f64);
-        }
     }
 }

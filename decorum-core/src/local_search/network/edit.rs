@@ -11,11 +11,13 @@ use super::{
     Wire,
 };
 use crate::budget::{Budget, Stopped};
-use crate::model::{Formula, IntSet, Op, Operand, Problem, Rank, Ranking};
+use crate::model::{Comparison, Formula, Global, Op, Operand, Problem, Rank, Ranking, Scratch};
 use crate::work_list::WorkList;
 
 /// An equation defines no variable if it takes more steps than this to see that no cycle comes of it.
 const CYCLE_SEARCH: usize = 1000;
+/// The most values of two variables whose pairs are all tried, to see whether one defines the other.
+const TABULATED: u128 = 64;
 
 #[derive(Clone, Default)]
 pub struct Edits {
@@ -29,7 +31,8 @@ pub struct Edits {
     unused: Vec<u32>,
     /// The variables whose options are out of date.
     unlisted: WorkList,
-    lists: FxHashMap<IntSet, Arc<[i64]>>,
+    /// The options and the ranks of the variables with a range and options, which they share.
+    lists: FxHashMap<((i64, i64), Vec<i64>), (Arc<[i64]>, Arc<[u16]>)>,
     lenses: FxHashMap<Arc<Lens>, u32>,
     /// The variables in the equation of each defined one, and those that have ever been in one.
     arguments: FxHashMap<u32, Vec<u32>>,
@@ -102,15 +105,10 @@ impl Network {
     /// Brings a variable's options up to date, and gives the work that this took.
     fn list_options(&mut self, var: usize) -> u64 {
         let terminal = &self.terminals[var];
-        if terminal.domain.size() > LISTED.into() {
+        if terminal.domain.size() > u128::from(LISTED) {
             return 1;
         }
-        let all = self
-            .edits
-            .lists
-            .entry(terminal.domain.clone())
-            .or_insert_with(|| terminal.domain.values().collect())
-            .clone();
+
         let is_limit =
             |wire: &Wire| self.gate(wire.gate).is_required() && !self.gate(wire.gate).has_operator;
         let is_unary = |wire: &&Wire| {
@@ -127,7 +125,7 @@ impl Network {
                 && gate.shape == Shape::Excess
                 && links.least_total.saturating_add(wire.coefficient) > gate.high
         };
-        let mut options = all.to_vec();
+        let mut options: Vec<_> = terminal.domain.values().collect();
         options.retain(|&value| !terminal.testing(value).any(is_too_much));
         let mut work = options.len() + terminal.wires().count();
         for wire in terminal.wires().filter(is_unary) {
@@ -138,8 +136,20 @@ impl Network {
             });
             work += options.len();
         }
-        self.terminals[var].options =
-            if options.is_empty() || options.len() == all.len() { all } else { options.into() };
+        if options.is_empty() {
+            options.extend(terminal.domain.values());
+        }
+        let terminal = &mut self.terminals[var];
+        let lists = self.edits.lists.entry((terminal.range, options)).or_insert_with_key(
+            |&((low, high), ref options)| {
+                let range = (low..=high).take_while(|_| high.abs_diff(low) < LISTED);
+                (
+                    options[..].into(),
+                    range.map(|value| options.partition_point(|&it| it < value) as u16).collect(),
+                )
+            },
+        );
+        (terminal.options, terminal.ranks) = lists.clone();
         1 + work as u64 / 4
     }
 
@@ -298,6 +308,48 @@ impl Network {
         }
     }
 
+    /// Makes each term of a cost a gate of its own, so that a move can aim at it.
+    pub(super) fn add_cost(&mut self, cost: Form, tier: Tier, weight: f64) {
+        let mut terms = self.linear(cost).inputs;
+        terms.sort_by_key(|term| term.source);
+        for same in terms.chunk_by(|a, b| a.source == b.source) {
+            let weight = weight * same.iter().map(|term| term.coefficient as f64).sum::<f64>();
+            let gate = match same[0].source {
+                _ if weight == 0.0 => continue,
+                Source::Gate(gate) => gate,
+                source => self.build(Form::of(source)),
+            };
+            self.signals.gates[gate as usize].tier = tier;
+            let heaviest = self.heaviest.entry(tier).or_default();
+            *heaviest = heaviest.max(weight.abs());
+            if self.grade(gate, weight > 0.0) {
+                self.appoint(
+                    gate,
+                    Duty::Wish { unit: self.unit(gate, 3).max(1.0) as f32 },
+                    weight.abs(),
+                );
+            } else {
+                self.appoint(gate, Duty::Cost, weight);
+            }
+        }
+    }
+
+    /// Turns a condition on many terms, which nothing else reads, into its distance from not having a truth.
+    fn grade(&mut self, index: u32, truth: bool) -> bool {
+        let (gate, links) =
+            (&mut self.signals.gates[index as usize], &mut self.links[index as usize]);
+        (gate.low, gate.high) = match (gate.shape, truth) {
+            _ if links.inputs.len() < 3 || !links.outputs.is_empty() => return false,
+            (Shape::Inside, false) | (Shape::Outside, true) => (gate.low, gate.high),
+            (Shape::Inside, true) if gate.high == i64::MAX => (i64::MIN, gate.low - 1),
+            (Shape::Inside, true) if gate.low == i64::MIN => (gate.high + 1, i64::MAX),
+            _ => return false,
+        };
+        (gate.shape, links.range) = (Shape::Excess, (0, i64::MAX));
+        gate.value = gate.value_for(gate.total);
+        true
+    }
+
     /// Roughly what a gate's value changes by when one variable takes an ordinary step.
     fn unit(&self, gate: u32, depth: u32) -> f64 {
         let inputs = &self.links[gate as usize].inputs;
@@ -378,16 +430,7 @@ impl Network {
         };
         let value =
             Form::constant(rest.interval.0.wrapping_mul(coefficient)).plus(-coefficient, &rest);
-        let gate = self.build(value.clone());
-        self.signals.gates[gate as usize].duty = Duty::Defines(var);
-        self.terminals[var as usize].definition = Some(gate);
-        let arguments: Vec<u32> = formula.variables().into_iter().filter(|&it| it != var).collect();
-        arguments.iter().for_each(|&it| _ = self.edits.is_argument.insert(it as usize));
-        self.edits.arguments.insert(var, arguments);
-        self.edits.is_restructured = true;
-        self.define(var, self.gate(gate).value);
-        self.spread();
-        self.commit();
+        self.add_definition(var, value.clone(), formula);
         match self.terminals[var as usize].domain.clone() {
             domain if let &[(low, high)] = domain.ranges() => {
                 value.shaped(Shape::Excess, low, high)
@@ -397,6 +440,76 @@ impl Network {
                     .shaped(Shape::Excess, 1, i64::MAX)
             }
         }
+    }
+
+    /// If a required formula on two variables leaves one of them at most one value for each value of the
+    /// other, as the distance between the two links of a duplex does, the one is computed from now on.
+    pub(super) fn try_define_by_table(&mut self, formula: &Formula, budget: &mut Budget) -> bool {
+        let is_tight = |op: &Op<Operand>| {
+            matches!(op, Op::Compare(Comparison::Equal, _) | Op::Global(Global::Table(_), _))
+        };
+        if formula.nodes.len() > 8 || !formula.nodes.last().is_some_and(|root| is_tight(&root.op)) {
+            return false;
+        }
+        let [first, second] = formula.variables()[..] else { return false };
+        let is_small = |var: u32| {
+            let terminal = &self.terminals[var as usize];
+            (3..=TABULATED).contains(&terminal.domain.size())
+                && terminal.range.1.abs_diff(terminal.range.0) < LISTED
+        };
+        if !is_small(first) || !is_small(second) {
+            return false;
+        }
+        let mut scratch = Scratch::default();
+        'pairs: for (free, var) in [(first, second), (second, first)] {
+            let (from, to) = (
+                self.terminals[free as usize].domain.clone(),
+                self.terminals[var as usize].domain.clone(),
+            );
+            if self.terminals[var as usize].definition.is_some() || self.may_depend_on(formula, var)
+            {
+                continue;
+            }
+            let ((low, high), range) =
+                (self.terminals[free as usize].range, self.terminals[var as usize].range);
+            let (mut images, mut lacks) =
+                (vec![range.0; (high - low) as usize + 1], vec![0; (high - low) as usize + 1]);
+            for value in from.values() {
+                budget.spend(to.size() as u64 / 2);
+                let mut mates = to.values().filter(|&mate| {
+                    formula.evaluate(|it| if it == free { value } else { mate }, &mut scratch) == 1
+                });
+                match (mates.next(), mates.next()) {
+                    (None, _) => lacks[(value - low) as usize] = 1,
+                    (Some(mate), None) => images[(value - low) as usize] = mate,
+                    (Some(_), Some(_)) => continue 'pairs,
+                }
+            }
+            let is_total = !lacks.contains(&1);
+            let [value, lack] = [(images, range), (lacks, (0, 1))].map(|(images, range)| {
+                Form::of(Source::Lens(
+                    free,
+                    self.add_lens(Lens { first: low, images: images.into(), range }),
+                ))
+            });
+            self.add_definition(var, value, formula);
+            self.add_required(if is_total { Form::default() } else { lack });
+            return true;
+        }
+        false
+    }
+
+    fn add_definition(&mut self, var: u32, value: Form, formula: &Formula) {
+        let gate = self.build(value);
+        self.signals.gates[gate as usize].duty = Duty::Defines(var);
+        self.terminals[var as usize].definition = Some(gate);
+        let arguments: Vec<u32> = formula.variables().into_iter().filter(|&it| it != var).collect();
+        arguments.iter().for_each(|&it| _ = self.edits.is_argument.insert(it as usize));
+        self.edits.arguments.insert(var, arguments);
+        self.edits.is_restructured = true;
+        self.define(var, self.gate(gate).value);
+        self.spread();
+        self.commit();
     }
 
     /// The input of an equation that is to be computed: a variable that stands alone on one side, or
@@ -452,8 +565,9 @@ impl Network {
             Source::Var(var) => self.terminals[var as usize].plain.push(wire),
             Source::Lens(var, lens) => self.terminals[var as usize].lensed.push((lens, wire)),
             Source::Is(var, value) => {
-                let equal = &mut self.terminals[var as usize].equal;
+                let Terminal { equal, stride, range, .. } = &mut self.terminals[var as usize];
                 equal.insert(equal.partition_point(|it| it.0 <= value), (value, wire));
+                *stride = equal.len() / (range.1.abs_diff(range.0) as usize).saturating_add(1);
             }
         }
     }
@@ -477,7 +591,7 @@ impl Network {
                 self.terminals[var as usize].definition = None;
                 self.edits.arguments.remove(&var);
             }
-            Duty::Inner | Duty::Cost => {}
+            Duty::Inner | Duty::Cost | Duty::Wish { .. } => {}
         }
         let gate = std::mem::take(&mut self.signals.gates[index as usize]);
         self.edits.is_restructured |= gate.is_temporal || matches!(gate.duty, Duty::Defines(_));

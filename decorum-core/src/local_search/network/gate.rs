@@ -2,6 +2,9 @@
 
 use smallvec::SmallVec;
 
+/// Being broken at all counts as so many units of violation, so that the last bit gets mended too.
+const BREACH: f64 = 0.25;
+
 /// Something that has a value, and that a gate can read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
@@ -75,6 +78,8 @@ pub enum Duty {
     Required { unit: f32 },
     /// It is a cost.
     Cost,
+    /// It is the violation of a wish, whose cost is the same however great that is.
+    Wish { unit: f32 },
     /// It is the value of a variable that an equation defines.
     Defines(u32),
 }
@@ -108,13 +113,24 @@ pub struct Gate {
 impl Gate {
     #[inline]
     pub fn value_for(&self, total: i64) -> i64 {
-        let nearest = total.min(self.high).max(self.low);
-        match self.shape {
-            Shape::Sum => total,
-            Shape::Inside => (nearest == total).into(),
-            Shape::Outside => (nearest != total).into(),
-            Shape::Excess => total.abs_diff(nearest) as i64,
-        }
+        let excess = total.abs_diff(total.min(self.high).max(self.low)) as i64;
+        // A table in place of a `match` spares a branch that cannot be predicted.
+        [total, (excess == 0).into(), (excess != 0).into(), excess][self.shape as usize]
+    }
+
+    /// What a change of its value weighs, and what the logarithm of a wish's violation adds to that.
+    #[inline]
+    pub fn rise(&self, old: i64, new: i64) -> (f64, f64) {
+        let (step, breach) =
+            (new as f64 - old as f64, || f64::from(i8::from(new > 0) - i8::from(old > 0)));
+        let (exact, graded) = match self.duty {
+            Duty::Required { unit } => (step / f64::from(unit) + BREACH * breach(), 0.0),
+            Duty::Wish { unit } => {
+                (breach(), ((unit + new.max(0) as f32) / (unit + old.max(0) as f32)).ln().into())
+            }
+            _ => (step, 0.0),
+        };
+        (self.weight * exact, self.weight * graded)
     }
 
     pub fn is_required(&self) -> bool {

@@ -18,6 +18,7 @@ mod timeline;
 use std::sync::Arc;
 
 use fastrand::Rng;
+use rustc_hash::FxHashMap;
 use slab::Slab;
 use smallvec::SmallVec;
 
@@ -28,9 +29,6 @@ pub use timeline::Timeline;
 
 use crate::model::IntSet;
 
-/// Being broken at all counts as so many units of violation, so that the last bit gets mended too.
-const BREACH: f64 = 0.25;
-
 /// One of the user's variables, and the gates that read it.
 #[derive(Clone, Default)]
 pub struct Terminal {
@@ -38,9 +36,13 @@ pub struct Terminal {
     pub range: (i64, i64),
     /// The values that no required constraint rules out on its own. A large domain has no list.
     pub options: Arc<[i64]>,
+    /// For each value of the range, how many options lie below it, unless the range is large.
+    ranks: Arc<[u16]>,
     pub plain: Vec<Wire>,
     /// In the order of the values that they test for.
     pub equal: Vec<(i32, Wire)>,
+    /// How many of these there are for each value, in the mean.
+    stride: usize,
     pub lensed: Vec<(u32, Wire)>,
     /// The `element`s that have it as an item. Each is wired to it only while it is selected.
     pub readers: u32,
@@ -50,11 +52,22 @@ pub struct Terminal {
 }
 
 impl Terminal {
+    /// How many options lie below a value.
+    #[inline]
+    pub fn rank(&self, value: i64) -> usize {
+        let place = value.saturating_sub(self.range.0).max(0) as usize;
+        match self.ranks.get(place) {
+            Some(&rank) => rank.into(),
+            None if self.ranks.is_empty() => self.options.partition_point(|&it| it < value),
+            None => self.options.len(),
+        }
+    }
+
     pub fn admits(&self, value: i64) -> bool {
         if self.options.is_empty() {
             self.domain.contains(value)
         } else {
-            self.options.binary_search(&value).is_ok()
+            self.options.get(self.rank(value)) == Some(&value)
         }
     }
 
@@ -63,7 +76,7 @@ impl Terminal {
         let (above, below) = if self.options.is_empty() {
             (self.domain.at_or_above(value), self.domain.at_or_below(value))
         } else {
-            let place = self.options.partition_point(|&it| it < value);
+            let place = self.rank(value);
             let above = self.options.get(place).copied();
             (above, above.filter(|&it| it == value).or(self.options[..place].last().copied()))
         };
@@ -96,7 +109,14 @@ impl Terminal {
     }
 
     pub fn testing(&self, value: i64) -> impl Iterator<Item = &Wire> {
-        let first = self.equal.partition_point(|it| i64::from(it.0) < value);
+        // Mostly each value has as many wires, and then the first guess is right.
+        let is_below = |it: &(i32, Wire)| i64::from(it.0) < value;
+        let guess = (value.wrapping_sub(self.range.0) as usize)
+            .wrapping_mul(self.stride)
+            .min(self.equal.len());
+        let (before, after) = self.equal.split_at(guess);
+        let is_right = before.last().is_none_or(is_below) && !after.first().is_some_and(is_below);
+        let first = if is_right { guess } else { self.equal.partition_point(is_below) };
         self.equal[first..].iter().take_while(move |it| i64::from(it.0) == value).map(|it| &it.1)
     }
 }
@@ -122,13 +142,23 @@ pub struct Mark([usize; 4]);
 pub struct Effect {
     /// The rise in weighted violation.
     pub penalty: f64,
-    /// The rise in cost on each tier, in no order.
-    pub costs: SmallVec<[(Tier, f64); 4]>,
+    /// In no order.
+    pub costs: SmallVec<[Rise; 4]>,
+}
+
+/// What a tier's cost has risen by.
+#[derive(Clone, Copy, Debug)]
+pub struct Rise {
+    pub tier: Tier,
+    pub exact: f64,
+    /// What is added to that if a wish counts by the logarithm of its violation.
+    pub graded: f64,
 }
 
 impl Effect {
-    pub fn strongest(&self) -> Option<(Tier, f64)> {
-        self.costs.iter().copied().filter(|cost| cost.1 != 0.0).min_by_key(|cost| cost.0)
+    /// Of those whose cost has changed.
+    pub fn strongest(&self) -> Option<&Rise> {
+        self.costs.iter().filter(|rise| rise.exact != 0.0).min_by_key(|rise| rise.tier)
     }
 }
 
@@ -162,11 +192,12 @@ impl Signals {
         self.trail.gates.push((wire.gate, gate.total, gate.value));
         gate.total = gate.total.wrapping_add(shift);
         let value = gate.value_for(gate.total);
-        if value == gate.value {
-        } else if gate.is_final {
-            self.trail.outcomes.push((wire.gate, gate.value, value));
-            gate.value = value;
-        } else {
+        if gate.is_final {
+            // Writing it in any case, and then dropping it, is quicker than a branch.
+            let kept = self.trail.outcomes.len() + usize::from(value != gate.value);
+            self.trail.outcomes.push((wire.gate, std::mem::replace(&mut gate.value, value), value));
+            self.trail.outcomes.truncate(kept);
+        } else if value != gate.value {
             self.queue.push(wire.gate);
         }
     }
@@ -182,6 +213,8 @@ pub struct Network {
     /// The required constraints that were broken before this move, and the costs that were above their least.
     pub broken: Vec<u32>,
     pub paid: Vec<u32>,
+    /// The greatest weight that a cost of each tier has had.
+    pub heaviest: FxHashMap<Tier, f64>,
     /// The number of the present move, less 1.
     moves: u64,
     edits: Edits,
@@ -216,9 +249,9 @@ impl Network {
 
     /// What a source of one variable gives where that has a value.
     #[inline]
-    fn image(&self, source: Source, value: i64) -> i64 {
+    pub fn image(&self, source: Source, value: i64) -> i64 {
         match source {
-            Source::Is(_, tested) => (value == tested.into()).into(),
+            Source::Is(_, tested) => (value == i64::from(tested)).into(),
             Source::Lens(_, lens) => self.lenses[lens as usize].of(value),
             Source::Gate(_) | Source::Var(_) => value,
         }
@@ -295,7 +328,7 @@ impl Network {
             }
             match duty {
                 Duty::Inner => {}
-                Duty::Cost | Duty::Required { .. } => {
+                Duty::Cost | Duty::Wish { .. } | Duty::Required { .. } => {
                     self.signals.trail.outcomes.push((index, old, value))
                 }
                 Duty::Defines(var) => self.define(var, value),
@@ -361,16 +394,22 @@ impl Network {
     pub fn effect(&self, since: Mark) -> Effect {
         let mut effect = Effect::default();
         for &(gate, old, new) in &self.signals.trail.outcomes[since.0[3]..] {
-            let (gate, step) = (self.gate(gate), new as f64 - old as f64);
-            if let Duty::Required { unit } = gate.duty {
-                let breach = f64::from(i8::from(new > 0) - i8::from(old > 0));
-                effect.penalty += gate.weight * (step / f64::from(unit) + BREACH * breach);
-            } else if let Some(cost) = effect.costs.iter_mut().find(|cost| cost.0 == gate.tier) {
-                cost.1 += gate.weight * step;
-            } else {
-                effect.costs.push((gate.tier, gate.weight * step));
+            let gate = self.gate(gate);
+            let (exact, graded) = gate.rise(old, new);
+            if gate.is_required() {
+                effect.penalty += exact;
+                continue;
+            }
+            let rise = Rise { tier: gate.tier, exact, graded };
+            match effect.costs.iter_mut().find(|it| it.tier == gate.tier) {
+                Some(sum) => {
+                    (sum.exact, sum.graded) = (sum.exact + rise.exact, sum.graded + rise.graded)
+                }
+                None => effect.costs.push(rise),
             }
         }
+        // A constraint that was broken and mended again leaves a rounding error.
+        effect.penalty = if effect.penalty.abs() < 1e-7 { 0.0 } else { effect.penalty };
         effect
     }
 
@@ -397,6 +436,12 @@ impl Network {
         } else {
             high
         })
+    }
+
+    /// How many times its weight a cost is above its least.
+    pub fn units_paid(&self, gate: u32) -> u64 {
+        let above = self.above_least(gate);
+        if self.gate(gate).duty == Duty::Cost { above } else { above.min(1) }
     }
 
     /// Puts a gate on `broken` or `paid`, or takes it off.
