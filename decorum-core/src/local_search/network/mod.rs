@@ -12,7 +12,7 @@ mod gate;
 mod occupancy;
 mod operator;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod timeline;
 
 use std::sync::Arc;

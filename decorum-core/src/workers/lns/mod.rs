@@ -5,6 +5,7 @@
 //! left by branch and bound. Some steps insist on lowering that very cost: whatever propagation then
 //! shows to be in the way is freed too, and the total may rise a little, as in simulated annealing.
 
+mod agenda;
 mod graph;
 mod neighbourhood;
 mod tactics;
@@ -13,15 +14,16 @@ use fastrand::Rng;
 
 use super::incumbent::Incumbent;
 use super::workbench::Workbench;
-use super::{Brief, Tuning, Turn, Worker};
+use super::{Brief, Turn, Worker};
 use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
 use crate::deductions::Atom;
-use crate::lowering::{Goal, Objective, PenaltyList, substitute};
+use crate::lowering::{Goal, Objective, Parts, PenaltyList, substitute};
 use crate::model::Costs;
 use crate::search::{Descent, FirstValues, at_reference, hold, insist, try_decide};
+use agenda::Agenda;
 use graph::ConstraintGraph;
-use neighbourhood::Neighbourhood;
+use neighbourhood::{Neighbourhood, Pattern};
 use tactics::{Tactics, draw_cost};
 
 /// A step may have one more conflict for each so much work that its set-up took.
@@ -44,7 +46,8 @@ pub(crate) struct Lns {
     /// How many mean weights a step may add to the cost when the walk begins.
     heat: f64,
     atoms: Vec<Atom>,
-}
+/// The precedences that the last step has put in the store.
+order: Option<Parts>, }
 
 impl Lns {
     pub fn new(brief: &Brief, incumbent: &Incumbent) -> Self {
@@ -60,7 +63,7 @@ impl Lns {
             steps: 0,
             length: 0,
             heat: 0.0,
-            atoms: Vec::new(),
+            atoms: Vec::new(), order: None,
         }
     }
 
@@ -77,7 +80,8 @@ impl Lns {
         self.objective = Objective::up_to(mirror, brief.problem, None);
         cdcl.keep_low(&mirror.lowering.store, self.objective.amounts());
         self.neighbourhood.graph = ConstraintGraph::new(brief.problem);
-        self.tactics = Tactics::new(self.neighbourhood.patterns());
+        self.neighbourhood.agenda = Agenda::new(brief.problem);
+self.tactics = Tactics::new(self.neighbourhood.patterns());
         self.current = true;
         Ok(())
     }
@@ -96,9 +100,14 @@ impl Lns {
                 if !self.set_out(turn, first, random, budget)? {
                     break;
                 }
-            } else if !self.step(&turn.brief.tuning, random, budget)?.moved {
-                continue;
-            }
+            } else {
+    let descent = self.step(&turn.brief, random, budget);
+    if let Some(order) = self.order.take() {
+        self.workbench.store().close_search();
+        self.workbench.mirror.lowering.release([order]);
+    }
+    if !descent?.moved { continue; }
+}
             let store = &self.workbench.mirror.lowering.store;
             let order = |goal: &Goal| goal.cost(store).cmp(&turn.incumbent.costs().get(goal.rank));
             let better = self.objective.goals.iter().map(order).find(|order| order.is_ne());
@@ -146,9 +155,7 @@ impl Lns {
         Ok(descent.moved)
     }
 
-    fn step(
-        &mut self,
-        tuning: &Tuning,
+    fn step( &mut self, Brief { problem, tuning, .. }: &Brief,
         random: &mut Rng,
         budget: &mut Budget,
     ) -> Result<Descent, Stopped> {
@@ -165,9 +172,15 @@ impl Lns {
         };
         let drawn = self.tactics.draw(random);
         let tactic = &mut self.tactics.0[drawn];
-        neighbourhood.choose(lowering, tactic.pattern, term.slot, tactic.size as usize, random);
-        neighbourhood.holds(lowering, atoms);
-        budget.spend(neighbourhood.take_work());
+        if tactic.keeps_order || tactic.pattern == Pattern::Window { budget.spend(neighbourhood.agenda.read(problem, lowering)); }
+neighbourhood.choose(lowering, tactic.pattern, term.slot, tactic.size as usize, random);
+        neighbourhood.holds(lowering, tactic.keeps_order, atoms);
+let order = tactic.keeps_order.then(|| neighbourhood.agenda.order(problem, |var| neighbourhood.is_freed(var)));
+if let Some((guard, parts)) = order.flatten().map(|order| lowering.guard(problem, &order)) {
+    atoms.push(guard);
+    self.order = Some(parts);
+}
+budget.spend(neighbourhood.take_work() + lowering.take_effort());
 
         let store = &mut lowering.store;
         let cost = goal.cost(store);

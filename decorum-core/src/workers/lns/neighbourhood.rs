@@ -6,6 +6,7 @@
 
 use fastrand::Rng;
 
+use super::agenda::Agenda;
 use super::graph::ConstraintGraph;
 use crate::deductions::Atom;
 use crate::lowering::Lowering;
@@ -20,11 +21,14 @@ pub(super) enum Pattern {
     /// Those of some constraints of one family, which lie anywhere or follow each other.
     Scattered(usize),
     Run(usize),
-}
+/// The tasks that start one after another: on any resource, or on one.
+Window,
+Resource, }
 
 #[derive(Clone, Default)]
 pub(super) struct Neighbourhood {
     pub graph: ConstraintGraph,
+pub agenda: Agenda,
     /// The freed anchors, as a set and as a list.
     freed: WorkList,
     list: Vec<u32>,
@@ -41,12 +45,12 @@ fn is_anchor(lowering: &Lowering, var: u32) -> bool {
 }
 
 impl Neighbourhood {
-    pub fn patterns(&self) -> impl Iterator<Item = Pattern> {
-        let families = 0..self.graph.families.len();
-        families
-            .flat_map(|family| [Pattern::Scattered(family), Pattern::Run(family)])
-            .chain([Pattern::Cluster])
-    }
+    /// Each with whether it keeps the order of the other tasks, in place of their times.
+pub fn patterns(&self) -> impl Iterator<Item = (Pattern, bool)> {
+    let families = (0..self.graph.families.len()).flat_map(|family| [Pattern::Scattered(family), Pattern::Run(family)]);
+    let of_tasks = [(Pattern::Window, false), (Pattern::Window, true), (Pattern::Resource, true), (Pattern::Cluster, true)];
+    families.chain([Pattern::Cluster]).map(|it| (it, false)).chain(of_tasks.into_iter().filter(|_| !self.agenda.is_empty()))
+}
 
     /// The work of the last choice, and of listing the other anchors.
     pub fn take_work(&mut self) -> u64 {
@@ -70,6 +74,16 @@ impl Neighbourhood {
         self.list.clear();
         match pattern {
             Pattern::Cluster => self.cluster(lowering, slot, size, random),
+Pattern::Window | Pattern::Resource => {
+    let Some(resource) = random.choice(&self.agenda.bookings).map(|it| it.resource) else { return };
+    let bookings = self.agenda.bookings.iter().filter(|it| pattern == Pattern::Window || it.resource == resource);
+    let starts: Vec<u32> = bookings.filter_map(|booking| booking.var).collect();
+    // A wish that is given up may be for tasks that are absent, and so in no window.
+    self.free_scope(lowering, slot, 1, random);
+    for &start in starts.iter().skip(random.usize(..=starts.len()).saturating_sub(size / 2)) {
+        if self.len() < size { self.free(lowering, start); }
+    }
+}
             Pattern::Scattered(family) | Pattern::Run(family) => {
                 let count = self.graph.families[family].len();
                 let mut at =
@@ -152,7 +166,8 @@ impl Neighbourhood {
             return;
         }
         self.list.push(var);
-        for &slot in &self.graph.equations[var as usize] {
+for &size in &self.agenda.sizes[var as usize] { self.freed.insert(size as usize); }
+for &slot in &self.graph.equations[var as usize] {
             let scope = &self.graph.scopes[slot as usize];
             self.work += scope.len() as u64 / 4;
             let mut partners =
@@ -165,9 +180,11 @@ impl Neighbourhood {
         }
     }
 
-    /// The atoms that hold the other anchors at their values.
-    pub fn holds(&self, lowering: &Lowering, atoms: &mut Vec<Atom>) {
-        let is_held = |&var: &u32| is_anchor(lowering, var) && !self.freed.contains(var as usize);
+    pub fn is_freed(&self, var: u32) -> bool { self.freed.contains(var as usize) }
+
+/// The atoms that hold the other anchors at their values, but no times if these `may_move`.
+pub fn holds(&self, lowering: &Lowering, may_move: bool, atoms: &mut Vec<Atom>) {
+let is_held = |&var: &u32| is_anchor(lowering, var) && !self.is_freed(var) && !(may_move && self.agenda.is_time[var as usize]);
         at_reference(lowering, (0..self.graph.slots.len() as u32).filter(is_held), atoms);
     }
 }
