@@ -33,9 +33,9 @@ pub use decorum_macros::Domain;
 pub mod prelude {
     #[doc(no_inline)]
     pub use crate::{
-        Automaton, Comparator, Condition, Constraint, ConstraintId, Domain, Search, Solution,
-        Solver, Term, Var, all, all_different, any, cardinality, circuit, count, cumulative,
-        element, expr, max, min, model, no_overlap, regular, routes, sum, table,
+        Automaton, Comparator, Condition, Constraint, ConstraintId, Domain, OptionalTask as _,
+        Search, Solution, Solver, Term, Var, all, all_different, any, cardinality, circuit, count,
+        cumulative, element, expr, max, min, model, no_overlap, regular, routes, sum, table,
     };
 }
 

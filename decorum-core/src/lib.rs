@@ -30,9 +30,9 @@ pub use model::mistake::Mistake;
 pub use model::solution::Solution;
 pub use model::tree::VarId;
 pub use model::typed::{
-    Automaton, Comparable, Condition, Constraint, Domain, Integer, Number, Numeric, Operand, Term,
-    Value, Var, all, all_different, any, cardinality, circuit, count, cumulative, element, if_else,
-    max, min, no_overlap, regular, routes, sum, table,
+    Automaton, Comparable, Condition, Constraint, Domain, Integer, Number, Numeric, Operand,
+    OptionalTask, Term, Value, Var, all, all_different, any, cardinality, circuit, count,
+    cumulative, element, if_else, max, min, no_overlap, regular, routes, sum, table,
 };
 pub use search::Search;
 pub use solver::{Alternatives, CancelToken, Error, Event, OptimalSolutions, Propagation, Solver};

@@ -53,6 +53,8 @@ fn globals() -> Outcome {
     in_every_role(|x, two| expr!(table([x, two], [[0, 2], [1, 1], [3, 2]])), &[0, 3])?;
     in_every_role(|x, two| expr!(no_overlap([(0, x), (two, two)])), &[0, 1, 2])?;
     in_every_role(|x, two| expr!(cumulative([(0, two, x), (1, 1, two)], 3)), &[0, 1])?;
+    in_every_role(|x, two| expr!(no_overlap([(x, 2).when(x > 0), (1, two)])), &[0, 3])?;
+    in_every_role(|x, two| expr!(cumulative([(1, two, 2), (x, 2, two).when(x > 0)], 3)), &[0, 3])?;
     in_every_role(|x, two| expr!(circuit([two, 1, x, 3])), &[0])?;
     in_every_role(|x, two| expr!(routes([two, 3, x, 1], [0, 1])), &[0])?;
     in_every_role(|x, two| expr!(regular([two, x], &falling)), &[0, 1])?;

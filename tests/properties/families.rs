@@ -1,6 +1,6 @@
 //! Kinds of problem that expressions drawn from the whole language seldom make.
 
-use proptest::collection::vec;
+use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 
@@ -80,6 +80,56 @@ fn tours(width: Option<i64>) -> BoxedStrategy<Scenario> {
 /// Tours on each representation of a variable.
 pub fn any_tours() -> impl Strategy<Value = Scenario> {
     prop_oneof![3 => tours(None), 1 => tours(Some(100)), 1 => tours(Some(1_000_000))]
+}
+
+/// Optional tasks in each form, beside mandatory and fixed ones. There are four starts, which may
+/// be declared with a large domain, a flag, and a number that serves as a mode or a size.
+pub fn workshops() -> BoxedStrategy<Scenario> {
+    let number = |range: std::ops::Range<i64>| range.prop_map(Expr::Const).boxed();
+    let mode = apply(select(vec![Op::Eq, Op::Ne]), [Just(Expr::Var(5)).boxed(), number(0..3)]);
+    let bound = apply(comparison(), [(0..4_usize).prop_map(Expr::Var).boxed(), number(0..8)]);
+    let test = prop_oneof![3 => Just(Expr::Flag(4)), 3 => mode, 1 => bound.clone()].boxed();
+    let plain = prop_oneof![6 => number(1..4), 1 => Just(Expr::Var(5))];
+    let size = (plain, test.clone(), 0..10).prop_map(|(size, test, form)| match form {
+        0 => Op::If.of([test, size, Expr::Const(0)]),
+        1 => Op::If.of([test, Expr::Const(0), size]),
+        2 => Op::Times.of([test, size]),
+        3 => Op::Times.of([size, test]),
+        _ => size,
+    });
+    let tasks = |parts: usize| {
+        let starts = (some_of(4, 3..5), vec(number(0..9), 0..2));
+        (starts, vec(size.clone(), 10)).prop_map(move |((free, fixed), sizes)| {
+            let tasks = free.into_iter().chain(fixed).zip(sizes.chunks(2));
+            Vec::from_iter(tasks.flat_map(|(start, it)| [&[start], &it[..parts]].concat()))
+        })
+    };
+    let loads = (number(2..5), tasks(2)).prop_map(|(most, tasks)| [vec![most], tasks].concat());
+    let resource =
+        prop_oneof![apply(Just(Op::NoOverlap), tasks(1)), apply(Just(Op::Cumulative), loads)]
+            .boxed();
+    let condition = prop_oneof![
+        4 => bound,
+        3 => test.clone(),
+        6 => resource.clone(),
+        1 => apply(Just(Op::Not), [resource.clone()]),
+        1 => apply(select(vec![Op::Or, Op::Eq]), [test, resource]),
+    ];
+    let cost = apply(select(vec![Op::Sum, Op::Max]), some_of(6, 2..5));
+    let wish = prop_oneof![12 => constraint(condition.boxed()), 1 => objective(cost)].boxed();
+    let start = (btree_set(0..9_i64, 2..5), any::<bool>()).prop_map(|(values, is_wide)| {
+        let values = Vec::from_iter(values);
+        match is_wide {
+            true => Variable::Padded { values, low: 0, high: 2_000, by_bounds: true },
+            false => Variable::Listed(values),
+        }
+    });
+    (vec(start, 4), rounds(wish.clone(), 2..8, edit(wish)))
+        .prop_map(|(mut variables, rounds)| {
+            variables.extend([Variable::Flag, Variable::Listed(vec![0, 1, 2])]);
+            Scenario { variables, offset: 0, rounds }
+        })
+        .boxed()
 }
 
 /// Three variables, of which one or two have 64 to 1,024 values. `wish` is given the values of the

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use decorum::{Error, Propagation};
 use proptest::prop_oneof;
 
-use crate::families::{any_tours, large_domains, many_valued_arc};
+use crate::families::{any_tours, large_domains, many_valued_arc, workshops};
 use crate::generate::{Domains, Scenario, any_scenario, arc, constraint, scenario};
 use crate::harness::build::Handle;
 use crate::harness::oracle::{Goal, Oracle};
@@ -80,6 +80,11 @@ fn domains_after_retractions_are_those_of_a_fresh_solver() {
 #[test]
 fn so_they_are_on_tours() {
     check_one_in(4, any_tours(), compare_with_fresh_solvers);
+}
+
+#[test]
+fn so_they_are_with_optional_tasks() {
+    check_one_in(4, workshops(), compare_with_fresh_solvers);
 }
 
 /// The domains that are arc consistent with each of the `active` wishes, or `None`.

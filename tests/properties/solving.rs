@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use decorum::{Comparator, Error, Event, Search};
 use proptest::prop_oneof;
 
-use crate::families::{any_tours, crowded, large_domains, many_values};
+use crate::families::{any_tours, crowded, large_domains, many_values, workshops};
 use crate::generate::{Domains, any_condition, any_scenario, constraint, scenario, wish};
 use crate::harness::cheapest::Cheapest;
 use crate::harness::oracle::{Goal, Ranking};
@@ -50,6 +50,11 @@ fn so_they_are_when_many_wishes_clash() {
 #[test]
 fn so_they_are_on_tours() {
     check_one_in(4, any_tours(), |scenario| scenario.play(|session| drop(session.solve())));
+}
+
+#[test]
+fn so_they_are_with_optional_tasks() {
+    check_one_in(4, workshops(), |scenario| scenario.play(|session| drop(session.solve())));
 }
 
 #[test]

@@ -17,6 +17,7 @@ mod proofs;
 mod regressions;
 mod replanning;
 mod scale;
+mod scheduling;
 mod texts;
 mod threads;
 

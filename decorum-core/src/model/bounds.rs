@@ -7,7 +7,7 @@ use super::op::Op;
 
 /// What is known of the operands that a new node may use.
 #[derive(Clone, Copy)]
-pub(super) struct Known<'a> {
+pub(crate) struct Known<'a> {
     pub domains: &'a [IntSet],
     pub nodes: &'a [Node],
 }

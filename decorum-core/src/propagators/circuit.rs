@@ -51,7 +51,7 @@ impl Successors {
 }
 
 /// Stops that surely follow each other. The last leads back to the first if it is `closed`.
-struct Chain<'a> {
+struct ArcChain<'a> {
     stops: &'a [usize],
     closed: bool,
 }
@@ -70,7 +70,7 @@ impl Arcs {
     }
 
     /// All chains but those of the stops that are left out. Their stops are put in `order`.
-    fn chains<'a>(&self, order: &'a mut Vec<usize>) -> Vec<Chain<'a>> {
+    fn chains<'a>(&self, order: &'a mut Vec<usize>) -> Vec<ArcChain<'a>> {
         let stops = 0..self.next.len();
         let mut placed: Vec<bool> = stops.clone().map(|it| self.next[it] == Some(it)).collect();
         let mut ranges = Vec::new();
@@ -82,7 +82,7 @@ impl Arcs {
             ranges.extend((from < order.len()).then_some(from..order.len()));
         }
         let chains = ranges.into_iter().map(|range| &order[range]);
-        chains.map(|stops| Chain { stops, closed: self.previous[stops[0]].is_some() }).collect()
+        chains.map(|stops| ArcChain { stops, closed: self.previous[stops[0]].is_some() }).collect()
     }
 }
 
@@ -131,7 +131,7 @@ impl Circuit {
     /// Rules out the arc from one chain's last stop to another's first, or to its own.
     fn keep_apart(
         &self,
-        (from, to): (&Chain, &Chain),
+        (from, to): (&ArcChain, &ArcChain),
         because: impl Iterator<Item = Atom>,
         cx: &mut Context,
     ) -> Result<(), Conflict> {
@@ -140,8 +140,13 @@ impl Circuit {
     }
 
     /// No chain closes while a stop outside it is visited.
-    fn one_cycle(&self, arcs: &Arcs, chains: &[Chain], cx: &mut Context) -> Result<(), Conflict> {
-        let why_visited = |(index, chain): (usize, &Chain)| {
+    fn one_cycle(
+        &self,
+        arcs: &Arcs,
+        chains: &[ArcChain],
+        cx: &mut Context,
+    ) -> Result<(), Conflict> {
+        let why_visited = |(index, chain): (usize, &ArcChain)| {
             let stop = chain.stops[0];
             match self.successors.arc(stop, stop) {
                 Some(stays) => cx.fails(stays).then_some((index, [!stays, Atom::TRUE])),
@@ -169,7 +174,7 @@ impl Circuit {
         &self,
         depots: &[u32],
         arcs: &Arcs,
-        chains: &[Chain],
+        chains: &[ArcChain],
         cx: &mut Context,
     ) -> Result<(), Conflict> {
         let mut open = Vec::new();

@@ -1,42 +1,9 @@
 //! Tasks on a resource, by time-tabling: starts are pushed off the stretches that other tasks
-//! surely fill (explained as by Schutt and others, 2011).
+//! surely fill (explained as by Schutt and others, 2011). A task whose presence is open is ruled
+//! out if they leave it no start.
 
-use super::{Context, Propagator, Subscriptions};
+use super::{Context, Propagator, Subscriptions, Task};
 use crate::deductions::{Atom, Conflict, Domains, Point, State, View};
-
-/// Lengths and demands are never negative.
-#[derive(Clone, Copy)]
-pub(crate) struct Task {
-    pub start: View,
-    pub length: View,
-    pub demand: View,
-}
-
-impl Task {
-    pub fn subscribe(&self, to: &mut Subscriptions) {
-        [&self.start, &self.length, &self.demand].into_iter().for_each(|view| to.view(view, 0));
-    }
-
-    /// The atoms that state its least length and demand.
-    pub fn size(&self, domains: &Domains) -> [Atom; 2] {
-        [self.length.bounds(domains)[0], self.demand.bounds(domains)[0]]
-    }
-
-    /// The meaning of `cumulative`.
-    pub fn fit(tasks: &[Self], capacity: &View, point: &Point) -> bool {
-        let mut steps = Vec::with_capacity(2 * tasks.len());
-        for task in tasks {
-            let (start, demand) = (task.start.min(point), task.demand.min(point));
-            steps.extend([(start, demand), (start + task.length.min(point), -demand)]);
-        }
-        steps.sort_unstable();
-        let mut load = 0;
-        steps.iter().all(|&(_, change)| {
-            load += change;
-            load <= capacity.min(point)
-        })
-    }
-}
 
 /// The stretch `from..to` is surely under this load.
 #[derive(Clone, Copy)]
@@ -66,7 +33,7 @@ impl Cumulative {
         self.parts.extend(self.tasks.iter().map(|task| Stretch {
             from: task.start.max(cx),
             to: task.start.min(cx) + task.length.min(cx),
-            load: task.demand.min(cx),
+            load: task.load(cx),
         }));
         let filled = self.parts.iter().filter(|part| part.from < part.to && part.load > 0);
         let mut steps: Vec<_> =
@@ -147,6 +114,34 @@ impl Cumulative {
         }
         Ok(())
     }
+
+    /// Makes a task absent if each of its starts meets a stretch that has no room for it.
+    fn rule_out(&self, task: &Task, cx: &mut Context) -> Result<(), Conflict> {
+        let (length, room) = (task.length.min(cx), self.capacity.max(cx) - task.demand.min(cx));
+        let (mut start, latest, mut obstacles) =
+            (task.start.min(cx), task.start.max(cx), Vec::new());
+        let first = self.profile.partition_point(|stretch| stretch.to <= start);
+        for stretch in &self.profile[first..] {
+            if start > latest || stretch.from >= start + length {
+                break;
+            }
+            cx.spend(1);
+            if stretch.load > room {
+                let from = (start + length).min(stretch.to) - 1;
+                start = stretch.to.min(from.max(latest) + 1);
+                obstacles.push(Stretch { from, to: start, load: room + 1 });
+            }
+        }
+        if start <= latest {
+            return Ok(());
+        }
+        cx.spend(obstacles.len() * self.tasks.len() / 8);
+        cx.set_because(!task.presence, |d| {
+            let filled = obstacles.iter().flat_map(|&stretch| self.why_filled(d, stretch, None));
+            let rest = [self.guard, self.capacity.bounds(d)[1]];
+            Vec::from_iter(filled.chain(rest).chain(task.start.bounds(d)).chain(task.size(d)))
+        })
+    }
 }
 
 impl Propagator for Cumulative {
@@ -190,14 +185,16 @@ impl Propagator for Cumulative {
             self.why_filled(d, instant(peak.load), None).into_iter().chain([self.guard])
         })?;
         for (index, task) in self.tasks.iter().enumerate() {
-            if self.parts[index].load > capacity - peak.load
-                && task.length.min(cx) > 0
-                && task.start.min(cx) < task.start.max(cx)
-            {
+            if task.demand.min(cx) <= capacity - peak.load || task.length.min(cx) == 0 {
+                continue;
+            }
+            if self.parts[index].load > 0 && task.start.min(cx) < task.start.max(cx) {
                 self.push(index, cx)?;
-                if cx.yields() {
-                    break;
-                }
+            } else if !cx.holds(task.presence) && !cx.fails(task.presence) {
+                self.rule_out(task, cx)?;
+            }
+            if cx.yields() {
+                break;
             }
         }
         Ok(())

@@ -2,11 +2,9 @@
 //! Reasoning on pairs or on instants needs
 //! exponential search to see that twenty tasks do not fit where nineteen do.
 
+use super::rest::Rest;
 use super::{Context, Propagator, Subscriptions, Task, Wake};
 use crate::deductions::{Atom, Conflict, DomainEvent, Point, State, View};
-
-/// After this many fruitless runs in a row, it runs once in that many calls.
-const LONGEST_REST: u32 = 256;
 
 /// With more window starts than this, a tree finds the one to try.
 const STARTS: usize = 64;
@@ -18,8 +16,7 @@ pub(crate) struct Overload {
     guard: Atom,
     tasks: Box<[Task]>,
     capacity: View,
-    rest: u32,
-    rested: u32,
+    rest: Rest,
 }
 
 /// A task, by its least length and demand, lies within `from..to`.
@@ -32,15 +29,15 @@ struct Window {
 
 impl Overload {
     pub fn new(guard: Atom, tasks: &[Task], capacity: View) -> Self {
-        Self { guard, tasks: tasks.into(), capacity, rest: 0, rested: 0 }
+        Self { guard, tasks: tasks.into(), capacity, rest: Rest::default() }
     }
 
     fn find(&self, cx: &mut Context) -> Option<Vec<Atom>> {
-        let window = |(task, Task { start, length, demand }): (usize, &Task)| Window {
-            task,
-            from: start.min(cx),
-            to: start.max(cx) + length.min(cx),
-            work: length.min(cx) * demand.min(cx),
+        let window = |(index, task): (usize, &Task)| Window {
+            task: index,
+            from: task.start.min(cx),
+            to: task.start.max(cx) + task.length.min(cx),
+            work: task.length.min(cx) * task.load(cx),
         };
         let mut windows: Vec<_> =
             self.tasks.iter().enumerate().map(window).filter(|window| window.work > 0).collect();
@@ -113,8 +110,7 @@ impl Propagator for Overload {
     }
 
     fn notify(&mut self, _: u32, _: &DomainEvent, cx: &mut Context) -> Result<Wake, Conflict> {
-        self.rested += 1;
-        Ok(if self.rested > self.rest || cx.domains.level() == 0 { Wake::Yes } else { Wake::No })
+        Ok(self.rest.wake(cx))
     }
 
     fn is_slow(&self) -> bool {
@@ -122,12 +118,8 @@ impl Propagator for Overload {
     }
 
     fn propagate(&mut self, cx: &mut Context) -> Result<(), Conflict> {
-        self.rested = 0;
-        if let Some(because) = (!cx.fails(self.guard)).then(|| self.find(cx)).flatten() {
-            self.rest /= 2;
-            return cx.set_because(!self.guard, |_| because);
-        }
-        self.rest = LONGEST_REST.min(self.rest + 1);
-        Ok(())
+        let overload = (!cx.fails(self.guard)).then(|| self.find(cx)).flatten();
+        self.rest.begin(overload.is_some());
+        overload.map_or(Ok(()), |because| cx.set_because(!self.guard, |_| because))
     }
 }

@@ -5,10 +5,12 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
-use super::scheduling::PAIRWISE_LIMIT;
 use crate::deductions::{Amount, Atom, Sum, View};
 use crate::model::Comparison;
 use crate::propagators::{Distinct, Matching, Overload, Task};
+
+/// Up to this many terms with large domains are kept apart as tasks are, pair by pair.
+const PAIRWISE_LIMIT: usize = 128;
 
 impl Builder<'_> {
     pub fn require_distinct(&mut self, guard: Atom, views: &[View]) {
@@ -22,9 +24,7 @@ impl Builder<'_> {
             self.spread_reference(views);
         }
         let one = View::constant(1);
-        let tasks = || {
-            views.iter().map(|&start| Task { start, length: one, demand: one }).collect::<Vec<_>>()
-        };
+        let tasks = || views.iter().map(|&start| Task::new(start, one)).collect::<Vec<_>>();
         if views.iter().all(|view| self.can_encode(view)) {
             self.require_distinct_values(guard, views);
         } else if views.len() <= PAIRWISE_LIMIT {

@@ -6,16 +6,25 @@ use crate::model::Global;
 use crate::propagators::Task;
 
 impl Builder<'_> {
-    /// Posts that the guard implies a global constraint or, unless `positive`, its negation.
-    pub fn require_global(&mut self, guard: Atom, global: &Global, views: &[View], positive: bool) {
+    /// Posts that the guard implies a global constraint or, unless `positive`, its negation. One
+    /// on tasks has a presence for each.
+    pub fn require_global(
+        &mut self,
+        guard: Atom,
+        global: &Global,
+        views: &[View],
+        presences: &[Atom],
+        positive: bool,
+    ) {
         let one = View::constant(1);
         let tasks = |width: usize| {
-            let task = |it: &[View]| Task {
+            let task = |(it, &presence): (&[View], &Atom)| Task {
                 start: it[0],
                 length: it[1],
                 demand: *it.get(2).unwrap_or(&one),
+                presence,
             };
-            views.chunks_exact(width).map(task).collect::<Vec<_>>()
+            views.chunks_exact(width).zip(presences).map(task).collect::<Vec<_>>()
         };
         let capacity = *views.last().unwrap_or(&one);
         match (global, positive) {

@@ -91,9 +91,12 @@ impl Walker<'_, '_> {
         } else {
             None
         };
-        let (sums, defined) = match &distance {
-            Some((inner, ..)) => self.terms([inner]),
-            None => self.terms(op.operands()),
+        let (sums, defined, presences) = match &distance {
+            Some((inner, ..)) => {
+                let (sums, defined) = self.terms([inner]);
+                (sums, defined, Vec::new())
+            }
+            None => self.operands(op),
         };
         let guard = if positive {
             self.builder.clause(&[!guard, defined]);
@@ -120,7 +123,7 @@ impl Walker<'_, '_> {
             }
             (Op::Global(global, _), _) => {
                 let views = self.views(sums);
-                self.builder.require_global(guard, global, &views, positive);
+                self.builder.require_global(guard, global, &views, &presences, positive);
             }
             _ => unreachable!("terms and logic are lowered elsewhere"),
         }
@@ -169,7 +172,7 @@ impl Walker<'_, '_> {
         if let Some(pair) = self.tabulated_pair(index, true) {
             return self.builder.related(pair);
         }
-        let (sums, defined) = self.terms(op.operands());
+        let (sums, defined, presences) = self.operands(op);
         let test = match op {
             Op::Compare(comparison, _) => self.builder.comparison(*comparison, difference(sums)),
             Op::In(_, set) => {
@@ -178,9 +181,9 @@ impl Walker<'_, '_> {
             }
             Op::Global(global, _) => {
                 let (views, opened) = (self.views(sums), self.builder.open_guard());
-                self.builder.require_global(opened.0, global, &views, true);
+                self.builder.require_global(opened.0, global, &views, &presences, true);
                 self.builder.close_guard(opened);
-                self.builder.require_global(!opened.0, global, &views, false);
+                self.builder.require_global(!opened.0, global, &views, &presences, false);
                 opened.0
             }
             _ => unreachable!("a term has no atom"),

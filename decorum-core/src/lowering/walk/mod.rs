@@ -3,6 +3,7 @@
 mod conditions;
 mod notes;
 mod tabulate;
+mod tasks;
 mod terms;
 
 pub(super) use notes::Notes;

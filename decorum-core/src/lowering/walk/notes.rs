@@ -1,5 +1,6 @@
 //! What a walker knows about each node of its formula.
 
+use super::tasks::task_width;
 use super::terms::LoweredTerm;
 use crate::model::{Formula, Op, Operand};
 
@@ -84,6 +85,8 @@ impl Notes {
                 is_exact[index as usize] |= match &formula.nodes[index as usize].op {
                     // An objective or a comparison may need only one side of these.
                     Op::Sum(_) | Op::Min(_) | Op::Max(_) | Op::Abs(_) => false,
+                    // A task takes these apart.
+                    Op::If(_) | Op::Product(_) if task_width(&user.op).is_some() => false,
                     op => !(op.is_condition() && user.op.is_condition()),
                 };
             }

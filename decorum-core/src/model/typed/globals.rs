@@ -28,7 +28,8 @@ pub fn all_different<T: Domain>(items: impl IntoIterator<Item: Operand<T>>) -> C
 ///
 /// A task is a tuple `(start, length)`, and runs from `start` up to but not including
 /// `start + length`, so one of length 0 clashes with nothing. A length may depend on variables;
-/// the solver refuses one that could be negative.
+/// the solver refuses one that could be negative. [`when`](crate::OptionalTask::when) makes a task
+/// optional.
 ///
 /// ```
 /// # use decorum_core::{Solver, no_overlap};
@@ -47,7 +48,7 @@ pub fn no_overlap(tasks: impl IntoIterator<Item: Task<2>>) -> Condition {
 ///
 /// A task is a tuple `(start, length, demand)`, or `((start, length), demand)` as two `zip`s make
 /// it. Every part may depend on variables; the solver refuses a length, a demand or a capacity
-/// that could be negative.
+/// that could be negative. [`when`](crate::OptionalTask::when) makes a task optional.
 ///
 /// ```
 /// # use decorum_core::{Solver, Term, cumulative};

@@ -62,9 +62,7 @@ impl Rewriter {
         }
         let Some(mut items) = list_items(list) else { return self.rewrite(list) };
         let array = match role {
-            Items::Tasks if items.iter().all(|item| matches!(peel(item), Expr::Tuple(_))) => {
-                self.tasks(items, span)
-            }
+            Items::Tasks if items.iter().all(is_written_task) => self.tasks(items, span),
             Items::Numbers if may_mix(&items) => self.unified(&mut items, "tag", "number", span),
             Items::Terms if may_mix(&items) => self.unified(&mut items, "tag", "term", span),
             _ => return self.list(list),
@@ -146,7 +144,14 @@ impl Rewriter {
 
     fn tasks(&mut self, mut tasks: Vec<Expr>, span: Span) -> TokenStream {
         for task in &mut tasks {
-            let Expr::Tuple(parts) = peel_mut(task) else { continue };
+            let tuple = match peel_mut(task) {
+                Expr::MethodCall(when) => {
+                    when.args.iter_mut().for_each(|condition| *condition = self.owned(condition));
+                    peel_mut(&mut when.receiver)
+                }
+                tuple => tuple,
+            };
+            let Expr::Tuple(parts) = tuple else { continue };
             for part in &mut parts.elems {
                 let span = made_at(anchor(part));
                 let support = self.support(span);
@@ -157,6 +162,15 @@ impl Rewriter {
         }
         quote_spanned!(span=> [#(#tasks),*])
     }
+}
+
+/// Whether it is `(…)` or `(…).when(…)`.
+fn is_written_task(item: &Expr) -> bool {
+    let tuple = match peel(item) {
+        Expr::MethodCall(call) if call.method == "when" => peel(&call.receiver),
+        other => other,
+    };
+    matches!(tuple, Expr::Tuple(_))
 }
 
 fn may_mix(items: &[Expr]) -> bool {
