@@ -14,6 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import fuzz
+import live
 import scenario
 from judge import Wrong, expect, judge
 from scenario import Answer, Step
@@ -24,10 +25,14 @@ SCRATCH = Path(tempfile.gettempdir()) / "decorum-referee"
 UNPROVED_MS = 200_000  # ten times the time limit
 
 
+def without_rival(step: Step) -> Step:
+    return {"solve": {key: it for key, it in step["solve"].items() if key != "rival"}} if "solve" in step else step
+
+
 def replay(driver: str, steps: list[Step], name: str, seconds: float = 600) -> list[Answer]:
     """Runs the driver on a scenario and judges it; the scenario stays in SCRATCH."""
     path = SCRATCH / f"{name}.jsonl"
-    scenario.write(steps, path)
+    scenario.write([without_rival(step) for step in steps], path)
     try:
         done = subprocess.run(
             [*shlex.split(driver), path], capture_output=True, text=True, timeout=seconds, check=False
@@ -156,6 +161,9 @@ def main() -> int:
     stress.add_argument("--seed", type=int, default=0)
     stress.add_argument("--count", type=int, default=50)
     commands.add_parser("check", help="judge scenario files").add_argument("files", nargs="+", type=Path)
+    commands.add_parser("live", help="large problems under disturbances, against greedy rules")
+    commands.add_parser("rounds", help="the routing cases of `live` after 10 s, against ruin and recreate")
+    commands.add_parser("moves", help="local search's moves per second on the families of `live`, at two sizes")
     bench = commands.add_parser("bench", help="time one group beside the peers")
     bench.add_argument("group", choices=GROUPS)
     bench.add_argument("names", nargs="*", help="only these cases")
@@ -172,6 +180,12 @@ def main() -> int:
             return run_fuzz(
                 args.driver, args.kinds, range(args.seed, args.seed + args.count), args.explain, args.search
             )
+        if args.command == "live":
+            return live.run(lambda steps, name: replay(args.driver, steps, name))
+        if args.command == "rounds":
+            return live.run_rounds(lambda steps, name: replay(args.driver, steps, name))
+        if args.command == "moves":
+            live.run_moves(args.driver, SCRATCH / "moves.jsonl")
         if args.command == "stress":
             run_stress(args.driver, range(args.seed, args.seed + args.count))
         if args.command == "bench":

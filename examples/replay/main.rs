@@ -13,6 +13,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Parser;
@@ -27,6 +28,9 @@ struct Arguments {
     /// The work of the first turn. A tiny one starts every worker and thread on a tiny problem
     #[arg(long, hide = true)]
     first_turn: Option<u64>,
+    /// After the last line, print how many moves local search tries in a second
+    #[arg(long, hide = true)]
+    moves: bool,
 }
 
 fn main() -> ExitCode {
@@ -34,7 +38,7 @@ fn main() -> ExitCode {
 }
 
 fn replay() -> Result<()> {
-    let Arguments { file, threads, first_turn } = Arguments::parse();
+    let Arguments { file, threads, first_turn, moves } = Arguments::parse();
     let input = File::open(&file).with_context(|| format!("cannot read {}", file.display()))?;
     let mut output = BufWriter::new(std::io::stdout().lock());
     let (mut parser, mut player) = (scenario::Parser::default(), player::Player::default());
@@ -51,6 +55,10 @@ fn replay() -> Result<()> {
             writeln!(output, "{answer}")?;
             output.flush()?;
         }
+    }
+    if moves {
+        writeln!(output, "{}", player.solver.count_moves(Duration::from_secs(1)))?;
+        output.flush()?;
     }
     Ok(())
 }

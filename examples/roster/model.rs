@@ -61,6 +61,13 @@ fn add_contract(
     duty: &[Var<usize>],
 ) -> Result<(), Error> {
     let (who, off) = (&nurse.name, ward.shifts.len());
+    let may_follow = |&[first, second]: &[usize; 2]| {
+        ward.shifts.get(first).is_none_or(|shift| !shift.not_before.contains(&second))
+    };
+    let sequences: Vec<_> = (0..=off)
+        .flat_map(|first| (0..=off).map(move |second| [first, second]))
+        .filter(may_follow)
+        .collect();
     let lengths: Vec<_> = ward.shifts.iter().map(|shift| shift.minutes).chain([0]).collect();
     model! { solver =>
         let works: Vec<_> = duty.iter().map(|duty| duty != off).collect();
@@ -69,11 +76,9 @@ fn add_contract(
             #[name("{who} is off on day {day}")]
             duty[day] == off;
         }
-        for (s, shift) in ward.shifts.iter().enumerate().filter(|(_, shift)| !shift.not_before.is_empty()) {
-            for day in 1..ward.days {
-                #[name("{who} rests enough after {} on day {}", shift.name, day - 1)]
-                (duty[day - 1] == s).implies(!duty[day].is_in(&shift.not_before));
-            }
+        for day in (1..ward.days).filter(|_| ward.shifts.iter().any(|shift| !shift.not_before.is_empty())) {
+            #[name("{who} rests enough between days {} and {day}", day - 1)]
+            table([duty[day - 1], duty[day]], &sequences);
         }
 
         for (day, run) in works.windows(nurse.longest_run + 1).enumerate() {
@@ -92,7 +97,7 @@ fn add_contract(
             }
         }
 
-        for &(s, most) in &nurse.quotas {
+        for &(s, most) in nurse.quotas.iter().filter(|quota| quota.1 < ward.days) {
             #[name("{who} works {} {} at most", ward.shifts[s].name, counted(most, "time"))]
             count(duty.iter().map(|duty| duty == s)) <= most;
         }

@@ -13,10 +13,10 @@ use super::network::{Duty, Effect, Gate, Network, Rise, Tier};
 /// A unit of a tier that is stronger than the focus counts as so many temperatures.
 const STRONG: f64 = 30.0;
 /// What it counts that the tasks are one task's length later, where the focus does not change.
-const DELAY: f64 = 6.0;
+const DELAY: f64 = 10.0;
 /// What the logarithm of a wish's violation counts beside its being broken. It leads across plateaus:
 /// a bin is the better for being nearly empty.
-const GRADING: f64 = 0.3;
+const GRADING: f64 = 0.2;
 
 #[derive(Clone, Default)]
 pub struct Energy {

@@ -35,21 +35,21 @@ const STEPS_PER_MOVE: u64 = 12;
 const BATCH: u64 = 8000;
 /// The part of the moves that aim at a broken constraint, while there is no plan and otherwise, and at a paid cost.
 const AT_BROKEN_FIRST: f64 = 0.9;
-const AT_BROKEN: f64 = 0.3;
-const AT_PAID: f64 = 0.25;
+const AT_BROKEN: f64 = 0.45;
+const AT_PAID: f64 = 0.3;
 /// The temperature and the strictness while there is no plan.
 const PLANLESS_HEAT: f64 = 1.0;
 const FIRST_STRICTNESS: f64 = 10.0;
 /// The constraints that may be broken when a run starts, for each variable that it moves.
-const TOLERANCE: f64 = 0.02;
+const TOLERANCE: f64 = 0.003;
 /// What the strictness changes by in a batch.
 const TIGHTEN: f64 = 0.02;
-const LOOSEN: f64 = 0.01;
+const LOOSEN: f64 = 0.007;
 /// What a move that changes no cost counts for its kind, beside one that changes a typical cost.
 const SIDEWAYS: f64 = 0.02;
-const EARLY_RAISE: f64 = 0.3;
-const CLOSING: f64 = 0.85;
-const KEPT: f64 = 0.5;
+const EARLY_RAISE: f64 = 0.7;
+const CLOSING: f64 = 0.75;
+const KEPT: f64 = 0.6;
 const MENDING: f64 = 0.05;
 
 #[derive(Clone)]
@@ -60,8 +60,7 @@ pub(crate) struct Annealer {
     home: Home,
     runs: Runs,
     agenda: Vec<Errand>,
-    /// The moves tried since the caller last took the count.
-    pub moves: u64,
+    moves: u64,
 }
 
 impl Annealer {
@@ -276,5 +275,32 @@ impl Annealer {
             self.weights.raise(&mut mover.network, gate, raise);
         }
         self.repertoire.record(key, gain, mover.network.signals.work - start);
+    }
+}
+
+#[cfg(any(test, feature = "self-check"))]
+impl Annealer {
+    /// One that is about to build a first plan, without a portfolio.
+    fn alone(problem: &Problem, ranking: Ranking) -> Self {
+        let (mut annealer, mut start) = (Self::new(ranking), crate::model::Evaluator::default());
+        start.follow(problem, ranking);
+        Budget::new(None, None, None).unstoppable(|budget| annealer.follow(problem, budget));
+        annealer.start_from(start.values());
+        annealer.construct();
+        annealer
+    }
+
+    #[cfg(feature = "self-check")]
+    pub fn count_moves(problem: &Problem, time: std::time::Duration) -> u64 {
+        let (mut annealer, mut budget) =
+            (Self::alone(problem, Ranking::Weighted), Budget::new(None, None, None));
+        while !annealer.agenda.is_empty() {
+            annealer.advance(None, &mut budget);
+        }
+        let start = std::time::Instant::now();
+        while start.elapsed() < time {
+            annealer.advance(None, &mut budget);
+        }
+        annealer.moves
     }
 }

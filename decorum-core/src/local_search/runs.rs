@@ -13,7 +13,7 @@ const FIRST_LENGTH: f64 = 1000.0;
 const GROWTH: f64 = 2.0;
 /// The work in regions for each unit in whole runs, and for each variable of a region.
 const REGIONAL: f64 = 1.0;
-const REGIONAL_LENGTH: f64 = 5000.0;
+const REGIONAL_LENGTH: f64 = 3500.0;
 const SMALLEST: f64 = 12.0;
 const LARGEST: f64 = 60.0;
 /// A run starts between these temperatures.
@@ -22,7 +22,7 @@ const HOTTEST: f64 = 3.0;
 const FIRST_HEAT: f64 = 0.1;
 const FIRST_REGIONAL_HEAT: f64 = 0.3;
 const LOST: f64 = 0.5;
-const GAINED: f64 = 1.3;
+const GAINED: f64 = 1.5;
 const COOLER: f64 = 1.5;
 const HOTTER: f64 = 2.0;
 const REGION_COOLER: f64 = 1.07;
@@ -32,11 +32,11 @@ const SHIFT: f64 = 2.0;
 const WEAKER: f64 = 0.25;
 const MELTING: f64 = 0.3;
 const MELTS: f64 = 0.5;
-const FEWEST_REGIONS: f64 = 0.3;
+const FEWEST_REGIONS: f64 = 0.4;
 const MOST_REGIONS: f64 = 6.0;
 const RANGE: f64 = 3.0;
 /// Typical costs freeze at this temperature. The last part of a run goes on down, and settles the lighter ones.
-const FREEZING: f64 = 0.05;
+const FREEZING: f64 = 0.03;
 const LAST_PART: f64 = 0.15;
 
 #[derive(Clone, Default)]

@@ -3,23 +3,23 @@
 use super::Annealer;
 use super::network::tests::{Generator, from_scratch};
 use crate::budget::Budget;
-use crate::model::{Evaluator, Ranking};
-use crate::{Constraint, Solver, Term, Var, all_different, any, circuit, count, cumulative, element, max, no_overlap, routes, sum};
+use crate::model::Ranking;
+use crate::{
+    Constraint, Solver, Term, Var, all_different, any, circuit, count, cumulative, element, max,
+    no_overlap, routes, sum,
+};
 
 /// The best plan after some work, which the formulas must bear out, with its costs.
 fn search(solver: &Solver, ranking: Ranking, work: u64) -> Option<Vec<i64>> {
-    let (problem, mut annealer, mut start) = (solver.problem(), Annealer::new(ranking), Evaluator::default());
-    start.follow(problem, ranking);
-    annealer.follow(problem, &mut Budget::new(None, None, None)).unwrap();
-    annealer.start_from(start.values());
-    annealer.construct();
+    let (problem, mut annealer) = (solver.problem(), Annealer::alone(solver.problem(), ranking));
     let (mut budget, mut best) = (Budget::new(Some(work), None, None), None::<Vec<i64>>);
     while budget.check().is_ok() {
         annealer.advance(None, &mut budget);
         if let Some(values) = annealer.take_best() {
             assert!((0..).zip(values).all(|(var, &value)| problem.domain(var).contains(value)));
             let (holds, costs) = from_scratch(problem, ranking, values);
-            let costs = costs.into_iter().filter(|it| it.0 >> 32 > 0).map(|it| it.1 as i64).collect();
+            let costs =
+                costs.into_iter().filter(|it| it.0 >> 32 > 0).map(|it| it.1 as i64).collect();
             assert!(holds && best.as_ref().is_none_or(|best| costs <= *best), "{values:?}");
             best = Some(costs);
         }
@@ -43,9 +43,15 @@ fn on_random_models_it_finds_only_plans_and_mostly_the_best() {
             assert_eq!(found, None);
             continue;
         };
-        let costs = from_scratch(solver.problem(), Ranking::Weighted, &solution.values(&generator.x)).1;
+        let costs =
+            from_scratch(solver.problem(), Ranking::Weighted, &solution.values(&generator.x)).1;
         feasible += 1;
-        optimal += usize::from(found == Some(costs.into_iter().filter(|it| it.0 >> 32 > 0).map(|it| it.1 as i64).collect()));
+        optimal += usize::from(
+            found
+                == Some(
+                    costs.into_iter().filter(|it| it.0 >> 32 > 0).map(|it| it.1 as i64).collect(),
+                ),
+        );
     }
     assert!(feasible >= 80 && 100 * optimal >= 95 * feasible, "{optimal} of {feasible}");
 }
@@ -75,7 +81,9 @@ fn it_ranks_as_ordered_does() {
 fn stops(solver: &mut Solver, count: i64) -> (Vec<Var<i64>>, Term) {
     let next = solver.vars("next", count as usize, 0..count).unwrap();
     let place = |stop: i64| stop * 7 % count;
-    let leg = |(from, next): (i64, &Var<i64>)| element((0..count).map(|to| (place(from) - place(to)).abs()), next);
+    let leg = |(from, next): (i64, &Var<i64>)| {
+        element((0..count).map(|to| (place(from) - place(to)).abs()), next)
+    };
     let length = sum((0..).zip(&next).map(leg));
     (next, length)
 }
@@ -111,14 +119,26 @@ fn vehicles_with_loads_share_the_stops_under_routes_and_under_all_different() {
 fn optional_tasks_take_their_quicker_machines() {
     let mut solver = Solver::new();
     let start = solver.vars("start", 8, 0..1000_i64).unwrap();
-    let (taken, machine) = (solver.vars("taken", 8, [false, true]).unwrap(), solver.vars("machine", 8, 0..2_usize).unwrap());
+    let (taken, machine) = (
+        solver.vars("taken", 8, [false, true]).unwrap(),
+        solver.vars("machine", 8, 0..2_usize).unwrap(),
+    );
     let length = |task: usize, on: usize| if task % 2 == on { 10 } else { 25 };
     for on in 0..2 {
-        let task = |task: usize| (Term::from(start[task]), length(task, on) * Term::from(taken[task] & machine[task].eq(on)));
-        solver.add(no_overlap((0..8).map(task).chain([(10.into(), 5.into())]))).unwrap();
+        let task = |task: usize| {
+            (
+                Term::from(start[task]),
+                count([taken[task] & machine[task].eq(on)]) * length(task, on),
+            )
+        };
+        solver
+            .add(no_overlap((0..8).map(task).chain([(Term::from(10_i64), Term::from(5_i64))])))
+            .unwrap();
     }
     for task in 0..8 {
-        solver.add((start[task] + element([0, 1].map(|on| length(task, on)), machine[task])).le(35)).unwrap();
+        solver
+            .add((start[task] + element([0, 1].map(|on| length(task, on)), machine[task])).le(35))
+            .unwrap();
         solver.add(Constraint::new(taken[task]).pref(1).weight(1 + task as u64)).unwrap();
     }
     // Three tasks fit on each machine, around its break.
@@ -129,10 +149,15 @@ fn optional_tasks_take_their_quicker_machines() {
 fn a_project_fills_its_resource() {
     let mut solver = Solver::new();
     let start = solver.vars("start", 12, 0..500_i64).unwrap();
-    let (length, demand) = (|task: usize| 2 + task as i64 % 2 * 2, |task: usize| 1 + task as i64 / 6);
-    solver.add(cumulative((0..12).map(|task| (start[task], length(task), demand(task))), 3)).unwrap();
+    let (length, demand) =
+        (|task: usize| 2 + task as i64 % 2 * 2, |task: usize| 1 + task as i64 / 6);
+    solver
+        .add(cumulative((0..12).map(|task| (start[task], length(task), demand(task))), 3))
+        .unwrap();
     (0..5).for_each(|task| drop(solver.add((start[task + 1] + length(task + 1)).le(start[task]))));
-    solver.add(Constraint::minimize(max((0..12).map(|task| start[task] + length(task)))).pref(1)).unwrap();
+    solver
+        .add(Constraint::minimize(max((0..12).map(|task| start[task] + length(task)))).pref(1))
+        .unwrap();
     assert_eq!(best(&solver), [18]);
 }
 
@@ -145,15 +170,22 @@ fn items_go_into_the_fewest_bins_as_values_and_as_flags() {
             if as_flags {
                 let flags = solver.vars("in", 12, [false, true]).unwrap();
                 solver.add(count(&flags).eq(1)).unwrap();
-                return flags.into_iter().map(Term::from).collect();
+                return flags.into_iter().map(|flag| count([flag])).collect();
             }
             let bin = solver.var("bin", 0..12).unwrap();
-            (0..12).map(|it| bin.eq(it).into()).collect()
+            (0..12).map(|it| count([bin.eq(it)])).collect()
         };
         let places = sizes.map(|_| place());
         for bin in 0..12 {
-            solver.add(sum(places.iter().zip(sizes).map(|(place, size)| &place[bin] * size)).le(10)).unwrap();
-            solver.add(Constraint::new(!any(places.iter().map(|place| place[bin].clone().eq(1)))).pref(1)).unwrap();
+            solver
+                .add(sum(places.iter().zip(sizes).map(|(place, size)| &place[bin] * size)).le(10))
+                .unwrap();
+            solver
+                .add(
+                    Constraint::new(!any(places.iter().map(|place| place[bin].clone().eq(1))))
+                        .pref(1),
+                )
+                .unwrap();
         }
         assert_eq!(best(&solver), [6], "{as_flags}");
     }

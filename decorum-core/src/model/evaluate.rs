@@ -34,13 +34,13 @@ impl Formula {
     }
 
     /// The values of the operands of its last node. One that is undefined counts as 0.
-pub fn operand_values(&self, value_of: impl Fn(u32) -> i64, scratch: &mut Scratch) -> Vec<i64> {
-    self.evaluate(&value_of, scratch);
-    let operands = self.nodes.last().into_iter().flat_map(|node| node.op.operands());
-    operands.map(|&operand| read(operand, &value_of, &scratch.values).unwrap_or(0)).collect()
-}
+    pub fn operand_values(&self, value_of: impl Fn(u32) -> i64, scratch: &mut Scratch) -> Vec<i64> {
+        self.evaluate(&value_of, scratch);
+        let operands = self.nodes.last().into_iter().flat_map(|node| node.op.operands());
+        operands.map(|&operand| read(operand, &value_of, &scratch.values).unwrap_or(0)).collect()
+    }
 
-/// For each comparison in it, the left side less the right, if both are defined.
+    /// For each comparison in it, the left side less the right, if both are defined.
     pub fn gaps(&self, value_of: impl Fn(u32) -> i64, scratch: &mut Scratch) -> Vec<Option<i128>> {
         self.evaluate(&value_of, scratch);
         let read = |operand| read(operand, &value_of, &scratch.values).map(i128::from);

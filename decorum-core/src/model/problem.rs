@@ -2,17 +2,18 @@
 
 use std::borrow::Cow;
 use std::panic::Location;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use super::bounds::Known;
 use super::costs::CostRanges;
 use super::evaluate::Scratch;
 use super::formula::{Formula, Operand};
+use super::globals::{Global, Rows};
 use super::int_set::IntSet;
 use super::lineage::{ConstraintId, Lineage};
 use super::mistake::Mistake;
 use super::names::{Label, Names};
-use super::op::Comparison;
+use super::op::{Comparison, Op};
 use super::paged::Paged;
 use super::statement::Role;
 use super::tree::{Tree, VarId};
@@ -90,6 +91,7 @@ pub(crate) struct Problem {
     free: Vec<u32>,
     costs: CostRanges,
     size: u64,
+    last_table: Weak<Rows>,
 }
 
 impl Problem {
@@ -184,7 +186,15 @@ impl Problem {
         tree: &Tree,
         priority: Priority,
     ) -> Result<Admitted, Mistake> {
-        let formula = Formula::compile(tree, self)?;
+        let mut formula = Formula::compile(tree, self)?;
+        // Tables that are made in a loop mostly have the same rows, which are then stored once.
+        for node in &mut formula.nodes {
+            if let Op::Global(Global::Table(rows), _) = &mut node.op {
+                *rows =
+                    self.last_table.upgrade().filter(|last| last == rows).unwrap_or(rows.clone());
+                self.last_table = Arc::downgrade(rows);
+            }
+        }
         if role != Role::Condition && self.known(&formula).is_partial(formula.root) {
             return Err(Mistake::UndefinedObjective);
         }

@@ -166,6 +166,11 @@ impl Solver {
         self.options.turn = Some(work);
     }
 
+    /// The moves that local search alone tries in some time, once it has a first plan.
+    pub fn count_moves(&self, time: std::time::Duration) -> u64 {
+        crate::local_search::Annealer::count_moves(&self.problem, time)
+    }
+
     /// How often each kind of search has found a better solution, and a worker has panicked.
     pub fn finds(&self) -> impl Iterator<Item = (&'static str, u64)> {
         self.portfolio.memory.finds.clone().into_iter()

@@ -46,13 +46,14 @@ impl Pricer<'_> {
         for wire in wires {
             let gate = self.network.gate(wire.gate);
             self.work += 1;
-            if !gate.has_operator {
-                energy += self.of_value(
-                    wire.gate,
-                    gate.value_for(gate.total.wrapping_add(wire.coefficient.wrapping_mul(step))),
-                    depth,
-                );
-            }
+            let shift = wire.coefficient.wrapping_mul(step);
+            let total = match self.network.operator(wire.gate) {
+                None => gate.total.wrapping_add(shift),
+                Some(operator) => operator
+                    .total_if(wire.port as usize, shift, &mut self.work)
+                    .unwrap_or(gate.total),
+            };
+            energy += self.of_value(wire.gate, gate.value_for(total), depth);
         }
         energy
     }
@@ -107,7 +108,6 @@ impl Pricer<'_> {
         {
             let (gate, from, start) = (network.gate(wire.gate), network.read(source), prices.len());
             match gate.duty {
-                _ if gate.has_operator => {}
                 Duty::Defines(mate)
                     if network.links[wire.gate as usize].inputs.len() == 1
                         && network.terminals[mate as usize].options.len() > 2

@@ -6,7 +6,7 @@ use super::{Lead, Mover};
 const LINKS: usize = 8;
 const BROKEN: usize = 5;
 /// The changes that `Mend::Best` tries for one link.
-const TRIALS: usize = 6;
+const TRIALS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mend {

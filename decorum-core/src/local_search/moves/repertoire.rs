@@ -7,7 +7,7 @@ use super::{Kick, Manner, Mend, Relink};
 use crate::local_search::structure::{Facts, Structure};
 
 /// The part of the work that is shared out evenly.
-const EVEN: f64 = 0.1;
+const EVEN: f64 = 0.06;
 const SHARPNESS: f64 = 2.0;
 /// The draws between two revisions of the shares, and what each revision leaves of the record.
 const PERIOD: u32 = 512;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::form::Form;
 use super::occupancy::Occupancy;
-use super::{Duty, Function, Lens, Network, Shape, Source, Tier, Timeline};
+use super::{Function, Lens, Network, Shape, Source, Tier, Timeline};
 use crate::budget::{Budget, Stopped};
 use crate::model::{Comparison, Entry, Formula, Global, Node, Op, Operand, Role};
 

@@ -19,6 +19,8 @@ const CYCLE_SEARCH: usize = 1000;
 /// The most values of two variables whose pairs are all tried, to see whether one defines the other.
 const TABULATED: u128 = 64;
 
+type Lists = (Arc<[i64]>, Arc<[u16]>);
+
 #[derive(Clone, Default)]
 pub struct Edits {
     ranking: Ranking,
@@ -32,7 +34,7 @@ pub struct Edits {
     /// The variables whose options are out of date.
     unlisted: WorkList,
     /// The options and the ranks of the variables with a range and options, which they share.
-    lists: FxHashMap<((i64, i64), Vec<i64>), (Arc<[i64]>, Arc<[u16]>)>,
+    lists: FxHashMap<((i64, i64), Vec<i64>), Lists>,
     lenses: FxHashMap<Arc<Lens>, u32>,
     /// The variables in the equation of each defined one, and those that have ever been in one.
     arguments: FxHashMap<u32, Vec<u32>>,
@@ -163,7 +165,7 @@ impl Network {
     /// Bounds on a form's total.
     pub(super) fn bounds(&self, form: &Form) -> (i64, i64) {
         if let Some(operator) = &form.operator {
-            return operator.2;
+            return operator.1;
         }
         let add = |(low, high): (i128, i128), input: &Input| {
             let (a, b) = self.range(input.source);
@@ -202,7 +204,8 @@ impl Network {
             has_operator: operator.is_some(),
             ..Gate::default()
         };
-        let (function, mut ports) = operator.map_or((None, Vec::new()), |it| (Some(it.0), it.1));
+        let (function, mut ports) =
+            operator.map_or((None, Vec::new()), |it| (Some(it.0.function), it.0.ports));
         for &Input { source, port, coefficient } in &inputs {
             let total = ports.get_mut(port as usize).unwrap_or(&mut gate.total);
             *total = total.wrapping_add(coefficient.wrapping_mul(self.read(source)));
@@ -538,7 +541,7 @@ impl Network {
             let is_free = self.terminals[var as usize].definition.is_none()
                 && width(&inputs[place]) < 1 << 60;
             is_free
-                && formula.operands().filter(|&it| it == Operand::Var(var)).count() == 1
+                && occurs_once(formula, var)
                 && !self.may_depend_on(formula, var)
         })
     }
@@ -609,4 +612,14 @@ impl Network {
             .for_each(|input| self.disconnect(input.source, index, None));
         self.edits.unused.push(index);
     }
+}
+
+/// Whether just one path leads from a formula's root to a variable.
+fn occurs_once(formula: &Formula, var: u32) -> bool {
+    let mut paths: Vec<u32> = Vec::with_capacity(formula.nodes.len());
+    for node in &formula.nodes {
+        let below = |&operand| if let Operand::Node(index) = operand { paths[index as usize] } else { (operand == Operand::Var(var)).into() };
+        paths.push(node.op.operands().map(below).fold(0, u32::saturating_add));
+    }
+    paths.last() == Some(&1)
 }

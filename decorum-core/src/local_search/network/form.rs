@@ -1,6 +1,6 @@
 //! A gate that has not been built yet, so that its user can still absorb or reshape it.
 
-use super::{Function, Input, Shape, Source};
+use super::{Function, Input, Operator, Shape, Source};
 use crate::model::Comparison;
 
 #[derive(Clone, Default)]
@@ -9,8 +9,8 @@ pub struct Form {
     pub constant: i64,
     pub shape: Shape,
     pub interval: (i64, i64),
-    /// The function, the constant of each port, and bounds on the total.
-    pub operator: Option<Box<(Function, Vec<i64>, (i64, i64))>>,
+    /// An operator whose ports hold just their constants, and bounds on its total.
+    pub operator: Option<Box<(Operator, (i64, i64))>>,
 }
 
 impl Form {
@@ -33,7 +33,11 @@ impl Form {
             inputs.extend(operand.inputs.into_iter().map(|input| Input { port, ..input }));
             constants.push(operand.constant);
         }
-        Self { inputs, operator: Some(Box::new((function, constants, range))), ..Self::default() }
+        Self {
+            inputs,
+            operator: Some(Box::new((Operator { ports: constants, function }, range))),
+            ..Self::default()
+        }
     }
 
     pub fn is_linear(&self) -> bool {

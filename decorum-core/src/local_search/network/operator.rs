@@ -136,6 +136,24 @@ impl Operator {
         }
     }
 
+    /// The total if a port were shifted, where that is quick to tell.
+    pub fn total_if(&self, port: usize, shift: i64, work: &mut u64) -> Option<i64> {
+        let (old, new) = (self.ports[port], self.ports[port].wrapping_add(shift));
+        match (&self.function, &self.ports[..]) {
+            (Function::Product, ports) => Some(new.wrapping_mul(ports[1 - port])),
+            (Function::Lookup(items), _) => items.get(usize::try_from(new).ok()?).copied(),
+            (Function::Table(rows), &[a, b]) => {
+                *work += u64::from((rows.len() + 1).ilog2());
+                Some((!rows.contains(&if port == 0 { [new, b] } else { [a, new] })).into())
+            }
+            (Function::Distinct(occupancy), _) if old != new => Some(
+                occupancy.repeats + i64::from(occupancy.holders(new).next().is_some())
+                    - i64::from(occupancy.is_shared(port)),
+            ),
+            _ => None,
+        }
+    }
+
     /// A port, and a change of it that may move the total by `shift`. A change of 0 stands for any.
     pub fn aim(&self, shift: i64, random: &mut Rng, work: &mut u64) -> Option<(usize, i64)> {
         let (ports, count) = (&self.ports[..], self.ports.len());

@@ -7,9 +7,22 @@ use fastrand::Rng;
 use super::{Mark, Network, Tier};
 use crate::budget::Budget;
 use crate::model::{Problem, Ranking, Role, Scratch};
-use crate::{Automaton, Condition, Constraint, Solver, Term, Var, all, all_different, any, cardinality, circuit, count, cumulative, element, if_else, max, min, no_overlap, regular, routes, sum, table};
+use crate::{
+    Automaton, Condition, Constraint, Solver, Term, Var, all, all_different, any, cardinality,
+    circuit, count, cumulative, element, if_else, max, min, no_overlap, regular, routes, sum,
+    table,
+};
 
-const DOMAINS: [&[i64]; 8] = [&[0, 1], &[0, 1], &[-3, 2], &[0, 1, 2, 3], &[0, 1, 2, 3], &[-2, 1, 5], &[0, 1, 2, 9000], &[-(1 << 61), 0, 1, 1 << 61]];
+const DOMAINS: [&[i64]; 8] = [
+    &[0, 1],
+    &[0, 1],
+    &[-3, 2],
+    &[0, 1, 2, 3],
+    &[0, 1, 2, 3],
+    &[-2, 1, 5],
+    &[0, 1, 2, 9000],
+    &[-(1 << 61), 0, 1, 1 << 61],
+];
 
 pub struct Generator {
     pub x: Vec<Var<i64>>,
@@ -36,7 +49,9 @@ impl Generator {
             return match self.random.u8(..20) {
                 0..4 => self.random.i64(-2..4).into(),
                 4 => self.x[7].into(),
-                5..8 if !self.terms.is_empty() => self.terms[self.random.usize(..self.terms.len())].clone(),
+                5..8 if !self.terms.is_empty() => {
+                    self.terms[self.random.usize(..self.terms.len())].clone()
+                }
                 _ => self.x[self.random.usize(..7)].into(),
             };
         }
@@ -77,27 +92,39 @@ impl Generator {
             9 => all_different([a, b, c]),
             10 => table([a, b, c], [[0, 0, 0], [0, 1, 2], [1, 1, 0], [2, 0, 1], [3, 1, 1]]),
             11 => no_overlap([(a, e), (b, f), (c, 2.into())]),
-            12 => cumulative([(a, e, 2.into()), (b, 2.into(), f), (c, 3.into(), 1.into())] as [(Term, Term, Term); 3], g),
-            13 => regular([a, b, c], &Automaton::<i64>::new(0, [(0, 0, 0), (0, 1, 1), (1, 0, 0), (1, 2, 1)], [0])),
+            12 => cumulative(
+                [(a, e, 2.into()), (b, 2.into(), f), (c, 3.into(), 1.into())]
+                    as [(Term, Term, Term); 3],
+                g,
+            ),
+            13 => regular(
+                [a, b, c],
+                &Automaton::<i64>::new(0, [(0, 0, 0), (0, 1, 1), (1, 0, 0), (1, 2, 1)], [0]),
+            ),
             14 => cardinality([a, b, c], [(0, 1..=2), (1, 0..=1)]),
             15 => circuit([a, b, c]),
             16 => routes([a, b, c, d], [0, 2]),
             17 | 18 => !self.condition(depth - 1),
             19 | 20 => all([(); 2].map(|()| self.condition(depth - 1))),
-            _ => any((0..self.random.usize(..4)).map(|_| self.condition(depth - 1)).collect::<Vec<_>>()),
+            _ => any((0..self.random.usize(..4))
+                .map(|_| self.condition(depth - 1))
+                .collect::<Vec<_>>()),
         }
     }
 
     /// The solver refuses some of these, as too large or as objectives that can be undefined.
     pub fn constraint(&mut self) -> Constraint {
         self.terms.clear();
-        let (depth, level, weight) = (self.random.u32(..3), self.random.u32(1..3), self.random.u64(1..4));
+        let (depth, level, weight) =
+            (self.random.u32(..3), self.random.u32(1..3), self.random.u64(1..4));
         // Costs are summed in floating point, which is exact only for moderate ones.
         let moderate = |term: Term| term.min(1000).max(-1000);
         match self.random.u8(..8) {
             0..4 => return Constraint::new(self.condition(depth)),
             4 | 5 => Constraint::new(self.condition(depth)),
-            6 => Constraint::minimize(moderate(self.term(depth + 1)) + count([(); 2].map(|()| self.condition(0)))),
+            6 => Constraint::minimize(
+                moderate(self.term(depth + 1)) + count([(); 2].map(|()| self.condition(0))),
+            ),
             _ => Constraint::maximize(moderate(self.term(depth + 1))),
         }
         .pref(level)
@@ -106,7 +133,11 @@ impl Generator {
 }
 
 /// Whether the required constraints hold, and the cost of each tier.
-pub fn from_scratch(problem: &Problem, ranking: Ranking, values: &[i64]) -> (bool, BTreeMap<Tier, f64>) {
+pub fn from_scratch(
+    problem: &Problem,
+    ranking: Ranking,
+    values: &[i64],
+) -> (bool, BTreeMap<Tier, f64>) {
     let (mut holds, mut costs) = (true, BTreeMap::new());
     for entry in problem.iter() {
         let value = entry.formula.evaluate(|var| values[var as usize], &mut Scratch::default());
@@ -117,7 +148,8 @@ pub fn from_scratch(problem: &Problem, ranking: Ranking, values: &[i64]) -> (boo
             Role::Maximize => -value,
         };
         holds &= entry.level > 0 || cost == 0;
-        *costs.entry(Network::tier(rank)).or_default() += if entry.level > 0 { cost as f64 * weight as f64 } else { 0.0 };
+        *costs.entry(Network::tier(rank)).or_default() +=
+            if entry.level > 0 { cost as f64 * weight as f64 } else { 0.0 };
     }
     (holds, costs)
 }
@@ -125,8 +157,11 @@ pub fn from_scratch(problem: &Problem, ranking: Ranking, values: &[i64]) -> (boo
 /// Moves a few variables at once, and holds the effect against the formulas. It says whether they hold.
 fn check_move(network: &mut Network, problem: &Problem, random: &mut Rng) -> bool {
     let ranking = network.ranking();
-    let (values, (_, mut costs)) = (network.values.clone(), from_scratch(problem, ranking, &network.values));
-    let totals = |network: &Network| network.signals.gates.iter().map(|gate| (gate.total, gate.value)).collect::<Vec<_>>();
+    let (values, (_, mut costs)) =
+        (network.values.clone(), from_scratch(problem, ranking, &network.values));
+    let totals = |network: &Network| {
+        network.signals.gates.iter().map(|gate| (gate.total, gate.value)).collect::<Vec<_>>()
+    };
     let before = totals(network);
     for _ in 0..random.usize(1..4) {
         let var = random.usize(..DOMAINS.len());
@@ -150,7 +185,13 @@ fn check_move(network: &mut Network, problem: &Problem, random: &mut Rng) -> boo
     assert!(network.values.iter().zip(DOMAINS).all(|(value, domain)| domain.contains(value)));
     assert_eq!((network.broken.is_empty(), costs), expected, "at {:?}", network.values);
     if expected.0 {
-        assert!(network.terminals.iter().zip(&network.values).all(|(terminal, &value)| terminal.admits(value)));
+        assert!(
+            network
+                .terminals
+                .iter()
+                .zip(&network.values)
+                .all(|(terminal, &value)| terminal.admits(value))
+        );
     }
     expected.0
 }
@@ -161,7 +202,8 @@ fn the_network_agrees_with_the_formulas_after_any_moves_and_edits() {
     for seed in 0..1500 {
         let mut solver = Solver::new();
         let (mut generator, mut ids) = (Generator::new(&mut solver, seed), Vec::new());
-        let mut network = Network::new(if seed % 4 == 0 { Ranking::Ordered } else { Ranking::Weighted });
+        let mut network =
+            Network::new(if seed % 4 == 0 { Ranking::Ordered } else { Ranking::Weighted });
         for _ in 0..8 {
             if ids.len() > generator.random.usize(..4) {
                 let id = ids.swap_remove(generator.random.usize(..ids.len()));
@@ -175,7 +217,11 @@ fn the_network_agrees_with_the_formulas_after_any_moves_and_edits() {
             network.follow(solver.problem(), &mut Budget::new(None, None, None)).unwrap();
             defined += network.terminals.iter().filter(|it| it.definition.is_some()).count();
             for _ in 0..12 {
-                verdicts[usize::from(check_move(&mut network, solver.problem(), &mut generator.random))] += 1;
+                verdicts[usize::from(check_move(
+                    &mut network,
+                    solver.problem(),
+                    &mut generator.random,
+                ))] += 1;
             }
         }
         for id in ids {
@@ -183,7 +229,13 @@ fn the_network_agrees_with_the_formulas_after_any_moves_and_edits() {
             network.edited(id.slot);
         }
         network.follow(solver.problem(), &mut Budget::new(None, None, None)).unwrap();
-        assert!(network.terminals.iter().all(|it| it.wires().count() == 0 && it.readers == 0), "an edit left a wire behind");
+        assert!(
+            network.terminals.iter().all(|it| it.wires().count() == 0 && it.readers == 0),
+            "an edit left a wire behind"
+        );
     }
-    assert!(verdicts.iter().all(|&count| count > 20_000) && defined > 200, "{verdicts:?}, {defined} defined");
+    assert!(
+        verdicts.iter().all(|&count| count > 20_000) && defined > 200,
+        "{verdicts:?}, {defined} defined"
+    );
 }

@@ -39,7 +39,8 @@ fn tasks(formula: &Formula) -> Option<(&[Operand], usize)> {
 impl Agenda {
     pub fn new(problem: &Problem) -> Self {
         let count = problem.variable_count();
-        let mut agenda = Self { is_time: vec![false; count], sizes: vec![Vec::new(); count], ..Self::default() };
+        let mut agenda =
+            Self { is_time: vec![false; count], sizes: vec![Vec::new(); count], ..Self::default() };
         for entry in problem.iter().filter(|entry| entry.level == 0) {
             let Some((operands, width)) = tasks(&entry.formula) else { continue };
             agenda.resources.push((entry.id().slot, 0));
@@ -50,7 +51,9 @@ impl Agenda {
                 for _ in 0..32 {
                     match pending.pop() {
                         Some(Operand::Var(var)) if !sizes.contains(&var) => sizes.push(var),
-                        Some(Operand::Node(node)) => pending.extend(entry.formula.nodes[node as usize].op.operands()),
+                        Some(Operand::Node(node)) => {
+                            pending.extend(entry.formula.nodes[node as usize].op.operands())
+                        }
                         _ => {}
                     }
                 }
@@ -60,8 +63,14 @@ impl Agenda {
         let is_start = agenda.is_time.clone();
         for entry in problem.iter().filter(|_| !agenda.resources.is_empty()) {
             let scope = entry.formula.variables();
-            let least = scope.iter().filter(|&&var| is_start[var as usize]).map(|&var| problem.domain(var).size()).min();
-            for var in scope.into_iter().filter(|&var| least.is_some_and(|size| 2 * problem.domain(var).size() >= size.max(16))) {
+            let least = scope
+                .iter()
+                .filter(|&&var| is_start[var as usize])
+                .map(|&var| problem.domain(var).size())
+                .min();
+            for var in scope.into_iter().filter(|&var| {
+                least.is_some_and(|size| 2 * problem.domain(var).size() >= size.max(16))
+            }) {
                 agenda.is_time[var as usize] = true;
             }
         }
@@ -74,7 +83,11 @@ impl Agenda {
 
     /// Reads the tasks off the store's reference, and gives the work that this took.
     pub fn read(&mut self, problem: &Problem, lowering: &Lowering) -> u64 {
-        let value_of = |var| lowering.lowered(var).map_or(problem.domain(var).starting_value(), |it| lowering.store.reference().value(it));
+        let value_of = |var| {
+            lowering.lowered(var).map_or(problem.domain(var).starting_value(), |it| {
+                lowering.store.reference().value(it)
+            })
+        };
         let (mut scratch, mut work) = (Scratch::default(), 0);
         self.bookings.clear();
         for (resource, (slot, capacity)) in (0..).zip(&mut self.resources) {
@@ -89,7 +102,13 @@ impl Agenda {
                     Operand::Const(_) => None,
                     Operand::Node(_) => continue,
                 };
-                let booking = Booking { resource, var, start: values[0], length: values[1], demand: *values.get(2).unwrap_or(&1) };
+                let booking = Booking {
+                    resource,
+                    var,
+                    start: values[0],
+                    length: values[1],
+                    demand: *values.get(2).unwrap_or(&1),
+                };
                 self.bookings.extend((booking.length > 0 && booking.demand > 0).then_some(booking));
             }
         }
@@ -100,8 +119,11 @@ impl Agenda {
     /// The condition that the tasks which are not freed keep their order. Each takes its share of a
     /// resource over from those that ended last before it (the chaining of Policella and others, 2007).
     pub fn order(&self, problem: &Problem, is_freed: impl Fn(u32) -> bool) -> Option<Formula> {
-        let mut chains: Vec<Vec<(Option<(u32, i64)>, i64, i64)>> = self.resources.iter().map(|it| vec![(None, i64::MIN, it.1)]).collect();
-        let (mut precedences, tree) = (Vec::new(), |var| Tree::Var(problem.lineage().variable(var)));
+        // For each resource, in the order of the ends: a task's start and length, its end, and its share.
+        let mut chains: Vec<_> =
+            self.resources.iter().map(|it| vec![(None, i64::MIN, it.1)]).collect();
+        let (mut precedences, tree) =
+            (Vec::new(), |var| Tree::Var(problem.lineage().variable(var)));
         for &Booking { resource, var, start, length, demand } in &self.bookings {
             // A fixed task keeps its time, so the others may pass it.
             let Some(var) = var.filter(|&var| !is_freed(var)) else { continue };
@@ -116,7 +138,10 @@ impl Agenda {
             }
             chains.retain(|chain| chain.2 > 0);
             let end = start + length;
-            chains.insert(chains.partition_point(|chain| chain.1 <= end), (Some((var, length)), end, demand));
+            chains.insert(
+                chains.partition_point(|chain| chain.1 <= end),
+                (Some((var, length)), end, demand),
+            );
         }
         Formula::compile(&Op::And(precedences.into()).into(), problem).ok()
     }

@@ -46,8 +46,9 @@ pub(crate) struct Lns {
     /// How many mean weights a step may add to the cost when the walk begins.
     heat: f64,
     atoms: Vec<Atom>,
-/// The precedences that the last step has put in the store.
-order: Option<Parts>, }
+    /// The precedences that the last step has put in the store.
+    order: Option<Parts>,
+}
 
 impl Lns {
     pub fn new(brief: &Brief, incumbent: &Incumbent) -> Self {
@@ -63,7 +64,8 @@ impl Lns {
             steps: 0,
             length: 0,
             heat: 0.0,
-            atoms: Vec::new(), order: None,
+            atoms: Vec::new(),
+            order: None,
         }
     }
 
@@ -81,7 +83,7 @@ impl Lns {
         cdcl.keep_low(&mirror.lowering.store, self.objective.amounts());
         self.neighbourhood.graph = ConstraintGraph::new(brief.problem);
         self.neighbourhood.agenda = Agenda::new(brief.problem);
-self.tactics = Tactics::new(self.neighbourhood.patterns());
+        self.tactics = Tactics::new(self.neighbourhood.patterns());
         self.current = true;
         Ok(())
     }
@@ -101,13 +103,15 @@ self.tactics = Tactics::new(self.neighbourhood.patterns());
                     break;
                 }
             } else {
-    let descent = self.step(&turn.brief, random, budget);
-    if let Some(order) = self.order.take() {
-        self.workbench.store().close_search();
-        self.workbench.mirror.lowering.release([order]);
-    }
-    if !descent?.moved { continue; }
-}
+                let descent = self.step(&turn.brief, random, budget);
+                if let Some(order) = self.order.take() {
+                    self.workbench.store().close_search();
+                    self.workbench.mirror.lowering.release([order]);
+                }
+                if !descent?.moved {
+                    continue;
+                }
+            }
             let store = &self.workbench.mirror.lowering.store;
             let order = |goal: &Goal| goal.cost(store).cmp(&turn.incumbent.costs().get(goal.rank));
             let better = self.objective.goals.iter().map(order).find(|order| order.is_ne());
@@ -155,7 +159,9 @@ self.tactics = Tactics::new(self.neighbourhood.patterns());
         Ok(descent.moved)
     }
 
-    fn step( &mut self, Brief { problem, tuning, .. }: &Brief,
+    fn step(
+        &mut self,
+        Brief { problem, tuning, .. }: &Brief,
         random: &mut Rng,
         budget: &mut Budget,
     ) -> Result<Descent, Stopped> {
@@ -172,15 +178,19 @@ self.tactics = Tactics::new(self.neighbourhood.patterns());
         };
         let drawn = self.tactics.draw(random);
         let tactic = &mut self.tactics.0[drawn];
-        if tactic.keeps_order || tactic.pattern == Pattern::Window { budget.spend(neighbourhood.agenda.read(problem, lowering)); }
-neighbourhood.choose(lowering, tactic.pattern, term.slot, tactic.size as usize, random);
+        if tactic.keeps_order || tactic.pattern == Pattern::Window {
+            budget.spend(neighbourhood.agenda.read(problem, lowering));
+        }
+        neighbourhood.choose(lowering, tactic.pattern, term.slot, tactic.size as usize, random);
         neighbourhood.holds(lowering, tactic.keeps_order, atoms);
-let order = tactic.keeps_order.then(|| neighbourhood.agenda.order(problem, |var| neighbourhood.is_freed(var)));
-if let Some((guard, parts)) = order.flatten().map(|order| lowering.guard(problem, &order)) {
-    atoms.push(guard);
-    self.order = Some(parts);
-}
-budget.spend(neighbourhood.take_work() + lowering.take_effort());
+        let order = tactic
+            .keeps_order
+            .then(|| neighbourhood.agenda.order(problem, |var| neighbourhood.is_freed(var)));
+        if let Some((guard, parts)) = order.flatten().map(|order| lowering.guard(problem, &order)) {
+            atoms.push(guard);
+            self.order = Some(parts);
+        }
+        budget.spend(neighbourhood.take_work() + lowering.take_effort());
 
         let store = &mut lowering.store;
         let cost = goal.cost(store);

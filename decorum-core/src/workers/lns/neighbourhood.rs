@@ -21,14 +21,15 @@ pub(super) enum Pattern {
     /// Those of some constraints of one family, which lie anywhere or follow each other.
     Scattered(usize),
     Run(usize),
-/// The tasks that start one after another: on any resource, or on one.
-Window,
-Resource, }
+    /// The tasks that start one after another: on any resource, or on one.
+    Window,
+    Resource,
+}
 
 #[derive(Clone, Default)]
 pub(super) struct Neighbourhood {
     pub graph: ConstraintGraph,
-pub agenda: Agenda,
+    pub agenda: Agenda,
     /// The freed anchors, as a set and as a list.
     freed: WorkList,
     list: Vec<u32>,
@@ -46,11 +47,20 @@ fn is_anchor(lowering: &Lowering, var: u32) -> bool {
 
 impl Neighbourhood {
     /// Each with whether it keeps the order of the other tasks, in place of their times.
-pub fn patterns(&self) -> impl Iterator<Item = (Pattern, bool)> {
-    let families = (0..self.graph.families.len()).flat_map(|family| [Pattern::Scattered(family), Pattern::Run(family)]);
-    let of_tasks = [(Pattern::Window, false), (Pattern::Window, true), (Pattern::Resource, true), (Pattern::Cluster, true)];
-    families.chain([Pattern::Cluster]).map(|it| (it, false)).chain(of_tasks.into_iter().filter(|_| !self.agenda.is_empty()))
-}
+    pub fn patterns(&self) -> impl Iterator<Item = (Pattern, bool)> {
+        let families = (0..self.graph.families.len())
+            .flat_map(|family| [Pattern::Scattered(family), Pattern::Run(family)]);
+        let of_tasks = [
+            (Pattern::Window, false),
+            (Pattern::Window, true),
+            (Pattern::Resource, true),
+            (Pattern::Cluster, true),
+        ];
+        families
+            .chain([Pattern::Cluster])
+            .map(|it| (it, false))
+            .chain(of_tasks.into_iter().filter(|_| !self.agenda.is_empty()))
+    }
 
     /// The work of the last choice, and of listing the other anchors.
     pub fn take_work(&mut self) -> u64 {
@@ -74,16 +84,27 @@ pub fn patterns(&self) -> impl Iterator<Item = (Pattern, bool)> {
         self.list.clear();
         match pattern {
             Pattern::Cluster => self.cluster(lowering, slot, size, random),
-Pattern::Window | Pattern::Resource => {
-    let Some(resource) = random.choice(&self.agenda.bookings).map(|it| it.resource) else { return };
-    let bookings = self.agenda.bookings.iter().filter(|it| pattern == Pattern::Window || it.resource == resource);
-    let starts: Vec<u32> = bookings.filter_map(|booking| booking.var).collect();
-    // A wish that is given up may be for tasks that are absent, and so in no window.
-    self.free_scope(lowering, slot, 1, random);
-    for &start in starts.iter().skip(random.usize(..=starts.len()).saturating_sub(size / 2)) {
-        if self.len() < size { self.free(lowering, start); }
-    }
-}
+            Pattern::Window | Pattern::Resource => {
+                let Some(resource) = random.choice(&self.agenda.bookings).map(|it| it.resource)
+                else {
+                    return;
+                };
+                let bookings = self
+                    .agenda
+                    .bookings
+                    .iter()
+                    .filter(|it| pattern == Pattern::Window || it.resource == resource);
+                let starts: Vec<u32> = bookings.filter_map(|booking| booking.var).collect();
+                // A wish that is given up may be for tasks that are absent, and so in no window.
+                self.free_scope(lowering, slot, 1, random);
+                for &start in
+                    starts.iter().skip(random.usize(..=starts.len()).saturating_sub(size / 2))
+                {
+                    if self.len() < size {
+                        self.free(lowering, start);
+                    }
+                }
+            }
             Pattern::Scattered(family) | Pattern::Run(family) => {
                 let count = self.graph.families[family].len();
                 let mut at =
@@ -166,8 +187,10 @@ Pattern::Window | Pattern::Resource => {
             return;
         }
         self.list.push(var);
-for &size in &self.agenda.sizes[var as usize] { self.freed.insert(size as usize); }
-for &slot in &self.graph.equations[var as usize] {
+        for &size in &self.agenda.sizes[var as usize] {
+            self.freed.insert(size as usize);
+        }
+        for &slot in &self.graph.equations[var as usize] {
             let scope = &self.graph.scopes[slot as usize];
             self.work += scope.len() as u64 / 4;
             let mut partners =
@@ -180,11 +203,17 @@ for &slot in &self.graph.equations[var as usize] {
         }
     }
 
-    pub fn is_freed(&self, var: u32) -> bool { self.freed.contains(var as usize) }
+    pub fn is_freed(&self, var: u32) -> bool {
+        self.freed.contains(var as usize)
+    }
 
-/// The atoms that hold the other anchors at their values, but no times if these `may_move`.
-pub fn holds(&self, lowering: &Lowering, may_move: bool, atoms: &mut Vec<Atom>) {
-let is_held = |&var: &u32| is_anchor(lowering, var) && !self.is_freed(var) && !(may_move && self.agenda.is_time[var as usize]);
+    /// The atoms that hold the other anchors at their values, but no times if these `may_move`.
+    pub fn holds(&self, lowering: &Lowering, may_move: bool, atoms: &mut Vec<Atom>) {
+        let is_held = |&var: &u32| {
+            is_anchor(lowering, var)
+                && !self.is_freed(var)
+                && !(may_move && self.agenda.is_time[var as usize])
+        };
         at_reference(lowering, (0..self.graph.slots.len() as u32).filter(is_held), atoms);
     }
 }

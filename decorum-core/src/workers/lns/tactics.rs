@@ -14,8 +14,8 @@ const FADE: f64 = 0.99;
 #[derive(Clone, Debug)]
 pub(super) struct Tactic {
     pub pattern: Pattern,
-/// Whether the other tasks keep their order, in place of their times.
-pub keeps_order: bool,
+    /// Whether the other tasks keep their order, in place of their times.
+    pub keeps_order: bool,
     /// Whether the search must lower the cost that it starts from, even at a price.
     pub insists: bool,
     /// How many anchors to free.
@@ -31,7 +31,9 @@ pub(super) struct Tactics(pub Vec<Tactic>);
 
 impl Tactics {
     pub fn new(patterns: impl Iterator<Item = (Pattern, bool)>) -> Self {
-        let tactic = |(pattern, keeps_order), insists| Tactic { pattern, keeps_order,
+        let tactic = |(pattern, keeps_order), insists| Tactic {
+            pattern,
+            keeps_order,
             insists,
             size: FIRST_SIZE,
             gain: 0.0,
