@@ -31,7 +31,11 @@ impl Home {
         self.values.clone_from(&network.values);
         self.strayed.clear();
         self.settle(network);
-        self.is_news = false;
+    }
+
+    /// An edit may have broken the plan.
+    pub fn forget(&mut self) {
+        (self.is_plan, self.is_news) = (false, false);
     }
 
     /// Commits a move. If that leads to a better plan, it gives the strongest tier that has changed, and by how much.

@@ -82,6 +82,7 @@ impl Annealer {
 
     pub fn edited(&mut self, slot: u32) {
         self.mover.network.edited(slot);
+        self.home.forget();
         self.runs.restart();
     }
 

@@ -115,6 +115,10 @@ impl<'a> Routes<'a> {
                 (after_a != a).then_some(Arcs::from_slice(&[(self.previous(a)?, after_a), (a, a)]))
             }
             _ if a == b || after_a == b => None,
+            // Under `all_different`, nothing tells a stop that is left out from a vehicle that is not used.
+            Relink::Bring if matches!(self.function, Function::Distinct(_)) => {
+                self.bring(a, b, length)
+            }
             Relink::Trade if self.is_out(a) && !self.is_out(b) => {
                 self.arcs(relink, (self.previous(self.previous(b)?)?, a), length, work)
             }
@@ -142,24 +146,35 @@ impl<'a> Routes<'a> {
                 };
                 Some(Arcs::from_slice(arcs))
             }
-            Relink::Cross if !self.is_out(b) => self.cross(a, b, work),
-            _ => self.splice((b, self.stretch(b, length, |it| self.next(it), [a, a])?), a),
+            Relink::Cross if !self.is_out(b) => self.cross(a, b, length == 1, work),
+            _ => self.bring(a, b, length),
         }
     }
 
-    fn cross(&self, a: usize, b: usize, work: &mut u64) -> Option<Arcs> {
+    fn bring(&self, a: usize, b: usize, length: usize) -> Option<Arcs> {
+        self.splice((b, self.stretch(b, length, |it| self.next(it), [a, a])?), a)
+    }
+
+    fn cross(&self, a: usize, b: usize, may_split: bool, work: &mut u64) -> Option<Arcs> {
         let (after_a, before_b) = (self.next(a)?, self.previous(b)?);
         let mut rest = |stop| {
             let stops = self.after(stop).take_while(|&it| !self.is_depot(it)).take(REVERSED);
             stops.inspect(|_| *work += 1).collect::<SmallVec<[usize; REVERSED]>>()
         };
         let ours = rest(a);
+        let mut arcs = Arcs::from_slice(&[(a, b), (before_b, after_a)]);
         if let Some(place) = ours.iter().position(|&it| it == b) {
+            // Under `all_different`, one cycle may pass two depots.
+            if may_split
+                && matches!(self.function, Function::Distinct(_))
+                && self.next(*ours.last()?) == Some(a)
+            {
+                return Some(arcs);
+            }
             let reversed = ours[..=place].windows(2).map(|pair| (pair[1], pair[0]));
             return Some([(a, b), (after_a, self.next(b)?)].into_iter().chain(reversed).collect());
         }
         let theirs = rest(before_b);
-        let mut arcs = Arcs::from_slice(&[(a, b), (before_b, after_a)]);
         match self.function {
             _ if theirs.contains(&a) || ours.len().max(theirs.len()) == REVERSED => return None,
             Function::Distinct(_) => {}

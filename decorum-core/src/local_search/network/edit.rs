@@ -540,9 +540,7 @@ impl Network {
             };
             let is_free = self.terminals[var as usize].definition.is_none()
                 && width(&inputs[place]) < 1 << 60;
-            is_free
-                && occurs_once(formula, var)
-                && !self.may_depend_on(formula, var)
+            is_free && occurs_once(formula, var) && !self.may_depend_on(formula, var)
         })
     }
 
@@ -618,7 +616,13 @@ impl Network {
 fn occurs_once(formula: &Formula, var: u32) -> bool {
     let mut paths: Vec<u32> = Vec::with_capacity(formula.nodes.len());
     for node in &formula.nodes {
-        let below = |&operand| if let Operand::Node(index) = operand { paths[index as usize] } else { (operand == Operand::Var(var)).into() };
+        let below = |&operand| {
+            if let Operand::Node(index) = operand {
+                paths[index as usize]
+            } else {
+                (operand == Operand::Var(var)).into()
+            }
+        };
         paths.push(node.op.operands().map(below).fold(0, u32::saturating_add));
     }
     paths.last() == Some(&1)
