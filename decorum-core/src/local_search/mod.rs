@@ -43,8 +43,8 @@ const FIRST_STRICTNESS: f64 = 10.0;
 /// The constraints that may be broken when a run starts, for each variable that it moves.
 const TOLERANCE: f64 = 0.003;
 /// What the strictness changes by in a batch.
-const TIGHTEN: f64 = 0.02;
-const LOOSEN: f64 = 0.007;
+const TIGHTEN: f64 = 0.04;
+const LOOSEN: f64 = 0.02;
 /// What a move that changes no cost counts for its kind, beside one that changes a typical cost.
 const SIDEWAYS: f64 = 0.02;
 const EARLY_RAISE: f64 = 0.7;

@@ -9,8 +9,8 @@ use super::network::Tier;
 use crate::work_list::WorkList;
 
 /// The work for each variable in the first whole run, and the factor from one such run to the next.
-const FIRST_LENGTH: f64 = 1000.0;
-const GROWTH: f64 = 2.0;
+const FIRST_LENGTH: f64 = 2000.0;
+const GROWTH: f64 = 2.6;
 /// The work in regions for each unit in whole runs, and for each variable of a region.
 const REGIONAL: f64 = 1.0;
 const REGIONAL_LENGTH: f64 = 3500.0;
@@ -22,7 +22,7 @@ const HOTTEST: f64 = 3.0;
 const FIRST_HEAT: f64 = 0.1;
 const FIRST_REGIONAL_HEAT: f64 = 0.3;
 const LOST: f64 = 0.5;
-const GAINED: f64 = 1.5;
+const GAINED: f64 = 1.35;
 const COOLER: f64 = 1.5;
 const HOTTER: f64 = 2.0;
 const REGION_COOLER: f64 = 1.07;
@@ -36,8 +36,8 @@ const FEWEST_REGIONS: f64 = 0.4;
 const MOST_REGIONS: f64 = 6.0;
 const RANGE: f64 = 3.0;
 /// Typical costs freeze at this temperature. The last part of a run goes on down, and settles the lighter ones.
-const FREEZING: f64 = 0.03;
-const LAST_PART: f64 = 0.15;
+const FREEZING: f64 = 0.025;
+const LAST_PART: f64 = 0.25;
 
 #[derive(Clone, Default)]
 pub struct Run {

@@ -5,8 +5,8 @@ use super::network::Network;
 use crate::work_list::WorkList;
 
 /// What a failed attempt to mend a constraint adds to its weight, as a part of it and at least.
-const RAISE: f64 = 0.002;
-const STEP: f64 = 0.02;
+const RAISE: f64 = 0.005;
+const STEP: f64 = 0.01;
 const HEAVIEST: f64 = 1e9;
 /// The raises of each heavy constraint, in the mean, between two fadings, and what a fading leaves.
 const RAISES: f64 = 10.0;

@@ -57,8 +57,11 @@ impl Call<'_> {
     pub fn play(&mut self, jobs: &mut [Job], aim: Aim, budget: &mut Budget) -> Result<(), Failure> {
         for job in jobs.iter_mut() {
             budget.check()?;
-            job.is_over =
-                job.kind == Kind::BranchAndBound && self.is_too_large_to_relax(job.length);
+            job.is_over = match job.kind {
+                Kind::BranchAndBound => self.is_too_large_to_relax(job.length),
+                Kind::Lns => self.brief.problem.size() > tuning::SECOND_STORE,
+                _ => false,
+            };
             if !job.is_over {
                 self.crew.hire((job.kind, job.copy), &self.brief, self.incumbent, budget);
             }

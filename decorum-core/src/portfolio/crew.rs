@@ -103,8 +103,10 @@ impl Crew {
     }
 
     /// How many copies of one kind there may be, for the sake of memory.
-    pub fn most_copies(&mut self) -> usize {
-        1 + (tuning::COPIED_SOURCES / self.lead().workbench.store().size().max(1)) as usize
+    pub fn most_copies(&mut self, problem: &Problem) -> usize {
+        let size =
+            self.lead().workbench.store().size().max(problem.size() / tuning::OPERANDS_PER_SOURCE);
+        1 + (tuning::COPIED_SOURCES / size.max(1)) as usize
     }
 
     /// The strongest rank on which the lead's cores do not prove the incumbent's cost.

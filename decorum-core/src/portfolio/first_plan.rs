@@ -83,7 +83,11 @@ impl FirstPlan {
         } else {
             self.head_start.saturating_add(budget.spent() - start)
         };
-        Ok(budget.check()?)
+        budget.check()?;
+        if is_cold && size > tuning::KEPT_NETWORK {
+            call.crew.dismiss(Kind::LocalSearch);
+        }
+        Ok(())
     }
 
     /// Goes on until the incumbent is feasible.
@@ -127,7 +131,10 @@ impl FirstPlan {
                         (kind, copy)
                     }
                 };
-                seats.extend((1..(call.threads - 1).min(call.crew.most_copies())).map(copy));
+                seats.extend(
+                    (1..(call.threads - 1).min(call.crew.most_copies(call.brief.problem)))
+                        .map(copy),
+                );
                 seats.push((Kind::LocalSearch, 0));
             }
             let has_plan = self.turns.run(first, budget, |it| take_turn(&seats, aim, call, it))?;

@@ -17,8 +17,8 @@ use crate::workers::Aim;
 pub(super) struct Schedule {
     /// A round that was stopped, with the ranking and the threads that it was planned for.
     round: Option<(Round, (Ranking, usize))>,
-    /// Whether the last call ended without a proof after the opening.
-    is_hard: bool,
+    /// Local search's share of the improvers' work, if the last call ended without a proof after the opening.
+    annealing: Option<u64>,
 }
 
 impl Schedule {
@@ -28,7 +28,8 @@ impl Schedule {
 
     /// Goes on until the incumbent, which is feasible, is proved to be optimal.
     pub fn optimize(&mut self, call: &mut Call, budget: &mut Budget) -> Result<(), Failure> {
-        let (purpose, most_copies) = ((call.brief.ranking, call.threads), call.crew.most_copies());
+        let (purpose, most_copies) =
+            ((call.brief.ranking, call.threads), call.crew.most_copies(call.brief.problem));
         self.round.take_if(|round| round.1 != purpose);
         while call.incumbent.costs() != call.crew.bound() {
             budget.check()?;
@@ -37,16 +38,17 @@ impl Schedule {
                 call.play(&mut [job], Aim::Optimum, budget)?;
                 continue;
             }
-            let first = || (Round::first(call, most_copies, self.is_hard), purpose);
+            let first = || (Round::first(call, most_copies, self.annealing), purpose);
             let (round, _) = self.round.get_or_insert_with(first);
             let jobs = round.due(call);
             call.play(jobs, Aim::Optimum, budget)?;
             if jobs.iter().any(|job| job.findings.settled.is_some()) {
                 // What was hard has been settled, and the next rank may be easy.
-                *round = Round::first(call, most_copies, false);
+                *round = Round::first(call, most_copies, None);
             } else {
                 round.advance(call.crew.bound(), call.incumbent.costs());
-                self.is_hard |= !round.is_opening;
+                self.annealing =
+                    if round.is_opening { self.annealing } else { Some(round.annealing) };
             }
         }
         *self = Self::default();

@@ -19,7 +19,8 @@ pub(super) struct Round {
     length: u64,
     /// The opening is a short round of the two provers.
     pub is_opening: bool,
-    /// Whether the lead has yet to finish its first full turn. Until then, only one thread runs.
+    /// Whether only one thread runs: in the opening and, unless the problem is large enough for local
+    /// search to have begun, until the lead has finished its first full turn.
     may_be_easy: bool,
     threads: usize,
     most_copies: usize,
@@ -27,7 +28,7 @@ pub(super) struct Round {
     jobs: Vec<Job>,
     /// The work for improving, in eighths of that for the cores, and local search's eighths of it.
     improving: u64,
-    annealing: u64,
+    pub annealing: u64,
     prospect: Prospect,
     /// The bound before the round, and what local search and LNS have gained in it.
     bound: Costs,
@@ -35,8 +36,10 @@ pub(super) struct Round {
 }
 
 impl Round {
-    /// A problem that is known to be hard has no opening, and one thread starts it with LNS.
-    pub fn first(call: &Call, most_copies: usize, is_hard: bool) -> Self {
+    /// A problem that is known to be hard has no opening. Its improvers go first, and local search
+    /// has the eighths of their work that it last had.
+    pub fn first(call: &Call, most_copies: usize, annealing: Option<u64>) -> Self {
+        let is_hard = annealing.is_some();
         let mut round = Self {
             length: call.turn,
             is_opening: !is_hard,
@@ -44,15 +47,19 @@ impl Round {
             threads: call.threads,
             most_copies,
             jobs: Vec::new(),
-            improving: tuning::FIRST_IMPROVING,
-            annealing: tuning::FIRST_ANNEALING,
+            improving: if is_hard {
+                tuning::MOST_IMPROVING
+            } else {
+                tuning::FIRST_IMPROVING * call.threads.min(2) as u64
+            },
+            annealing: annealing.unwrap_or(tuning::FIRST_ANNEALING),
             prospect: Prospect::Unknown,
             bound: Costs::default(),
             gains: [0; 2],
         };
         if is_hard {
             round.plan();
-            round.jobs.retain(|job| call.threads > 1 || job.kind == Kind::Lns);
+            round.jobs.sort_by_key(|job| job.kind.is_prover());
         } else {
             round.jobs = [Kind::CoreGuided, Kind::BranchAndBound]
                 .map(|it| Job::new(it, 0, call.opening()))
@@ -64,6 +71,7 @@ impl Round {
     /// The jobs of the next batch.
     pub fn due(&mut self, call: &Call) -> &mut [Job] {
         self.jobs.retain(|job| !job.is_filler());
+        self.may_be_easy &= self.is_opening || !call.crew.has(Kind::LocalSearch);
         if self.threads == 1 || self.may_be_easy {
             self.jobs[0].due = self.jobs[0].left();
             return &mut self.jobs[..1];

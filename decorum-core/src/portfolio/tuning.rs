@@ -18,7 +18,7 @@ pub(super) const TURN_PER_CONSTRAINT: u64 = 100;
 pub(super) const OPENING: u64 = 8;
 
 /// A round is so many percent longer than the last. Half, double: cold 0.99, 0.98; anytime 0.98, 0.99.
-pub(super) const GROWTH: u64 = 50;
+pub(super) const GROWTH: u64 = 2.6;
 
 /// The improvers' work in eighths of the cores', at first and at most. Half, double: cold 0.96, 1.03
 /// for the first; anytime 1.00, 0.99 for the second.
@@ -76,6 +76,13 @@ pub(super) const SHARED_NOGOODS: usize = 1500;
 /// The clauses and propagators in all the further copies of one kind. It bounds their memory, at
 /// some hundreds of megabytes.
 pub(super) const COPIED_SOURCES: u64 = 1_000_000;
+
+/// So many operands of the user's formulas take about as much memory in a worker as one of those.
+pub(super) const OPERANDS_PER_SOURCE: u64 = 3;
+/// Above so many operands, local search's network is not kept while the lead's store is first built,
+/// since an easy problem would not need it again. Above the second figure, LNS gets no store.
+pub(super) const KEPT_NETWORK: u64 = 1_000_000;
+pub(super) const SECOND_STORE: u64 = 8_000_000;
 
 /// The figures of a worker. Those of copy 0 were measured, and the other copies are spread around them.
 pub(crate) fn of(copy: usize) -> Tuning {
