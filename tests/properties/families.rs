@@ -4,7 +4,10 @@ use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 
-use crate::generate::{Scenario, apply, comparison, constraint, edit, objective, rounds, trips};
+use crate::generate::{
+    Domains, Scenario, apply, comparison, constraint, edit, objective, rounds, scenario, trips,
+    wish_among_trips,
+};
 use crate::harness::oracle::Wish;
 use crate::harness::session::Variable;
 use crate::harness::syntax::{Expr, Op};
@@ -77,9 +80,15 @@ fn tours(width: Option<i64>) -> BoxedStrategy<Scenario> {
         .boxed()
 }
 
-/// Tours on each representation of a variable.
+/// Tours on each representation of a variable, and on any terms.
 pub fn any_tours() -> impl Strategy<Value = Scenario> {
-    prop_oneof![3 => tours(None), 1 => tours(Some(100)), 1 => tours(Some(1_000_000))]
+    prop_oneof![
+        3 => tours(None),
+        1 => tours(Some(100)),
+        1 => tours(Some(1_000_000)),
+        2 => scenario(Domains::Small, wish_among_trips()),
+        1 => scenario(Domains::Extreme, wish_among_trips()),
+    ]
 }
 
 /// Optional tasks in each form, beside mandatory and fixed ones. There are four starts, which may

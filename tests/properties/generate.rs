@@ -340,10 +340,17 @@ fn global(item: BoxedStrategy<Expr>) -> BoxedStrategy<Expr> {
         apply(Just(Op::NoOverlap), jobs),
         apply(Just(Op::Cumulative), loads),
         apply(automaton, vec(item.clone(), 0..5)),
-        trips(vec(item.clone(), 0..5).boxed()),
         apply(limits.prop_map(Op::Cardinality), vec(item, 0..5)),
     ]
     .boxed()
+}
+
+/// Wishes of the whole language, among `circuit` and `routes` on any terms.
+pub fn wish_among_trips() -> BoxedStrategy<Wish> {
+    let trip = trips(vec(prop_oneof![3 => leaf(), 1 => term(1)], 0..5).boxed()).boxed();
+    let nested = apply(select(vec![Op::Or, Op::Ne]), [condition(0), trip.clone()]);
+    let condition = prop_oneof![3 => trip.clone(), 1 => apply(Just(Op::Not), [trip]), 1 => nested];
+    prop_oneof![wish(), constraint(condition.boxed())].boxed()
 }
 
 /// `circuit` or `routes` on some successors.
