@@ -13,7 +13,8 @@ use super::network::{Duty, Effect, Gate, Network, Rise, Tier};
 /// A unit of a tier that is stronger than the focus counts as so many temperatures.
 const STRONG: f64 = 30.0;
 /// What it counts that the tasks are one task's length later, where the focus does not change.
-const DELAY: f64 = 10.0;
+const WEAK: f64 = 0.2;
+const DELAY: f64 = 2.0;
 /// What the logarithm of a wish's violation counts beside its being broken. It leads across plateaus:
 /// a bin is the better for being nearly empty.
 const GRADING: f64 = 0.2;
@@ -92,7 +93,7 @@ impl Energy {
             Ordering::Less if exact < 0.0 && effect.penalty > 0.0 => 0.0,
             Ordering::Less => STRONG * self.heat * exact.signum() * exact.abs().max(1.0),
             Ordering::Equal => graded,
-            Ordering::Greater => graded + delay,
+            Ordering::Greater => WEAK * graded + delay,
         }
     }
 

@@ -72,7 +72,7 @@ fn grant(mover: &mut Mover, gate: u32) {
             _ if facts.stop.is_some() => (Kick::Relink(Relink::Send), Mend::Nothing),
             TRIES.. => return,
             _ if facts.is_time => (Kick::Retime, Mend::Nothing),
-            _ => (Kick::Change, Mend::Best),
+            _ => (Kick::Change, Mend::Jump),
         };
         if mover.make(Move { kick, manner: Manner::Picky, mend }, lead, 0.0) {
             let effect = mover.network.effect(Mark::default());

@@ -50,7 +50,9 @@ const SIDEWAYS: f64 = 0.02;
 const EARLY_RAISE: f64 = 0.7;
 const CLOSING: f64 = 0.75;
 const KEPT: f64 = 0.6;
-const MENDING: f64 = 0.05;
+const CAP: f64 = 4.0;
+
+const MENDING: f64 = 0.5;
 
 #[derive(Clone)]
 pub(crate) struct Annealer {
@@ -243,8 +245,9 @@ impl Annealer {
             &mut mover.random,
         );
         let limit = -mover.energy.heat * (1.0 - mover.random.f64()).ln();
-        let is_made =
-            mover.make(kind, lead, limit) && !mover.network.signals.trail.variables.is_empty();
+        let is_made = mover.make(kind, lead, limit)
+            && !mover.network.signals.trail.variables.is_empty()
+            && self.runs.present.allows(mover);
         let effect =
             if is_made { mover.network.effect(Mark::default()) } else { Default::default() };
         let mut gain = 0.0;
@@ -261,7 +264,8 @@ impl Annealer {
                 0.0
             };
             gain = if effect.penalty == 0.0 { SIDEWAYS } else { 0.0 }
-                + (fall / mover.energy.heat).clamp(0.0, 4.0);
+                + (fall / mover.energy.heat).clamp(0.0, CAP);
+
             let run = &mut self.runs.present;
 
             run.gain += mover.energy.size(self.home.commit(&mut mover.network, &effect));

@@ -12,14 +12,14 @@ use crate::work_list::WorkList;
 const FIRST_LENGTH: f64 = 2000.0;
 const GROWTH: f64 = 2.6;
 /// The work in regions for each unit in whole runs, and for each variable of a region.
-const REGIONAL: f64 = 1.0;
-const REGIONAL_LENGTH: f64 = 3500.0;
-const SMALLEST: f64 = 12.0;
-const LARGEST: f64 = 60.0;
+const REGIONAL: f64 = 0.5;
+const REGIONAL_LENGTH: f64 = 6000.0;
+const SMALLEST: f64 = 16.0;
+const LARGEST: f64 = 90.0;
 /// A run starts between these temperatures.
 const COOLEST: f64 = 0.02;
 const HOTTEST: f64 = 3.0;
-const FIRST_HEAT: f64 = 0.1;
+const FIRST_HEAT: f64 = 0.25;
 const FIRST_REGIONAL_HEAT: f64 = 0.3;
 const LOST: f64 = 0.5;
 const GAINED: f64 = 1.35;
@@ -28,12 +28,13 @@ const HOTTER: f64 = 2.0;
 const REGION_COOLER: f64 = 1.07;
 const REGION_HOTTER: f64 = 1.1;
 const SPREAD: f64 = 1.5;
-const SHIFT: f64 = 2.0;
+const SHIFT: f64 = 3.0;
 const WEAKER: f64 = 0.25;
-const MELTING: f64 = 0.3;
-const MELTS: f64 = 0.5;
-const FEWEST_REGIONS: f64 = 0.4;
+const MELTING: f64 = 1.5;
+const MELTS: f64 = 0.6;
+const FEWEST_REGIONS: f64 = 0.12;
 const MOST_REGIONS: f64 = 6.0;
+const CONFINED: f64 = 0.5;
 const RANGE: f64 = 3.0;
 /// Typical costs freeze at this temperature. The last part of a run goes on down, and settles the lighter ones.
 const FREEZING: f64 = 0.025;
@@ -55,6 +56,19 @@ pub struct Run {
 impl Run {
     pub fn progress(&self) -> f64 {
         (self.done / self.length).min(1.0)
+    }
+
+    /// Whether a move stays within the run. What a melt has scrambled outside its region would never cool.
+    pub fn allows(&self, mover: &Mover) -> bool {
+        let is_inside = |&(var, _): &(u32, i64)| {
+            let facts = &mover.structure.facts[var as usize];
+            facts.choice.is_none()
+                || facts.stop.is_some()
+                || self.region.contains(mover.structure.subject(var) as usize)
+        };
+        mover.energy.heat < CONFINED
+            || self.region.len() == 0
+            || mover.network.signals.trail.variables.iter().all(is_inside)
     }
 
     pub fn temperature(&self) -> f64 {
@@ -114,7 +128,7 @@ impl Runs {
         let run = &self.present;
         let habit = &mut self.habits[usize::from(run.region.len() > 0)];
         let factor = match (run.gain > 0.0, loss > LOST, run.region.len() > 0) {
-            _ if run.is_melting => 1.0,
+            _ if run.is_melting || run.length == 0.0 => 1.0,
             (true, _, false) => GAINED,
             (true, _, true) => 1.0,
             (false, true, false) => 1.0 / COOLER,
@@ -142,7 +156,7 @@ impl Runs {
             run.heat = between(mover, regions.heat / SPREAD, regions.heat * SPREAD);
         } else {
             let (ours, theirs) = (regions.gain * whole.work, whole.gain * regions.work);
-            let factor = if ours > theirs {
+            let factor = if ours > theirs || theirs == 0.0 && self.regional < 1.0 {
                 SHIFT
             } else if ours < theirs {
                 1.0 / SHIFT
@@ -182,11 +196,13 @@ fn grow(region: &mut WorkList, mover: &mut Mover, size: usize) {
     let Some(first) = lead.or(mover.random.choice(&mover.structure.subjects).copied()) else {
         return;
     };
-    region.insert(first as usize);
+    region.insert(mover.structure.subject(first) as usize);
     for _ in 0..8 * size {
         let from = region.get(mover.random.usize(..region.len()));
         let sibling = mover.network.sibling(from, &mut mover.random);
-        if sibling.is_some_and(|var| region.insert(var as usize)) && region.len() >= size {
+        if sibling.is_some_and(|var| region.insert(mover.structure.subject(var) as usize))
+            && region.len() >= size
+        {
             break;
         }
     }

@@ -19,6 +19,15 @@ pub enum Choice {
     },
 }
 
+impl Choice {
+    pub fn first(&self) -> u32 {
+        match self {
+            Self::Single(var) => *var,
+            Self::OneOf { members, .. } => members[0],
+        }
+    }
+}
+
 /// What is known of one variable.
 #[derive(Clone, Default)]
 pub struct Facts {
@@ -69,10 +78,7 @@ impl Structure {
         for gate in gates.filter(|&gate| network.gate(gate).has_operator) {
             structure.find_tour(network, gate);
         }
-        let first = |choice: &Choice| match choice {
-            Choice::Single(var) => *var,
-            Choice::OneOf { members, .. } => members[0],
-        };
+
         // The times on a tour follow from its order.
         let is_subject = |var: &u32| {
             structure.tours.is_empty() || !structure.facts[*var as usize].tasks.is_empty()
@@ -80,10 +86,17 @@ impl Structure {
         structure.subjects = structure
             .choices
             .iter()
-            .map(first)
+            .map(Choice::first)
             .chain(structure.times.iter().copied().filter(is_subject))
             .collect();
         structure
+    }
+
+    /// The variable that stands for another's choice.
+    pub fn subject(&self, var: u32) -> u32 {
+        self.facts[var as usize]
+            .choice
+            .map_or(var, |(choice, _)| self.choices[choice as usize].first())
     }
 
     fn find_times(&mut self, network: &Network) {

@@ -18,7 +18,7 @@ pub(super) const TURN_PER_CONSTRAINT: u64 = 100;
 pub(super) const OPENING: u64 = 8;
 
 /// A round is so many percent longer than the last. Half, double: cold 0.99, 0.98; anytime 0.98, 0.99.
-pub(super) const GROWTH: u64 = 2.6;
+pub(super) const GROWTH: u64 = 50;
 
 /// The improvers' work in eighths of the cores', at first and at most. Half, double: cold 0.96, 1.03
 /// for the first; anytime 1.00, 0.99 for the second.

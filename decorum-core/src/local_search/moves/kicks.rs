@@ -1,12 +1,13 @@
 //! The first changes of a move.
 
 use super::{Lead, Mover, Relink};
+use crate::local_search::network::Mark;
 
-/// The most choices in a block, and the most that leave a cost together.
-const BLOCK: i64 = 7;
-const VACATED: usize = 32;
-/// The most choices that are rotated or reversed.
+/// The most choices that are filled, reversed, and relabelled.
+const FILLED: i64 = 4;
+const DISPLACED: usize = 2;
 const STRETCH: i64 = 24;
+const RELABELLED: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kick {
@@ -15,17 +16,17 @@ pub enum Kick {
     Jump,
     /// Two choices that share a constraint exchange their values.
     Swap,
-    /// So do the choices that were declared next to them: two nurses exchange a few days.
-    SwapBlocks,
+
+    /// A swap, after which the partner takes its value again: an optional task makes way for another,
+    /// and then looks for a new place.
+    Displace,
     /// A few choices in a row get one value.
     Fill,
-    /// The values of a few choices in a row move on by a place, or are reversed.
-    Rotate,
+    /// The values of a few choices in a row are reversed, as in a sequence.
     Reverse,
     /// All the choices behind a cost go to one other value, as a bin's items to another bin.
     Relabel,
-    /// Each of them goes to its best value.
-    Scatter,
+
     Relink(Relink),
     /// A time goes to the first gap, before another task, or to another value.
     Retime,
@@ -42,40 +43,48 @@ impl Mover {
         }
         let (choice, value) = self.wish(lead)?;
         let value = if kick == Kick::Jump { self.jump(choice) } else { value };
-        (self.exchanged, self.offset) = ((self.get(choice), value), 0);
+        self.exchanged = (self.get(choice), value);
         let direction = if self.random.bool() { 1 } else { -1 };
         match kick {
-            Kick::Swap | Kick::SwapBlocks => {
+            Kick::Swap => {
                 let partner = self.partner_for(choice, lead.aim.map(|_| value))?;
-                (self.exchanged.1, self.offset) =
-                    (self.get(partner), i64::from(partner) - i64::from(choice));
-                let length = if kick == Kick::Swap {
-                    1
-                } else {
-                    self.random.i64(2..=BLOCK).min(self.offset.abs())
-                };
-                let first = -self.random.i64(0..length);
-                (first..first + length).try_for_each(|step| {
-                    self.exchange(self.beside(choice, step)?, self.beside(partner, step)?)
-                })
+                self.exchange(choice, partner)
             }
-            Kick::Fill => (0..self.random.i64(2..=BLOCK / 2 + 1))
+            Kick::Displace => {
+                let mut partners = smallvec::SmallVec::<[u32; 4]>::new();
+                let wanted = self.random.usize(1..=DISPLACED);
+                for _ in 0..4 * wanted {
+                    if let Some(partner) = self.partner(choice).filter(|&it| {
+                        partners.len() < wanted
+                            && self.size(it) == self.size(choice)
+                            && self.get(it) == value
+                    }) {
+                        self.put(partner, self.exchanged.0)?;
+                        partners.push(partner);
+                    }
+                }
+                partners.first()?;
+                for choice in [choice].into_iter().chain(partners) {
+                    self.put(choice, value)?;
+                    self.network.spread();
+                    self.settle(f64::INFINITY);
+                    self.scheduler.resume();
+                }
+                Some(())
+            }
+            Kick::Fill => (0..self.random.i64(2..=FILLED))
                 .try_for_each(|step| self.put(self.beside(choice, direction * step)?, value)),
-            Kick::Rotate | Kick::Reverse => {
+            Kick::Reverse => {
                 let longest = self.random.i64(2..=STRETCH);
                 let last = self.random.i64(1..=longest);
-                let pairs = if kick == Kick::Rotate { last } else { (last + 1) / 2 };
-                (0..pairs).try_for_each(|step| {
-                    let other = if kick == Kick::Rotate { step + 1 } else { last - step };
+                (0..(last + 1) / 2).try_for_each(|step| {
                     self.exchange(
                         self.beside(choice, direction * step)?,
-                        self.beside(choice, direction * other)?,
+                        self.beside(choice, direction * (last - step))?,
                     )
                 })
             }
-            Kick::Relabel | Kick::Scatter => {
-                self.vacate(lead, (kick == Kick::Relabel).then_some(value))
-            }
+            Kick::Relabel => self.relabel(lead, value),
             _ => self.put(choice, value),
         }
     }
@@ -92,13 +101,11 @@ impl Mover {
     }
 
     /// Moves choices until the cost that the lead aims at falls.
-    fn vacate(&mut self, mut lead: Lead, target: Option<i64>) -> Option<()> {
+    fn relabel(&mut self, mut lead: Lead, value: i64) -> Option<()> {
         let gate = lead.aim?.0;
         let before = self.network.units_paid(gate);
-        for _ in 0..VACATED {
-            let choice = self.choice_of(lead.var)?;
-            let value = target.unwrap_or_else(|| self.jump(choice));
-            self.put(choice, value)?;
+        for _ in 0..RELABELLED {
+            self.put(self.choice_of(lead.var)?, value)?;
             self.network.spread();
             if self.network.units_paid(gate) < before {
                 return Some(());
@@ -108,40 +115,20 @@ impl Mover {
         None
     }
 
-    /// Tries some changes, takes each back, and gives what the one of least energy returned.
-    pub(super) fn best_of<T>(
-        &mut self,
-        count: usize,
-        mut change: impl FnMut(&mut Self, usize) -> Option<T>,
-    ) -> Option<T> {
-        let (mark, mut best) = (self.network.mark(), None);
-        for number in 0..count {
-            if let Some(result) = change(self, number) {
-                self.network.spread();
-                let energy = self.energy.of(&self.network.effect(mark), 0.0)
-                    + self.energy.heat * self.random.f64();
-                if best.as_ref().is_none_or(|(least, _)| energy < *least) {
-                    best = Some((energy, result));
-                }
-            }
-            self.network.undo(mark);
-        }
-        best.map(|it| it.1)
-    }
-
     /// Gives a choice the best of its values, or of so many of them.
     pub fn choose(&mut self, choice: u32, most: usize) {
-        let size = self.size(choice);
-        let now = self.get(choice);
-        let best = self.best_of(1 + size.min(most), |mover, number| {
-            let value = match number.checked_sub(1) {
-                None => now,
-                Some(number) if size <= most => mover.nth(choice, number),
-                Some(_) => mover.draw(choice),
-            };
-            mover.put(choice, value).map(|()| value)
-        });
-        best.and_then(|value| self.put(choice, value));
+        let (size, mut best) = (self.size(choice), (0.0, self.get(choice)));
+        let first = self.random.usize(..size.min(most));
+        for number in (first..size.min(most)).chain(0..first) {
+            let value = if size <= most { self.nth(choice, number) } else { self.draw(choice) };
+            if self.put(choice, value).is_some() {
+                self.network.spread();
+                let energy = self.energy.of(&self.network.effect(Mark::default()), 0.0);
+                best = if energy < best.0 { (energy, value) } else { best };
+            }
+            self.network.undo(Mark::default());
+        }
+        self.put(choice, best.1);
         self.network.spread();
     }
 }

@@ -1,27 +1,22 @@
 //! Ejection chains (Glover, 1996): further changes, each aimed at a constraint that the move has made worse.
 
-use super::{Lead, Mover};
+use super::Mover;
 
 /// The most changes in a chain. It is given up when more constraints than `BROKEN` are worse at once.
 const LINKS: usize = 8;
 const BROKEN: usize = 5;
-/// The changes that `Mend::Best` tries for one link.
-const TRIALS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mend {
     Nothing,
     /// Any change that helps.
     Blind,
-    /// The best of a few.
-    Best,
+
     /// The culprit takes a value that looks cheap.
     Jump,
     /// The culprit goes from one of the kick's two values to the other. That makes swaps between
     /// bins, and Kempe chains.
     Flip,
-    /// The culprit repeats the kick's swap in its own row of an array.
-    Mirror,
 }
 
 impl Mover {
@@ -60,34 +55,14 @@ impl Mover {
     }
 
     fn link(&mut self, mend: Mend, gate: u32) -> Option<()> {
-        let suggest = |mover: &mut Self| {
-            let lead: Lead = mover.lead_from(gate)?;
-            mover.wish(lead)
+        let lead = self.lead_from(gate)?;
+        let ((choice, wanted), (first, second)) = (self.wish(lead)?, self.exchanged);
+        let value = match mend {
+            Mend::Flip if self.get(choice) == first => second,
+            Mend::Flip => first,
+            Mend::Jump => self.jump(choice),
+            Mend::Blind | Mend::Nothing => wanted,
         };
-        let (choice, value) = match mend {
-            Mend::Best => self.best_of(TRIALS, |mover, _| {
-                let (choice, value) = suggest(mover)?;
-                mover.put(choice, value).map(|()| (choice, value))
-            }),
-            _ => suggest(self),
-        }?;
-        let ((first, second), offset) = (self.exchanged, self.offset);
-        match mend {
-            Mend::Flip if self.get(choice) == first => self.put(choice, second),
-            Mend::Flip => self.put(choice, first),
-            Mend::Jump => {
-                let value = self.jump(choice);
-                self.put(choice, value)
-            }
-            Mend::Mirror => {
-                let other = self.best_of(2, |mover, side| {
-                    let other = mover.beside(choice, [offset, -offset][side])?;
-                    (mover.get(choice) != mover.get(other)).then_some(())?;
-                    mover.exchange(choice, other).map(|()| other)
-                })?;
-                self.exchange(choice, other)
-            }
-            _ => self.put(choice, value),
-        }
+        self.put(choice, value)
     }
 }

@@ -41,9 +41,8 @@ pub struct Mover {
     /// For each choice among 0/1 variables, the place of the one that was last seen at 1.
     tokens: Vec<u32>,
     prices: Vec<f64>,
-    /// The two values that the kick has exchanged, and the distance between its two choices.
+    /// The old value and the new of the choice that the kick has changed.
     exchanged: (i64, i64),
-    offset: i64,
 }
 
 impl Mover {
@@ -57,7 +56,6 @@ impl Mover {
             tokens: Vec::new(),
             prices: Vec::new(),
             exchanged: (0, 0),
-            offset: 0,
         }
     }
 

@@ -7,7 +7,11 @@ use super::{Kick, Manner, Mend, Relink};
 use crate::local_search::structure::{Facts, Structure};
 
 /// The part of the work that is shared out evenly.
-const EVEN: f64 = 0.06;
+const EVEN: f64 = 0.12;
+
+/// A displacement seldom succeeds, but is then a true gain, where other moves mostly take back what the
+/// heat has done. So it gets this much in any case.
+const DISPLACING: f64 = 4.0;
 const SHARPNESS: f64 = 2.0;
 /// The draws between two revisions of the shares, and what each revision leaves of the record.
 const PERIOD: u32 = 512;
@@ -45,13 +49,18 @@ impl Repertoire {
     pub fn suit(&mut self, structure: &Structure) {
         use {Kick::*, Manner::*, Mend::*};
         let has_tasks = structure.task_length > 0.0;
-        let mut choices = vec![
-            (Change, Polite, Nothing),
-            (Swap, Polite, Nothing),
-            (Change, Polite, Blind),
-            (Change, Polite, Best),
-            (Change, Polite, Flip),
+        let ordinary = [
+            (Change, Nothing),
+            (Kick::Jump, Nothing),
+            (Swap, Nothing),
+            (Change, Blind),
+            (Change, Flip),
+            (Kick::Jump, Mend::Jump),
+            (Change, Mend::Jump),
+            (Fill, Nothing),
+            (Reverse, Nothing),
         ];
+        let mut choices = ordinary.map(|(kick, mend)| (kick, Polite, mend)).to_vec();
         let mut times =
             vec![(Retime, Polite, Nothing), (Shift, Polite, Nothing), (Shift, Alone, Blind)];
         if has_tasks {
@@ -79,28 +88,9 @@ impl Repertoire {
             .into_iter()
             .chain([(Change, Polite, Flip)])
             .collect();
-        choices.extend(
-            [
-                (Kick::Jump, Nothing),
-                (Kick::Jump, Mend::Jump),
-                (Change, Mend::Jump),
-                (Swap, Mend::Jump),
-                (Swap, Mirror),
-                (Swap, Best),
-                (SwapBlocks, Nothing),
-                (SwapBlocks, Best),
-                (Fill, Nothing),
-                (Rotate, Nothing),
-                (Reverse, Nothing),
-            ]
-            .map(|it| (it.0, Polite, it.1)),
-        );
         let mut aimed = choices.clone();
-        aimed.extend([
-            (Relabel, Polite, Nothing),
-            (Scatter, Polite, Nothing),
-            (Relabel, Polite, Mend::Jump),
-        ]);
+        aimed.extend([(Relabel, Polite, Nothing), (Relabel, Polite, Mend::Jump)]);
+        aimed.extend(has_tasks.then_some((Displace, Picky, Blind)));
         let lists: [&Vec<_>; 6] = [&choices, &aimed, &successors, &successors, &times, &times];
         for (family, list) in
             self.0.iter_mut().zip(lists).filter(|(family, list)| family.records.len() != list.len())
@@ -147,7 +137,8 @@ fn revise(records: &mut [Record]) {
     let total: f64 = records.iter().map(merit).sum::<f64>().max(f64::MIN_POSITIVE);
     let (even, mut upto) = (EVEN / records.len() as f64, 0.0);
     for record in records {
-        let share = even + (1.0 - EVEN) * merit(record) / total;
+        let least = if record.of.kick == Kick::Displace { DISPLACING } else { even };
+        let share = least + (1.0 - EVEN) * merit(record) / total;
         upto += share * record.uses / record.work;
         record.upto = upto;
         if record.uses > 4.0 {

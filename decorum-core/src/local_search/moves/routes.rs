@@ -28,7 +28,7 @@ pub enum Relink {
 }
 
 /// Stops, each with its new successor.
-type Arcs = SmallVec<[(usize, usize); 8]>;
+type Changes = SmallVec<[(usize, usize); 8]>;
 
 /// A tour as it stands.
 struct Routes<'a> {
@@ -75,8 +75,8 @@ impl<'a> Routes<'a> {
     }
 
     /// Puts the stops from `first` to `last` after another.
-    fn splice(&self, (first, last): (usize, usize), after: usize) -> Option<Arcs> {
-        let mut arcs = Arcs::from_slice(&[(after, first), (last, self.next(after)?)]);
+    fn splice(&self, (first, last): (usize, usize), after: usize) -> Option<Changes> {
+        let mut arcs = Changes::from_slice(&[(after, first), (last, self.next(after)?)]);
         if !self.is_out(first) {
             arcs.push((self.previous(first).filter(|&it| it != after)?, self.next(last)?));
         }
@@ -108,12 +108,11 @@ impl<'a> Routes<'a> {
         (a, b): (usize, usize),
         length: usize,
         work: &mut u64,
-    ) -> Option<Arcs> {
+    ) -> Option<Changes> {
         let after_a = self.next(a)?;
         match relink {
-            Relink::Drop => {
-                (after_a != a).then_some(Arcs::from_slice(&[(self.previous(a)?, after_a), (a, a)]))
-            }
+            Relink::Drop => (after_a != a)
+                .then_some(Changes::from_slice(&[(self.previous(a)?, after_a), (a, a)])),
             _ if a == b || after_a == b => None,
             // Under `all_different`, nothing tells a stop that is left out from a vehicle that is not used.
             Relink::Bring if matches!(self.function, Function::Distinct(_)) => {
@@ -144,25 +143,25 @@ impl<'a> Routes<'a> {
                     _ if before_b == after_a => &[(a, b), (b, after_a), (after_a, after_b)],
                     _ => &[(a, b), (b, beyond), (before_b, after_a), (after_a, after_b)],
                 };
-                Some(Arcs::from_slice(arcs))
+                Some(Changes::from_slice(arcs))
             }
             Relink::Cross if !self.is_out(b) => self.cross(a, b, length == 1, work),
             _ => self.bring(a, b, length),
         }
     }
 
-    fn bring(&self, a: usize, b: usize, length: usize) -> Option<Arcs> {
+    fn bring(&self, a: usize, b: usize, length: usize) -> Option<Changes> {
         self.splice((b, self.stretch(b, length, |it| self.next(it), [a, a])?), a)
     }
 
-    fn cross(&self, a: usize, b: usize, may_split: bool, work: &mut u64) -> Option<Arcs> {
+    fn cross(&self, a: usize, b: usize, may_split: bool, work: &mut u64) -> Option<Changes> {
         let (after_a, before_b) = (self.next(a)?, self.previous(b)?);
         let mut rest = |stop| {
             let stops = self.after(stop).take_while(|&it| !self.is_depot(it)).take(REVERSED);
             stops.inspect(|_| *work += 1).collect::<SmallVec<[usize; REVERSED]>>()
         };
         let ours = rest(a);
-        let mut arcs = Arcs::from_slice(&[(a, b), (before_b, after_a)]);
+        let mut arcs = Changes::from_slice(&[(a, b), (before_b, after_a)]);
         if let Some(place) = ours.iter().position(|&it| it == b) {
             // Under `all_different`, one cycle may pass two depots.
             if may_split

@@ -11,6 +11,8 @@ use crate::local_search::network::{Function, Mark, Network, Source, Tier};
 /// The most times that one move recomputes. A polite one stops moving them forward after fewer.
 const RETIMED: usize = 1000;
 const POLITELY_ADVANCED: usize = 24;
+/// A task's being longer counts so many times as much as its being later, since it takes room.
+const LENGTHENING: f64 = 15.0;
 /// The most modes of a task that are tried.
 const MODES: usize = 8;
 
@@ -43,7 +45,7 @@ pub struct Scheduler {
     /// How much of the trail has been looked at, and how many times have been recomputed.
     seen: (usize, usize),
     retimed: usize,
-    /// The sum of the changes of the tasks' starts.
+    /// How much later the tasks that are present start, and how much longer they are, in all.
     pub delay: f64,
     /// The strongest tier whose cost has been seen to depend on a time.
     timed: Option<Tier>,
@@ -60,6 +62,11 @@ impl Scheduler {
         self.stamp += 1;
         (self.manner, self.held, self.seen, self.retimed, self.delay) =
             (manner, None, (0, 0), 0, 0.0);
+    }
+
+    /// Lets the times that this move has recomputed be recomputed again.
+    pub fn resume(&mut self) {
+        self.stamp += 1;
     }
 
     fn enqueue(&mut self, time: u32, key: i64, is_open: bool) {
@@ -185,9 +192,6 @@ impl Mover {
     }
 
     fn shift(&mut self, time: u32, value: i64) {
-        if !self.structure.facts[time as usize].tasks.is_empty() {
-            self.scheduler.delay += value as f64 - self.network.values[time as usize] as f64;
-        }
         self.network.set(time, value);
         self.network.spread();
     }
@@ -199,6 +203,7 @@ impl Mover {
         let (gates, ports_seen) =
             std::mem::replace(&mut scheduler.seen, (trail.gates.len(), trail.ports.len()));
         let is_pushy = scheduler.manner == Manner::Pushy;
+        let mut delay = 0.0;
         let mut enqueue = |var: Option<u32>, is_open| {
             if let Some(var) = var.filter(|&var| structure.facts[var as usize].is_time) {
                 scheduler.enqueue(var, network.values[var as usize], is_open);
@@ -214,6 +219,7 @@ impl Mover {
             let span = timeline.span(ports, task);
             enqueue(owner.filter(|_| owner != moved), part > 0);
             if span.is_present() || part > 0 {
+                delay += (ports[port as usize] as f64 - old as f64) * [1.0, LENGTHENING, 0.0][part];
                 let (start, length) = match part {
                     0 => (old, span.end.saturating_sub(span.start)),
                     1 => (span.start, old),
@@ -232,6 +238,7 @@ impl Mover {
         for &(gate, ..) in trail.gates.iter().skip(gates) {
             enqueue(follower(network, gate), false);
         }
+        scheduler.delay += delay;
     }
 
     /// The least value that a time's precedences and resources allow, given its place in the order.
@@ -305,10 +312,9 @@ impl Mover {
                 }
                 self.network.undo(mark);
             }
-            let before = self.length(time).unwrap_or(0);
+
             best.and_then(|(_, value)| self.put(choice, value));
             self.network.spread();
-            self.scheduler.delay += self.length(time).unwrap_or(0) as f64 - before as f64;
         }
     }
 
