@@ -12,8 +12,14 @@ use super::network::{Duty, Effect, Gate, Network, Rise, Tier};
 
 /// A unit of a tier that is stronger than the focus counts as so many temperatures.
 const STRONG: f64 = 30.0;
-/// What it counts that the tasks are one task's length later, where the focus does not change.
+/// What a typical cost of a weaker tier counts, beside one of the focus.
 const WEAK: f64 = 0.2;
+/// What the strictness changes by in each batch of moves, while too much is broken and otherwise. A
+/// quicker loosening suits timetables and packings, and a slower one routes.
+const TIGHTEN: f64 = 0.04;
+const LOOSEN: f64 = 0.02;
+const STRICTEST: f64 = 100.0;
+/// The temperatures that it counts for the tasks to be one task's length later, where the focus does not change.
 const DELAY: f64 = 2.0;
 /// What the logarithm of a wish's violation counts beside its being broken. It leads across plateaus:
 /// a bin is the better for being nearly empty.
@@ -75,7 +81,7 @@ impl Energy {
     }
 
     /// The part of the energy that comes from the costs.
-    pub fn of_costs(&self, effect: &Effect, delay: f64) -> f64 {
+    fn of_costs(&self, effect: &Effect, delay: f64) -> f64 {
         let counts =
             |rise: &&Rise| rise.exact != 0.0 || rise.graded != 0.0 && rise.tier >= self.focus;
         let delay = DELAY * delay * self.heat;
@@ -108,6 +114,16 @@ impl Energy {
             _ if gate.tier < self.focus && exact != 0.0 => STRONG * self.heat * exact.signum(),
             _ => self.scales.get(&gate.tier).map_or(0.0, |scale| exact / scale.typical),
         }
+    }
+
+    /// Without a focus, the costs only decide between moves that mend as much.
+    pub fn unfocus(&mut self, (heat, strictness): (f64, f64)) {
+        (self.focus, self.heat, self.strictness) = (0, heat, strictness);
+    }
+
+    pub fn follow(&mut self, heat: f64, is_too_broken: bool) {
+        let factor = if is_too_broken { 1.0 + TIGHTEN } else { 1.0 - LOOSEN };
+        (self.heat, self.strictness) = (heat, (self.strictness * factor).min(STRICTEST).max(heat));
     }
 
     pub fn focus_on(&mut self, tier: Tier) {

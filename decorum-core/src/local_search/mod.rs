@@ -7,6 +7,10 @@
 //! - `network` evaluates a move, and leads from a cost or a violation to a variable that can lower it.
 //! - `structure` finds the choices, times and tours in the network, and `moves` changes them.
 //! - `energy` and `weights` judge a move, `runs` sets the temperature, and `home` keeps the best plan.
+//!
+//! Its figures stand beside the code that reads them. They were chosen by regression: all were varied at
+//! once, at random, in some 1,400 runs on rosters, timetables, frequency plans, packings, workshops,
+//! routes, exams and seatings. A comment says so where one mattered; the others lie on a plateau.
 
 mod energy;
 mod greedy;
@@ -14,6 +18,7 @@ mod home;
 mod moves;
 mod network;
 mod runs;
+mod step;
 mod structure;
 #[cfg(test)]
 mod tests;
@@ -23,36 +28,19 @@ use crate::budget::{Budget, Stopped};
 use crate::model::{Paged, Problem, Rank, Ranking};
 use greedy::Errand;
 use home::Home;
-use moves::{Lead, Mover, Repertoire};
-use network::{Mark, Network};
+use moves::{Mover, Repertoire};
+use network::{Mark, Network, Tier};
 use runs::Runs;
 use weights::Weights;
 
-/// So many of the network's steps make a unit of work. A move takes some more to choose and to judge.
+/// So many of the network's steps make a unit of work, which then takes 40 to 130 ns.
 const STEPS_PER_UNIT: u64 = 5;
-const STEPS_PER_MOVE: u64 = 12;
 /// The steps between two looks at the budget and the temperature.
 const BATCH: u64 = 8000;
-/// The part of the moves that aim at a broken constraint, while there is no plan and otherwise, and at a paid cost.
-const AT_BROKEN_FIRST: f64 = 0.9;
-const AT_BROKEN: f64 = 0.45;
-const AT_PAID: f64 = 0.3;
-/// The temperature and the strictness while there is no plan.
-const PLANLESS_HEAT: f64 = 1.0;
-const FIRST_STRICTNESS: f64 = 10.0;
-/// The constraints that may be broken when a run starts, for each variable that it moves.
-const TOLERANCE: f64 = 0.003;
-/// What the strictness changes by in a batch.
-const TIGHTEN: f64 = 0.04;
-const LOOSEN: f64 = 0.02;
-/// What a move that changes no cost counts for its kind, beside one that changes a typical cost.
-const SIDEWAYS: f64 = 0.02;
-const EARLY_RAISE: f64 = 0.7;
-const CLOSING: f64 = 0.75;
-const KEPT: f64 = 0.6;
-const CAP: f64 = 4.0;
-
-const MENDING: f64 = 0.5;
+/// The temperature and the strictness while it builds a plan, and while it looks for one.
+const BUILDING: (f64, f64) = (1e-6, 1e3);
+const PLANLESS_HEAT: f64 = 0.1;
+const PLANLESS_STRICTNESS: f64 = 1.5;
 
 #[derive(Clone)]
 pub(crate) struct Annealer {
@@ -105,7 +93,7 @@ impl Annealer {
         self.weights.fade(&mut self.mover.network, 0.0);
         self.mover.lift_times(false);
         self.agenda.clear();
-        self.runs.present.done = f64::INFINITY;
+        self.runs.abandon();
         self.mover.energy.measure(&mut self.mover.network);
     }
 
@@ -146,140 +134,42 @@ impl Annealer {
         } else if self.home.is_plan {
             self.anneal(open.map_or(0, Network::tier));
         } else {
-            let energy = &mut self.mover.energy;
-            energy.focus_on(0);
-            (energy.heat, energy.strictness) = (PLANLESS_HEAT, FIRST_STRICTNESS);
+            self.mover.energy.unfocus((PLANLESS_HEAT, PLANLESS_STRICTNESS));
             while self.mover.network.signals.work < BATCH && !self.home.is_plan {
-                self.try_move(AT_BROKEN_FIRST, 1.0);
+                self.step(true);
             }
         }
         budget.spend(1 + std::mem::take(&mut self.mover.network.signals.work) / STEPS_PER_UNIT);
     }
 
     fn build(&mut self) {
-        let energy = &mut self.mover.energy;
-        energy.focus_on(0);
-        (energy.heat, energy.strictness) = (1e-6, 1e3);
+        self.mover.energy.unfocus(BUILDING);
         while self.mover.network.signals.work < BATCH
             && let Some(errand) = self.agenda.pop()
         {
             errand.run(&mut self.mover, &mut self.agenda);
             let effect = self.mover.network.effect(Mark::default());
             self.home.commit(&mut self.mover.network, &effect);
-            self.mover.network.signals.work += STEPS_PER_MOVE;
+            self.mover.network.signals.work += step::STEPS_PER_MOVE;
         }
     }
 
-    fn anneal(&mut self, open: network::Tier) {
+    fn anneal(&mut self, open: Tier) {
         if self.is_at_rest() {
             self.runs.end(
                 self.mover.energy.size(self.home.change()) + self.mover.network.broken.len() as f64,
             );
             self.home.come_back(&mut self.mover.network);
-            self.weights.fade(&mut self.mover.network, KEPT);
+            self.weights.rest(&mut self.mover.network);
             self.runs.next(&mut self.mover, open);
         }
-        let (run, energy) = (&self.runs.present, &mut self.mover.energy);
-        let size = if run.region.len() == 0 {
-            self.mover.structure.subjects.len()
-        } else {
-            run.region.len()
-        };
-        let tolerated = TOLERANCE * size as f64 * (1.0 - run.progress() / CLOSING).max(0.0);
-        let is_over = self.mover.network.broken.len() as f64 > tolerated;
-        let raise = if !is_over {
-            0.0
-        } else if tolerated > 0.0 {
-            EARLY_RAISE
-        } else {
-            1.0
-        };
-        energy.heat = run.temperature();
-        energy.strictness = (energy.strictness
-            * if is_over { 1.0 + TIGHTEN } else { 1.0 - LOOSEN })
-        .min(100.0)
-        .max(energy.heat);
+        let is_too_broken = self.mover.network.broken.len() as f64 > self.runs.present.tolerance();
+        self.mover.energy.follow(self.runs.present.temperature(), is_too_broken);
         let start = self.mover.network.signals.work;
         while self.mover.network.signals.work - start < BATCH {
-            self.try_move(AT_BROKEN, raise);
+            self.step(is_too_broken);
         }
         self.runs.present.done += (self.mover.network.signals.work - start) as f64;
-    }
-
-    /// A broken constraint, a paid cost, or any variable. A vacant one is the less likely.
-    fn lead(&mut self, at_broken: f64) -> Option<Lead> {
-        let (mover, region) = (&mut self.mover, &self.runs.present.region);
-        let (network, point) = (&mover.network, mover.random.f64());
-        let aims = match point {
-            _ if point < at_broken && !network.broken.is_empty() => &network.broken[..],
-            _ if point > 1.0 - AT_PAID && region.len() == 0 && self.home.is_plan => {
-                &network.paid[..]
-            }
-            _ => &[],
-        };
-        if let Some(&gate) = mover.random.choice(aims) {
-            return mover.lead_from(gate);
-        }
-        let mut var = None;
-        for _ in 0..1 + 8 * mover.random.usize(..2) {
-            var = Some(match region.len() {
-                1.. if self.home.is_plan => region.get(mover.random.usize(..region.len())),
-                _ => *mover.random.choice(&mover.structure.subjects)?,
-            });
-            if !mover.is_vacant(var?) {
-                break;
-            }
-        }
-        Some(Lead { var: var?, aim: None })
-    }
-
-    fn try_move(&mut self, at_broken: f64, raise: f64) {
-        let start = self.mover.network.signals.work;
-        self.mover.network.signals.work += STEPS_PER_MOVE;
-        self.moves += 1;
-        let Some(lead) = self.lead(at_broken) else { return };
-        let mover = &mut self.mover;
-        let (kind, key) = self.repertoire.draw(
-            &mover.structure.facts[lead.var as usize],
-            lead.aim.is_some(),
-            &mut mover.random,
-        );
-        let limit = -mover.energy.heat * (1.0 - mover.random.f64()).ln();
-        let is_made = mover.make(kind, lead, limit)
-            && !mover.network.signals.trail.variables.is_empty()
-            && self.runs.present.allows(mover);
-        let effect =
-            if is_made { mover.network.effect(Mark::default()) } else { Default::default() };
-        let mut gain = 0.0;
-        if is_made
-            && let energy = mover.energy.of(&effect, mover.delay())
-            && energy <= limit
-        {
-            // Breaking a constraint and mending it again is no achievement.
-            let fall = if effect.penalty == 0.0 {
-                -energy
-            } else if raise > 0.0 {
-                -mover.energy.strictness * effect.penalty * MENDING
-            } else {
-                0.0
-            };
-            gain = if effect.penalty == 0.0 { SIDEWAYS } else { 0.0 }
-                + (fall / mover.energy.heat).clamp(0.0, CAP);
-
-            let run = &mut self.runs.present;
-
-            run.gain += mover.energy.size(self.home.commit(&mut mover.network, &effect));
-        } else {
-            mover.network.undo(Mark::default());
-        }
-        if let Some((gate, _)) = lead.aim
-            && raise > 0.0
-            && mover.network.gate(gate).is_required()
-            && mover.network.gate(gate).value != 0
-        {
-            self.weights.raise(&mut mover.network, gate, raise);
-        }
-        self.repertoire.record(key, gain, mover.network.signals.work - start);
     }
 }
 

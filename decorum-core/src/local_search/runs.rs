@@ -1,49 +1,54 @@
 //! The runs of annealing: how long and how hot each is, on which tier, and on which variables.
 //!
-//! Runs on the whole problem grow longer. Between them, as much work goes to short runs on a *region*,
-//! a few variables that hang together. A whole run has to be lucky everywhere at once, while the
+//! Runs on the whole problem grow longer. Between them come short runs on a *region*, some
+//! variables that hang together. A whole run has to be lucky everywhere at once, while the
 //! gains of the regions add up.
 
 use super::moves::Mover;
 use super::network::Tier;
 use crate::work_list::WorkList;
 
-/// The work for each variable in the first whole run, and the factor from one such run to the next.
+/// The steps for each variable in the first whole run, and the factor from one such run to the next.
+/// Factors of 1.5 did clearly worse.
 const FIRST_LENGTH: f64 = 2000.0;
 const GROWTH: f64 = 2.6;
-/// The work in regions for each unit in whole runs, and for each variable of a region.
-const REGIONAL: f64 = 0.5;
-const REGIONAL_LENGTH: f64 = 6000.0;
+/// The variables in a region, and the steps for each.
 const SMALLEST: f64 = 16.0;
 const LARGEST: f64 = 90.0;
-/// A run starts between these temperatures.
+const REGIONAL_LENGTH: f64 = 6000.0;
+/// The work in regions for each unit in whole runs: at first, at least and at most. After each whole
+/// run it shifts by a factor toward the side that gained more for its work.
+const REGIONAL: f64 = 0.5;
+const FEWEST_REGIONS: f64 = 0.12;
+const MOST_REGIONS: f64 = 6.0;
+const SHIFT: f64 = 3.0;
+/// Temperatures are in typical costs. A run starts between the first two, and the first at the third.
 const COOLEST: f64 = 0.02;
 const HOTTEST: f64 = 3.0;
 const FIRST_HEAT: f64 = 0.25;
-const FIRST_REGIONAL_HEAT: f64 = 0.3;
-const LOST: f64 = 0.5;
-const GAINED: f64 = 1.35;
-const COOLER: f64 = 1.5;
-const HOTTER: f64 = 2.0;
-const REGION_COOLER: f64 = 1.07;
-const REGION_HOTTER: f64 = 1.1;
-const SPREAD: f64 = 1.5;
-const SHIFT: f64 = 3.0;
-const WEAKER: f64 = 0.25;
-const MELTING: f64 = 1.5;
+/// The factor on the next run's heat after one that gained, that lost, and that did neither: for whole
+/// runs, and for regional ones, which are many.
+const FEEDBACK: [[f64; 3]; 2] = [[1.35, 0.67, 2.0], [1.0, 0.93, 1.1]];
+/// The part of the runs that *melt* costs far heavier than those paid, and their heat in units of the heaviest.
 const MELTS: f64 = 0.6;
-const FEWEST_REGIONS: f64 = 0.12;
-const MOST_REGIONS: f64 = 6.0;
+const MELTING: f64 = 1.5;
+/// Above this temperature a regional run changes no choice outside its region.
 const CONFINED: f64 = 0.5;
-const RANGE: f64 = 3.0;
 /// Typical costs freeze at this temperature. The last part of a run goes on down, and settles the lighter ones.
 const FREEZING: f64 = 0.025;
 const LAST_PART: f64 = 0.25;
+/// The constraints that may be broken when a run starts, for each of its variables. At 0.08, rosters
+/// and routes did much worse. None may be in the last part.
+const TOLERANCE: f64 = 0.003;
+/// The chance that a run's focus passes on to the next weaker tier.
+const WEAKER: f64 = 0.25;
 
 #[derive(Clone, Default)]
 pub struct Run {
     /// The variables that moves start from, or none if they start anywhere.
     pub region: WorkList,
+    /// How many variables it has, and its steps: in all, and so far.
+    size: f64,
     pub length: f64,
     pub done: f64,
     /// What it has gained, in typical costs.
@@ -54,7 +59,11 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn progress(&self) -> f64 {
+    pub fn tolerance(&self) -> f64 {
+        TOLERANCE * self.size * (1.0 - self.progress() / (1.0 - LAST_PART)).max(0.0)
+    }
+
+    fn progress(&self) -> f64 {
         (self.done / self.length).min(1.0)
     }
 
@@ -72,7 +81,7 @@ impl Run {
     }
 
     pub fn temperature(&self) -> f64 {
-        let (freezing, progress) = (FREEZING.min(self.heat / RANGE), self.progress());
+        let (freezing, progress) = (FREEZING.min(self.heat / 3.0), self.progress());
         let (from, to, part) = if progress < 1.0 - LAST_PART {
             (self.heat, freezing, progress / (1.0 - LAST_PART))
         } else {
@@ -104,10 +113,9 @@ pub struct Runs {
 
 impl Default for Runs {
     fn default() -> Self {
-        let habit = |heat| Habit { heat, gain: 0.0, work: 0.0 };
         Self {
             present: Run::default(),
-            habits: [habit(FIRST_HEAT), habit(FIRST_REGIONAL_HEAT)],
+            habits: [Habit { heat: FIRST_HEAT, gain: 0.0, work: 0.0 }; 2],
             count: 0,
             regional: REGIONAL,
             tiers: Vec::new(),
@@ -116,26 +124,34 @@ impl Default for Runs {
 }
 
 impl Runs {
+    /// After an edit, short and cool runs come first.
     pub fn restart(&mut self) {
-        (self.count, self.present.length) = (0, 0.0);
+        (self.count, self.present) = (0, Run::default());
         self.habits = self.habits.map(|habit| Habit { gain: 0.0, work: 0.0, ..habit });
         self.habits[0].heat = self.habits[0].heat.min(FIRST_HEAT);
+    }
+
+    pub fn abandon(&mut self) {
+        self.present.done = f64::INFINITY;
     }
 
     /// Takes note of a run that has ended so many typical costs above its best plan. One that finds
     /// its way back was too cool to get anywhere, and one that does not was too hot for its length.
     pub fn end(&mut self, loss: f64) {
         let run = &self.present;
-        let habit = &mut self.habits[usize::from(run.region.len() > 0)];
-        let factor = match (run.gain > 0.0, loss > LOST, run.region.len() > 0) {
-            _ if run.is_melting || run.length == 0.0 => 1.0,
-            (true, _, false) => GAINED,
-            (true, _, true) => 1.0,
-            (false, true, false) => 1.0 / COOLER,
-            (false, false, false) => HOTTER,
-            (false, true, true) => 1.0 / REGION_COOLER,
-            (false, false, true) => REGION_HOTTER,
-        };
+        let (kind, outcome) = (
+            usize::from(run.region.len() > 0),
+            if run.gain > 0.0 {
+                0
+            } else if loss > 0.5 {
+                1
+            } else {
+                2
+            },
+        );
+        let factor =
+            if run.is_melting || run.length == 0.0 { 1.0 } else { FEEDBACK[kind][outcome] };
+        let habit = &mut self.habits[kind];
         *habit = Habit {
             heat: (habit.heat * factor).clamp(COOLEST, HOTTEST),
             gain: habit.gain + run.gain,
@@ -152,8 +168,9 @@ impl Runs {
         if regions.work < self.regional * whole.work {
             let wanted = between(mover, SMALLEST, LARGEST) as usize;
             grow(&mut run.region, mover, wanted);
-            run.length = REGIONAL_LENGTH * run.region.len().max(1) as f64;
-            run.heat = between(mover, regions.heat / SPREAD, regions.heat * SPREAD);
+            run.size = run.region.len().max(1) as f64;
+            run.length = REGIONAL_LENGTH * run.size;
+            run.heat = between(mover, regions.heat / 1.5, regions.heat * 1.5);
         } else {
             let (ours, theirs) = (regions.gain * whole.work, whole.gain * regions.work);
             let factor = if ours > theirs || theirs == 0.0 && self.regional < 1.0 {
@@ -166,9 +183,8 @@ impl Runs {
             self.regional = (self.regional * factor).clamp(FEWEST_REGIONS, MOST_REGIONS);
             (whole.gain, whole.work, regions.gain, regions.work) = (0.0, 0.0, 0.0, 0.0);
 
-            run.length = FIRST_LENGTH
-                * mover.structure.subjects.len().max(16) as f64
-                * GROWTH.powi(self.count);
+            run.size = mover.structure.subjects.len() as f64;
+            run.length = FIRST_LENGTH * run.size.max(SMALLEST) * GROWTH.powi(self.count);
             (run.heat, self.count) = (whole.heat, self.count + 1);
         }
         if run.length > 20.0 * mover.network.paid.len() as f64 {

@@ -4,13 +4,14 @@
 use super::network::Network;
 use crate::work_list::WorkList;
 
-/// What a failed attempt to mend a constraint adds to its weight, as a part of it and at least.
+/// What a failed attempt to mend a constraint adds to its weight, as a part of it and beside that.
 const RAISE: f64 = 0.005;
 const STEP: f64 = 0.01;
 const HEAVIEST: f64 = 1e9;
 /// The raises of each heavy constraint, in the mean, between two fadings, and what a fading leaves.
 const RAISES: f64 = 10.0;
 const FADING: f64 = 0.9;
+const BETWEEN_RUNS: f64 = 0.6;
 
 #[derive(Clone, Default)]
 pub struct Weights {
@@ -19,14 +20,21 @@ pub struct Weights {
 }
 
 impl Weights {
-    pub fn raise(&mut self, network: &mut Network, gate: u32, force: f64) {
+    pub fn raise_if_broken(&mut self, network: &mut Network, gate: u32) {
+        if !network.gate(gate).is_required() || network.gate(gate).value == 0 {
+            return;
+        }
         let weight = &mut network.signals.gates[gate as usize].weight;
-        *weight = (*weight + force * (*weight * RAISE + STEP)).min(HEAVIEST);
+        *weight = (*weight * (1.0 + RAISE) + STEP).min(HEAVIEST);
         self.heavy.insert(gate as usize);
         self.raises += 1;
         if self.raises as f64 > RAISES * (self.heavy.len() + 20) as f64 {
             self.fade(network, FADING);
         }
+    }
+
+    pub fn rest(&mut self, network: &mut Network) {
+        self.fade(network, BETWEEN_RUNS);
     }
 
     /// Leaves a part of what each constraint has gained.
@@ -38,7 +46,9 @@ impl Weights {
             let gate = &mut network.signals.gates[index];
             if gate.is_required() {
                 gate.weight = 1.0 + (gate.weight - 1.0) * left;
-                _ = gate.weight > 1.0 + STEP / 2.0 && self.heavy.insert(index);
+                if gate.weight > 1.0 + STEP / 2.0 {
+                    self.heavy.insert(index);
+                }
             }
         }
         self.raises = 0;

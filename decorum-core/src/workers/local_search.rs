@@ -6,7 +6,7 @@ use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::local_search::Annealer;
 
-/// The work between two offers of a better plan, beside that of the last offer times `OFFER_SHARE`.
+/// The work between two offers of a better plan: a fixed part, and a multiple of what the last offer took.
 const OFFER_INTERVAL: u64 = 100_000;
 const OFFER_SHARE: u64 = 16;
 

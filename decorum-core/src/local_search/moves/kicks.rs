@@ -5,9 +5,11 @@ use crate::local_search::network::Mark;
 
 /// The most choices that are filled, reversed, and relabelled.
 const FILLED: i64 = 4;
-const DISPLACED: usize = 2;
+
 const STRETCH: i64 = 24;
 const RELABELLED: usize = 32;
+/// The most partners that one choice displaces.
+const DISPLACED: usize = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kick {

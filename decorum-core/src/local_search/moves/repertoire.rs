@@ -1,5 +1,5 @@
-//! Which moves there are for each kind of variable, and how often each is drawn. A move gets work in
-//! proportion to what it has lately achieved with it, but never none.
+//! Which moves there are for each kind of variable, and how often each is drawn. A move gets work by the
+//! square of what it has lately achieved with it, but never none.
 
 use fastrand::Rng;
 
@@ -10,9 +10,9 @@ use crate::local_search::structure::{Facts, Structure};
 const EVEN: f64 = 0.12;
 
 /// A displacement seldom succeeds, but is then a true gain, where other moves mostly take back what the
-/// heat has done. So it gets this much in any case.
+/// heat has done. So it gets so many times the work of all the others.
 const DISPLACING: f64 = 4.0;
-const SHARPNESS: f64 = 2.0;
+
 /// The draws between two revisions of the shares, and what each revision leaves of the record.
 const PERIOD: u32 = 512;
 const FADE: f64 = 0.97;
@@ -133,7 +133,7 @@ impl Repertoire {
 }
 
 fn revise(records: &mut [Record]) {
-    let merit = |record: &Record| (record.gain / record.work).powf(SHARPNESS);
+    let merit = |record: &Record| (record.gain / record.work).powi(2);
     let total: f64 = records.iter().map(merit).sum::<f64>().max(f64::MIN_POSITIVE);
     let (even, mut upto) = (EVEN / records.len() as f64, 0.0);
     for record in records {

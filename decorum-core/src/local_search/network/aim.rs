@@ -7,7 +7,6 @@ use super::operator::divide_outward;
 use super::{Duty, Function, Gate, Input, Network, Operator, Shape, Source};
 
 /// The values of a lens that are tried for one that suits.
-const BY_COST: f64 = 0.5;
 const LOOKS: usize = 6;
 /// The descents that are tried. Most end at a variable, but not all at a value that reaches the aim.
 const TRIES: usize = 3;
@@ -153,7 +152,7 @@ impl Network {
     pub fn sibling(&mut self, var: u32, random: &mut Rng) -> Option<u32> {
         // Most variables are in far more required constraints than costs, and both should have their turn.
         let mut gate = self.ascend(var, random)?;
-        for _ in 0..if random.f64() < BY_COST { 8 } else { 0 } {
+        for _ in 0..if random.bool() { 8 } else { 0 } {
             if self.gate(gate).is_required() || self.links[gate as usize].inputs.len() < 2 {
                 gate = self.ascend(var, random)?;
             }

@@ -5,19 +5,22 @@
 //! arithmetic wraps and every operator accepts any values. Once it has spread, every value is exact.
 
 mod aim;
+mod build;
 mod compile;
+mod define;
+mod duties;
 mod edit;
 mod form;
 mod gate;
 mod occupancy;
 mod operator;
+mod terminal;
 #[cfg(test)]
 pub mod tests;
 mod timeline;
 
 use std::sync::Arc;
 
-use fastrand::Rng;
 use rustc_hash::FxHashMap;
 use slab::Slab;
 use smallvec::SmallVec;
@@ -25,101 +28,8 @@ use smallvec::SmallVec;
 use edit::Edits;
 pub use gate::{Duty, Gate, Input, Lens, Links, Shape, Source, Tier, Wire};
 pub use operator::{Function, Operator};
+pub use terminal::Terminal;
 pub use timeline::Timeline;
-
-use crate::model::IntSet;
-
-/// One of the user's variables, and the gates that read it.
-#[derive(Clone, Default)]
-pub struct Terminal {
-    pub domain: IntSet,
-    pub range: (i64, i64),
-    /// The values that no required constraint rules out on its own. A large domain has no list.
-    pub options: Arc<[i64]>,
-    /// For each value of the range, how many options lie below it, unless the range is large.
-    ranks: Arc<[u16]>,
-    pub plain: Vec<Wire>,
-    /// In the order of the values that they test for.
-    pub equal: Vec<(i32, Wire)>,
-    /// How many of these there are for each value, in the mean.
-    stride: usize,
-    pub lensed: Vec<(u32, Wire)>,
-    /// The `element`s that have it as an item. Each is wired to it only while it is selected.
-    pub readers: u32,
-    pub definition: Option<u32>,
-    /// The number of the last move that changed it, while that change stands.
-    moved_in: u64,
-}
-
-impl Terminal {
-    /// How many options lie below a value.
-    #[inline]
-    pub fn rank(&self, value: i64) -> usize {
-        let place = value.saturating_sub(self.range.0).max(0) as usize;
-        match self.ranks.get(place) {
-            Some(&rank) => rank.into(),
-            None if self.ranks.is_empty() => self.options.partition_point(|&it| it < value),
-            None => self.options.len(),
-        }
-    }
-
-    pub fn admits(&self, value: i64) -> bool {
-        if self.options.is_empty() {
-            self.domain.contains(value)
-        } else {
-            self.options.get(self.rank(value)) == Some(&value)
-        }
-    }
-
-    /// The nearest admitted value on one side, or else on the other.
-    pub fn snap(&self, value: i64, upward: bool) -> i64 {
-        let (above, below) = if self.options.is_empty() {
-            (self.domain.at_or_above(value), self.domain.at_or_below(value))
-        } else {
-            let place = self.rank(value);
-            let above = self.options.get(place).copied();
-            (above, above.filter(|&it| it == value).or(self.options[..place].last().copied()))
-        };
-        if upward { above.or(below) } else { below.or(above) }.unwrap_or(value)
-    }
-
-    /// An admitted value, and if possible not the present one. In a large domain, steps of every
-    /// order of magnitude are as likely.
-    pub fn draw(&self, now: i64, random: &mut Rng) -> i64 {
-        let count = self.options.len();
-        if count == 0 {
-            let reach = self.range.1.abs_diff(self.range.0);
-            let most = reach >> random.u32(..=reach.max(1).ilog2());
-            let step = random.u64(1..=most.max(1));
-            let upward = now == self.range.0 || now != self.range.1 && random.bool();
-            let value = if upward {
-                now.saturating_add_unsigned(step)
-            } else {
-                now.saturating_sub_unsigned(step)
-            };
-            return self.snap(value, upward);
-        }
-        let value = self.options[random.usize(..(count - 1).max(1))];
-        if value == now { self.options[count - 1] } else { value }
-    }
-
-    pub fn wires(&self) -> impl Iterator<Item = &Wire> {
-        let others = self.equal.iter().map(|it| &it.1).chain(self.lensed.iter().map(|it| &it.1));
-        self.plain.iter().chain(others)
-    }
-
-    pub fn testing(&self, value: i64) -> impl Iterator<Item = &Wire> {
-        // Mostly each value has as many wires, and then the first guess is right.
-        let is_below = |it: &(i32, Wire)| i64::from(it.0) < value;
-        let guess = (value.wrapping_sub(self.range.0) as usize)
-            .wrapping_mul(self.stride)
-            .min(self.equal.len());
-        let (before, after) = self.equal.split_at(guess);
-        let is_right = before.last().is_none_or(is_below) && !after.first().is_some_and(is_below);
-        let first = if is_right { guess } else { self.equal.partition_point(is_below) };
-        self.equal[first..].iter().take_while(move |it| i64::from(it.0) == value).map(|it| &it.1)
-    }
-}
 
 /// What a move has changed, with the old values.
 #[derive(Clone, Default)]
