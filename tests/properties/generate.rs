@@ -340,6 +340,7 @@ fn global(item: BoxedStrategy<Expr>) -> BoxedStrategy<Expr> {
         apply(Just(Op::NoOverlap), jobs),
         apply(Just(Op::Cumulative), loads),
         apply(automaton, vec(item.clone(), 0..5)),
+        trips(vec(item.clone(), 0..5).boxed()).boxed(),
         apply(limits.prop_map(Op::Cardinality), vec(item, 0..5)),
     ]
     .boxed()

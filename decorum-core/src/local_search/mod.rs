@@ -37,10 +37,6 @@ use weights::Weights;
 const STEPS_PER_UNIT: u64 = 5;
 /// The steps between two looks at the budget and the temperature.
 const BATCH: u64 = 8000;
-/// The temperature and the strictness while it builds a plan, and while it looks for one.
-const BUILDING: (f64, f64) = (1e-6, 1e3);
-const PLANLESS_HEAT: f64 = 0.1;
-const PLANLESS_STRICTNESS: f64 = 1.5;
 
 #[derive(Clone)]
 pub(crate) struct Annealer {
@@ -94,7 +90,7 @@ impl Annealer {
         self.mover.lift_times(false);
         self.agenda.clear();
         self.runs.abandon();
-        self.mover.energy.measure(&mut self.mover.network);
+        self.mover.energy.restart(&mut self.mover.network);
     }
 
     /// Has the next steps build a plan from nothing.
@@ -134,7 +130,7 @@ impl Annealer {
         } else if self.home.is_plan {
             self.anneal(open.map_or(0, Network::tier));
         } else {
-            self.mover.energy.unfocus((PLANLESS_HEAT, PLANLESS_STRICTNESS));
+            self.mover.energy.press();
             while self.mover.network.signals.work < BATCH && !self.home.is_plan {
                 self.step(true);
             }
@@ -143,7 +139,7 @@ impl Annealer {
     }
 
     fn build(&mut self) {
-        self.mover.energy.unfocus(BUILDING);
+        self.mover.energy.freeze();
         while self.mover.network.signals.work < BATCH
             && let Some(errand) = self.agenda.pop()
         {
@@ -151,6 +147,9 @@ impl Annealer {
             let effect = self.mover.network.effect(Mark::default());
             self.home.commit(&mut self.mover.network, &effect);
             self.mover.network.signals.work += step::STEPS_PER_MOVE;
+        }
+        if self.agenda.is_empty() {
+            self.mover.energy.restart(&mut self.mover.network);
         }
     }
 
