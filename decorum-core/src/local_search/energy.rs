@@ -19,10 +19,9 @@ const WEAK: f64 = 0.2;
 const TIGHTEN: f64 = 0.04;
 const LOOSEN: f64 = 0.02;
 const STRICTEST: f64 = 100.0;
-/// While there is no plan: the first temperature and strictness, the growth of that in a batch, and its limit.
-const MENDING_HEAT: f64 = 0.02;
-const PRESSING: f64 = 0.03;
-const FIRM: f64 = 3.0;
+/// The temperature and the strictness while there is no plan.
+const MENDING_HEAT: f64 = 0.05;
+const FIRM: f64 = 1.5;
 /// The temperatures that it counts for the tasks to be one task's length later, where the focus does not change.
 const DELAY: f64 = 2.0;
 /// What the logarithm of a wish's violation counts beside its being broken. It leads across plateaus:
@@ -125,18 +124,11 @@ impl Energy {
         (self.focus, self.heat, self.strictness) = (0, 1e-6, 1e3);
     }
 
-    /// Takes the scales from new values. If these are no plan, it begins to `press` gently.
+    /// Takes the scales from new values. It is cool and firm, as suits a search for a plan.
     pub fn restart(&mut self, network: &mut Network) {
         let strongest = self.measure(network).first().copied();
         self.focus_on(strongest.unwrap_or(0));
-        self.strictness =
-            if network.broken.is_empty() { self.strictness.min(FIRM) } else { MENDING_HEAT };
-    }
-
-    /// While there is no plan the strictness grows, so that the cheap ways to mend are found first.
-    pub fn press(&mut self) {
-        self.strictness = (self.strictness * (1.0 + PRESSING)).min(FIRM);
-        self.heat = MENDING_HEAT.max(self.strictness / STRONG);
+        (self.heat, self.strictness) = (MENDING_HEAT, FIRM);
     }
 
     pub fn follow(&mut self, heat: f64, is_too_broken: bool) {

@@ -86,7 +86,7 @@ impl Annealer {
     /// Goes on from other values. It ends the present run, and a first plan that was being built.
     pub fn start_from(&mut self, values: &Paged<i64>) {
         self.home.adopt(&mut self.mover.network, values);
-        self.weights.fade(&mut self.mover.network, 0.0);
+        self.weights.restart(&mut self.mover.network);
         self.mover.lift_times(false);
         self.agenda.clear();
         self.runs.abandon();
@@ -130,7 +130,6 @@ impl Annealer {
         } else if self.home.is_plan {
             self.anneal(open.map_or(0, Network::tier));
         } else {
-            self.mover.energy.press();
             while self.mover.network.signals.work < BATCH && !self.home.is_plan {
                 self.step(true);
             }

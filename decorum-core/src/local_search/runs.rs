@@ -29,7 +29,8 @@ const FIRST_HEAT: f64 = 0.25;
 /// The factor on the next run's heat after one that gained, that lost, and that did neither: for whole
 /// runs, and for regional ones, which are many.
 const FEEDBACK: [[f64; 3]; 2] = [[1.35, 0.67, 2.0], [1.0, 0.93, 1.1]];
-/// The part of the runs that *melt* costs far heavier than those paid, and their heat in units of the heaviest.
+/// If a cost is so many typical ones, a part of the runs *melt* it, at a heat in proportion to it.
+const WALL: f64 = 4.0;
 const MELTS: f64 = 0.6;
 const MELTING: f64 = 1.5;
 /// Above this temperature a regional run changes no choice outside its region.
@@ -129,6 +130,7 @@ impl Runs {
         (self.count, self.present) = (0, Run::default());
         self.habits = self.habits.map(|habit| Habit { gain: 0.0, work: 0.0, ..habit });
         self.habits[0].heat = self.habits[0].heat.min(FIRST_HEAT);
+        self.regional = self.regional.min(REGIONAL);
     }
 
     pub fn abandon(&mut self) {
@@ -173,7 +175,8 @@ impl Runs {
             run.heat = between(mover, regions.heat / 1.5, regions.heat * 1.5);
         } else {
             let (ours, theirs) = (regions.gain * whole.work, whole.gain * regions.work);
-            let factor = if ours > theirs || theirs == 0.0 && self.regional < 1.0 {
+            let factor = if ours > theirs || theirs == 0.0 && self.regional < 1.0 && self.count > 4
+            {
                 SHIFT
             } else if ours < theirs {
                 1.0 / SHIFT
@@ -197,7 +200,7 @@ impl Runs {
             .focus_on(*tiers.take_while(|_| mover.random.f64() < WEAKER).last().unwrap_or(&first));
         let (lightest, heaviest) = mover.energy.extremes(&mover.network);
         // Costs that are too heavy to be paid are walls between plans, and some runs have to melt them.
-        run.is_melting = MELTING * heaviest > run.heat.max(1.0) && mover.random.f64() < MELTS;
+        run.is_melting = heaviest > WALL && mover.random.f64() < MELTS;
         if run.is_melting {
             run.heat = MELTING * heaviest;
         }

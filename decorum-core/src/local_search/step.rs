@@ -10,6 +10,8 @@ pub const STEPS_PER_MOVE: u64 = 12;
 const AT_BROKEN_FIRST: f64 = 0.9;
 const AT_BROKEN: f64 = 0.45;
 const AT_PAID: f64 = 0.3;
+/// The part of those that favour the latest.
+const LATELY: f64 = 0.4;
 /// A move earns its kind the fall in energy, in temperatures, up to a limit. One that goes sideways
 /// earns a little, and a fall in violation counts in part, and only while too much is broken.
 const MOST_EARNED: f64 = 4.0;
@@ -66,8 +68,10 @@ impl Annealer {
         } else {
             &[]
         };
-        if let Some(&gate) = mover.random.choice(aims) {
-            return mover.lead_from(gate);
+        if !aims.is_empty() {
+            // What has been lost lately stands at the end of the list, and is the easiest to get back.
+            let age = mover.random.f64().powi(if mover.random.f64() < LATELY { 6 } else { 1 });
+            return mover.lead_from(aims[aims.len() - 1 - (age * aims.len() as f64) as usize]);
         }
         let mut tries = if mover.random.bool() { 8 } else { 0 };
         loop {

@@ -7,6 +7,7 @@ use crate::work_list::WorkList;
 /// What a failed attempt to mend a constraint adds to its weight, as a part of it and beside that.
 const RAISE: f64 = 0.005;
 const STEP: f64 = 0.01;
+const LIGHTEST: f64 = 0.001;
 const HEAVIEST: f64 = 1e9;
 /// The raises of each heavy constraint, in the mean, between two fadings, and what a fading leaves.
 const RAISES: f64 = 10.0;
@@ -25,11 +26,21 @@ impl Weights {
             return;
         }
         let weight = &mut network.signals.gates[gate as usize].weight;
-        *weight = (*weight * (1.0 + RAISE) + STEP).min(HEAVIEST);
+        *weight = (*weight * (1.0 + RAISE) + STEP * weight.min(1.0)).min(HEAVIEST);
         self.heavy.insert(gate as usize);
         self.raises += 1;
         if self.raises as f64 > RAISES * (self.heavy.len() + 20) as f64 {
             self.fade(network, FADING);
+        }
+    }
+
+    /// The few constraints that an edit has broken start light, so that the cheap ways to mend them are found first.
+    pub fn restart(&mut self, network: &mut Network) {
+        self.fade(network, 0.0);
+        for &gate in &network.broken {
+            network.signals.gates[gate as usize].weight =
+                (LIGHTEST * network.broken.len() as f64).min(1.0);
+            self.heavy.insert(gate as usize);
         }
     }
 
@@ -38,15 +49,20 @@ impl Weights {
     }
 
     /// Leaves a part of what each constraint has gained.
-    pub fn fade(&mut self, network: &mut Network, left: f64) {
+    fn fade(&mut self, network: &mut Network, left: f64) {
         let gates: Vec<_> = std::iter::from_fn(|| self.heavy.pop()).collect();
         network.signals.work += gates.len() as u64;
         for index in gates {
             // An edit may have given the gate another duty.
             let gate = &mut network.signals.gates[index];
             if gate.is_required() {
-                gate.weight = 1.0 + (gate.weight - 1.0) * left;
-                if gate.weight > 1.0 + STEP / 2.0 {
+                let is_warming = gate.weight < 1.0 && gate.value != 0 && left > 0.0;
+                gate.weight = if is_warming {
+                    gate.weight
+                } else {
+                    1.0 + (gate.weight - 1.0).max(0.0) * left
+                };
+                if (gate.weight - 1.0).abs() > STEP / 2.0 {
                     self.heavy.insert(index);
                 }
             }

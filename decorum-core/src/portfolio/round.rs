@@ -146,15 +146,20 @@ impl Round {
         let threads = self.threads as u64;
         for (kind, share) in shares {
             let length = self.length * share / (8 * self.improving.max(8));
-            // The improvers' work is cut into pieces that the threads can share evenly.
-            let pieces =
-                (load(kind, share) * threads * tuning::PIECES).div_ceil(100 * total).min(threads);
-            let (copies, work) = match kind.is_prover() {
-                true => (1, length),
-                false => (pieces.min(self.most_copies as u64), length * threads.div_ceil(2)),
-            };
-            self.jobs
-                .extend((0..copies).map(|it| Job::new(kind, it as usize, (work / copies).max(1))));
+            if kind.is_prover() {
+                self.jobs.push(Job::new(kind, 0, length.max(1)));
+                continue;
+            }
+            // One long run ends lower than two short ones, so a copy fills a thread before there is another.
+            let (mut left, filled) = (length * threads.div_ceil(2), load(kind, share) * threads);
+            let most = (u128::from(left) * u128::from(total)).div_ceil(filled.into()) as u64;
+            for copy in 0..self.most_copies {
+                self.jobs.push(Job::new(kind, copy, left.min(most).max(1)));
+                left -= left.min(most);
+                if left <= most / 8 {
+                    break;
+                }
+            }
         }
     }
 
@@ -171,10 +176,13 @@ impl Round {
             (true, false) => (self.improving / 2).clamp(1, 4),
             (true, true) => self.improving.min(8),
             (false, true) => (self.improving * 4).min(tuning::MOST_IMPROVING),
+            (false, false) if gap > bound.get(rank).abs() => {
+                (self.improving / 2).max(tuning::FAR_IMPROVING)
+            }
             (false, false) => (self.improving / 2).max(8),
         };
         self.annealing = match annealed.cmp(&improved) {
-            Ordering::Greater => (self.annealing + 1).min(7),
+            Ordering::Greater => (self.annealing + 2).min(7),
             Ordering::Less => self.annealing.saturating_sub(2).max(1),
             Ordering::Equal => self.annealing.clamp(2, 6),
         };

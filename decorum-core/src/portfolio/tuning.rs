@@ -25,6 +25,8 @@ pub(super) const GROWTH: u64 = 50;
 pub(super) const FIRST_IMPROVING: u64 = 4;
 pub(super) const MOST_IMPROVING: u64 = 48;
 
+/// Their least while the bound is below half the cost.
+pub(super) const FAR_IMPROVING: u64 = 24;
 /// Local search's eighths of that work, at first. 3, 7: anytime 0.99, 1.01.
 pub(super) const FIRST_ANNEALING: u64 = 5;
 
@@ -65,10 +67,6 @@ pub(super) const SLICES: u64 = 4;
 /// An improver's unit of work takes so many percent of a prover's time: 95 on `ft10`, and 230 on
 /// `scen09-weights`. 100, 200: threads 1.03, 1.17.
 pub(super) const IMPROVER_SLOWNESS: u64 = 150;
-
-/// An improver has so many copies for each hundred threads that its share comes to, so that short
-/// shifts fill the gaps that the long ones leave. Not measured.
-pub(super) const PIECES: u64 = 150;
 
 /// The most nogoods of one kind of worker that pass a barrier. 0, 400, 5,000: threads 1.31, 1.03 to 1.29, 1.09.
 pub(super) const SHARED_NOGOODS: usize = 1500;
