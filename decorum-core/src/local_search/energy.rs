@@ -17,7 +17,7 @@ const WEAK: f64 = 0.2;
 /// What the strictness changes by in each batch of moves, while too much is broken and otherwise. A
 /// quicker loosening suits timetables and packings, and a slower one routes.
 const TIGHTEN: f64 = 0.04;
-const LOOSEN: f64 = 0.02;
+const LOOSEN: f64 = 0.008;
 const STRICTEST: f64 = 100.0;
 /// The temperature and the strictness while there is no plan.
 const MENDING_HEAT: f64 = 0.05;

@@ -3,7 +3,7 @@
 //!
 //! Each wire is priced alone, so this is an estimate. The move is then judged like any other.
 
-use super::Mover;
+use super::{Lead, Mover};
 use crate::local_search::energy::Energy;
 use crate::local_search::network::{Duty, Network, Shape, Source, Wire};
 use crate::local_search::structure::Choice;
@@ -12,6 +12,11 @@ use crate::local_search::structure::Choice;
 const PRICED_DEPTH: u32 = 2;
 /// A choice with more values gets one at random.
 const MOST_VALUES: usize = 512;
+
+/// The most flags of a sum that are looked at, and that are priced. Prices within so many temperatures count as equal.
+const SCANNED: usize = 256;
+const CANDIDATES: usize = 24;
+const NOISE: f64 = 2.5;
 
 struct Pricer<'a> {
     network: &'a Network,
@@ -142,6 +147,59 @@ impl Pricer<'_> {
 }
 
 impl Mover {
+    /// Like `lead_from`, but of a sum's flags it takes the one that looks cheapest to turn.
+    pub(super) fn best_lead_from(&mut self, index: u32) -> Option<Lead> {
+        let Self { network, energy, random, .. } = self;
+        let (gate, inputs) = (network.gate(index), &network.links[index as usize].inputs);
+        if gate.has_operator || gate.shape != Shape::Excess || gate.weight < 0.0 || inputs.len() < 3
+        {
+            return self.lead_from(index);
+        }
+        let (mut pricer, mut best, mut left) =
+            (Pricer { network, energy, work: 0 }, None, CANDIDATES);
+        let (before, after) = inputs.split_at(random.usize(..inputs.len()));
+        for input in after.iter().chain(before).take(SCANNED) {
+            let step = if (gate.total < gate.low) == (input.coefficient > 0) { 1 } else { -1 };
+            let Some(var) = input.source.var().filter(|&var| {
+                network.read(input.source) == i64::from(step < 0) && !network.has_moved(var)
+            }) else {
+                continue;
+            };
+            let (terminal, now) = (&network.terminals[var as usize], network.values[var as usize]);
+            let (value, price) = match input.source {
+                Source::Var(_) if terminal.range == (0, 1) && terminal.admits(now + step) => {
+                    (Some(now + step), pricer.of_wires(&terminal.plain, step, PRICED_DEPTH))
+                }
+                Source::Is(..) if step < 0 => {
+                    (None, pricer.of_wires(terminal.testing(now), -1, PRICED_DEPTH))
+                }
+                Source::Is(_, value) if terminal.admits(value.into()) => (
+                    Some(value.into()),
+                    pricer.of_wires(terminal.testing(now), -1, PRICED_DEPTH)
+                        + pricer.of_wires(terminal.testing(value.into()), 1, PRICED_DEPTH),
+                ),
+                _ => continue,
+            };
+            let price = price + NOISE * energy.heat * random.f64();
+            if best.is_none_or(|(least, _, _)| price < least) {
+                best = Some((price, var, value));
+            }
+            left -= 1;
+            if left == 0 {
+                break;
+            }
+        }
+        network.signals.work += pricer.work + inputs.len().min(SCANNED) as u64 / 2;
+        let Some((_, var, value)) = best else { return self.lead_from(index) };
+        let (terminal, now) = (&network.terminals[var as usize], network.values[var as usize]);
+        let value = value.unwrap_or_else(|| terminal.draw(now, random));
+        let (var, value, _) = match terminal.definition {
+            Some(definition) => network.descend(definition, value.saturating_sub(now), random)?,
+            None => (var, value, true),
+        };
+        Some(Lead { var, aim: Some((index, value)) })
+    }
+
     /// Another value for a choice, the cheap ones being the likely.
     pub(super) fn jump(&mut self, choice: u32) -> i64 {
         let (now, size) = (self.get(choice), self.size(choice));

@@ -16,6 +16,8 @@ pub enum Kick {
     /// One choice gets another value: any, or one that looks cheap.
     Change,
     Jump,
+    /// The choice is the one that looks cheapest of those behind a cost or a violation.
+    Pick,
     /// Two choices that share a constraint exchange their values.
     Swap,
 
@@ -43,6 +45,7 @@ impl Mover {
             Kick::Retime | Kick::Overtake | Kick::Shift => return self.kick_time(kick, lead),
             _ => {}
         }
+        let lead = if kick == Kick::Pick { self.best_lead_from(lead.aim?.0)? } else { lead };
         let (choice, value) = self.wish(lead)?;
         let value = if kick == Kick::Jump { self.jump(choice) } else { value };
         self.exchanged = (self.get(choice), value);

@@ -3,8 +3,9 @@
 use super::Mover;
 
 /// The most changes in a chain. It is given up when more constraints than `BROKEN` are worse at once.
-const LINKS: usize = 8;
-const BROKEN: usize = 5;
+
+const LINKS: usize = 6;
+const BROKEN: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mend {
@@ -12,6 +13,8 @@ pub enum Mend {
     /// Any change that helps.
     Blind,
 
+    /// The culprit is the one that looks cheapest.
+    Best,
     /// The culprit takes a value that looks cheap.
     Jump,
     /// The culprit goes from one of the kick's two values to the other. That makes swaps between
@@ -55,13 +58,15 @@ impl Mover {
     }
 
     fn link(&mut self, mend: Mend, gate: u32) -> Option<()> {
-        let lead = self.lead_from(gate)?;
+        let lead =
+            if mend == Mend::Best { self.best_lead_from(gate) } else { self.lead_from(gate) }?;
         let ((choice, wanted), (first, second)) = (self.wish(lead)?, self.exchanged);
         let value = match mend {
             Mend::Flip if self.get(choice) == first => second,
             Mend::Flip => first,
             Mend::Jump => self.jump(choice),
-            Mend::Blind | Mend::Nothing => wanted,
+            Mend::Best if self.size(choice) > 2 && self.is_vacant(lead.var) => self.jump(choice),
+            Mend::Blind | Mend::Best | Mend::Nothing => wanted,
         };
         self.put(choice, value)
     }

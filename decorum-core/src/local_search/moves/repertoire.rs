@@ -12,6 +12,8 @@ const EVEN: f64 = 0.12;
 /// A displacement seldom succeeds, but is then a true gain, where other moves mostly take back what the
 /// heat has done. So it gets so many times the work of all the others.
 const DISPLACING: f64 = 4.0;
+/// The same holds for chains of the best changes, which rosters and timetables live on.
+const CHAINING: f64 = 0.5;
 
 /// The draws between two revisions of the shares, and what each revision leaves of the record.
 const PERIOD: u32 = 512;
@@ -56,7 +58,7 @@ impl Repertoire {
             (Change, Blind),
             (Change, Flip),
             (Kick::Jump, Mend::Jump),
-            (Change, Mend::Jump),
+            (Kick::Jump, Best),
             (Fill, Nothing),
             (Reverse, Nothing),
         ];
@@ -89,7 +91,12 @@ impl Repertoire {
             .chain([(Change, Polite, Flip)])
             .collect();
         let mut aimed = choices.clone();
-        aimed.extend([(Relabel, Polite, Nothing), (Relabel, Polite, Mend::Jump)]);
+        aimed.extend([
+            (Pick, Polite, Nothing),
+            (Pick, Polite, Best),
+            (Relabel, Polite, Nothing),
+            (Relabel, Polite, Mend::Jump),
+        ]);
         aimed.extend(has_tasks.then_some((Displace, Picky, Blind)));
         let lists: [&Vec<_>; 6] = [&choices, &aimed, &successors, &successors, &times, &times];
         for (family, list) in
@@ -137,7 +144,11 @@ fn revise(records: &mut [Record]) {
     let total: f64 = records.iter().map(merit).sum::<f64>().max(f64::MIN_POSITIVE);
     let (even, mut upto) = (EVEN / records.len() as f64, 0.0);
     for record in records {
-        let least = if record.of.kick == Kick::Displace { DISPLACING } else { even };
+        let least = match record.of {
+            Move { kick: Kick::Displace, .. } => DISPLACING,
+            Move { mend: Mend::Best, .. } => CHAINING,
+            _ => even,
+        };
         let share = least + (1.0 - EVEN) * merit(record) / total;
         upto += share * record.uses / record.work;
         record.upto = upto;
