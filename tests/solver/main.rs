@@ -5,6 +5,7 @@ mod cheapest;
 mod control;
 mod editing;
 mod errors;
+mod first_plans;
 mod handles;
 mod hard_inputs;
 mod incremental;

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 
-use super::network::{Duty, Effect, Gate, Network, Rise, Tier};
+use super::network::{Duty, Gate, Impact, Network, Rise, Tier};
 
 /// A unit of a tier that is stronger than the focus counts as so many temperatures.
 const STRONG: f64 = 30.0;
@@ -84,11 +84,11 @@ impl Energy {
     }
 
     /// The part of the energy that comes from the costs.
-    fn of_costs(&self, effect: &Effect, delay: f64) -> f64 {
+    fn of_costs(&self, impact: &Impact, delay: f64) -> f64 {
         let counts =
             |rise: &&Rise| rise.exact != 0.0 || rise.graded != 0.0 && rise.tier >= self.focus;
         let delay = DELAY * delay * self.heat;
-        let Some(rise) = effect.costs.iter().filter(counts).min_by_key(|rise| rise.tier) else {
+        let Some(rise) = impact.costs.iter().filter(counts).min_by_key(|rise| rise.tier) else {
             return delay;
         };
         let typical = self
@@ -99,7 +99,7 @@ impl Energy {
             (rise.exact / typical, (rise.exact + GRADING * rise.graded) / typical);
         match rise.tier.cmp(&self.focus) {
             // A gain that is bought with a violation would have to be given up again.
-            Ordering::Less if exact < 0.0 && effect.penalty > 0.0 => 0.0,
+            Ordering::Less if exact < 0.0 && impact.penalty > 0.0 => 0.0,
             Ordering::Less => STRONG * self.heat * exact.signum() * exact.abs().max(1.0),
             Ordering::Equal => graded,
             Ordering::Greater => WEAK * graded + delay,
@@ -141,7 +141,7 @@ impl Energy {
             (tier, self.scales.get(&tier).map_or(1.0, |scale| 1.0 / scale.typical));
     }
 
-    pub fn of(&self, effect: &Effect, delay: f64) -> f64 {
-        self.of_costs(effect, delay) + self.strictness * effect.penalty
+    pub fn of(&self, impact: &Impact, delay: f64) -> f64 {
+        self.of_costs(impact, delay) + self.strictness * impact.penalty
     }
 }

@@ -1,8 +1,8 @@
 //! A greedy first plan: the tours are laid out, each choice gets the value that adds the least, each
 //! task goes to its earliest start, and then the wishes get a few tries each, the strongest first.
 
-use super::moves::{Kick, Manner, Mend, Move, Mover, Relink};
-use super::network::Mark;
+use super::moves::{Kick, Manner, Mend, Mover, Recipe, Relink};
+use super::network::Checkpoint;
 
 /// The most values of a choice that are tried.
 const VALUES: usize = 128;
@@ -62,24 +62,24 @@ impl Errand {
 
 fn grant(mover: &mut Mover, gate: u32) {
     for number in 0..TRIES_ON_A_TOUR {
-        let Some(lead) =
-            (mover.network.above_least(gate) > 0).then(|| mover.lead_from(gate)).flatten()
+        let Some(cue) =
+            (mover.network.above_least(gate) > 0).then(|| mover.cue_from(gate)).flatten()
         else {
             return;
         };
-        let facts = &mover.structure.facts[lead.var as usize];
+        let facts = &mover.structure.facts[cue.var as usize];
         let (kick, mend) = match number {
             _ if facts.stop.is_some() => (Kick::Relink(Relink::Send), Mend::Nothing),
             TRIES.. => return,
             _ if facts.is_time => (Kick::Retime, Mend::Nothing),
             _ => (Kick::Change, Mend::Jump),
         };
-        if mover.make(Move { kick, manner: Manner::Picky, mend }, lead, 0.0) {
-            let effect = mover.network.effect(Mark::default());
-            if effect.penalty <= 0.0 && effect.strongest().is_some_and(|cost| cost.exact < 0.0) {
+        if mover.make(Recipe { kick, manner: Manner::Picky, mend }, cue, 0.0) {
+            let impact = mover.network.impact(Checkpoint::default());
+            if impact.penalty <= 0.0 && impact.strongest().is_some_and(|cost| cost.exact < 0.0) {
                 return;
             }
         }
-        mover.network.undo(Mark::default());
+        mover.network.undo(Checkpoint::default());
     }
 }

@@ -1,6 +1,6 @@
 //! The best plan that the search has met since it was last given one.
 
-use super::network::{Effect, Network, Rise, Tier};
+use super::network::{Impact, Network, Rise, Tier};
 use crate::model::Paged;
 use crate::work_list::WorkList;
 
@@ -18,15 +18,7 @@ pub struct Home {
 impl Home {
     /// Moves the network to other values, and makes them the home.
     pub fn adopt(&mut self, network: &mut Network, values: &Paged<i64>) {
-        for (var, &value) in (0..).zip(values.iter()) {
-            if network.values[var as usize] != value
-                && network.terminals[var as usize].definition.is_none()
-            {
-                network.set(var, value);
-            }
-        }
-        network.spread();
-        network.commit();
+        network.load((0..).zip(values.iter().copied()));
         network.signals.work += values.len() as u64 / 2;
         self.values.clone_from(&network.values);
         self.strayed.clear();
@@ -39,12 +31,12 @@ impl Home {
     }
 
     /// Commits a move. If that leads to a better plan, it gives the strongest tier that has changed, and by how much.
-    pub fn commit(&mut self, network: &mut Network, effect: &Effect) -> Option<(Tier, f64)> {
+    pub fn commit(&mut self, network: &mut Network, impact: &Impact) -> Option<(Tier, f64)> {
         for &(var, _) in &network.signals.trail.variables {
             self.strayed.insert(var as usize);
         }
         network.commit();
-        for &Rise { tier, exact: rise, .. } in effect.costs.iter().filter(|cost| cost.exact != 0.0)
+        for &Rise { tier, exact: rise, .. } in impact.costs.iter().filter(|cost| cost.exact != 0.0)
         {
             match self.drift.binary_search_by_key(&tier, |it| it.0) {
                 Ok(place) if self.drift[place].1 == -rise => _ = self.drift.remove(place),
@@ -77,13 +69,7 @@ impl Home {
     pub fn come_back(&mut self, network: &mut Network) {
         let is_news = self.is_news;
         if !(network.broken.is_empty() && self.drift.is_empty()) {
-            for var in self.strayed.iter() {
-                if network.terminals[var].definition.is_none() {
-                    network.set(var as u32, self.values[var]);
-                }
-            }
-            network.spread();
-            network.commit();
+            network.load(self.strayed.iter().map(|var| (var as u32, self.values[var])));
         }
         self.settle(network);
         self.is_news = is_news;

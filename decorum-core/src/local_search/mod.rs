@@ -29,7 +29,7 @@ use crate::model::{Paged, Problem, Rank, Ranking};
 use greedy::Errand;
 use home::Home;
 use moves::{Mover, Repertoire};
-use network::{Mark, Network, Tier};
+use network::{Checkpoint, Network, Tier};
 use runs::Runs;
 use weights::Weights;
 
@@ -79,6 +79,10 @@ impl Annealer {
         {
             self.mover.restructure();
             self.repertoire.suit(&self.mover.structure);
+            // The errands name choices and tours by numbers that may have changed.
+            if !self.agenda.is_empty() {
+                self.construct();
+            }
         }
         Ok(())
     }
@@ -125,26 +129,27 @@ impl Annealer {
 
     /// Works for some microseconds. No rank before `open` can be improved.
     pub fn advance(&mut self, open: Option<Rank>, budget: &mut Budget) {
+        let steps = BATCH.min(budget.left().saturating_mul(STEPS_PER_UNIT));
         if !self.agenda.is_empty() {
-            self.build();
+            self.build(steps);
         } else if self.home.is_plan {
-            self.anneal(open.map_or(0, Network::tier));
+            self.anneal(open.map_or(0, Network::tier), steps);
         } else {
-            while self.mover.network.signals.work < BATCH && !self.home.is_plan {
+            while self.mover.network.signals.work < steps && !self.home.is_plan {
                 self.step(true);
             }
         }
         budget.spend(1 + std::mem::take(&mut self.mover.network.signals.work) / STEPS_PER_UNIT);
     }
 
-    fn build(&mut self) {
+    fn build(&mut self, steps: u64) {
         self.mover.energy.freeze();
-        while self.mover.network.signals.work < BATCH
+        while self.mover.network.signals.work < steps
             && let Some(errand) = self.agenda.pop()
         {
             errand.run(&mut self.mover, &mut self.agenda);
-            let effect = self.mover.network.effect(Mark::default());
-            self.home.commit(&mut self.mover.network, &effect);
+            let impact = self.mover.network.impact(Checkpoint::default());
+            self.home.commit(&mut self.mover.network, &impact);
             self.mover.network.signals.work += step::STEPS_PER_MOVE;
         }
         if self.agenda.is_empty() {
@@ -152,7 +157,7 @@ impl Annealer {
         }
     }
 
-    fn anneal(&mut self, open: Tier) {
+    fn anneal(&mut self, open: Tier, steps: u64) {
         if self.is_at_rest() {
             self.runs.end(
                 self.mover.energy.size(self.home.change()) + self.mover.network.broken.len() as f64,
@@ -164,7 +169,7 @@ impl Annealer {
         let is_too_broken = self.mover.network.broken.len() as f64 > self.runs.present.tolerance();
         self.mover.energy.follow(self.runs.present.temperature(), is_too_broken);
         let start = self.mover.network.signals.work;
-        while self.mover.network.signals.work - start < BATCH {
+        while self.mover.network.signals.work - start < steps {
             self.step(is_too_broken);
         }
         self.runs.present.done += (self.mover.network.signals.work - start) as f64;

@@ -211,8 +211,8 @@ impl Runs {
 /// Gathers variables by random steps through the constraints, from a cost that is paid.
 fn grow(region: &mut WorkList, mover: &mut Mover, size: usize) {
     let paid = mover.random.choice(&mover.network.paid).copied();
-    let lead = paid.and_then(|gate| mover.lead_from(gate)).map(|lead| lead.var);
-    let Some(first) = lead.or(mover.random.choice(&mover.structure.subjects).copied()) else {
+    let cue = paid.and_then(|gate| mover.cue_from(gate)).map(|cue| cue.var);
+    let Some(first) = cue.or(mover.random.choice(&mover.structure.subjects).copied()) else {
         return;
     };
     region.insert(mover.structure.subject(first) as usize);

@@ -1,8 +1,8 @@
 //! One move: where it starts, and whether it is kept.
 
 use super::Annealer;
-use super::moves::Lead;
-use super::network::{Effect, Mark};
+use super::moves::Cue;
+use super::network::{Checkpoint, Impact};
 
 /// The steps that it takes to choose and to judge a move.
 pub const STEPS_PER_MOVE: u64 = 12;
@@ -23,21 +23,21 @@ impl Annealer {
         let start = self.mover.network.signals.work;
         self.mover.network.signals.work += STEPS_PER_MOVE;
         self.moves += 1;
-        let Some(lead) = self.lead() else { return };
+        let Some(cue) = self.cue() else { return };
         let Self { mover, repertoire, home, runs, weights, .. } = self;
         let (kind, key) = repertoire.draw(
-            &mover.structure.facts[lead.var as usize],
-            lead.aim.is_some(),
+            &mover.structure.facts[cue.var as usize],
+            cue.aim.is_some(),
             &mut mover.random,
         );
         let limit = -mover.energy.heat * (1.0 - mover.random.f64()).ln();
-        let is_made = mover.make(kind, lead, limit)
+        let is_made = mover.make(kind, cue, limit)
             && !mover.network.signals.trail.variables.is_empty()
             && runs.present.allows(mover);
         let mut earned = 0.0;
         if is_made
-            && let effect @ Effect { penalty, .. } = mover.network.effect(Mark::default())
-            && let energy = mover.energy.of(&effect, mover.delay())
+            && let impact @ Impact { penalty, .. } = mover.network.impact(Checkpoint::default())
+            && let energy = mover.energy.of(&impact, mover.delay())
             && energy <= limit
         {
             let in_temperatures = |fall: f64| (fall / mover.energy.heat).clamp(0.0, MOST_EARNED);
@@ -46,18 +46,18 @@ impl Annealer {
             } else if is_too_broken {
                 earned = in_temperatures(-MENDING * mover.energy.strictness * penalty);
             }
-            runs.present.gain += mover.energy.size(home.commit(&mut mover.network, &effect));
+            runs.present.gain += mover.energy.size(home.commit(&mut mover.network, &impact));
         } else {
-            mover.network.undo(Mark::default());
+            mover.network.undo(Checkpoint::default());
         }
-        if let Some((gate, _)) = lead.aim.filter(|_| is_too_broken) {
+        if let Some((gate, _)) = cue.aim.filter(|_| is_too_broken) {
             weights.raise_if_broken(&mut mover.network, gate);
         }
         repertoire.record(key, earned, mover.network.signals.work - start);
     }
 
     /// A broken constraint, a paid cost, or any variable. A vacant one is the less likely.
-    fn lead(&mut self) -> Option<Lead> {
+    fn cue(&mut self) -> Option<Cue> {
         let (mover, region, has_plan) =
             (&mut self.mover, &self.runs.present.region, self.home.is_plan);
         let (network, point) = (&mover.network, mover.random.f64());
@@ -71,7 +71,7 @@ impl Annealer {
         if !aims.is_empty() {
             // What has been lost lately stands at the end of the list, and is the easiest to get back.
             let age = mover.random.f64().powi(if mover.random.f64() < LATELY { 6 } else { 1 });
-            return mover.lead_from(aims[aims.len() - 1 - (age * aims.len() as f64) as usize]);
+            return mover.cue_from(aims[aims.len() - 1 - (age * aims.len() as f64) as usize]);
         }
         let mut tries = if mover.random.bool() { 8 } else { 0 };
         loop {
@@ -80,7 +80,7 @@ impl Annealer {
                 size => region.get(mover.random.usize(..size)),
             };
             if tries == 0 || !mover.is_vacant(var) {
-                return Some(Lead { var, aim: None });
+                return Some(Cue { var, aim: None });
             }
             tries -= 1;
         }

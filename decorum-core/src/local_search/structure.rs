@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::network::{Function, Input, Network, Shape, Source, Terminal};
+use super::network::{Function, Input, Network, Shape, Signal, Terminal};
 
 /// A variable of up to so many values that is tested for some of them stands for a thing, not for a time.
 const LABELS: usize = 64;
@@ -114,7 +114,7 @@ impl Structure {
                     );
                 }
             } else if network.gate(gate).is_temporal
-                && let Source::Var(var) = links.inputs[links.follower as usize].source
+                && let Signal::Var(var) = links.inputs[links.follower as usize].source
             {
                 self.facts[var as usize].is_time = true;
             } else if let Some(Function::Element { items, .. }) =
@@ -203,7 +203,7 @@ impl Structure {
                         .map(|var| (var, network.terminals[var as usize].definition))
                         .ok_or(source)
                     {
-                        Ok((_, Some(below))) | Err(Source::Gate(below)) => sources.extend(
+                        Ok((_, Some(below))) | Err(Signal::Gate(below)) => sources.extend(
                             network.links[below as usize].inputs.iter().map(|it| it.source),
                         ),
                         Ok((var, None)) => {
@@ -232,7 +232,7 @@ impl Structure {
             _ => return None,
         };
         let successor = |(port, input): (u32, &Input)| match input.source {
-            Source::Var(var)
+            Signal::Var(var)
                 if input.coefficient == 1
                     && input.port == port
                     && self.facts[var as usize].choice.is_some() =>

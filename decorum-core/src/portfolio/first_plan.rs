@@ -75,9 +75,11 @@ impl FirstPlan {
         let (values, start) = (call.incumbent.evaluator.values().clone(), budget.spent());
         let aim = if self.has_past { Aim::Near(&values) } else { Aim::AnyPlan };
         let length = call.opening() + size * if is_cold { tuning::HEAD_START } else { 1 };
+        call.observer.is_bounded = false;
         let outcome = budget.within(length.saturating_sub(self.head_start), |it| {
             take_turn(&[(Kind::LocalSearch, 0)], aim, call, it)
         });
+        call.observer.is_bounded = true;
         self.head_start = if outcome? {
             u64::MAX
         } else {

@@ -19,7 +19,7 @@ const FIRST_FEW: u32 = 4;
 
 /// The prunings of one run so far, and their shared reason once they have one.
 #[derive(Default)]
-struct Run(u32, Option<Reason>);
+struct TermRun(u32, Option<Reason>);
 
 /// A 0/1 amount of moderate weight. Most sums have nothing else, so it is kept small.
 #[derive(Clone, Copy)]
@@ -110,7 +110,13 @@ impl Linear {
     }
 
     #[inline]
-    fn prune(&self, atom: Atom, tag: u32, run: &mut Run, cx: &mut Context) -> Result<(), Conflict> {
+    fn prune(
+        &self,
+        atom: Atom,
+        tag: u32,
+        run: &mut TermRun,
+        cx: &mut Context,
+    ) -> Result<(), Conflict> {
         if self.raised.len() <= LONG || cx.holds(atom) {
             return cx.set(atom, tag);
         }
@@ -138,7 +144,7 @@ impl Linear {
             return Ok(Wake::No);
         }
         let (first, slack) = (self.scanned, self.slack.try_into().unwrap_or(u32::MAX));
-        let mut run = Run::default();
+        let mut run = TermRun::default();
         while let Some(flag) =
             self.flags.get(self.scanned as usize).filter(|flag| flag.weight > slack)
         {
@@ -228,7 +234,7 @@ impl Propagator for Linear {
             return Ok(());
         }
         let terms = self.terms.iter().take_while(|term| term.reach > self.slack);
-        let mut run = Run::default();
+        let mut run = TermRun::default();
         for (tag, term) in (self.flags.len() as u32..).zip(terms) {
             cx.spend(usize::from(tag % 4 == 0));
             let (least, most) = (term.amount.least(cx), term.amount.most(cx));

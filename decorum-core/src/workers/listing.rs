@@ -20,7 +20,7 @@ use crate::store::Store;
 const KEY: u32 = 1 << 30;
 
 #[derive(Clone, Copy, Debug)]
-struct Choice {
+struct Fork {
     atom: Atom,
     source: Option<Source>,
     /// Whether all the solutions without it have been listed.
@@ -31,7 +31,7 @@ struct Choice {
 pub(crate) struct Listing {
     /// The variables in which the solutions are to differ.
     vars: Vec<u32>,
-    choices: Vec<Choice>,
+    choices: Vec<Fork>,
     /// While the last solution is being pinned down, how many of the variables are done.
     pinned: Option<usize>,
     /// The work that one solution may take, once the store has been made ready, and has taken.
@@ -139,7 +139,7 @@ impl Listing {
             } else {
                 below
             };
-            self.choices.push(Choice { atom, source: store.assume(atom, KEY), is_flipped: false });
+            self.choices.push(Fork { atom, source: store.assume(atom, KEY), is_flipped: false });
         }
         self.pinned = None;
         Ok(())
@@ -158,7 +158,7 @@ impl Listing {
             sources.extend(earlier.source);
         }
         store.retract(&sources);
-        self.choices.push(Choice { atom, source: store.assume(atom, KEY), is_flipped: true });
+        self.choices.push(Fork { atom, source: store.assume(atom, KEY), is_flipped: true });
         true
     }
 

@@ -21,6 +21,8 @@ pub(crate) struct Observer<'a> {
     pub callback: Option<&'a mut dyn FnMut(Notice)>,
     /// Whether the callback is running. After a panic, it tells whose that was.
     pub is_in_callback: bool,
+    /// Whether the stores have followed the edits, so that their bound holds.
+    pub is_bounded: bool,
     /// The preferences that the callback knows to be relaxed.
     pub relaxed: BTreeSet<u32>,
     /// The version of the incumbent that it was last told of, or would have been if there were one.
@@ -36,6 +38,7 @@ impl<'a> Observer<'a> {
             statistics: Statistics::default(),
             callback: None,
             is_in_callback: false,
+            is_bounded: true,
             relaxed: BTreeSet::new(),
             announced: None,
         }
@@ -99,6 +102,13 @@ impl<'a> Observer<'a> {
     }
 
     pub fn improved(&mut self, incumbent: &Incumbent, bound: &Costs) {
-        self.announce(incumbent, Bound::of(incumbent, self.ranking, bound));
+        self.announce(
+            incumbent,
+            if self.is_bounded {
+                Bound::of(incumbent, self.ranking, bound)
+            } else {
+                Bound::Unknown
+            },
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! Reading and changing a choice, whether it is one variable or a set of 0/1 variables.
 
-use super::{Lead, Mover};
+use super::{Cue, Mover};
 use crate::local_search::structure::Choice;
 
 impl Mover {
@@ -105,10 +105,10 @@ impl Mover {
         }
     }
 
-    /// The choice that a lead is about, and the value that it asks for, or else any other.
-    pub(super) fn wish(&mut self, lead: Lead) -> Option<(u32, i64)> {
-        let (choice, place) = self.structure.facts[lead.var as usize].choice?;
-        let value = match (&self.structure.choices[choice as usize], lead.aim) {
+    /// The choice that a cue is about, and the value that it asks for, or else any other.
+    pub(super) fn wish(&mut self, cue: Cue) -> Option<(u32, i64)> {
+        let (choice, place) = self.structure.facts[cue.var as usize].choice?;
+        let value = match (&self.structure.choices[choice as usize], cue.aim) {
             (Choice::Single(_), Some((_, value))) => value,
             (Choice::OneOf { .. }, Some((_, 1))) => place.into(),
             (Choice::OneOf { members, is_optional: true, .. }, Some(_)) if self.random.bool() => {

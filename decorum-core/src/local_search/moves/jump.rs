@@ -3,9 +3,9 @@
 //!
 //! Each wire is priced alone, so this is an estimate. The move is then judged like any other.
 
-use super::{Lead, Mover};
+use super::{Cue, Mover};
 use crate::local_search::energy::Energy;
-use crate::local_search::network::{Duty, Network, Shape, Source, Wire};
+use crate::local_search::network::{Duty, Network, Shape, Signal, Wire};
 use crate::local_search::structure::Choice;
 
 /// Gates further above a variable than this are not priced.
@@ -107,9 +107,9 @@ impl Pricer<'_> {
         }
         self.work += (terminal.plain.len() + options.len() / 2) as u64;
         let plain =
-            terminal.plain.iter().filter(|wire| !is_run(wire)).map(|wire| (Source::Var(var), wire));
+            terminal.plain.iter().filter(|wire| !is_run(wire)).map(|wire| (Signal::Var(var), wire));
         for (source, wire) in
-            plain.chain(terminal.lensed.iter().map(|it| (Source::Lens(var, it.0), &it.1)))
+            plain.chain(terminal.lensed.iter().map(|it| (Signal::Lens(var, it.0), &it.1)))
         {
             let (gate, from, start) = (network.gate(wire.gate), network.read(source), prices.len());
             match gate.duty {
@@ -147,13 +147,13 @@ impl Pricer<'_> {
 }
 
 impl Mover {
-    /// Like `lead_from`, but of a sum's flags it takes the one that looks cheapest to turn.
-    pub(super) fn best_lead_from(&mut self, index: u32) -> Option<Lead> {
+    /// Like `cue_from`, but of a sum's flags it takes the one that looks cheapest to turn.
+    pub(super) fn best_cue_from(&mut self, index: u32) -> Option<Cue> {
         let Self { network, energy, random, .. } = self;
         let (gate, inputs) = (network.gate(index), &network.links[index as usize].inputs);
         if gate.has_operator || gate.shape != Shape::Excess || gate.weight < 0.0 || inputs.len() < 3
         {
-            return self.lead_from(index);
+            return self.cue_from(index);
         }
         let (mut pricer, mut best, mut left) =
             (Pricer { network, energy, work: 0 }, None, CANDIDATES);
@@ -167,13 +167,13 @@ impl Mover {
             };
             let (terminal, now) = (&network.terminals[var as usize], network.values[var as usize]);
             let (value, price) = match input.source {
-                Source::Var(_) if terminal.range == (0, 1) && terminal.admits(now + step) => {
+                Signal::Var(_) if terminal.range == (0, 1) && terminal.admits(now + step) => {
                     (Some(now + step), pricer.of_wires(&terminal.plain, step, PRICED_DEPTH))
                 }
-                Source::Is(..) if step < 0 => {
+                Signal::Is(..) if step < 0 => {
                     (None, pricer.of_wires(terminal.testing(now), -1, PRICED_DEPTH))
                 }
-                Source::Is(_, value) if terminal.admits(value.into()) => (
+                Signal::Is(_, value) if terminal.admits(value.into()) => (
                     Some(value.into()),
                     pricer.of_wires(terminal.testing(now), -1, PRICED_DEPTH)
                         + pricer.of_wires(terminal.testing(value.into()), 1, PRICED_DEPTH),
@@ -190,14 +190,14 @@ impl Mover {
             }
         }
         network.signals.work += pricer.work + inputs.len().min(SCANNED) as u64 / 2;
-        let Some((_, var, value)) = best else { return self.lead_from(index) };
+        let Some((_, var, value)) = best else { return self.cue_from(index) };
         let (terminal, now) = (&network.terminals[var as usize], network.values[var as usize]);
         let value = value.unwrap_or_else(|| terminal.draw(now, random));
         let (var, value, _) = match terminal.definition {
             Some(definition) => network.descend(definition, value.saturating_sub(now), random)?,
             None => (var, value, true),
         };
-        Some(Lead { var, aim: Some((index, value)) })
+        Some(Cue { var, aim: Some((index, value)) })
     }
 
     /// Another value for a choice, the cheap ones being the likely.
@@ -229,7 +229,7 @@ impl Mover {
                     prices.push(if terminal.admits(1) { price } else { f64::MAX });
                 }
                 prices.extend(is_optional.then_some(f64::MAX));
-                Some(now as usize)
+                Some(now as usize).filter(|&place| place < size)
             }
         };
         own.into_iter().for_each(|place| prices[place] = f64::MAX);

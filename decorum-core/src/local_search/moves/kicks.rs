@@ -1,7 +1,7 @@
 //! The first changes of a move.
 
-use super::{Lead, Mover, Relink};
-use crate::local_search::network::Mark;
+use super::{Cue, Mover, Relink};
+use crate::local_search::network::Checkpoint;
 
 /// The most choices that are filled, reversed, and relabelled.
 const FILLED: i64 = 4;
@@ -39,20 +39,20 @@ pub enum Kick {
 }
 
 impl Mover {
-    pub(super) fn kick(&mut self, kick: Kick, lead: Lead) -> Option<()> {
+    pub(super) fn kick(&mut self, kick: Kick, cue: Cue) -> Option<()> {
         match kick {
-            Kick::Relink(relink) => return self.relink(relink, lead),
-            Kick::Retime | Kick::Overtake | Kick::Shift => return self.kick_time(kick, lead),
+            Kick::Relink(relink) => return self.relink(relink, cue),
+            Kick::Retime | Kick::Overtake | Kick::Shift => return self.kick_time(kick, cue),
             _ => {}
         }
-        let lead = if kick == Kick::Pick { self.best_lead_from(lead.aim?.0)? } else { lead };
-        let (choice, value) = self.wish(lead)?;
+        let cue = if kick == Kick::Pick { self.best_cue_from(cue.aim?.0)? } else { cue };
+        let (choice, value) = self.wish(cue)?;
         let value = if kick == Kick::Jump { self.jump(choice) } else { value };
         self.exchanged = (self.get(choice), value);
         let direction = if self.random.bool() { 1 } else { -1 };
         match kick {
             Kick::Swap => {
-                let partner = self.partner_for(choice, lead.aim.map(|_| value))?;
+                let partner = self.partner_for(choice, cue.aim.map(|_| value))?;
                 self.exchange(choice, partner)
             }
             Kick::Displace => {
@@ -89,7 +89,7 @@ impl Mover {
                     )
                 })
             }
-            Kick::Relabel => self.relabel(lead, value),
+            Kick::Relabel => self.relabel(cue, value),
             _ => self.put(choice, value),
         }
     }
@@ -105,17 +105,17 @@ impl Mover {
         Some(partner)
     }
 
-    /// Moves choices until the cost that the lead aims at falls.
-    fn relabel(&mut self, mut lead: Lead, value: i64) -> Option<()> {
-        let gate = lead.aim?.0;
+    /// Moves choices until the cost that the cue aims at falls.
+    fn relabel(&mut self, mut cue: Cue, value: i64) -> Option<()> {
+        let gate = cue.aim?.0;
         let before = self.network.units_paid(gate);
         for _ in 0..RELABELLED {
-            self.put(self.choice_of(lead.var)?, value)?;
+            self.put(self.choice_of(cue.var)?, value)?;
             self.network.spread();
             if self.network.units_paid(gate) < before {
                 return Some(());
             }
-            lead = self.lead_from(gate)?;
+            cue = self.cue_from(gate)?;
         }
         None
     }
@@ -128,10 +128,10 @@ impl Mover {
             let value = if size <= most { self.nth(choice, number) } else { self.draw(choice) };
             if self.put(choice, value).is_some() {
                 self.network.spread();
-                let energy = self.energy.of(&self.network.effect(Mark::default()), 0.0);
+                let energy = self.energy.of(&self.network.impact(Checkpoint::default()), 0.0);
                 best = if energy < best.0 { (energy, value) } else { best };
             }
-            self.network.undo(Mark::default());
+            self.network.undo(Checkpoint::default());
         }
         self.put(choice, best.1);
         self.network.spread();

@@ -3,7 +3,6 @@
 use super::Mover;
 
 /// The most changes in a chain. It is given up when more constraints than `BROKEN` are worse at once.
-
 const LINKS: usize = 6;
 const BROKEN: usize = 3;
 
@@ -45,9 +44,9 @@ impl Mover {
             }
             seen = network.signals.trail.outcomes.len();
             let Some(&(gate, _)) = self.random.choice(&worse) else { break };
-            let mark = self.network.mark();
+            let checkpoint = self.network.checkpoint();
             if self.link(mend, gate).is_none() {
-                self.network.undo(mark);
+                self.network.undo(checkpoint);
                 break;
             }
             self.network.spread();
@@ -58,14 +57,13 @@ impl Mover {
     }
 
     fn link(&mut self, mend: Mend, gate: u32) -> Option<()> {
-        let lead =
-            if mend == Mend::Best { self.best_lead_from(gate) } else { self.lead_from(gate) }?;
-        let ((choice, wanted), (first, second)) = (self.wish(lead)?, self.exchanged);
+        let cue = if mend == Mend::Best { self.best_cue_from(gate) } else { self.cue_from(gate) }?;
+        let ((choice, wanted), (first, second)) = (self.wish(cue)?, self.exchanged);
         let value = match mend {
             Mend::Flip if self.get(choice) == first => second,
             Mend::Flip => first,
             Mend::Jump => self.jump(choice),
-            Mend::Best if self.size(choice) > 2 && self.is_vacant(lead.var) => self.jump(choice),
+            Mend::Best if self.size(choice) > 2 && self.is_vacant(cue.var) => self.jump(choice),
             Mend::Blind | Mend::Best | Mend::Nothing => wanted,
         };
         self.put(choice, value)

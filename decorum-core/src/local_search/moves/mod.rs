@@ -14,7 +14,7 @@ use fastrand::Rng;
 
 pub use kicks::Kick;
 pub use mend::Mend;
-pub use repertoire::{Move, Repertoire};
+pub use repertoire::{Recipe, Repertoire};
 pub use routes::Relink;
 pub use times::Manner;
 use times::Scheduler;
@@ -25,7 +25,7 @@ use super::structure::Structure;
 
 /// Where a move starts.
 #[derive(Clone, Copy, Default)]
-pub struct Lead {
+pub struct Cue {
     pub var: u32,
     /// The broken constraint or paid cost that led here, and the value that would help it.
     pub aim: Option<(u32, i64)>,
@@ -68,16 +68,16 @@ impl Mover {
     }
 
     /// A variable that can lower a cost or a violation.
-    pub fn lead_from(&mut self, gate: u32) -> Option<Lead> {
+    pub fn cue_from(&mut self, gate: u32) -> Option<Cue> {
         let (var, value) = self.network.relieve(gate, &mut self.random)?;
-        Some(Lead { var, aim: Some((gate, value)) })
+        Some(Cue { var, aim: Some((gate, value)) })
     }
 
     /// Makes a move, which the caller then commits or takes back. It gives up, and says so, once the
     /// move is unlikely to stay below an energy.
-    pub fn make(&mut self, Move { kick, manner, mend }: Move, lead: Lead, limit: f64) -> bool {
+    pub fn make(&mut self, Recipe { kick, manner, mend }: Recipe, cue: Cue, limit: f64) -> bool {
         self.scheduler.begin(manner);
-        if self.kick(kick, lead).is_none() {
+        if self.kick(kick, cue).is_none() {
             return false;
         }
         self.network.spread();

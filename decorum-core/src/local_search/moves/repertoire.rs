@@ -20,7 +20,7 @@ const PERIOD: u32 = 512;
 const FADE: f64 = 0.97;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Move {
+pub struct Recipe {
     pub kick: Kick,
     pub manner: Manner,
     pub mend: Mend,
@@ -28,7 +28,7 @@ pub struct Move {
 
 #[derive(Clone, Debug)]
 struct Record {
-    of: Move,
+    of: Recipe,
     uses: f64,
     work: f64,
     gain: f64,
@@ -103,7 +103,7 @@ impl Repertoire {
             self.0.iter_mut().zip(lists).filter(|(family, list)| family.records.len() != list.len())
         {
             let record = |&(kick, manner, mend)| Record {
-                of: Move { kick, manner, mend },
+                of: Recipe { kick, manner, mend },
                 uses: 1.0,
                 work: 100.0,
                 gain: 0.0,
@@ -119,7 +119,7 @@ impl Repertoire {
         facts: &Facts,
         is_aimed: bool,
         random: &mut Rng,
-    ) -> (Move, (usize, usize)) {
+    ) -> (Recipe, (usize, usize)) {
         let kind = if facts.is_time { 2 } else { usize::from(facts.stop.is_some()) };
         let number = 2 * kind + usize::from(is_aimed);
         let Family { records, draws } = &mut self.0[number];
@@ -145,8 +145,8 @@ fn revise(records: &mut [Record]) {
     let (even, mut upto) = (EVEN / records.len() as f64, 0.0);
     for record in records {
         let least = match record.of {
-            Move { kick: Kick::Displace, .. } => DISPLACING,
-            Move { mend: Mend::Best, .. } => CHAINING,
+            Recipe { kick: Kick::Displace, .. } => DISPLACING,
+            Recipe { mend: Mend::Best, .. } => CHAINING,
             _ => even,
         };
         let share = least + (1.0 - EVEN) * merit(record) / total;

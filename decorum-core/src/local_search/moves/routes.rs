@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Lead, Mover};
+use super::{Cue, Mover};
 use crate::local_search::network::{Duty, Function, Network};
 use crate::local_search::structure::Tour;
 
@@ -199,18 +199,17 @@ impl Mover {
         Some(self.network.values[var as usize].wrapping_sub(ports[stop]).wrapping_add(tour.origin))
     }
 
-    pub(super) fn relink(&mut self, relink: Relink, lead: Lead) -> Option<()> {
-        let (tour, a) = self.structure.facts[lead.var as usize]
-            .stop
-            .map(|it| (it.0 as usize, it.1 as usize))?;
+    pub(super) fn relink(&mut self, relink: Relink, cue: Cue) -> Option<()> {
+        let (tour, a) =
+            self.structure.facts[cue.var as usize].stop.map(|it| (it.0 as usize, it.1 as usize))?;
         let numbering = self.numbering(tour, a)?;
         if self.structure.tours[tour].near[a].is_none() {
-            self.structure.tours[tour].near[a] = Some(self.nearest(lead.var, numbering));
+            self.structure.tours[tour].near[a] = Some(self.nearest(cue.var, numbering));
         }
         let near = self.structure.tours[tour].near[a].as_deref()?;
         let b = if near.is_empty() || self.random.u8(..8) == 0 {
-            let value = self.network.terminals[lead.var as usize]
-                .draw(self.network.values[lead.var as usize], &mut self.random);
+            let value = self.network.terminals[cue.var as usize]
+                .draw(self.network.values[cue.var as usize], &mut self.random);
             value.wrapping_sub(numbering).try_into().ok()?
         } else {
             let reach = self.random.usize(1..=near.len());
@@ -274,16 +273,26 @@ impl Mover {
             Routes::of(&self.network, &self.structure.tours[tour])?.depots().unwrap_or_default();
         let mut routes: Vec<(usize, usize)> =
             depots.iter().map(|&it| (it as usize, it as usize)).collect();
-        let mut ends: Vec<_> = (count..=2 * count)
-            .filter(|&end| (0..count).any(|from| admits(self, from, end)))
-            .collect();
-        for start in (0..count).filter(|&start| !(0..count).any(|from| admits(self, from, start))) {
-            let end = ends.iter().position(|&end| admits(self, start, end));
+        // How many more variables can point to each stop than to the one before it, and then how many can.
+        let mut sources = vec![0; 2 * count + 2];
+        for (stop, &var) in self.structure.tours[tour].successors.iter().enumerate() {
+            let numbering = self.numbering(tour, stop)?;
+            let place = |value: i64| {
+                value.saturating_sub(numbering).clamp(0, 2 * count as i64 + 1) as usize
+            };
+            for &(low, high) in self.network.terminals[var as usize].domain.ranges() {
+                sources[place(low)] += 1;
+                sources[place(high.saturating_add(1))] -= 1;
+            }
+        }
+        (1..sources.len()).for_each(|stop| sources[stop] += sources[stop - 1]);
+        let mut ends: Vec<_> = (count..=2 * count).rev().filter(|&end| sources[end] > 0).collect();
+        for start in (0..count).filter(|&start| sources[start] == 0) {
+            let end = ends.iter().rposition(|&end| admits(self, start, end));
             routes.extend(end.map(|place| (start, ends.remove(place))));
         }
-        self.network.signals.work += (count * count) as u64 / 4;
-        let stops: Vec<_> =
-            (0..count).filter(|&stop| routes.iter().all(|route| route.0 != stop)).collect();
+        routes.iter().for_each(|route| sources[route.0] = -1);
+        let stops: Vec<_> = (0..count).filter(|&stop| sources[stop] >= 0).collect();
         for (number, stop) in stops.into_iter().enumerate() {
             if self.link_stops(tour, stop, stop).is_some() {
             } else if let Some(route) = number.checked_rem(routes.len()) {

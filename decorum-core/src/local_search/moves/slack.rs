@@ -1,9 +1,10 @@
 //! How much earlier a time can be, read off the totals of the gates above it without changing any.
 
-use crate::local_search::network::{Duty, Function, Network, Operator, Shape, Source, Wire};
+use crate::local_search::network::{Duty, Function, Network, Operator, Shape, Signal, Wire};
 
-/// Gates further above a time than this are not looked at. The move's energy still counts them.
+/// Gates further above a time than this, or after so many steps, are not looked at. The move's energy still counts them.
 const DEPTH: u32 = 6;
+const MOST_STEPS: u64 = 20_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Pressure {
@@ -27,7 +28,7 @@ impl Slack {
         slack.climb(
             network,
             &network.terminals[time as usize].plain,
-            (Source::Var(time), 1),
+            (Signal::Var(time), 1),
             DEPTH,
         );
         network.signals.work += slack.work;
@@ -39,10 +40,13 @@ impl Slack {
         &mut self,
         network: &Network,
         wires: &[Wire],
-        (source, rate): (Source, i64),
+        (source, rate): (Signal, i64),
         depth: u32,
     ) {
-        for wire in wires.iter().take_while(|_| depth > 0) {
+        for wire in wires {
+            if depth == 0 || self.work > MOST_STEPS {
+                return;
+            }
             self.work += 2;
             let (gate, links) = (network.gate(wire.gate), &network.links[wire.gate as usize]);
             let rate = rate
@@ -55,13 +59,13 @@ impl Slack {
                         Duty::Defines(var) => self.climb(
                             network,
                             &network.terminals[var as usize].plain,
-                            (Source::Var(var), rate),
+                            (Signal::Var(var), rate),
                             depth - 1,
                         ),
                         Duty::Cost if gate.weight * (rate as f64) < 0.0 => self.limit(0, wire.gate),
                         _ => {}
                     }
-                    self.climb(network, &links.outputs, (Source::Gate(wire.gate), rate), depth - 1);
+                    self.climb(network, &links.outputs, (Signal::Gate(wire.gate), rate), depth - 1);
                     continue;
                 }
                 // The follower of an equation makes up for the other terms.
@@ -76,7 +80,7 @@ impl Slack {
                 _ => continue,
             };
             let amount = gap.div_euclid(rate.saturating_abs());
-            match pressure(network, wire.gate, gate.shape == Shape::Excess, depth) {
+            match pressure(network, wire.gate, gate.shape == Shape::Excess, depth, &mut self.work) {
                 Pressure::Hard => self.limit(amount, wire.gate),
                 Pressure::Soft if gate.shape == Shape::Excess || amount >= 0 => {
                     self.limit(amount.max(0), wire.gate)
@@ -104,7 +108,7 @@ fn slope(operator: &Operator, port: u32) -> i64 {
 }
 
 /// What stands against a gate's value rising, or falling.
-fn pressure(network: &Network, index: u32, rises: bool, depth: u32) -> Pressure {
+fn pressure(network: &Network, index: u32, rises: bool, depth: u32, work: &mut u64) -> Pressure {
     let gate = network.gate(index);
     let own = match gate.duty {
         Duty::Required { .. } if rises => return Pressure::Hard,
@@ -112,6 +116,12 @@ fn pressure(network: &Network, index: u32, rises: bool, depth: u32) -> Pressure 
         Duty::Defines(_) => Pressure::Soft,
         _ => Pressure::None,
     };
+    let outputs = if depth == 0 || *work > MOST_STEPS {
+        &[]
+    } else {
+        &network.links[index as usize].outputs[..]
+    };
+    *work += outputs.len() as u64;
     let through = |wire: &Wire| {
         let (above, operator) = (network.gate(wire.gate), network.operator(wire.gate));
         let slope = match operator {
@@ -125,14 +135,9 @@ fn pressure(network: &Network, index: u32, rises: bool, depth: u32) -> Pressure 
         };
         let pressure = match slope.signum() * wire.coefficient.signum() {
             0 => Pressure::None,
-            sign => pressure(network, wire.gate, rises ^ turns ^ (sign < 0), depth - 1),
+            sign => pressure(network, wire.gate, rises ^ turns ^ (sign < 0), depth - 1, work),
         };
         if operator.is_some() && rises { pressure } else { pressure.min(Pressure::Soft) }
     };
-    network.links[index as usize]
-        .outputs
-        .iter()
-        .take_while(|_| depth > 0)
-        .map(through)
-        .fold(own, Pressure::max)
+    outputs.iter().map(through).fold(own, Pressure::max)
 }

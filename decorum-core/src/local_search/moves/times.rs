@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::slack::Slack;
-use super::{Kick, Lead, Mover};
-use crate::local_search::network::{Function, Mark, Network, Source, Tier};
+use super::{Cue, Kick, Mover};
+use crate::local_search::network::{Checkpoint, Function, Network, Signal, Tier};
 
 /// The most times that one move recomputes. A polite one stops moving them forward after fewer.
 const RETIMED: usize = 1000;
@@ -97,11 +97,11 @@ impl Mover {
         self.settle(f64::INFINITY);
     }
 
-    pub(super) fn kick_time(&mut self, kick: Kick, lead: Lead) -> Option<()> {
-        let mut time = lead.var;
+    pub(super) fn kick_time(&mut self, kick: Kick, cue: Cue) -> Option<()> {
+        let mut time = cue.var;
         // A time that is as early as it can be gets earlier only if one on its critical path does.
         while kick != Kick::Shift
-            && lead.aim.is_some()
+            && cue.aim.is_some()
             && self.random.u8(..8) > 0
             && let Some(blocker) = self.blocker(time)
         {
@@ -116,7 +116,7 @@ impl Mover {
             let other = timeline.before(own.start).take(1 + self.random.usize(..reach)).last()?;
             key = key.saturating_sub(own.start.saturating_sub(timeline.span(ports, other).start));
         } else if kick == Kick::Shift {
-            key = lead.aim.map_or_else(
+            key = cue.aim.map_or_else(
                 || self.network.terminals[time as usize].draw(key, &mut self.random),
                 |aim| aim.1,
             );
@@ -160,12 +160,13 @@ impl Mover {
         if self.structure.times.is_empty() || self.scheduler.manner == Manner::Alone {
             return true;
         }
-        let (mut effect, mark) = (self.network.effect(Mark::default()), self.network.mark());
-        effect.penalty = 0.0;
-        let is_final = effect
+        let (mut impact, checkpoint) =
+            (self.network.impact(Checkpoint::default()), self.network.checkpoint());
+        impact.penalty = 0.0;
+        let is_final = impact
             .strongest()
             .is_some_and(|cost| self.scheduler.timed.is_none_or(|timed| cost.tier < timed));
-        if is_final && self.network.broken.is_empty() && self.energy.of(&effect, 0.0) > limit {
+        if is_final && self.network.broken.is_empty() && self.energy.of(&impact, 0.0) > limit {
             return false;
         }
         self.notice(None);
@@ -186,7 +187,7 @@ impl Mover {
             self.notice(Some(time));
             self.scheduler.stamps[time as usize][0] = 0;
         }
-        let timed = self.network.effect(mark).costs.iter().map(|cost| cost.tier).min();
+        let timed = self.network.impact(checkpoint).costs.iter().map(|cost| cost.tier).min();
         self.scheduler.timed = self.scheduler.timed.into_iter().chain(timed).min();
         true
     }
@@ -295,8 +296,8 @@ impl Mover {
     /// Gives a task that is present the modes in which it ends first.
     fn choose_modes(&mut self, time: u32, key: i64) {
         for place in 0..self.structure.facts[time as usize].modes.len() {
-            let (choice, mark, mut best) =
-                (self.structure.facts[time as usize].modes[place], self.network.mark(), None);
+            let (choice, checkpoint, mut best) =
+                (self.structure.facts[time as usize].modes[place], self.network.checkpoint(), None);
             if self.length(time).is_none() || self.network.has_moved(self.member(choice, 0)) {
                 continue;
             }
@@ -310,7 +311,7 @@ impl Mover {
                         .map(|length| (self.earliest(time, key).saturating_add(length), value));
                     best = best.into_iter().chain(end).min_by_key(|it: &(i64, i64)| it.0);
                 }
-                self.network.undo(mark);
+                self.network.undo(checkpoint);
             }
 
             best.and_then(|(_, value)| self.put(choice, value));
@@ -337,7 +338,7 @@ fn follower(network: &Network, mut gate: u32) -> Option<u32> {
             Some(Function::Element { selected, .. }) => return selected.var(),
             _ => links.inputs[links.follower as usize].source,
         };
-        let Source::Gate(below) = source else { return source.var() };
+        let Signal::Gate(below) = source else { return source.var() };
         gate = below;
     }
 }

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 
 use super::operator::divide_outward;
-use super::{Duty, Function, Gate, Input, Network, Operator, Shape, Source};
+use super::{Duty, Function, Gate, Input, Network, Operator, Shape, Signal};
 
 /// The values of a lens that are tried for one that suits.
 const LOOKS: usize = 6;
@@ -65,8 +65,8 @@ impl Network {
                 break None;
             };
             let below = match source {
-                Source::Gate(below) => (below, shift),
-                Source::Var(var) | Source::Is(var, _) | Source::Lens(var, _) => {
+                Signal::Gate(below) => (below, shift),
+                Signal::Var(var) | Signal::Is(var, _) | Signal::Lens(var, _) => {
                     let (value, is_exact) = self.value_for(source, var, shift, random);
                     match (
                         self.terminals[var as usize].definition,
@@ -93,7 +93,7 @@ impl Network {
         step: i64,
         random: &mut Rng,
         work: &mut u64,
-    ) -> Option<(Source, i64)> {
+    ) -> Option<(Signal, i64)> {
         let (shift, links) = (self.gate(gate).shift_for(step, random), &self.links[gate as usize]);
         let (inputs, shift) = match self.operator(gate) {
             None => (&links.inputs[..], shift),
@@ -123,17 +123,17 @@ impl Network {
     }
 
     /// A value at which a source of one variable has moved by `shift`, and whether it has just so.
-    fn value_for(&self, source: Source, var: u32, shift: i64, random: &mut Rng) -> (i64, bool) {
+    fn value_for(&self, source: Signal, var: u32, shift: i64, random: &mut Rng) -> (i64, bool) {
         let (terminal, now) = (&self.terminals[var as usize], self.values[var as usize]);
         match source {
-            Source::Is(_, value) if now != i64::from(value) && shift >= 0 => {
+            Signal::Is(_, value) if now != i64::from(value) && shift >= 0 => {
                 (if terminal.admits(value.into()) { value.into() } else { now }, true)
             }
-            Source::Var(_) if shift != 0 => {
+            Signal::Var(_) if shift != 0 => {
                 let value = terminal.snap(now.saturating_add(shift), shift > 0);
                 (value, value == now.saturating_add(shift) || terminal.options.len() == 2)
             }
-            Source::Lens(..) if shift != 0 => {
+            Signal::Lens(..) if shift != 0 => {
                 let from = self.image(source, now);
                 let miss = |&value: &i64| {
                     let step = self.image(source, value).saturating_sub(from);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::form::Form;
 use super::{
-    Duty, Function, Gate, Input, Lens, Links, Network, Operator, Shape, Source, Terminal, Wire,
+    Duty, Function, Gate, Input, Lens, Links, Network, Operator, Shape, Signal, Terminal, Wire,
 };
 
 impl Network {
@@ -32,7 +32,7 @@ impl Network {
 
     /// A form as a sum of sources.
     pub(super) fn linear(&mut self, form: Form) -> Form {
-        if form.is_linear() { form } else { Form::of(Source::Gate(self.build(form))) }
+        if form.is_linear() { form } else { Form::of(Signal::Gate(self.build(form))) }
     }
 
     pub(super) fn build(&mut self, form: Form) -> u32 {
@@ -52,11 +52,8 @@ impl Network {
             has_operator: operator.is_some(),
             ..Gate::default()
         };
-        let (function, mut ports) =
-            operator.map_or((None, Vec::new()), |it| (Some(it.0.function), it.0.ports));
+
         for &Input { source, port, coefficient } in &inputs {
-            let total = ports.get_mut(port as usize).unwrap_or(&mut gate.total);
-            *total = total.wrapping_add(coefficient.wrapping_mul(self.read(source)));
             self.use_source(source);
             self.connect(source, Wire { gate: index, port, coefficient });
         }
@@ -74,30 +71,24 @@ impl Network {
         };
         self.links[index as usize] =
             Links { inputs: inputs.into(), range, least_total: least, ..Links::default() };
-        if let Some(function) = function {
-            if let Function::Element { items, selected } = &function {
+        if let Some((operator, _)) = operator.map(|it| *it) {
+            if let Function::Element { items, selected } = &operator.function {
                 items.iter().for_each(|&item| self.use_source(item));
                 self.count_readers(items, 1);
                 self.connect(*selected, Wire { gate: index, port: Operator::ITEM, coefficient: 1 });
             }
-            self.edits.is_restructured |= function.is_structure();
-            gate.operator = self.signals.operators.insert(Operator::new(ports, function)) as u32;
+            self.edits.is_restructured |= operator.function.is_structure();
+            gate.operator = self.signals.operators.insert(operator) as u32;
         }
         self.signals.gates[index as usize] = gate;
-        let total = if self.gate(index).has_operator {
-            self.operate(index)
-        } else {
-            self.gate(index).total
-        };
-        let gate = &mut self.signals.gates[index as usize];
-        (gate.total, gate.value) = (total, gate.value_for(total));
+        self.evaluate(index);
         index
     }
 
-    fn use_source(&mut self, source: Source) {
+    fn use_source(&mut self, source: Signal) {
         match source {
-            Source::Gate(gate) => self.signals.gates[gate as usize].is_final = false,
-            Source::Var(var) | Source::Is(var, _) | Source::Lens(var, _) => {
+            Signal::Gate(gate) => self.signals.gates[gate as usize].is_final = false,
+            Signal::Var(var) | Signal::Is(var, _) | Signal::Lens(var, _) => {
                 let terminal = &self.terminals[var as usize];
                 self.edits.is_restructured |=
                     terminal.readers == 0 && terminal.wires().next().is_none();
@@ -105,19 +96,19 @@ impl Network {
         }
     }
 
-    pub(super) fn count_readers(&mut self, items: &[Source], step: i32) {
+    pub(super) fn count_readers(&mut self, items: &[Signal], step: i32) {
         for var in items.iter().filter_map(|item| item.var()) {
             let readers = &mut self.terminals[var as usize].readers;
             *readers = readers.wrapping_add_signed(step);
         }
     }
 
-    pub(super) fn connect(&mut self, source: Source, wire: Wire) {
+    pub(super) fn connect(&mut self, source: Signal, wire: Wire) {
         match source {
-            Source::Gate(gate) => self.links[gate as usize].outputs.push(wire),
-            Source::Var(var) => self.terminals[var as usize].plain.push(wire),
-            Source::Lens(var, lens) => self.terminals[var as usize].lensed.push((lens, wire)),
-            Source::Is(var, value) => {
+            Signal::Gate(gate) => self.links[gate as usize].outputs.push(wire),
+            Signal::Var(var) => self.terminals[var as usize].plain.push(wire),
+            Signal::Lens(var, lens) => self.terminals[var as usize].lensed.push((lens, wire)),
+            Signal::Is(var, value) => {
                 let Terminal { equal, stride, range, .. } = &mut self.terminals[var as usize];
                 equal.insert(equal.partition_point(|it| it.0 <= value), (value, wire));
                 *stride = equal.len() / (range.1.abs_diff(range.0) as usize).saturating_add(1);
@@ -126,13 +117,13 @@ impl Network {
     }
 
     /// Cuts the wires from a source to a gate, or to one port of it.
-    pub(super) fn disconnect(&mut self, source: Source, gate: u32, port: Option<u32>) {
+    pub(super) fn disconnect(&mut self, source: Signal, gate: u32, port: Option<u32>) {
         let stays = |wire: &Wire| wire.gate != gate || port.is_some_and(|port| wire.port != port);
         match source {
-            Source::Gate(below) => self.links[below as usize].outputs.retain(|wire| stays(wire)),
-            Source::Var(var) => self.terminals[var as usize].plain.retain(stays),
-            Source::Lens(var, _) => self.terminals[var as usize].lensed.retain(|it| stays(&it.1)),
-            Source::Is(var, _) => self.terminals[var as usize].equal.retain(|it| stays(&it.1)),
+            Signal::Gate(below) => self.links[below as usize].outputs.retain(|wire| stays(wire)),
+            Signal::Var(var) => self.terminals[var as usize].plain.retain(stays),
+            Signal::Lens(var, _) => self.terminals[var as usize].lensed.retain(|it| stays(&it.1)),
+            Signal::Is(var, _) => self.terminals[var as usize].equal.retain(|it| stays(&it.1)),
         }
     }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::compile::LISTED;
 use super::form::Form;
-use super::{Duty, Function, Input, Lens, Network, Shape, Source};
+use super::{Duty, Function, Input, Lens, Network, Shape, Signal};
 use crate::budget::Budget;
 use crate::model::{Comparison, Formula, Global, Op, Operand, Scratch};
 
@@ -24,7 +24,7 @@ impl Network {
     ) -> Form {
         let Some(place) = self.definable(&equation, op, formula) else { return equation };
         let mut rest = equation;
-        let Input { source: Source::Var(var), coefficient, .. } = rest.inputs.remove(place) else {
+        let Input { source: Signal::Var(var), coefficient, .. } = rest.inputs.remove(place) else {
             unreachable!("only a variable is defined")
         };
         let value =
@@ -86,7 +86,7 @@ impl Network {
             }
             let is_total = !lacks.contains(&1);
             let [value, lack] = [(images, range), (lacks, (0, 1))].map(|(images, range)| {
-                Form::of(Source::Lens(
+                Form::of(Signal::Lens(
                     free,
                     self.add_lens(Lens { first: low, images: images.into(), range }),
                 ))
@@ -106,7 +106,7 @@ impl Network {
         arguments.iter().for_each(|&it| _ = self.edits.is_argument.insert(it as usize));
         self.edits.arguments.insert(var, arguments);
         self.edits.is_restructured = true;
-        self.define(var, self.gate(gate).value);
+        self.set(var, self.terminals[var as usize].clamp(self.gate(gate).value));
         self.spread();
         self.commit();
     }
@@ -127,11 +127,11 @@ impl Network {
             inputs.iter().filter(|input| width(input) == width(&inputs[widest])).count() == 1;
         let alone = op.operands().rev().filter_map(|&side| {
             inputs.iter().position(
-                |input| matches!((side, input.source), (Operand::Var(a), Source::Var(b)) if a == b),
+                |input| matches!((side, input.source), (Operand::Var(a), Signal::Var(b)) if a == b),
             )
         });
         alone.chain(is_widest.then_some(widest)).find(|&place| {
-            let Input { source: Source::Var(var), coefficient: 1 | -1, .. } = inputs[place] else {
+            let Input { source: Signal::Var(var), coefficient: 1 | -1, .. } = inputs[place] else {
                 return false;
             };
             let is_free = self.terminals[var as usize].definition.is_none()

@@ -1,7 +1,7 @@
 //! The gates at the top of a formula: violations, and costs.
 
 use super::form::Form;
-use super::{Duty, Function, Input, Network, Shape, Source, Tier};
+use super::{Duty, Function, Input, Network, Shape, Signal, Tier};
 
 impl Network {
     pub(super) fn add_required(&mut self, violation: Form) {
@@ -14,7 +14,7 @@ impl Network {
 
     /// Like `linear`, for a part of a required constraint.
     pub(super) fn linear_violation(&mut self, form: Form) -> Form {
-        if form.is_linear() { form } else { Form::of(Source::Gate(self.build_violation(form))) }
+        if form.is_linear() { form } else { Form::of(Signal::Gate(self.build_violation(form))) }
     }
 
     /// Builds a violation, and finds out whether it is temporal.
@@ -29,15 +29,15 @@ impl Network {
             let is_greater = gate.low == i64::MIN && input.coefficient < 0
                 || gate.high == i64::MAX && input.coefficient > 0;
             match input.source {
-                Source::Var(var) => is_greater && self.terminals[var as usize].domain.size() > 2,
-                Source::Gate(below) => is_element(below) && (is_greater || gate.low == gate.high),
-                Source::Is(..) | Source::Lens(..) => false,
+                Signal::Var(var) => is_greater && self.terminals[var as usize].domain.size() > 2,
+                Signal::Gate(below) => is_element(below) && (is_greater || gate.low == gate.high),
+                Signal::Is(..) | Signal::Lens(..) => false,
             }
         };
         let mut followers = inputs.iter().enumerate().filter(|it| follows(it.1));
         let follower = match (followers.next(), followers.next()) {
             _ if gate.has_operator => inputs.iter().position(
-                |it| matches!(it.source, Source::Gate(below) if self.gate(below).is_temporal),
+                |it| matches!(it.source, Signal::Gate(below) if self.gate(below).is_temporal),
             ),
             (Some((place, input)), None)
                 if gate.shape == Shape::Excess
@@ -64,7 +64,7 @@ impl Network {
             let weight = weight * same.iter().map(|term| term.coefficient as f64).sum::<f64>();
             let gate = match same[0].source {
                 _ if weight == 0.0 => continue,
-                Source::Gate(gate) => gate,
+                Signal::Gate(gate) => gate,
                 source => self.build(Form::of(source)),
             };
             self.signals.gates[gate as usize].tier = tier;
@@ -105,11 +105,11 @@ impl Network {
             let (low, high) = self.range(input.source);
             input.coefficient.unsigned_abs() as f64
                 * match input.source {
-                    Source::Gate(below) => {
+                    Signal::Gate(below) => {
                         depth.checked_sub(1).map_or(1.0, |depth| self.unit(below, depth))
                     }
-                    Source::Var(_) => (high.abs_diff(low) as f64).sqrt(),
-                    Source::Is(..) | Source::Lens(..) => high.abs_diff(low) as f64,
+                    Signal::Var(_) => (high.abs_diff(low) as f64).sqrt(),
+                    Signal::Is(..) | Signal::Lens(..) => high.abs_diff(low) as f64,
                 }
         };
         let sample = inputs.iter().step_by(1 + inputs.len() / 16);
@@ -129,7 +129,7 @@ impl Network {
         let inputs = &self.links[gate as usize].inputs;
         let is_unary = inputs.iter().all(|input| input.source.var() == inputs[0].source.var());
         for input in
-            inputs.iter().filter(|input| is_unary || matches!(input.source, Source::Is(..)))
+            inputs.iter().filter(|input| is_unary || matches!(input.source, Signal::Is(..)))
         {
             input.source.var().map(|var| self.edits.unlisted.insert(var as usize));
         }
@@ -142,7 +142,7 @@ impl Network {
         let sign = links.inputs.get(1)?.coefficient;
         let is_member = |input: &Input| {
             input.coefficient == sign
-                && matches!(input.source, Source::Var(_))
+                && matches!(input.source, Signal::Var(_))
                 && self.range(input.source) == (0, 1)
         };
         let is_sum = gate.is_required()

@@ -1,6 +1,6 @@
 //! A gate that has not been built yet, so that its user can still absorb or reshape it.
 
-use super::{Function, Input, Operator, Shape, Source};
+use super::{Function, Input, Operator, Shape, Signal};
 use crate::model::Comparison;
 
 #[derive(Clone, Default)]
@@ -18,7 +18,7 @@ impl Form {
         Self { constant, ..Self::default() }
     }
 
-    pub fn of(source: Source) -> Self {
+    pub fn of(source: Signal) -> Self {
         Self { inputs: vec![Input { source, port: 0, coefficient: 1 }], ..Self::default() }
     }
 

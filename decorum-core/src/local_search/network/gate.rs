@@ -7,7 +7,7 @@ const BREACH: f64 = 0.25;
 
 /// Something that has a value, and that a gate can read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Source {
+pub enum Signal {
     Gate(u32),
     Var(u32),
     /// 1 if a variable has this value, or else 0.
@@ -16,7 +16,7 @@ pub enum Source {
     Lens(u32, u32),
 }
 
-impl Source {
+impl Signal {
     pub fn var(self) -> Option<u32> {
         match self {
             Self::Gate(_) => None,
@@ -43,7 +43,7 @@ impl Lens {
 /// A term of a gate's total or, if the gate has an operator, of one of its operands, the *ports*.
 #[derive(Clone, Copy, Debug)]
 pub struct Input {
-    pub source: Source,
+    pub source: Signal,
     pub port: u32,
     pub coefficient: i64,
 }

@@ -12,6 +12,7 @@ mod duties;
 mod edit;
 mod form;
 mod gate;
+mod load;
 mod occupancy;
 mod operator;
 mod terminal;
@@ -26,7 +27,7 @@ use slab::Slab;
 use smallvec::SmallVec;
 
 use edit::Edits;
-pub use gate::{Duty, Gate, Input, Lens, Links, Shape, Source, Tier, Wire};
+pub use gate::{Duty, Gate, Input, Lens, Links, Shape, Signal, Tier, Wire};
 pub use operator::{Function, Operator};
 pub use terminal::Terminal;
 pub use timeline::Timeline;
@@ -45,11 +46,11 @@ pub struct Trail {
 
 /// A state to go back to. The default is the one before the move.
 #[derive(Clone, Copy, Default)]
-pub struct Mark([usize; 4]);
+pub struct Checkpoint([usize; 4]);
 
 /// What some changes come to.
 #[derive(Clone, Debug, Default)]
-pub struct Effect {
+pub struct Impact {
     /// The rise in weighted violation.
     pub penalty: f64,
     /// In no order.
@@ -65,7 +66,7 @@ pub struct Rise {
     pub graded: f64,
 }
 
-impl Effect {
+impl Impact {
     /// Of those whose cost has changed.
     pub fn strongest(&self) -> Option<&Rise> {
         self.costs.iter().filter(|rise| rise.exact != 0.0).min_by_key(|rise| rise.tier)
@@ -148,10 +149,10 @@ impl Network {
     }
 
     #[inline]
-    pub fn read(&self, source: Source) -> i64 {
+    pub fn read(&self, source: Signal) -> i64 {
         match source {
-            Source::Gate(gate) => self.gate(gate).value,
-            Source::Var(var) | Source::Is(var, _) | Source::Lens(var, _) => {
+            Signal::Gate(gate) => self.gate(gate).value,
+            Signal::Var(var) | Signal::Is(var, _) | Signal::Lens(var, _) => {
                 self.image(source, self.values[var as usize])
             }
         }
@@ -159,21 +160,21 @@ impl Network {
 
     /// What a source of one variable gives where that has a value.
     #[inline]
-    pub fn image(&self, source: Source, value: i64) -> i64 {
+    pub fn image(&self, source: Signal, value: i64) -> i64 {
         match source {
-            Source::Is(_, tested) => (value == i64::from(tested)).into(),
-            Source::Lens(_, lens) => self.lenses[lens as usize].of(value),
-            Source::Gate(_) | Source::Var(_) => value,
+            Signal::Is(_, tested) => (value == i64::from(tested)).into(),
+            Signal::Lens(_, lens) => self.lenses[lens as usize].of(value),
+            Signal::Gate(_) | Signal::Var(_) => value,
         }
     }
 
     #[inline]
-    pub fn range(&self, source: Source) -> (i64, i64) {
+    pub fn range(&self, source: Signal) -> (i64, i64) {
         match source {
-            Source::Gate(gate) => self.links[gate as usize].range,
-            Source::Var(var) => self.terminals[var as usize].range,
-            Source::Is(..) => (0, 1),
-            Source::Lens(_, lens) => self.lenses[lens as usize].range,
+            Signal::Gate(gate) => self.links[gate as usize].range,
+            Signal::Var(var) => self.terminals[var as usize].range,
+            Signal::Is(..) => (0, 1),
+            Signal::Lens(_, lens) => self.lenses[lens as usize].range,
         }
     }
 
@@ -241,19 +242,13 @@ impl Network {
                 Duty::Cost | Duty::Wish { .. } | Duty::Required { .. } => {
                     self.signals.trail.outcomes.push((index, old, value))
                 }
-                Duty::Defines(var) => self.define(var, value),
+                Duty::Defines(var) => self.set(var, self.terminals[var as usize].clamp(value)),
             }
             for wire in &self.links[index as usize].outputs {
                 self.signals.feed(wire, value.wrapping_sub(old));
             }
         }
         self.signals.queue.clear();
-    }
-
-    /// A defined variable stays in its domain. Where that is not where it should be, its equation is broken.
-    fn define(&mut self, var: u32, value: i64) {
-        let domain = &self.terminals[var as usize].domain;
-        self.set(var, domain.at_or_above(value).or(domain.at_or_below(value)).unwrap_or(value));
     }
 
     /// The total of a gate that has an operator.
@@ -272,12 +267,12 @@ impl Network {
         self.read(item)
     }
 
-    pub fn mark(&self) -> Mark {
+    pub fn checkpoint(&self) -> Checkpoint {
         let Trail { variables, gates, ports, outcomes } = &self.signals.trail;
-        Mark([variables.len(), gates.len(), ports.len(), outcomes.len()])
+        Checkpoint([variables.len(), gates.len(), ports.len(), outcomes.len()])
     }
 
-    pub fn undo(&mut self, Mark([variables, gates, ports, outcomes]): Mark) {
+    pub fn undo(&mut self, Checkpoint([variables, gates, ports, outcomes]): Checkpoint) {
         let signals = &mut self.signals;
         signals.work += (signals.trail.gates.len() - gates) as u64;
         signals.queue.clear();
@@ -301,26 +296,26 @@ impl Network {
         self.signals.trail.ports.truncate(ports);
     }
 
-    pub fn effect(&self, since: Mark) -> Effect {
-        let mut effect = Effect::default();
+    pub fn impact(&self, since: Checkpoint) -> Impact {
+        let mut impact = Impact::default();
         for &(gate, old, new) in &self.signals.trail.outcomes[since.0[3]..] {
             let gate = self.gate(gate);
             let (exact, graded) = gate.rise(old, new);
             if gate.is_required() {
-                effect.penalty += exact;
+                impact.penalty += exact;
                 continue;
             }
             let rise = Rise { tier: gate.tier, exact, graded };
-            match effect.costs.iter_mut().find(|it| it.tier == gate.tier) {
+            match impact.costs.iter_mut().find(|it| it.tier == gate.tier) {
                 Some(sum) => {
                     (sum.exact, sum.graded) = (sum.exact + rise.exact, sum.graded + rise.graded)
                 }
-                None => effect.costs.push(rise),
+                None => impact.costs.push(rise),
             }
         }
         // A constraint that was broken and mended again leaves a rounding error.
-        effect.penalty = if effect.penalty.abs() < 1e-7 { 0.0 } else { effect.penalty };
-        effect
+        impact.penalty = if impact.penalty.abs() < 1e-7 { 0.0 } else { impact.penalty };
+        impact
     }
 
     /// Ends a move, and keeps what is left of it.

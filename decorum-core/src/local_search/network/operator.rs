@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::occupancy::Occupancy;
-use super::{Source, Timeline};
+use super::{Signal, Timeline};
 use crate::model::{Depots, Op, Operand, Rows, Transitions};
 
 /// In a table of at most so many cells, the violation is the distance to the nearest row.
@@ -29,8 +29,8 @@ pub enum Function {
     },
     /// The index is port 0. Only the selected item is wired to the gate.
     Element {
-        items: Box<[Source]>,
-        selected: Source,
+        items: Box<[Signal]>,
+        selected: Signal,
     },
     /// An `element` of constants.
     Lookup(Arc<[i64]>),
@@ -56,20 +56,20 @@ impl Operator {
     pub const ITEM: u32 = 1;
 
     /// Works out what the function keeps of the ports.
-    pub fn new(ports: Vec<i64>, mut function: Function) -> Self {
-        match &mut function {
-            Function::Extreme { is_max, value } => *value = extreme(&ports, *is_max),
+    pub fn recount(&mut self) {
+        let ports = &self.ports;
+        match &mut self.function {
+            Function::Extreme { is_max, value } => *value = extreme(ports, *is_max),
             Function::Regular(automaton, states, skipped) => {
-                states.resize(ports.len(), (u32::MAX, false));
-                run(automaton, &ports, 0, states, skipped);
+                (*states, *skipped) = (vec![(u32::MAX, false); ports.len()], 0);
+                run(automaton, ports, 0, states, skipped);
             }
             Function::Distinct(occupancy) | Function::Circuit(occupancy, ..) => {
-                *occupancy = Occupancy::new(&ports)
+                *occupancy = Occupancy::new(ports)
             }
-            Function::Resource(timeline) => timeline.recount(&ports),
+            Function::Resource(timeline) => timeline.recount(ports),
             _ => {}
         }
-        Self { ports, function }
     }
 
     /// Changes a port, and gives the steps that this took.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
-use super::{Mark, Network, Tier};
+use super::{Checkpoint, Network, Tier};
 use crate::budget::Budget;
 use crate::model::{Problem, Ranking, Role, Scratch};
 use crate::{
@@ -174,10 +174,10 @@ fn check_move(network: &mut Network, problem: &Problem, random: &mut Rng) -> boo
     }
     network.spread();
     if random.u8(..3) == 0 {
-        network.undo(Mark::default());
+        network.undo(Checkpoint::default());
         assert_eq!((&network.values, totals(network)), (&values, before));
     }
-    for rise in network.effect(Mark::default()).costs {
+    for rise in network.impact(Checkpoint::default()).costs {
         *costs.get_mut(&rise.tier).unwrap() += rise.exact;
     }
     network.commit();
@@ -216,6 +216,12 @@ fn the_network_agrees_with_the_formulas_after_any_moves_and_edits() {
             }
             network.follow(solver.problem(), &mut Budget::new(None, None, None)).unwrap();
             defined += network.terminals.iter().filter(|it| it.definition.is_some()).count();
+            // After so many changes, the last values are evaluated from scratch.
+            let random = &mut generator.random;
+            network.load(
+                (0..400)
+                    .map(|step| (step % 8, *random.choice(DOMAINS[step as usize % 8]).unwrap())),
+            );
             for _ in 0..12 {
                 verdicts[usize::from(check_move(
                     &mut network,

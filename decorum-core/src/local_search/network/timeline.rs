@@ -121,6 +121,23 @@ impl Timeline {
     /// What the overload would fall by without a task.
     fn share(&self, ports: &[i64], task: u32, work: &mut u64) -> i128 {
         let (own, capacity) = (self.span(ports, task), self.capacity(ports));
+        if self.width == 2 {
+            // With one task at a time, it is the part that any other covers, and they come in order.
+            let (mut reached, mut covered) = (own.start, 0);
+            for other in self
+                .meeting(ports, own.start, own.end)
+                .filter(|&other| other != task)
+                .map(|it| self.span(ports, it))
+            {
+                covered += (other.end.min(own.end) - other.start.max(reached)).max(0);
+                (reached, *work) = (reached.max(other.end.min(own.end)), *work + 1);
+                if reached == own.end {
+                    break;
+                }
+            }
+            *work += 6;
+            return covered.into();
+        }
         let added =
             |load: i128| (load + i128::from(own.demand) - capacity).clamp(0, own.demand.into());
         let mut share = added(0) * i128::from(own.end - own.start);
@@ -188,6 +205,19 @@ impl Timeline {
     ) -> i64 {
         let own = self.span(ports, task);
         let room = self.capacity(ports) - i128::from(own.demand);
+        if self.width == 2 && own.is_present() {
+            *work += 6;
+            for other in self.starting(from.saturating_sub(self.longest), i64::MAX) {
+                let span = self.span(ports, other);
+                if span.start >= from.saturating_add(own.end - own.start) {
+                    break;
+                }
+                from =
+                    if span.end > from && other != task && counts(other) { span.end } else { from };
+                *work += 1;
+            }
+            return from;
+        }
         while own.is_present() && room >= 0 {
             let window = (from, from.saturating_add(own.end - own.start));
             *work += self.sweep(

@@ -4,7 +4,7 @@ mod values;
 
 use super::form::Form;
 
-use super::{Function, Network, Shape, Source, Tier};
+use super::{Function, Network, Shape, Signal, Tier};
 use crate::budget::{Budget, Stopped};
 use crate::model::{Entry, Formula, Node, Op, Operand, Role};
 
@@ -148,7 +148,7 @@ impl<'a> Compiler<'a> {
         if self.uses[index] > 1 {
             form = self.network.linear(form);
             if form.inputs.len() > 4 {
-                form = Form::of(Source::Gate(self.network.build(form)));
+                form = Form::of(Signal::Gate(self.network.build(form)));
             }
         }
         self.forms.push(form);
@@ -160,7 +160,7 @@ impl<'a> Compiler<'a> {
             Operand::Const(value) => Form::constant(value),
             Operand::Var(var) => match self.network.terminals[var as usize].range {
                 (low, high) if low == high => Form::constant(low),
-                _ => Form::of(Source::Var(var)),
+                _ => Form::of(Signal::Var(var)),
             },
             Operand::Node(index) if self.uses[index as usize] > 1 => {
                 self.forms[index as usize].clone()

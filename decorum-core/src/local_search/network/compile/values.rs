@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Compiler, LISTED, VIOLATION};
 use crate::local_search::network::form::Form;
 use crate::local_search::network::occupancy::Occupancy;
-use crate::local_search::network::{Function, Lens, Shape, Source, Timeline};
+use crate::local_search::network::{Function, Lens, Shape, Signal, Timeline};
 use crate::model::{Comparison, Global, Node, Op, Operand};
 
 /// Terms of up to this magnitude can be subtracted from each other, and shifted, within `i64`.
@@ -140,7 +140,7 @@ impl Compiler<'_> {
     fn equality(&mut self, term: Form, value: i64) -> Form {
         let term = self.network.linear(term);
         if let [input] = term.inputs[..]
-            && let (Source::Var(var), 1) = (input.source, input.coefficient)
+            && let (Signal::Var(var), 1) = (input.source, input.coefficient)
             && let Some(Ok(value)) = value.checked_sub(term.constant).map(i32::try_from)
         {
             let terminal = &self.network.terminals[var as usize];
@@ -148,7 +148,7 @@ impl Compiler<'_> {
                 _ if !terminal.domain.contains(value.into()) => Form::constant(0),
                 (0, 1) if value == 0 => Form::of(input.source).negated(),
                 (0, 1) => Form::of(input.source),
-                _ => Form::of(Source::Is(var, value)),
+                _ => Form::of(Signal::Is(var, value)),
             };
         }
         term.shaped(Shape::Inside, value, value)
@@ -163,13 +163,13 @@ impl Compiler<'_> {
             Some(constants) => Form::operator(Function::Lookup(constants), [index], range),
             None => {
                 let source = |&item: &Operand| match item {
-                    Operand::Var(var) => Source::Var(var),
+                    Operand::Var(var) => Signal::Var(var),
                     _ => {
                         let form = self.take(item);
-                        Source::Gate(self.network.build(form))
+                        Signal::Gate(self.network.build(form))
                     }
                 };
-                let items: Box<[Source]> = items.iter().map(source).collect();
+                let items: Box<[Signal]> = items.iter().map(source).collect();
                 Form::operator(
                     Function::Element { selected: items[0], items },
                     [index, Form::default()],
@@ -184,7 +184,7 @@ impl Compiler<'_> {
         let operands: Vec<Form> = op.operands().map(|&it| self.linear(it)).collect();
         let resource = |width| {
             let owner = |task: &[Form]| match task[0].inputs[..] {
-                [input] if let (Source::Var(var), 1) = (input.source, input.coefficient) => {
+                [input] if let (Signal::Var(var), 1) = (input.source, input.coefficient) => {
                     Some(var)
                 }
                 _ => None,
@@ -226,13 +226,13 @@ impl Compiler<'_> {
     /// gate's shape can say of the variable itself is left to that, which tells how far off it is.
     pub(super) fn tabulate(&mut self, op: &Op<Operand>) -> Option<Form> {
         let (mut only, mut is_plain) = (None, true);
-        let mut sees = |source: Source| {
-            is_plain &= matches!(source, Source::Var(_));
+        let mut sees = |source: Signal| {
+            is_plain &= matches!(source, Signal::Var(_));
             source.var().is_some_and(|var| *only.get_or_insert(var) == var)
         };
         let is_unary = op.operands().all(|&operand| match operand {
             Operand::Const(_) => true,
-            Operand::Var(var) => sees(Source::Var(var)),
+            Operand::Var(var) => sees(Signal::Var(var)),
             Operand::Node(index) => {
                 let form = &self.forms[index as usize];
                 form.is_linear() && form.inputs.iter().all(|input| sees(input.source))
@@ -267,6 +267,6 @@ impl Compiler<'_> {
         }
         self.network.signals.work += images.len() as u64;
         let lens = self.network.add_lens(Lens { first, images: images.into(), range });
-        Some(Form::of(Source::Lens(only?, lens)))
+        Some(Form::of(Signal::Lens(only?, lens)))
     }
 }
