@@ -113,6 +113,10 @@ impl Annealer {
             && self.runs.present.done >= self.runs.present.length
     }
 
+    pub fn is_building(&self) -> bool {
+        !self.agenda.is_empty()
+    }
+
     pub fn has_plan(&self) -> bool {
         self.home.is_plan
     }

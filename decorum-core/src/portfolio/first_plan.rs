@@ -74,13 +74,18 @@ impl FirstPlan {
         }
         let (values, start) = (call.incumbent.evaluator.values().clone(), budget.spent());
         let aim = if self.has_past { Aim::Near(&values) } else { Aim::AnyPlan };
-        let length = call.opening() + size * if is_cold { tuning::HEAD_START } else { 1 };
+        let length = if is_cold && !self.has_past {
+            call.turn.saturating_add(size * tuning::HEAD_START)
+        } else {
+            call.opening() + size
+        };
         call.observer.is_bounded = false;
         let outcome = budget.within(length.saturating_sub(self.head_start), |it| {
             take_turn(&[(Kind::LocalSearch, 0)], aim, call, it)
         });
         call.observer.is_bounded = true;
-        self.head_start = if outcome? {
+        outcome?;
+        self.head_start = if budget.check().is_ok() {
             u64::MAX
         } else {
             self.head_start.saturating_add(budget.spent() - start)
@@ -176,8 +181,18 @@ fn take_turn(
     let at_once = if call.threads > 1 { seats.len() } else { 1 };
     let mut seats = seats.to_vec();
     while budget.check().is_ok() && !seats.is_empty() {
-        let mut jobs: Vec<_> =
-            seats.iter().take(at_once).map(|&(kind, copy)| Job::new(kind, copy, work)).collect();
+        let part = |kind| {
+            if kind == Kind::LocalSearch && at_once < seats.len() {
+                tuning::PLANLESS_SEARCH
+            } else {
+                1
+            }
+        };
+        let mut jobs: Vec<_> = seats
+            .iter()
+            .take(at_once)
+            .map(|&(kind, copy)| Job::new(kind, copy, work.div_ceil(part(kind))))
+            .collect();
         match call.play(&mut jobs, aim, budget) {
             Ok(()) if call.incumbent.is_feasible() && jobs.iter().any(|job| job.is_over) => {
                 return Ok(true);

@@ -48,9 +48,12 @@ pub(super) const AREA_PER_UNIT: u64 = 4;
 pub(super) const WORK_PER_SOURCE: u64 = 4;
 
 /// A problem is large if so many times its operands come to a first turn. Local search then goes
-/// first, with so much work for each operand.
+/// first, with at most a turn and so much work for each operand. Neither is measured.
 pub(super) const LARGE: u64 = 300;
-pub(super) const HEAD_START: u64 = 20;
+pub(super) const HEAD_START: u64 = 50;
+/// On one thread, a hard search for a first plan gives local search so many times less work than the
+/// rest. 1: `scen11-f5`, which has no plan to find by moves, takes several times as long.
+pub(super) const PLANLESS_SEARCH: u64 = 6;
 /// A search for a first plan keeps its turn for so many conflicts. Half, double: cold 1.00, 1.00.
 pub(super) const FIRST_PLAN_CONFLICTS: u64 = 50;
 

@@ -16,11 +16,14 @@ pub(crate) struct LocalSearch {
     /// The version of the incumbent that the annealer last had. After an edit there is none.
     known: Option<u64>,
     edits: usize,
+    /// If a greedy plan breaks constraints, mending it gets as much work as building it took before
+    /// the others have their turn. This is what is left of that.
+    patience: Option<u64>,
 }
 
 impl LocalSearch {
     pub fn new(brief: &Brief) -> Self {
-        Self { annealer: Annealer::new(brief.ranking), known: None, edits: 0 }
+        Self { annealer: Annealer::new(brief.ranking), known: None, edits: 0, patience: None }
     }
 
     /// Offers the annealer's best plan, if that is new.
@@ -62,6 +65,7 @@ impl Worker for LocalSearch {
                     && matches!(aim, Aim::AnyPlan)
                 {
                     self.annealer.construct();
+                    self.patience = Some(problem.size());
                 }
             }
             let (outcome, start) = (budget.check(), budget.spent());
@@ -78,13 +82,22 @@ impl Worker for LocalSearch {
                 return Ok(());
             }
             outcome?;
+            let (is_building, start) = (self.annealer.is_building(), budget.spent());
             self.annealer.advance(bound.first_difference(turn.incumbent.costs()), budget);
+            if let Some(left) = self.patience.filter(|_| !self.annealer.has_plan()) {
+                let work = budget.spent() - start;
+                self.patience =
+                    if is_building { Some(left + work) } else { left.checked_sub(work) };
+                if self.patience.is_none() {
+                    return Ok(());
+                }
+            }
         }
     }
 
     fn edited(&mut self, slot: u32) -> bool {
         self.annealer.edited(slot);
-        (self.known, self.edits) = (None, self.edits + 1);
+        (self.known, self.edits, self.patience) = (None, self.edits + 1, None);
         true
     }
 

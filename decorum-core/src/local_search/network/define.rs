@@ -6,12 +6,25 @@ use super::compile::LISTED;
 use super::form::Form;
 use super::{Duty, Function, Input, Lens, Network, Shape, Signal};
 use crate::budget::Budget;
-use crate::model::{Comparison, Formula, Global, Op, Operand, Scratch};
+use crate::model::{Comparison, Formula, Global, IntSet, Op, Operand, Scratch};
 
 /// An equation defines no variable if it takes more steps than this to see that no cycle comes of it.
 const CYCLE_SEARCH: usize = 1000;
 /// The most values of two variables whose pairs are all tried, to see whether one defines the other.
 const TABULATED: u128 = 64;
+
+/// So many are remembered, since most models have a few kinds of them, many times over.
+const PAIRINGS: usize = 16;
+
+/// A formula on the variables 0 and 1, with their domains.
+#[derive(Clone, PartialEq)]
+pub struct Pairing {
+    formula: Formula,
+    domains: [IntSet; 2],
+}
+
+/// The lens that gives the second variable, and one for the values of the first that have no mate.
+pub type Mates = (u32, Option<u32>);
 
 impl Network {
     /// Takes the violation of a required equation. If one of its variables can be computed from the
@@ -59,43 +72,58 @@ impl Network {
         if !is_small(first) || !is_small(second) {
             return false;
         }
-        let mut scratch = Scratch::default();
-        'pairs: for (free, var) in [(first, second), (second, first)] {
-            let (from, to) = (
-                self.terminals[free as usize].domain.clone(),
-                self.terminals[var as usize].domain.clone(),
-            );
+        for (free, var) in [(first, second), (second, first)] {
             if self.terminals[var as usize].definition.is_some() || self.may_depend_on(formula, var)
             {
                 continue;
             }
-            let ((low, high), range) =
-                (self.terminals[free as usize].range, self.terminals[var as usize].range);
-            let (mut images, mut lacks) =
-                (vec![range.0; (high - low) as usize + 1], vec![0; (high - low) as usize + 1]);
-            for value in from.values() {
-                budget.spend(to.size() as u64 / 2);
-                let mut mates = to.values().filter(|&mate| {
-                    formula.evaluate(|it| if it == free { value } else { mate }, &mut scratch) == 1
-                });
-                match (mates.next(), mates.next()) {
-                    (None, _) => lacks[(value - low) as usize] = 1,
-                    (Some(mate), None) => images[(value - low) as usize] = mate,
-                    (Some(_), Some(_)) => continue 'pairs,
+            let mut pairing = Pairing {
+                formula: formula.clone(),
+                domains: [free, var].map(|it| self.terminals[it as usize].domain.clone()),
+            };
+            for operand in pairing.formula.nodes.iter_mut().flat_map(|node| node.op.operands_mut())
+            {
+                if let Operand::Var(it) = operand {
+                    *it = (*it == var).into();
                 }
             }
-            let is_total = !lacks.contains(&1);
-            let [value, lack] = [(images, range), (lacks, (0, 1))].map(|(images, range)| {
-                Form::of(Signal::Lens(
-                    free,
-                    self.add_lens(Lens { first: low, images: images.into(), range }),
-                ))
-            });
-            self.add_definition(var, value, formula);
-            self.add_required(if is_total { Form::default() } else { lack });
+            let known = self.edits.pairings.iter().find(|it| it.0 == pairing).map(|it| it.1);
+            let Some((images, lacks)) =
+                known.unwrap_or_else(|| self.tabulate_pairing(pairing, budget))
+            else {
+                continue;
+            };
+            self.add_definition(var, Form::of(Signal::Lens(free, images)), formula);
+            self.add_required(
+                lacks.map_or(Form::default(), |lens| Form::of(Signal::Lens(free, lens))),
+            );
             return true;
         }
         false
+    }
+
+    fn tabulate_pairing(&mut self, pairing: Pairing, budget: &mut Budget) -> Option<Mates> {
+        let ([from, to], mut scratch) = (&pairing.domains, Scratch::default());
+        let ((low, high), range) = (from.bounds()?, to.bounds()?);
+        let (mut images, mut lacks) =
+            (vec![range.0; (high - low) as usize + 1], vec![0; (high - low) as usize + 1]);
+        let is_function = from.values().all(|value| {
+            budget.spend(to.size() as u64 / 2);
+            let mut mates = to.values().filter(|&mate| {
+                pairing.formula.evaluate(|it| [value, mate][it as usize], &mut scratch) == 1
+            });
+            let (place, mate) = ((value - low) as usize, mates.next());
+            (images[place], lacks[place]) = (mate.unwrap_or(range.0), mate.is_none().into());
+            mates.next().is_none()
+        });
+        let mut lens = |images: Vec<i64>, range| {
+            self.add_lens(Lens { first: low, images: images.into(), range })
+        };
+        let mates = is_function
+            .then(|| (lens(images, range), lacks.contains(&1).then(|| lens(lacks, (0, 1)))));
+        self.edits.pairings.insert(0, (pairing, mates));
+        self.edits.pairings.truncate(PAIRINGS);
+        mates
     }
 
     fn add_definition(&mut self, var: u32, value: Form, formula: &Formula) {

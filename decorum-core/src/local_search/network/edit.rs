@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::compile::{Compiler, LISTED};
+use super::define::{Mates, Pairing};
 use super::{Input, Lens, Network, Shape, Terminal, Tier, Wire};
 use crate::budget::{Budget, Stopped};
 use crate::model::{Problem, Rank, Ranking};
@@ -30,6 +31,7 @@ pub struct Edits {
     /// The variables in the equation of each defined one, and those that have ever been in one.
     pub arguments: FxHashMap<u32, Vec<u32>>,
     pub is_argument: WorkList,
+    pub pairings: Vec<(Pairing, Option<Mates>)>,
     /// Whether something has changed that a `Structure` is made from.
     pub is_restructured: bool,
 }
