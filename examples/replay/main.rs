@@ -25,6 +25,9 @@ struct Arguments {
     file: PathBuf,
     #[command(flatten)]
     threads: threads::Threads,
+    /// The seed of the search's random choices
+    #[arg(long, value_name = "N", default_value = "0")]
+    seed: u64,
     /// The work of the first turn. A tiny one starts every worker and thread on a tiny problem
     #[arg(long, hide = true)]
     first_turn: Option<u64>,
@@ -38,11 +41,12 @@ fn main() -> ExitCode {
 }
 
 fn replay() -> Result<()> {
-    let Arguments { file, threads, first_turn, moves } = Arguments::parse();
+    let Arguments { file, threads, seed, first_turn, moves } = Arguments::parse();
     let input = File::open(&file).with_context(|| format!("cannot read {}", file.display()))?;
     let mut output = BufWriter::new(std::io::stdout().lock());
     let (mut parser, mut player) = (scenario::Parser::default(), player::Player::default());
     threads.apply(&mut player.solver);
+    player.solver.set_seed(seed);
     first_turn.into_iter().for_each(|work| player.solver.set_first_turn(work));
     for (text, number) in BufReader::new(input).lines().zip(1..) {
         let place = || format!("{}:{number}", file.display());
