@@ -22,6 +22,8 @@ const STRICTEST: f64 = 100.0;
 /// The temperature and the strictness while there is no plan.
 const MENDING_HEAT: f64 = 0.05;
 const FIRM: f64 = 1.5;
+/// What the costs then lose of their weight in each batch of moves.
+const DESPAIR: f64 = 0.005;
 /// The temperatures that it counts for the tasks to be one task's length later, where the focus does not change.
 const DELAY: f64 = 2.0;
 /// What the logarithm of a wish's violation counts beside its being broken. It leads across plateaus:
@@ -36,6 +38,8 @@ pub struct Energy {
     /// The temperature, and what a unit of weighted violation counts.
     pub heat: f64,
     pub strictness: f64,
+    /// The part of the costs that is ignored. It grows while there is no plan.
+    neglect: f64,
     scales: FxHashMap<Tier, Scale>,
 }
 
@@ -128,10 +132,16 @@ impl Energy {
     pub fn restart(&mut self, network: &mut Network) {
         let strongest = self.measure(network).first().copied();
         self.focus_on(strongest.unwrap_or(0));
-        (self.heat, self.strictness) = (MENDING_HEAT, FIRM);
+        (self.heat, self.strictness, self.neglect) = (MENDING_HEAT, FIRM, 0.0);
+    }
+
+    /// The longer there is no plan, the less the costs count.
+    pub fn despair(&mut self) {
+        self.neglect += DESPAIR * (1.0 - self.neglect);
     }
 
     pub fn follow(&mut self, heat: f64, is_too_broken: bool) {
+        self.neglect = 0.0;
         let factor = if is_too_broken { 1.0 + TIGHTEN } else { 1.0 - LOOSEN };
         (self.heat, self.strictness) = (heat, (self.strictness * factor).min(STRICTEST).max(heat));
     }
@@ -142,6 +152,6 @@ impl Energy {
     }
 
     pub fn of(&self, impact: &Impact, delay: f64) -> f64 {
-        self.of_costs(impact, delay) + self.strictness * impact.penalty
+        (1.0 - self.neglect) * self.of_costs(impact, delay) + self.strictness * impact.penalty
     }
 }

@@ -139,6 +139,7 @@ impl Annealer {
         } else if self.home.is_plan {
             self.anneal(open.map_or(0, Network::tier), steps);
         } else {
+            self.mover.energy.despair();
             while self.mover.network.signals.work < steps && !self.home.is_plan {
                 self.step(true);
             }

@@ -129,7 +129,9 @@ impl FirstPlan {
                 && self.turns.length(first) >= call.opening()
                 && !call.incumbent.is_feasible();
             let mut seats = vec![(kind, 0)];
-            if is_hard && call.brief.search == Search::Learning {
+            let has_searched =
+                self.has_past && call.crew.has(Kind::LocalSearch) && !call.incumbent.is_feasible();
+            if (is_hard || has_searched) && call.brief.search == Search::Learning {
                 // The further threads run copies or, beside a repair, fresh starts.
                 let copy = |copy| {
                     if matches!(aim, Aim::Near(_)) {
@@ -140,6 +142,7 @@ impl FirstPlan {
                 };
                 seats.extend(
                     (1..(call.threads - 1).min(call.crew.most_copies(call.brief.problem)))
+                        .filter(|_| is_hard)
                         .map(copy),
                 );
                 seats.push((Kind::LocalSearch, 0));

@@ -11,7 +11,7 @@ use crate::local_search::structure::Choice;
 /// Gates further above a variable than this are not priced.
 const PRICED_DEPTH: u32 = 2;
 /// A choice with more values gets one at random.
-const MOST_VALUES: usize = 512;
+const MOST_VALUES: usize = 4096;
 
 /// The most flags of a sum that are looked at, and that are priced. Prices within so many temperatures count as equal.
 const SCANNED: usize = 256;

@@ -12,8 +12,10 @@ const EVEN: f64 = 0.12;
 /// A displacement seldom succeeds, but is then a true gain, where other moves mostly take back what the
 /// heat has done. So it gets so many times the work of all the others.
 const DISPLACING: f64 = 4.0;
-/// The same holds for chains of the best changes, which rosters and timetables live on.
+/// The same holds for chains of the best changes, which rosters and timetables live on, and for
+/// relabelling, which packings do.
 const CHAINING: f64 = 0.5;
+const RELABELLING: f64 = 0.4;
 
 /// The draws between two revisions of the shares, and what each revision leaves of the record.
 const PERIOD: u32 = 512;
@@ -85,11 +87,13 @@ impl Repertoire {
             self::Relink::Cross,
             self::Relink::Drop,
         ];
-        let successors = relinks
+        let successors: Vec<_> = relinks
             .map(|it| (Relink(it), Polite, Nothing))
             .into_iter()
             .chain([(Change, Polite, Flip)])
             .collect();
+        // Relinking keeps a tour whole, and so cannot mend one. A jump finds the stop that nothing points to.
+        let aimed_successors = [&successors[..], &[(Kick::Jump, Polite, Nothing)]].concat();
         let mut aimed = choices.clone();
         aimed.extend([
             (Pick, Polite, Nothing),
@@ -98,7 +102,8 @@ impl Repertoire {
             (Relabel, Polite, Mend::Jump),
         ]);
         aimed.extend(has_tasks.then_some((Displace, Picky, Blind)));
-        let lists: [&Vec<_>; 6] = [&choices, &aimed, &successors, &successors, &times, &times];
+        let lists: [&Vec<_>; 6] =
+            [&choices, &aimed, &successors, &aimed_successors, &times, &times];
         for (family, list) in
             self.0.iter_mut().zip(lists).filter(|(family, list)| family.records.len() != list.len())
         {
@@ -147,6 +152,7 @@ fn revise(records: &mut [Record]) {
         let least = match record.of {
             Recipe { kick: Kick::Displace, .. } => DISPLACING,
             Recipe { mend: Mend::Best, .. } => CHAINING,
+            Recipe { kick: Kick::Relabel, .. } => RELABELLING,
             _ => even,
         };
         let share = least + (1.0 - EVEN) * merit(record) / total;
