@@ -123,6 +123,8 @@ impl Mover {
     /// Gives a choice the best of its values, or of so many of them.
     pub fn choose(&mut self, choice: u32, most: usize) {
         let (size, mut best) = (self.size(choice), (0.0, self.get(choice)));
+        // In a large domain, a few steps of different sizes tell as much as many.
+        let most = if size == usize::MAX { most.min(8) } else { most };
         let first = self.random.usize(..size.min(most));
         for number in (first..size.min(most)).chain(0..first) {
             let value = if size <= most { self.nth(choice, number) } else { self.draw(choice) };

@@ -11,6 +11,9 @@ use crate::budget::{Budget, Stopped};
 use crate::model::{Problem, Rank, Ranking};
 use crate::work_list::WorkList;
 
+/// A variable that is only added up gets no list of options if it has more values than this.
+const LISTED_NUMBER: u64 = 256;
+
 type Lists = (Arc<[i64]>, Arc<[u16]>);
 
 #[derive(Clone, Default)]
@@ -100,7 +103,14 @@ impl Network {
     /// Brings a variable's options up to date, and gives the work that this took.
     fn list_options(&mut self, var: usize) -> u64 {
         let terminal = &self.terminals[var];
-        if terminal.domain.size() > u128::from(LISTED) {
+        let is_number = terminal.equal.is_empty()
+            && terminal.lensed.is_empty()
+            && !terminal.plain.iter().any(|wire| {
+                self.gate(wire.gate).has_operator && self.timeline(wire.gate).is_none()
+            });
+        if terminal.domain.size() > u128::from(if is_number { LISTED_NUMBER } else { LISTED }) {
+            self.terminals[var].options = Arc::default();
+            self.terminals[var].ranks = Arc::default();
             return 1;
         }
 
