@@ -124,29 +124,7 @@ impl FirstPlan {
             } else {
                 (Kind::FreshStart, Aim::AnyPlan)
             };
-            // Local search and the threads join in once a turn has been lost to conflicts, and the turns are not tiny.
-            let is_hard = number > u32::from(self.has_past)
-                && self.turns.length(first) >= call.opening()
-                && !call.incumbent.is_feasible();
-            let mut seats = vec![(kind, 0)];
-            let has_searched =
-                self.has_past && call.crew.has(Kind::LocalSearch) && !call.incumbent.is_feasible();
-            if (is_hard || has_searched) && call.brief.search == Search::Learning {
-                // The further threads run copies or, beside a repair, fresh starts.
-                let copy = |copy| {
-                    if matches!(aim, Aim::Near(_)) {
-                        (Kind::FreshStart, copy - 1)
-                    } else {
-                        (kind, copy)
-                    }
-                };
-                seats.extend(
-                    (1..(call.threads - 1).min(call.crew.most_copies(call.brief.problem)))
-                        .filter(|_| is_hard)
-                        .map(copy),
-                );
-                seats.push((Kind::LocalSearch, 0));
-            }
+            let seats = self.seats(kind, aim, first, call);
             let has_plan = self.turns.run(first, budget, |it| take_turn(&seats, aim, call, it))?;
             self.conflicts += call.observer.statistics.conflicts - before;
             if has_plan {
@@ -170,6 +148,29 @@ impl FirstPlan {
         call.crew.lead().end_repair();
         call.announce();
         Ok(())
+    }
+
+    /// Who plays in the turn of one kind of worker. Local search and the threads join in once a turn has
+    /// been lost to conflicts, and the turns are not tiny. Local search also does if it ran before an edit.
+    fn seats(&self, kind: Kind, aim: Aim, first: u64, call: &mut Call) -> Vec<(Kind, usize)> {
+        let mut seats = vec![(kind, 0)];
+        if call.incumbent.is_feasible() || call.brief.search != Search::Learning {
+            return seats;
+        }
+        let is_hard = self.turns.number > u32::from(self.has_past)
+            && self.turns.length(first) >= call.opening();
+        if is_hard {
+            // The further threads run copies or, beside a repair, fresh starts.
+            let copies = 1..(call.threads - 1).min(call.crew.most_copies(call.brief.problem));
+            seats.extend(copies.map(|copy| match aim {
+                Aim::Near(_) => (Kind::FreshStart, copy - 1),
+                _ => (kind, copy),
+            }));
+        }
+        if is_hard || self.has_past && call.crew.has(Kind::LocalSearch) {
+            seats.push((Kind::LocalSearch, 0));
+        }
+        seats
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
 use crate::lowering::Lowering;
-use crate::model::{Costs, Evaluator, Occurrences, Paged, Problem, Ranking, Role};
+use crate::model::{Costs, Evaluator, IntSet, Occurrences, Paged, Problem, Ranking, Role};
 use crate::work_list::WorkList;
 
 #[derive(Clone, Debug, Default)]
@@ -67,13 +67,20 @@ impl Candidate {
         }
     }
 
-    /// Every variable at the value that it has in a new solver. It has yet to be evaluated.
-    pub fn at_starting_values(problem: &Problem, incumbent: &Incumbent) -> Self {
+    /// The incumbent with other values for its first variables. It has yet to be evaluated.
+    pub fn with(incumbent: &Incumbent, values: impl Iterator<Item = i64>) -> Self {
         let mut candidate = Self::at(incumbent);
-        for (var, domain) in (0..).zip(problem.domains()) {
-            candidate.set(&incumbent.occurrences, var, domain.starting_value());
+        for (var, (value, ours)) in (0..).zip(values.zip(incumbent.evaluator.values().iter())) {
+            if value != *ours {
+                candidate.set(&incumbent.occurrences, var, value);
+            }
         }
         candidate
+    }
+
+    /// Every variable at the value that it has in a new solver.
+    pub fn at_starting_values(problem: &Problem, incumbent: &Incumbent) -> Self {
+        Self::with(incumbent, problem.domains().iter().map(IntSet::starting_value))
     }
 
     /// Whether it has been compared with the incumbent as that now is.
@@ -143,12 +150,7 @@ impl Incumbent {
         values: &Paged<i64>,
         budget: &mut Budget,
     ) -> Result<Candidate, Failure> {
-        let mut candidate = Candidate::at(self);
-        for (var, (&value, ours)) in (0..).zip(values.iter().zip(self.evaluator.values().iter())) {
-            if value != *ours {
-                candidate.set(&self.occurrences, var, value);
-            }
-        }
+        let mut candidate = Candidate::with(self, values.iter().copied());
         budget.despite_work_limit(|budget| self.check(problem, &mut candidate, budget))?;
         Ok(candidate)
     }

@@ -29,10 +29,7 @@ impl LocalSearch {
     /// Offers the annealer's best plan, if that is new.
     fn offer(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
         let Some(values) = self.annealer.take_best() else { return Ok(()) };
-        let mut candidate = Candidate::at(turn.incumbent);
-        (0..)
-            .zip(values)
-            .for_each(|(var, &value)| candidate.set(&turn.incumbent.occurrences, var, value));
+        let mut candidate = Candidate::with(turn.incumbent, values.iter().copied());
         budget.spend(values.len() as u64 / 4);
         // The last offer of a turn is its best, and comes when the budget has run out.
         budget.unstoppable(|budget| candidate.evaluator.update(turn.brief.problem, budget));
