@@ -198,18 +198,12 @@ impl Structure {
                 let mut sources: Vec<_> = ports.map(|input| input.source).collect();
                 for _ in 0..32 {
                     let Some(source) = sources.pop() else { break };
-                    match source
-                        .var()
-                        .map(|var| (var, network.terminals[var as usize].definition))
-                        .ok_or(source)
-                    {
-                        Ok((_, Some(below))) | Err(Signal::Gate(below)) => sources.extend(
+                    if let Some(below) = network.gate_behind(source) {
+                        sources.extend(
                             network.links[below as usize].inputs.iter().map(|it| it.source),
-                        ),
-                        Ok((var, None)) => {
-                            sized.extend(self.facts[var as usize].choice.map(|it| (it.0, time)))
-                        }
-                        Err(_) => {}
+                        );
+                    } else if let Some(var) = source.var() {
+                        sized.extend(self.facts[var as usize].choice.map(|it| (it.0, time)));
                     }
                 }
             }

@@ -295,7 +295,9 @@ impl Mover {
         let stops: Vec<_> = (0..count).filter(|&stop| sources[stop] >= 0).collect();
         for (number, stop) in stops.into_iter().enumerate() {
             if self.link_stops(tour, stop, stop).is_some() {
-            } else if let Some(route) = number.checked_rem(routes.len()) {
+                continue;
+            }
+            if let Some(route) = number.checked_rem(routes.len()) {
                 self.link_stops(tour, std::mem::replace(&mut routes[route].0, stop), stop);
             } else {
                 routes.push((stop, stop));

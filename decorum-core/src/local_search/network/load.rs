@@ -1,6 +1,6 @@
 //! Going over to other values altogether.
 
-use super::{Duty, Function, Network, Signal};
+use super::{Duty, Function, Network};
 
 impl Network {
     /// Gives many variables values, for good. Those that are defined get their own.
@@ -41,13 +41,7 @@ impl Network {
         };
         let sources =
             self.links[gate as usize].inputs.iter().map(|input| &input.source).chain(items);
-        sources.filter_map(|&source| {
-            if let Signal::Gate(gate) = source {
-                Some(gate)
-            } else {
-                self.terminals[source.var()? as usize].definition
-            }
-        })
+        sources.filter_map(|&source| self.gate_behind(source))
     }
 
     /// Adds a gate's inputs to its total or its ports, or takes them off.

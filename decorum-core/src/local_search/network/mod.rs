@@ -158,6 +158,15 @@ impl Network {
         }
     }
 
+    /// The gate that computes a source: itself, or its variable's definition.
+    pub fn gate_behind(&self, source: Signal) -> Option<u32> {
+        if let Signal::Gate(gate) = source {
+            Some(gate)
+        } else {
+            self.terminals[source.var()? as usize].definition
+        }
+    }
+
     /// What a source of one variable gives where that has a value.
     #[inline]
     pub fn image(&self, source: Signal, value: i64) -> i64 {

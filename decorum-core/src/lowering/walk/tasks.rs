@@ -4,15 +4,11 @@
 use super::Walker;
 use crate::deductions::{Atom, Sum};
 use crate::model::bounds::Known;
-use crate::model::{Global, Op, Operand};
+use crate::model::{Op, Operand};
 
 /// How many operands each task of an operation has, if it is on tasks.
 pub(super) fn task_width(op: &Op<Operand>) -> Option<usize> {
-    match op {
-        Op::Global(Global::NoOverlap, _) => Some(2),
-        Op::Global(Global::Cumulative, _) => Some(3),
-        _ => None,
-    }
+    if let Op::Global(global, _) = op { global.task_width() } else { None }
 }
 
 impl Walker<'_, '_> {

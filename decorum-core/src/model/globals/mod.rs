@@ -49,6 +49,15 @@ pub(super) trait Meaning {
 }
 
 impl Global {
+    /// How many operands each of its tasks has, if it is on tasks.
+    pub fn task_width(&self) -> Option<usize> {
+        match self {
+            Self::NoOverlap => Some(2),
+            Self::Cumulative => Some(3),
+            _ => None,
+        }
+    }
+
     pub(super) fn meaning(&self) -> &dyn Meaning {
         match self {
             Self::AllDifferent => &all_different::AllDifferent,

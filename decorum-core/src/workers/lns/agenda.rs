@@ -4,7 +4,7 @@
 //! only their order, and let every time move (Godard, Laborie and Nuijten, 2005).
 
 use crate::lowering::Lowering;
-use crate::model::{Comparison, Formula, Global, Op, Operand, Problem, Scratch, Tree};
+use crate::model::{Comparison, Formula, Op, Operand, Problem, Scratch, Tree};
 
 /// A task that is present, and starts at a variable or at a constant.
 #[derive(Clone, Copy)]
@@ -29,11 +29,8 @@ pub(super) struct Agenda {
 
 /// The operands of a resource, and how many of them make a task.
 fn tasks(formula: &Formula) -> Option<(&[Operand], usize)> {
-    match &formula.nodes.last()?.op {
-        Op::Global(Global::NoOverlap, operands) => Some((operands, 2)),
-        Op::Global(Global::Cumulative, operands) => Some((operands, 3)),
-        _ => None,
-    }
+    let Op::Global(global, operands) = &formula.nodes.last()?.op else { return None };
+    Some((operands, global.task_width()?))
 }
 
 impl Agenda {
