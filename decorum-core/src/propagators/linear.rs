@@ -1,6 +1,7 @@
 //! A weighted sum of amounts, at most a constant. It is bounds consistent, and explains by the
 //! sum's meaning (the paper's AC5 style) with no more than the bound needs.
 
+use super::addend::{Addend, Staircase};
 use super::{Because, Context, Lead, Propagator, Subscriptions, Wake};
 use crate::deductions::{
     Amount, Atom, Conflict, DomainEvent, Domains, Point, Reason, Side, State, Sum,
@@ -28,12 +29,30 @@ struct Flag {
     weight: u32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Summand {
     weight: i128,
     /// The most that it can add to the sum.
     reach: i128,
+    /// A staircase, if there is one, stands in the place of the amount.
     amount: Amount,
+    staircase: Option<Box<Staircase>>,
+}
+
+impl Summand {
+    fn new(
+        domains: &Domains,
+        (weight, amount): (i128, Amount),
+        staircase: Option<Box<Staircase>>,
+    ) -> Self {
+        let summand = Self { weight, reach: 0, amount, staircase };
+        Self { reach: weight * i128::from(summand.addend().most(&domains.initial())), ..summand }
+    }
+
+    #[inline]
+    fn addend(&self) -> Addend<'_> {
+        self.staircase.as_deref().map_or(Addend::Plain(self.amount), Addend::Steps)
+    }
 }
 
 #[derive(Clone)]
@@ -54,17 +73,33 @@ pub(crate) struct Linear {
 }
 
 impl Linear {
-    /// The weights are positive.
-    pub fn new(domains: &Domains, guard: Atom, amounts: &[(i128, Amount)], limit: i128) -> Self {
+    /// The amounts are those of a normal sum.
+    pub fn new(
+        domains: &Domains,
+        guard: Atom,
+        amounts: &[(i128, Amount)],
+        mut limit: i128,
+    ) -> Self {
         let (mut flags, mut terms) = (Vec::with_capacity(amounts.len()), Vec::new());
-        for &(weight, amount) in amounts {
-            match (amount, u32::try_from(weight)) {
-                (Amount::Flag(atom), Ok(weight)) => flags.push(Flag { atom, weight }),
-                _ => terms.push(Summand {
-                    weight,
-                    reach: weight * i128::from(amount.span(domains)),
-                    amount,
-                }),
+        let mut add = |term @ (weight, amount): (i128, Amount),
+                       staircase: Option<Box<Staircase>>| {
+            match (amount, u32::try_from(weight), &staircase) {
+                (Amount::Flag(atom), Ok(weight), None) => flags.push(Flag { atom, weight }),
+                _ => terms.push(Summand::new(domains, term, staircase)),
+            }
+        };
+        for group in amounts.chunk_by(|a, b| a.1.variable() == b.1.variable()) {
+            let Some((least, staircase)) =
+                (group.len() > 1).then(|| Staircase::of(domains, group)).flatten()
+            else {
+                group.iter().for_each(|&term| add(term, None));
+                continue;
+            };
+            limit -= least;
+            if staircase.flags().len() > 1 {
+                add((1, group[0].1), Some(Box::new(staircase)));
+            } else {
+                staircase.flags().for_each(|term| add(term, None));
             }
         }
         flags.sort_by_key(|flag| !flag.weight);
@@ -77,12 +112,12 @@ impl Linear {
 
     /// The weight and the amount that have a tag, which is not the guard's.
     #[inline]
-    fn get(&self, tag: u32) -> (i128, Amount) {
+    fn get(&self, tag: u32) -> (i128, Addend<'_>) {
         match self.flags.get(tag as usize) {
-            Some(flag) => (flag.weight.into(), Amount::Flag(flag.atom)),
+            Some(flag) => (flag.weight.into(), Addend::Plain(Amount::Flag(flag.atom))),
             None => {
                 let term = &self.terms[tag as usize - self.flags.len()];
-                (term.weight, term.amount)
+                (term.weight, term.addend())
             }
         }
     }
@@ -91,7 +126,7 @@ impl Linear {
         0..(self.flags.len() + self.terms.len()) as u32
     }
 
-    fn raised_but(&self, tag: u32) -> impl DoubleEndedIterator<Item = (i128, Amount)> {
+    fn raised_but(&self, tag: u32) -> impl DoubleEndedIterator<Item = (i128, Addend<'_>)> {
         self.raised.iter().filter(move |&&other| other != tag).map(|&other| self.get(other))
     }
 
@@ -126,7 +161,7 @@ impl Linear {
         }
         let reason = *run.1.get_or_insert_with(|| {
             cx.spend(self.raised.len());
-            let bound = |(_, it): (_, Amount)| it.at_least(cx.domains, it.least(cx).into());
+            let bound = |(_, it): (_, Addend)| it.at_least(cx.domains, it.least(cx).into());
             let atoms: Vec<_> = self.raised_but(GUARD).map(bound).chain([self.guard]).collect();
             cx.keep(atoms)
         });
@@ -167,18 +202,29 @@ impl Linear {
 
 impl Propagator for Linear {
     fn subscribe(&self, to: &mut Subscriptions) {
-        self.tags().for_each(|tag| to.rise(self.get(tag).1, tag));
+        for tag in self.tags() {
+            match self.get(tag).1 {
+                Addend::Plain(amount) => to.rise(amount, tag),
+                steps => to.side(steps.rising_side(), tag),
+            }
+        }
         to.atom(self.guard, GUARD);
     }
 
     fn holds(&self, point: &Point) -> bool {
-        let value = |(weight, amount): (i128, Amount)| weight * i128::from(amount.least(point));
+        let value = |(weight, amount): (i128, Addend)| weight * i128::from(amount.least(point));
         !point.holds(self.guard)
             || self.tags().map(|tag| value(self.get(tag))).sum::<i128>() <= self.limit
     }
 
     fn inequality(&self) -> Option<(Atom, Sum)> {
-        let terms = self.tags().map(|tag| self.get(tag)).collect();
+        let mut terms = Vec::with_capacity(self.tags().len());
+        for tag in self.tags() {
+            match self.get(tag) {
+                (weight, Addend::Plain(amount)) => terms.push((weight, amount)),
+                (_, Addend::Steps(staircase)) => terms.extend(staircase.flags()),
+            }
+        }
         Some((self.guard, Sum { terms, constant: -self.limit }))
     }
 
@@ -237,7 +283,7 @@ impl Propagator for Linear {
         let mut run = TermRun::default();
         for (tag, term) in (self.flags.len() as u32..).zip(terms) {
             cx.spend(usize::from(tag % 4 == 0));
-            let (least, most) = (term.amount.least(cx), term.amount.most(cx));
+            let (least, most) = (term.addend().least(cx), term.addend().most(cx));
             if term.weight * i128::from(most - least) > self.slack {
                 let room = if term.weight > self.slack {
                     0
@@ -247,7 +293,7 @@ impl Propagator for Linear {
                     self.slack / term.weight
                 };
                 self.prune(
-                    term.amount.at_most(cx.domains, i128::from(least) + room),
+                    term.addend().at_most(cx.domains, i128::from(least) + room),
                     tag,
                     &mut run,
                     cx,
@@ -265,7 +311,7 @@ impl Propagator for Linear {
             because.push(self.guard);
             let (weight, amount) = self.get(tag);
             let refused = match amount {
-                Amount::Flag(_) => 1,
+                Addend::Plain(Amount::Flag(_)) => 1,
                 _ => amount.least_given(past.domains, past.domains.normal(!atom).bits()).into(),
             };
             (weight * refused - self.limit - 1, amount.at_most(past.domains, refused - 1))
@@ -303,9 +349,13 @@ impl Propagator for Linear {
         given: &mut Vec<Atom>,
     ) -> Option<Lead> {
         // A wide amount is `origin - bound`, with the bound that of its rising side.
-        let origin = |amount: Amount| match amount {
-            Amount::Rise(variable, from) if variable.is_wide() => Some(i128::from(!from)),
-            Amount::Fall(variable, from) if variable.is_wide() => Some(i128::from(from)),
+        let origin = |amount: Addend| match amount {
+            Addend::Plain(Amount::Rise(variable, from)) if variable.is_wide() => {
+                Some(i128::from(!from))
+            }
+            Addend::Plain(Amount::Fall(variable, from)) if variable.is_wide() => {
+                Some(i128::from(from))
+            }
             _ => None,
         };
         let (unit, follower) = (tag != GUARD).then(|| self.get(tag))?;

@@ -2,6 +2,7 @@
 //! own meaning. Those that can stand for a user's condition work under a *guard*: an atom that
 //! implies the constraint, and that they make false when the constraint cannot hold.
 
+mod addend;
 mod binary;
 mod ceiling;
 mod circuit;
