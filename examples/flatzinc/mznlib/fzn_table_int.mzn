@@ -1,0 +1,3 @@
+predicate flat_table(array[int] of var int: columns, array[int] of int: cells);
+
+predicate fzn_table_int(array[int] of var int: x, array[int, int] of int: t) = flat_table(x, array1d(t));
