@@ -29,6 +29,11 @@ impl Set {
         range.is_some_and(|range| range.0 <= low)
     }
 
+    pub fn meets(&self, (low, high): Interval) -> bool {
+        let range = self.0.get(self.0.partition_point(|range| range.1 < low));
+        range.is_some_and(|range| range.0 <= high)
+    }
+
     pub fn values(&self) -> impl Iterator<Item = i64> {
         self.0.iter().flat_map(|&(low, high)| low..=high)
     }
@@ -130,7 +135,7 @@ impl Operator {
             (Self::AtMost, &[a, b]) => truth(a.1 <= b.0, a.0 <= b.1),
             (Self::Less, &[a, b]) => truth(a.1 < b.0, a.0 < b.1),
             (Self::Not, &[a]) => truth(a.1 <= 0, a.0 <= 0),
-            (Self::In(set), &[a]) => truth(set.includes(a), a.0 < a.1 || set.includes(a)),
+            (Self::In(set), &[a]) => truth(set.includes(a), set.meets(a)),
             _ => return None,
         })
     }

@@ -15,9 +15,6 @@ use crate::expression::{Expression, Interval, Operator, Set};
 use crate::predicates::{Argument, Hints, Meaning, meaning};
 use crate::text::Text;
 
-/// The bounds of a variable that has none, and that nothing defines. A product of two fits `i64`.
-pub const UNBOUNDED: Interval = (-1_000_000_000, 1_000_000_000);
-
 const NO_FLOATS: &str = "Decorum has no floats; scale them to integers";
 const NO_SETS: &str =
     "Decorum has no set variables; compile the model with Decorum's mznlib, which rewrites them";
@@ -216,9 +213,9 @@ impl Reader {
             let items = vec![variable.clone()];
             self.file.shown.push(Shown { name: name.clone(), items, indices: None, is_bool });
         }
-        self.file
-            .ranges
-            .push(domain.as_ref().map_or(UNBOUNDED, |it| it.bounds().unwrap_or_default()));
+        self.file.ranges.push(
+            domain.as_ref().map_or((i64::MIN, i64::MAX), |it| it.bounds().unwrap_or_default()),
+        );
         self.file.variables.push(Variable { name: name.clone(), domain, is_bool, line: self.line });
         self.name(name, Argument::One(variable))
     }

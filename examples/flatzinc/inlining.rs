@@ -4,7 +4,7 @@
 //! parts. The solver does better with whole formulas: a test of one variable then costs nothing, a
 //! condition is kept in one direction only, and a move has fewer variables to keep in step.
 
-use crate::expression::{Expression, Interval};
+use crate::expression::{Expression, Interval, Set};
 use crate::file::File;
 use crate::predicates::Meaning;
 
@@ -12,6 +12,12 @@ use crate::predicates::Meaning;
 const REPEATED_DEPTH: u32 = 4;
 /// Any other is written out only for a single user, and up to this depth.
 const DEPTH: u32 = 40;
+
+/// The bound of a variable that has none, and that nothing defines. A product of two fits `i64`.
+pub const FARTHEST: i64 = 1_000_000_000;
+
+/// A side that lies beyond this counts as open. Narrowing leaves such bounds, where they come from open sides.
+const OPEN: i64 = 1 << 50;
 
 /// A variable that is computed from others.
 pub struct Definition {
@@ -28,6 +34,8 @@ pub struct Inlining {
     pub definitions: Vec<Definition>,
     /// The bounds of each variable. Those of an inlined one are its value's, and can be wider than its domain.
     pub ranges: Vec<Interval>,
+    /// A variable that has been given `FARTHEST` as a bound.
+    pub limited: Option<usize>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -52,10 +60,23 @@ impl Inlining {
         let mut shapes: Vec<_> = (0..ranges.len())
             .map(|it| (if ranges[it].0 < ranges[it].1 { Scope::One(it) } else { Scope::Empty }, 0))
             .collect();
+        let (mut is_defined, mut limited) = (vec![false; ranges.len()], None);
+        let mut limit = |variable: usize, (low, high): &mut Interval| {
+            if file.variables[variable].domain.is_none() && (*low < -OPEN || *high > OPEN) {
+                let least = if *low < -OPEN { (-FARTHEST).min(*high) } else { *low };
+                (*low, *high) = (least, if *high > OPEN { FARTHEST.max(least) } else { *high });
+                limited.get_or_insert(variable);
+            }
+        };
+        definitions.iter().for_each(|it| is_defined[it.variable] = true);
+        (0..ranges.len()).filter(|&it| !is_defined[it]).for_each(|it| limit(it, &mut ranges[it]));
         let mut is_kept = vec![false; ranges.len()];
         kept.iter().for_each(|&variable| is_kept[variable] = true);
         for Definition { variable, value, is_inlined, .. } in &mut definitions {
-            let Some(range) = value.range(&ranges) else { continue };
+            let Some(range) = value.range(&ranges) else {
+                limit(*variable, &mut ranges[*variable]);
+                continue;
+            };
             let (mut scope, mut depth) = (Scope::Empty, 0);
             value.uses(false, &mut |operand, _| {
                 let (below, height) = shapes[operand];
@@ -67,8 +88,8 @@ impl Inlining {
                 };
             });
             let (Usage { count, is_strict }, (low, high)) = (usage[*variable], ranges[*variable]);
-            let is_bounded = file.variables[*variable].domain.is_some();
-            let is_within = !is_bounded || low <= range.0 && range.1 <= high;
+            let declared = file.variables[*variable].domain.as_ref().and_then(Set::bounds);
+            let is_within = declared.is_none_or(|(low, high)| low <= range.0 && range.1 <= high);
             let is_objective =
                 matches!(file.objective, Some((Expression::Variable(it), _)) if it == *variable);
             // Bounds that do not follow from the value are one more constraint on it.
@@ -81,11 +102,11 @@ impl Inlining {
             if *is_inlined {
                 shapes[*variable] = (scope, depth);
             }
-            if *is_inlined || !is_bounded {
-                ranges[*variable] = range;
-            }
+            let both =
+                Some((low.max(range.0), high.min(range.1))).filter(|(low, high)| low <= high);
+            ranges[*variable] = if *is_inlined { range } else { both.unwrap_or((low, low)) };
         }
-        Self { definitions, ranges }
+        Self { definitions, ranges, limited }
     }
 }
 
@@ -140,21 +161,17 @@ fn ordered(file: &File) -> Vec<Definition> {
             });
         }
     }
-    let (mut users, mut missing) = (vec![Vec::new(); open.len()], vec![0; open.len()]);
-    for &Definition { variable, ref value, .. } in open.iter().flatten() {
-        value.uses(false, &mut |operand, _| {
-            users[operand].extend(open[operand].is_some().then_some(variable));
-            missing[variable] += usize::from(open[operand].is_some());
-        });
-    }
-    let mut ready: Vec<_> = (0..open.len()).rev().filter(|&it| missing[it] == 0).collect();
-    // When all that is left waits for a cycle, the oldest variable goes without its definition.
-    let (mut definitions, mut oldest) = (Vec::new(), 0..open.len());
-    while let Some(variable) = ready.pop().or_else(|| oldest.next()) {
-        definitions.extend(open[variable].take().filter(|_| missing[variable] == 0));
-        for user in std::mem::take(&mut users[variable]) {
-            missing[user] -= 1;
-            ready.extend((missing[user] == 0).then_some(user));
+    // A depth-first search. A variable that is met again below itself goes without its definition.
+    let (mut is_entered, mut definitions) = (vec![false; open.len()], Vec::new());
+    let mut steps: Vec<_> = (0..open.len()).rev().map(|variable| (variable, false)).collect();
+    while let Some((variable, is_leaving)) = steps.pop() {
+        if is_leaving {
+            definitions.extend(open[variable].take());
+        } else if std::mem::replace(&mut is_entered[variable], true) {
+            open[variable] = None;
+        } else if let Some(definition) = &open[variable] {
+            steps.push((variable, true));
+            definition.value.uses(false, &mut |operand, _| steps.push((operand, false)));
         }
     }
     definitions

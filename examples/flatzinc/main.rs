@@ -4,6 +4,7 @@ mod expression;
 mod file;
 mod inlining;
 mod model;
+mod narrowing;
 mod predicates;
 #[path = "../common/shell.rs"]
 mod shell;
@@ -21,7 +22,8 @@ use clap::Parser;
 use decorum::{CancelToken, Error, Event, Solution, Solver};
 
 use crate::expression::Expression;
-use crate::file::{File, UNBOUNDED};
+use crate::file::File;
+use crate::inlining::FARTHEST;
 use crate::model::Model;
 use crate::text::Text;
 
@@ -71,7 +73,11 @@ fn main() -> ExitCode {
 fn run() -> Result<()> {
     let (start, arguments) = (Instant::now(), Arguments::parse());
     let text = Text::read(&arguments.file)?;
-    let file = File::read(&text)?;
+    let mut file = File::read(&text)?;
+    // A conflict has to name the constraints that the narrower bounds would come from.
+    if !arguments.conflict {
+        narrowing::narrow(&mut file);
+    }
     let wanted = arguments.number.map_or(if arguments.all { usize::MAX } else { 1 }, usize::from);
     let mut shown = Vec::new();
     for item in file
@@ -84,9 +90,11 @@ fn run() -> Result<()> {
     }
     shown.sort_unstable();
     let mut model = Model::new(&file, &text, &shown)?;
-    if let Some(&(place, _)) = model.declared.iter().find(|it| model.is_unbounded(&file, it.0)) {
-        let (name, (low, high)) = (&file.variables[place].name, UNBOUNDED);
-        println!("% Variables without bounds, such as {name}, are kept within {low}..{high}.");
+    if let Some(place) = model.inlining.limited {
+        let name = &file.variables[place].name;
+        println!(
+            "% Variables without bounds, such as {name}, are kept within -{FARTHEST}..{FARTHEST}."
+        );
     }
     let mut solver = std::mem::take(&mut model.solver);
     solver.set_threads(arguments.threads);

@@ -7,7 +7,7 @@ use decorum::prelude::*;
 use decorum::{Error, VarId};
 
 use crate::expression::{Expression, Global, Interval, Operator, Set, reachable};
-use crate::file::{File, UNBOUNDED};
+use crate::file::File;
 use crate::inlining::Inlining;
 use crate::predicates::Meaning;
 use crate::text::Text;
@@ -39,7 +39,7 @@ impl Operand {
 
 pub struct Model {
     pub solver: Solver,
-    inlining: Inlining,
+    pub inlining: Inlining,
     /// For each of the file's variables, what stands for it.
     operands: Vec<Operand>,
     /// The file's variables that the solver has, in the solver's order.
@@ -88,8 +88,10 @@ impl Model {
             is_done[self.inlining.definitions[index].rule] = true;
         }
         for (place, variable) in file.variables.iter().enumerate() {
-            if let Some(domain) =
-                variable.domain.as_ref().filter(|it| is_inlined[place] || it.0.is_empty())
+            if let Some(domain) = variable
+                .domain
+                .as_ref()
+                .filter(|it| is_inlined[place] || !it.meets(self.inlining.ranges[place]))
             {
                 *line = variable.line;
                 self.require(
@@ -119,11 +121,13 @@ impl Model {
     fn declare(&mut self, file: &File, place: usize, name: String) -> Result<(), Error> {
         let ((low, high), variable) = (self.inlining.ranges[place], &file.variables[place]);
         let (id, operand) = if variable.is_bool {
-            let var = self.solver.var_of::<bool>(name)?;
+            let var: Var<bool> = self.solver.var(name, [low > 0, high > 0])?;
             (var.into(), Operand::Truth(var.into()))
         } else {
             let var: Var<i64> = match &variable.domain {
-                Some(domain) if domain.0.len() > 1 => self.solver.var(name, domain.values())?,
+                Some(domain) if domain.0.len() > 1 && domain.meets((low, high)) => {
+                    self.solver.var(name, domain.values().filter(|it| (low..=high).contains(it)))?
+                }
                 _ => self.solver.var(name, low..=high)?,
             };
             (var.into(), Operand::Number(var.into()))
@@ -220,11 +224,6 @@ impl Model {
             Operator::Global(global) => constraint(global, &Vec::from_iter(self.numbers(operands))),
             _ => any(others(0)),
         }
-    }
-
-    /// Whether a variable has only the bounds that stand in for none.
-    pub fn is_unbounded(&self, file: &File, place: usize) -> bool {
-        file.variables[place].domain.is_none() && self.inlining.ranges[place] == UNBOUNDED
     }
 
     /// The range of each of the file's variables in a solution, which is its one value.
