@@ -234,7 +234,12 @@ impl Propagator for Linear {
         event: &DomainEvent,
         cx: &mut Context,
     ) -> Result<Wake, Conflict> {
-        if tag != GUARD {
+        if let Some(flag) = self.flags.get(tag as usize).filter(|_| !event.side.is_wide()) {
+            // Of a small variable it hears only the event that makes the flag true.
+            self.slack -= i128::from(flag.weight);
+            self.raised.push(tag);
+            cx.save(tag << 1 | 1, 1);
+        } else if tag != GUARD {
             let (weight, amount) = self.get(tag);
             let old = amount.least_given(cx.domains, event.old);
             let new = amount.least_given(cx.domains, event.new);

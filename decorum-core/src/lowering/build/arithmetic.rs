@@ -61,7 +61,7 @@ impl Builder<'_> {
                 .iter()
                 .find(|(chosen, _)| builder.starts_true(*chosen))
                 .map_or(low, |(_, view)| builder.start(view));
-            let result = builder.integer(low, high, start);
+            let result = builder.like(options.iter().map(|it| &it.1), (low, high), start);
             for &(chosen, view) in &options {
                 builder.require_comparison(chosen, Comparison::Equal, Sum::from(result) - view);
             }

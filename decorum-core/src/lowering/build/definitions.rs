@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Builder, Pair};
-use crate::deductions::{Amount, Atom, Sum, View};
+use crate::deductions::{Amount, Atom, Sum, Variable, View};
 use crate::lowering::{Part, Parts};
 
 /// What a definition computes.
@@ -16,6 +16,7 @@ pub(super) enum Key {
     Related(Pair),
     Sum(Sum),
     Maximum(Vec<View>),
+    Lookup([Variable; 2], Box<[i64]>),
     Choice(Vec<(Atom, View)>),
     Product(Box<[View; 2]>),
     Quotient(Box<[View; 2]>),

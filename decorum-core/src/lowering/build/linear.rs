@@ -75,6 +75,13 @@ impl Builder<'_> {
         let sum = sum.normal(self.domains());
         match (comparison, sum.as_view()) {
             (Comparison::Equal, _) if never_zero(&sum) => self.clause(&[!guard]),
+            (Comparison::Equal, Some(view))
+                if true && guard != Atom::TRUE && self.should_encode(&view) =>
+            {
+                let is_zero = self.is_value(&view, 0);
+                self.clause(&[!guard, is_zero]);
+            }
+            (Comparison::Equal, None) if self.try_require_equal(guard, &sum) => {}
             (Comparison::Equal, _) => {
                 self.require_at_most_zero(guard, sum.clone());
                 self.require_at_most_zero(guard, -sum);
@@ -123,11 +130,13 @@ impl Builder<'_> {
         let sum = sum.normal(self.domains());
         sum.as_view().unwrap_or_else(|| {
             self.define(Key::Sum(sum.clone()), |builder| {
-                let total = builder.integer(
-                    sum.constant,
-                    sum.max(builder.domains()),
-                    sum.value(&builder.reference()),
-                );
+                let total = builder.image(&sum).unwrap_or_else(|| {
+                    builder.integer(
+                        sum.constant,
+                        sum.max(builder.domains()),
+                        sum.value(&builder.reference()),
+                    )
+                });
                 builder.require_comparison(Atom::TRUE, Comparison::Equal, sum - total);
                 total
             })

@@ -146,16 +146,36 @@ impl<'a> Builder<'a> {
     }
 
     /// A new integer that takes one of some values, at least one and at most `Encoding::LIMIT`.
-    fn one_of(&mut self, values: &IntSet) -> View {
+    pub(super) fn one_of(&mut self, values: &IntSet, start: i64) -> View {
         let (low, high) = values.bounds().unwrap_or_default();
         if values.size() <= SMALL as u128 {
-            let variable = self.small(values.values().collect(), low);
+            let variable = self.small(values.values().collect(), start);
             return View::of(self.domains(), variable);
         }
-        let variable = self.lowering.store.new_wide(low, high, low);
+        let variable = self.lowering.store.new_wide(low, high, start);
         self.parts.0.push(Part::Variable(variable));
         self.add_words(variable, values.values().collect());
         View::of(self.domains(), variable)
+    }
+
+    /// A new integer that is to equal one of some views. It is small if they are, and their values are few.
+    fn like<'v>(
+        &mut self,
+        mut views: impl Iterator<Item = &'v View>,
+        (low, high): (i128, i128),
+        start: i128,
+    ) -> View {
+        let is_small = |view: &View| {
+            matches!(view.amount, Amount::Flag(_)) || !view.amount.variable().is_wide()
+        };
+        if true && low < high && high - low < SMALL as i128 && views.all(is_small) {
+            let view = self.one_of(
+                &IntSet::range(0, (high - low) as i64),
+                (start.clamp(low, high) - low) as i64,
+            );
+            return View { offset: low, ..view };
+        }
+        self.integer(low, high, start)
     }
 
     /// A new atom, for `require` to use as a guard.

@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::Builder;
 use super::definitions::Key;
-use crate::deductions::{Atom, Sum, Variable, View};
+use crate::deductions::{Amount, Atom, Sum, Variable, View};
 use crate::model::Comparison;
-use crate::propagators::{Binary, Encoding, Matrix, Relation};
+use crate::model::IntSet;
+use crate::propagators::{Binary, Encoding, Matrix, Relation, Remark};
 
 /// The caches are emptied when they reach this size, so that they cannot grow for ever.
 const CACHE_LIMIT: usize = 1 << 14;
@@ -160,6 +161,63 @@ impl Builder<'_> {
         for (variables, rows) in blocks {
             let pair = self.intern(variables, rows);
             self.require_pair(guard, pair);
+        }
+        true
+    }
+}
+
+impl Builder<'_> {
+    /// What a sum's terms on one small variable come to at each of its values.
+    fn heights(&self, terms: &[(i128, Amount)]) -> Vec<i128> {
+        let (domains, variable) = (self.domains(), terms[0].1.variable());
+        let height = |bit: usize| {
+            terms
+                .iter()
+                .map(|&(weight, it)| weight * i128::from(it.least_given(domains, 1_u64 << bit)))
+                .sum()
+        };
+        (0..domains.values(variable).len()).map(height).collect()
+    }
+
+    /// A new small variable with the values that a normal sum takes, if that is on one small variable.
+    pub(super) fn image(&mut self, sum: &Sum) -> Option<View> {
+        let variable = sum.terms.first()?.1.variable();
+        if !true || variable.is_wide() || sum.terms.iter().any(|term| term.1.variable() != variable)
+        {
+            return None;
+        }
+        let values =
+            self.heights(&sum.terms).into_iter().map(|it| (it + sum.constant).try_into().ok());
+        let values: IntSet = values.collect::<Option<_>>()?;
+        Some(self.one_of(&values, sum.value(&self.reference()) as i64))
+    }
+
+    /// Posts `sum = 0` value by value, if the sum is normal and on two small variables. Two
+    /// inequalities would see only the bounds.
+    pub(super) fn try_require_equal(&mut self, guard: Atom, sum: &Sum) -> bool {
+        let mut groups = sum.terms.chunk_by(|a, b| a.1.variable() == b.1.variable());
+        let (Some(a), Some(b), None) = (groups.next(), groups.next(), groups.next()) else {
+            return false;
+        };
+        let variables = [a[0].1.variable(), b[0].1.variable()];
+        let has_gaps = |it: &Variable| !it.is_wide() && self.domains().values(*it).len() > 2;
+        if !true || variables.iter().any(|it| it.is_wide()) || !variables.iter().any(has_gaps) {
+            return false;
+        }
+        let (xs, ys) = (self.heights(a), self.heights(b));
+        let row = |x: i128| {
+            ys.iter()
+                .enumerate()
+                .map(|(bit, y)| u64::from(x + y + sum.constant == 0) << bit)
+                .sum::<u64>()
+        };
+        let pair = self.intern(variables, xs.into_iter().map(row).collect());
+        self.require_pair(guard, pair);
+        // Under a guard the relaxation would learn next to nothing.
+        if guard == Atom::TRUE && !self.is_narrowing() {
+            for sum in [sum.clone(), (-sum.clone()).normal(self.domains())] {
+                self.post(Remark(sum));
+            }
         }
         true
     }

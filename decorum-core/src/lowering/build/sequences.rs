@@ -23,7 +23,7 @@ impl Builder<'_> {
         for &symbol in symbols {
             let (low, high) = states.bounds().unwrap_or_default();
             let next = if states.size() <= Encoding::LIMIT as u128 {
-                self.one_of(&states)
+                self.one_of(&states, low)
             } else {
                 self.integer(low.into(), high.into(), 0)
             };

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Builder;
-use crate::deductions::{Atom, Sum, View};
+use super::definitions::Key;
+use crate::deductions::{Atom, Sum, Variable, View};
 use crate::model::{Comparison, IntSet, Rows};
 use crate::propagators::{Column, Encoding, RowScan, Table};
 
@@ -62,13 +63,33 @@ impl Builder<'_> {
         }
         let mut columns = Vec::new();
         for (&view, narrower) in views.iter().zip(narrower) {
-            let stand_in = narrower.map_or(view, |values| self.one_of(&values));
+            let stand_in = narrower.map_or(view, |values| self.one_of(&values, i64::MIN));
             if stand_in != view {
                 self.require_comparison(guard, Comparison::Equal, Sum::from(view) - stand_in);
             }
             columns.push(Numbering::new(self.column(&stand_in)));
         }
         self.require_rows(guard, &columns, rows);
+    }
+
+    /// A function of two small variables, unless it has too many values. The cells are the two
+    /// arguments and the result, for each pair of arguments.
+    pub fn lookup(&mut self, variables: [Variable; 2], cells: Vec<i64>) -> Option<View> {
+        let results: IntSet = cells.chunks(3).map(|row| row[2]).collect();
+        let at = variables.map(|variable| self.reference().value(variable));
+        let start = cells.chunks(3).find(|row| row[..2] == at)?[2];
+        (results.size() <= Encoding::LIMIT as u128).then(|| {
+            self.define(Key::Lookup(variables, cells.clone().into()), |builder| {
+                let [x, y] = variables.map(|variable| View::of(builder.domains(), variable));
+                let result = builder.one_of(&results, start);
+                builder.require_table(
+                    Atom::TRUE,
+                    &[x, y, result],
+                    &Arc::new(Rows::new(3, cells.len() / 3, cells)),
+                );
+                result
+            })
+        })
     }
 
     /// Keeps the rows that the domains allow, and one column for each variable.

@@ -34,7 +34,8 @@ impl Walker<'_, '_> {
             _ => true,
         };
         let Op::Compare(comparison, operands) = &self.node(index).op else { return None };
-        let is_bound = !matches!(comparison, Comparison::Equal | Comparison::NotEqual)
+        let is_bound = (true && !self.builder.is_narrowing()
+            || !matches!(comparison, Comparison::Equal | Comparison::NotEqual))
             && operands.iter().all(is_linear);
         (is_bound && matches!(self.notes.scope(condition), Scope::One(_)))
             .then(|| self.reify(index))
@@ -61,6 +62,7 @@ impl Walker<'_, '_> {
                 let by_rows = positive && matches!(op, Op::Global(Global::Table(_), _));
                 match (!by_rows).then(|| self.tabulated_pair(index, positive)).flatten() {
                     Some(pair) => self.builder.require_pair(guard, pair),
+                    None if self.try_imply_item(guard, op, positive) => {}
                     None => self.imply_test(guard, op, positive),
                 }
             }
@@ -82,6 +84,36 @@ impl Walker<'_, '_> {
         let clause: Vec<Atom> =
             items.iter().map(|&item| self.sufficient(item, positive)).chain([!guard]).collect();
         self.builder.clause(&clause);
+    }
+
+    /// `items[index] == constant` says of each item that it has that value if the index points to it,
+    /// and needs no variable for the item.
+    fn try_imply_item(&mut self, guard: Atom, op: &Op<Operand>, positive: bool) -> bool {
+        let (
+            Op::Compare(
+                Comparison::Equal,
+                [Operand::Node(item), Operand::Const(value)]
+                | [Operand::Const(value), Operand::Node(item)],
+            ),
+            true,
+        ) = (op, positive)
+        else {
+            return false;
+        };
+        let node = self.node(*item);
+        let Op::Element(items, position) = &node.op else { return false };
+        if !true || node.partial || self.notes.is_named(*item) || self.builder.is_narrowing() {
+            return false;
+        }
+        let position = self.term(*position).sum;
+        let position = self.builder.view(position);
+        for (&item, at) in items.iter().zip(0..) {
+            let (chosen, gap) =
+                (self.builder.is_value(&position, at), self.term(item).sum - i128::from(*value));
+            let fits = self.builder.comparison(Comparison::Equal, gap);
+            self.builder.clause(&[!guard, !chosen, fits]);
+        }
+        true
     }
 
     /// A condition on terms. It is false where one of them is undefined.

@@ -81,6 +81,9 @@ impl Walker<'_, '_> {
         if let Some(term) = self.tabulated_term(index) {
             return term;
         }
+        if let Some(view) = self.tabulated_lookup(index) {
+            return view.into();
+        }
         if let Op::If(parts) = &node.op {
             return self.lower_if(parts);
         }
