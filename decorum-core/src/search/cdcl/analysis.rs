@@ -42,6 +42,8 @@ pub(super) struct Analysis {
     pub jump: u32,
     /// Every side that took part.
     pub sides: Vec<Side>,
+    /// Every bound of a wide variable that took part.
+    pub bounds: Vec<Atom>,
     /// Every source that took part, some perhaps more than once.
     pub sources: Vec<Source>,
     needs: Vec<Need>,
@@ -72,6 +74,7 @@ impl Analysis {
         self.needs.resize(2 * store.domains().variable_count(), Need::default());
         self.times.clear();
         self.sources.clear();
+        self.bounds.clear();
         self.signature = Signature::default();
         self.granted = (root > 0).then(|| store.domains().end_of(root));
         for index in 0..store.conflict().1.len() {
@@ -132,6 +135,7 @@ impl Analysis {
         if !std::mem::replace(&mut need.listed, true) {
             self.sides.push(atom.side());
         }
+        self.bounds.extend(atom.side().is_wide().then_some(atom));
         let time = store.domains().cause(atom);
         need.bits =
             if need.present { atom.side().meet(need.bits, atom.bits()) } else { atom.bits() };

@@ -1,37 +1,62 @@
-//! A heap of variables by score, in which a score can rise.
+//! A heap by score, in which a score can rise.
 
 use crate::deductions::Variable;
 
 const ABSENT: u32 = u32::MAX;
 
-#[derive(Clone, Debug, Default)]
-pub(super) struct Heap {
-    entries: Vec<(f32, Variable)>,
-    /// Each variable's place in `entries`.
+/// What a heap holds. Its indices are dense.
+pub(super) trait Indexed: Copy + Ord {
+    fn index(self) -> usize;
+}
+
+impl Indexed for Variable {
+    #[inline]
+    fn index(self) -> usize {
+        self.index()
+    }
+}
+
+impl Indexed for u32 {
+    #[inline]
+    fn index(self) -> usize {
+        self as usize
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Heap<T> {
+    entries: Vec<(f32, T)>,
+    /// Each item's place in `entries`.
     places: Vec<u32>,
 }
 
-/// The older variable wins a tie.
+/// The older item wins a tie.
 #[inline]
-fn outranks(a: (f32, Variable), b: (f32, Variable)) -> bool {
+fn outranks<T: Ord>(a: (f32, T), b: (f32, T)) -> bool {
     a.0 > b.0 || a.0 == b.0 && a.1 < b.1
 }
 
-impl Heap {
-    pub fn grow(&mut self, variables: usize) {
-        self.places.resize(variables, ABSENT);
+impl<T> Default for Heap<T> {
+    fn default() -> Self {
+        Self { entries: Vec::new(), places: Vec::new() }
+    }
+}
+
+impl<T: Indexed> Heap<T> {
+    pub fn grow(&mut self, items: usize) {
+        self.places.resize(items, ABSENT);
     }
 
     #[inline]
-    pub fn contains(&self, variable: Variable) -> bool {
-        self.places[variable.index()] != ABSENT
+    pub fn contains(&self, item: T) -> bool {
+        self.places[item.index()] != ABSENT
     }
 
-    /// Adds a variable, or raises its score.
+    /// Adds an item, or raises its score.
     #[inline]
-    pub fn raise(&mut self, variable: Variable, score: f32) {
-        let entry = (score, variable);
-        let mut place = self.places[variable.index()] as usize;
+    pub fn raise(&mut self, item: T, score: f32) {
+        let entry = (score, item);
+        let mut place = self.places[item.index()] as usize;
         if place == ABSENT as usize {
             place = self.entries.len();
             self.entries.push(entry);
@@ -43,13 +68,13 @@ impl Heap {
         self.put(place, entry);
     }
 
-    pub fn top(&self) -> Option<Variable> {
-        self.entries.first().map(|&(_, variable)| variable)
+    pub fn top(&self) -> Option<T> {
+        self.entries.first().map(|&(_, item)| item)
     }
 
-    /// The first few variables: not the very best, but all near the top.
-    pub fn leaders(&self, count: usize) -> impl Iterator<Item = Variable> {
-        self.entries.iter().take(count).map(|&(_, variable)| variable)
+    /// The first few items: not the very best, but all near the top.
+    pub fn leaders(&self, count: usize) -> impl Iterator<Item = T> {
+        self.entries.iter().take(count).map(|&(_, item)| item)
     }
 
     pub fn remove_top(&mut self) {
@@ -80,13 +105,13 @@ impl Heap {
     }
 
     pub fn clear(&mut self) {
-        for (_, variable) in self.entries.drain(..) {
-            self.places[variable.index()] = ABSENT;
+        for (_, item) in self.entries.drain(..) {
+            self.places[item.index()] = ABSENT;
         }
     }
 
     #[inline]
-    fn put(&mut self, place: usize, entry: (f32, Variable)) {
+    fn put(&mut self, place: usize, entry: (f32, T)) {
         self.entries[place] = entry;
         self.places[entry.1.index()] = place as u32;
     }

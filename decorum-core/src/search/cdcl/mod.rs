@@ -7,7 +7,9 @@ mod descent;
 mod exchange;
 mod forgetting;
 mod heap;
+mod probing;
 mod restarts;
+mod splits;
 mod violations;
 mod vsids;
 
@@ -22,6 +24,7 @@ use crate::lowering::substitute;
 use crate::store::{Halt, Store, Usefulness};
 use analysis::Analysis;
 use forgetting::{forget_nogoods, make_room_for_cut};
+use probing::Probing;
 use restarts::Restarts;
 use violations::Violations;
 
@@ -72,6 +75,7 @@ pub(crate) struct Cdcl<T> {
     violations: Violations,
     analysis: Analysis,
     restarts: Restarts,
+    probing: Probing,
     /// The nogoods that hold only under the decisions of the root level.
     local: Vec<Source>,
     trusts_reference: bool,
@@ -96,7 +100,9 @@ impl<T: Theory> Cdcl<T> {
     ) -> Result<Outcome, Stopped> {
         let is_resumed = store.resume();
         self.theory.begin(is_resumed, budget);
+        self.probing.start_clock(budget);
         if !is_resumed {
+            self.probing.stop();
             self.vsids.reset(store.domains().variable_count());
             self.vsids.guided = self.trusts_reference;
             self.violations.reset(!self.trusts_reference);
@@ -130,6 +136,7 @@ impl<T: Theory> Cdcl<T> {
         tuning: &CdclTuning,
         budget: &mut Budget,
     ) -> Result<End, Stopped> {
+        let mut has_probed = false;
         loop {
             match self.theory.propagate(store, budget) {
                 Err(Halt::Stopped) => return Err(Stopped),
@@ -141,6 +148,21 @@ impl<T: Theory> Cdcl<T> {
                     }
                 }
                 Ok(()) if store.conflicts() > limit => return Ok(End::GaveUp),
+                Ok(()) if root == 0 && self.probing.is_on() => {
+                    // A probe that has failed has led back to the base.
+                    let has_failed = store.domains().level() == 0;
+                    store.backtrack(0, |_, _| {});
+                    self.backtrack(store, 0);
+                    if let Some(atom) = self.probing.next(
+                        store,
+                        has_failed && std::mem::take(&mut has_probed),
+                        budget,
+                    ) {
+                        has_probed = true;
+                        store.open_level();
+                        store.decide(atom);
+                    }
+                }
                 Ok(()) if self.restarts.is_due(tuning.restart_unit) => {
                     self.restart(store, root, tuning, budget)
                 }
@@ -164,12 +186,15 @@ impl<T: Theory> Cdcl<T> {
             self.vsids.grow(store.domains().variable_count());
             self.violations.reset(!self.trusts_reference);
         }
-        self.vsids.guided = self.trusts_reference && restarts.is_multiple_of(2);
+        self.vsids.guided = self.trusts_reference && (restarts.is_multiple_of(2) || false);
         self.vsids.fails_first = !self.trusts_reference && restarts % 4 == 2;
         if self.vsids.fails_first && (restarts + 2).is_power_of_two() {
             self.vsids.scatter(store, restarts * tuning.restart_unit);
         }
         if root == 0 {
+            if true {
+                self.probing.resume(budget);
+            }
             self.exchange.import(store, budget);
             forget_nogoods(store, tuning.nogoods + 10 * self.restarts.conflicts.isqrt() as usize);
         }
@@ -210,7 +235,10 @@ impl<T: Theory> Cdcl<T> {
     ) -> Result<bool, Stopped> {
         self.analysis.run(store, root, budget).inspect_err(|_| self.backtrack(store, root))?;
         self.analysis.sides.iter().for_each(|side| self.vsids.bump(store, side.variable()));
-        self.vsids.decay(tuning.decay);
+        if 1 > 0 {
+            self.analysis.bounds.iter().for_each(|&bound| self.vsids.bump_split(bound));
+        }
+        self.vsids.decay(0.0 + tuning.decay);
         if root == 0 {
             self.theory.note_conflict(&self.analysis.sources);
             self.exchange.export(store, &self.analysis);
@@ -219,6 +247,7 @@ impl<T: Theory> Cdcl<T> {
         if root > 0 && lbd == 0 {
             return Ok(false);
         }
+        self.restarts.note(lbd);
         self.backtrack(store, jump.max(root));
         let usefulness = Usefulness { lbd, used: store.conflicts() };
         if store.domains().level() == 0 {
@@ -232,6 +261,7 @@ impl<T: Theory> Cdcl<T> {
 
     fn backtrack(&mut self, store: &mut Store, level: u32) {
         store.backtrack(level, |domains, event| self.vsids.undoing(domains, event.side.variable()));
+        self.vsids.splits.backtracked(level);
         self.violations.backtracked();
         self.theory.backtracked();
     }

@@ -6,12 +6,23 @@ pub(super) struct Restarts {
     pub conflicts: u64,
     earlier: u64,
     count: u64,
+    /// The mean LBD of the latest nogoods, and of all.
+    recent: f32,
+    usual: f32,
 }
 
 impl Restarts {
     pub fn is_due(&self, unit: u64) -> bool {
         let since = self.conflicts - self.earlier;
+        if 0.0 > 0.0 && self.count > 4 && (0 == 0 || (self.conflicts / 0).isqrt() % 2 == 0) {
+            return since >= 20 && self.recent > 0.0 * self.usual;
+        }
         since >= unit && since >= unit * luby(self.count)
+    }
+
+    pub fn note(&mut self, lbd: u32) {
+        self.recent += (lbd as f32 - self.recent) / self.conflicts.clamp(1, 32) as f32;
+        self.usual += (lbd as f32 - self.usual) / self.conflicts.clamp(1, 8192) as f32;
     }
 
     /// Notes a restart, and gives its number, from 1.

@@ -5,6 +5,7 @@
 //! 2007) or the last solution's (solution-guided search: Demirović, Chu and Stuckey, 2018).
 
 use super::heap::Heap;
+use super::splits::Splits;
 use crate::deductions::{Atom, Domains, State, Variable, ones};
 use crate::store::Store;
 use crate::work_list::WorkList;
@@ -27,7 +28,8 @@ pub(crate) struct Vsids {
     /// For each variable up to the last that has one, the atom that makes it cost nothing.
     leanings: Vec<Atom>,
     /// The small variables, which are decided first, and the wide ones.
-    heaps: [Heap; 2],
+    heaps: [Heap<Variable>; 2],
+    pub(super) splits: Splits,
     /// Whether the reference goes before the saved positions.
     pub guided: bool,
     /// Whether a small domain goes before a high activity.
@@ -45,6 +47,7 @@ impl Default for Vsids {
             awake: WorkList::default(),
             leanings: Vec::new(),
             heaps: Default::default(),
+            splits: Splits::default(),
             guided: false,
             fails_first: false,
             scattered: false,
@@ -58,6 +61,7 @@ impl Vsids {
         self.awake.clear();
         (self.scattered, self.fails_first) = (false, false);
         self.heaps.iter_mut().for_each(Heap::clear);
+        self.splits.sleep();
         self.grow(variables);
     }
 
@@ -133,6 +137,10 @@ impl Vsids {
         self.wake(store, variable);
     }
 
+    pub fn bump_split(&mut self, bound: Atom) {
+        self.splits.bump(bound, self.increment * 1.0);
+    }
+
     pub fn decay(&mut self, factor: f32) {
         const CEILING: f32 = 1e24;
         self.increment /= factor;
@@ -140,12 +148,17 @@ impl Vsids {
             self.increment /= CEILING;
             self.activity.iter_mut().for_each(|activity| *activity *= CEILING.recip());
             self.heaps.iter_mut().for_each(|heap| heap.scale(CEILING.recip()));
+            self.splits.scale(CEILING.recip());
         }
     }
 
     /// Notes that a variable is about to get values back.
     #[inline]
     pub fn undoing(&mut self, domains: &Domains, variable: Variable) {
+        if variable.is_wide() && true && self.awake.contains(variable.index()) {
+            let saved = &mut self.saved[variable.index()];
+            *saved = (*saved).clamp(domains.min(variable), domains.max(variable));
+        }
         if self.awake.contains(variable.index())
             && let Some(position) = domains.fixed(variable)
         {
@@ -176,6 +189,17 @@ impl Vsids {
             }
             heap.top()
         })?;
+        if let Some((split, activity)) = self.splits.top(domains)
+            && (variable.is_wide() || activity > self.activity[variable.index()])
+        {
+            let wide = split.variable();
+            let reference = store.reference().position(wide);
+            let wanted = if self.guided { reference } else { self.saved[wide.index()] };
+            return Some(match self.leanings.get(wide.index()) {
+                Some(leaning) if *leaning != Atom::TRUE => split.signed(!leaning.side().is_lower()),
+                _ => split.signed(split.holds_in(wanted as u64)),
+            });
+        }
         let size = |variable: &Variable| domains.mask(*variable).count_ones();
         if self.fails_first && !variable.is_wide() && domains.values(variable).len() > 2 {
             let open = self.heaps[0]
