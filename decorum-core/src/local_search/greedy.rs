@@ -3,6 +3,8 @@
 
 use super::moves::{Kick, Manner, Mend, Mover, Recipe, Relink};
 use super::network::Checkpoint;
+use super::structure::Facts;
+use std::cmp::Reverse;
 
 /// The most values of a choice that are tried.
 const VALUES: usize = 128;
@@ -34,10 +36,23 @@ pub fn agenda(mover: &mut Mover) -> Vec<Errand> {
         .map(Errand::Choice);
     let errands = (0..structure.tours.len()).map(Errand::Tour).chain(choices);
     errands
-        .chain(structure.times.iter().map(|&time| Errand::Time(time)))
+        .chain(in_order(mover).into_iter().map(Errand::Time))
         .chain([Errand::Wishes])
         .rev()
         .collect()
+}
+
+/// Tasks that wait for others are placed as they were declared, which mostly suits their precedences.
+/// If none does, the most urgent go first and then the longest, since short ones fill the gaps.
+fn in_order(Mover { structure, network, .. }: &Mover) -> Vec<u32> {
+    let mut times = structure.times.clone();
+    if !structure.has_precedences {
+        times.sort_by_cached_key(|&time| {
+            let Facts { tasks, length, .. } = &structure.facts[time as usize];
+            (tasks.is_empty(), network.terminals[time as usize].range.1, Reverse(*length as u64))
+        });
+    }
+    times
 }
 
 impl Errand {

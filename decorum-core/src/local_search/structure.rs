@@ -41,6 +41,8 @@ pub struct Facts {
     /// The tasks that start at it, each by its gate and number, and the choices that size these alone.
     pub tasks: SmallVec<[(u32, u32); 1]>,
     pub modes: SmallVec<[u32; 2]>,
+    /// The most that one of these tasks can take.
+    pub length: f64,
 }
 
 /// Successor variables, under a `circuit` or an `all_different`.
@@ -65,6 +67,8 @@ pub struct Structure {
     pub subjects: Vec<u32>,
     /// The mean length of a task, or 0 if there is none.
     pub task_length: f64,
+    /// Whether any task has to wait for another time.
+    pub has_precedences: bool,
 }
 
 impl Structure {
@@ -100,23 +104,25 @@ impl Structure {
     }
 
     fn find_times(&mut self, network: &Network) {
-        let (mut total, mut count) = (0.0, 0.0_f64);
+        let (mut total, mut count, mut followers) = (0.0, 0.0_f64, Vec::new());
         for gate in 0..network.links.len() as u32 {
             let links = &network.links[gate as usize];
             if let Some((timeline, _)) = network.timeline(gate) {
                 for (task, owner) in (0..).zip(&timeline.owners) {
                     let Some(var) = *owner else { continue };
-                    self.facts[var as usize].is_time = true;
-                    self.facts[var as usize].tasks.push((gate, task));
-                    (total, count) = (
-                        total + network.greatest(gate, task * timeline.width as u32 + 1),
-                        count + 1.0,
+                    let (facts, length) = (
+                        &mut self.facts[var as usize],
+                        network.greatest(gate, task * timeline.width as u32 + 1),
                     );
+                    (facts.is_time, facts.length) = (true, facts.length.max(length));
+                    facts.tasks.push((gate, task));
+                    (total, count) = (total + length, count + 1.0);
                 }
             } else if network.gate(gate).is_temporal
                 && let Signal::Var(var) = links.inputs[links.follower as usize].source
             {
                 self.facts[var as usize].is_time = true;
+                followers.extend((links.inputs.len() > 1).then_some(var));
             } else if let Some(Function::Element { items, .. }) =
                 network.operator(gate).map(|it| &it.function)
                 && links.outputs.iter().any(|wire| network.gate(wire.gate).is_temporal)
@@ -128,6 +134,8 @@ impl Structure {
             }
         }
         self.task_length = total / count.max(1.0);
+        self.has_precedences =
+            followers.iter().any(|&var| !self.facts[var as usize].tasks.is_empty());
         for (var, (facts, terminal)) in (0..).zip(self.facts.iter_mut().zip(&network.terminals)) {
             let tests_values = |gate| {
                 network.gate(gate).shape == Shape::Outside
