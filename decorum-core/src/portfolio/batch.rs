@@ -57,11 +57,8 @@ impl Call<'_> {
     pub fn play(&mut self, jobs: &mut [Job], aim: Aim, budget: &mut Budget) -> Result<(), Failure> {
         for job in jobs.iter_mut() {
             budget.check()?;
-            job.is_over = match job.kind {
-                Kind::BranchAndBound => self.is_too_large_to_relax(job.length),
-                Kind::Lns => self.brief.problem.size() > tuning::SECOND_STORE,
-                _ => false,
-            };
+            job.is_over = matches!(job.kind, Kind::Lns | Kind::BranchAndBound)
+                && self.brief.problem.size() > tuning::SECOND_STORE;
             if !job.is_over {
                 self.crew.hire((job.kind, job.copy), &self.brief, self.incumbent, budget);
             }
@@ -81,8 +78,10 @@ impl Call<'_> {
         for (seat, worker) in self.crew.workers() {
             let is_due = |job: &Job| (job.kind, job.copy) == seat && !job.is_over;
             let Some(place) = jobs.iter().position(is_due) else { continue };
-            let Job { copy, due, .. } = jobs[place];
-            let brief = Brief { tuning: tuning::of(copy), seed: seeds.u64(..), ..brief };
+            let Job { copy, due, length, .. } = jobs[place];
+            // A test's tiny turns would never be long enough for the relaxation.
+            let length = if self.options.turn.is_some() { u64::MAX } else { length };
+            let brief = Brief { length, tuning: tuning::of(copy), seed: seeds.u64(..), ..brief };
             shifts.push(Shift::new(seat.0, worker, brief, budget.split(due)));
             playing.push(place);
         }
@@ -118,15 +117,5 @@ impl Call<'_> {
         }
         self.announce();
         Ok(())
-    }
-
-    /// Solving the relaxation takes about as much work as it has rows times columns. A test's tiny
-    /// turns would never be long enough, so they do not wait.
-    fn is_too_large_to_relax(&mut self, work: u64) -> bool {
-        let store = self.crew.lead().workbench.store();
-        let area = store.size() * store.domains().variable_count() as u64;
-        !self.crew.has(Kind::BranchAndBound)
-            && work.saturating_mul(tuning::AREA_PER_UNIT) < area
-            && self.options.turn.is_none()
     }
 }

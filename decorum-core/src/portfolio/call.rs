@@ -76,6 +76,7 @@ impl<'a> Call<'a> {
             aim: Aim::Optimum,
             bound: Costs::ZERO,
             by_cores: 0,
+            length: 0,
             tuning: tuning::of(0),
             seed,
         };

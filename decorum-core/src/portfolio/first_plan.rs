@@ -167,7 +167,10 @@ impl FirstPlan {
                 _ => (kind, copy),
             }));
         }
-        if is_hard || self.has_past && call.crew.has(Kind::LocalSearch) {
+        if is_hard
+            || self.turns.length(first) >= call.turn
+            || self.has_past && call.crew.has(Kind::LocalSearch)
+        {
             seats.push((Kind::LocalSearch, 0));
         }
         seats

@@ -30,6 +30,9 @@ pub(super) struct Round {
     improving: u64,
     pub annealing: u64,
     prospect: Prospect,
+    /// The rounds in a row in which the bound has risen too slowly to meet the cost, and in which the cost has stayed.
+    stalls: usize,
+    barren: u32,
     /// The bound before the round, and what local search and LNS have gained in it.
     bound: Costs,
     gains: [i128; 2],
@@ -54,7 +57,9 @@ impl Round {
             },
             annealing: annealing.unwrap_or(tuning::FIRST_ANNEALING),
             prospect: Prospect::Unknown,
-            bound: Costs::default(),
+            stalls: 0,
+            barren: 0,
+            bound: call.crew.bound().clone(),
             gains: [0; 2],
         };
         if is_hard {
@@ -131,9 +136,9 @@ impl Round {
     /// Shares the round out among the kinds, and each kind's share among its copies.
     fn plan(&mut self) {
         let (proving, bounding) = match self.prospect {
-            Prospect::Unknown => (8, 2),
-            Prospect::Poor | Prospect::Fair => (8, 1),
-            Prospect::Good => tuning::SHARES_WITH_A_GOOD_RELAXATION,
+            Prospect::Good if self.stalls == 0 || !true => tuning::SHARES_WITH_A_GOOD_RELAXATION,
+            Prospect::Good => (8, 16),
+            _ => [(8, 2), (8, 8), (4, 12), (2, 14)][self.stalls.min(3)],
         };
         // A share of 64 is the round's length, unless the improvers have more than that together.
         let shares = [
@@ -172,16 +177,25 @@ impl Round {
         // A proof is in sight if the gap is narrow, or the bound would soon close it at this pace.
         let in_sight =
             gap <= tuning::IN_SIGHT * raised || tuning::IN_SIGHT * gap <= bound.get(rank).abs();
+        self.stalls = if gap <= 8 * raised { 0 } else { self.stalls + 1 };
+        self.barren = if annealed + improved > 0 { 0 } else { self.barren + 1 };
         self.improving = match (in_sight, annealed + improved > 0) {
             (true, false) => (self.improving / 2).clamp(1, 4),
             (true, true) => self.improving.min(8),
             (false, true) => (self.improving * 4).min(tuning::MOST_IMPROVING),
+            (false, false) if self.barren >= 2 => (self.improving / 2).max(4),
             (false, false) if gap > bound.get(rank).abs() => {
                 (self.improving / 2).max(tuning::FAR_IMPROVING)
             }
             (false, false) => (self.improving / 2).max(8),
         };
-        self.annealing = match annealed.cmp(&improved) {
+        // Each one's gain counts for the work that it had.
+        let share = i128::from(self.annealing);
+        self.annealing = match if true {
+            (annealed * (8 - share)).cmp(&(improved * share))
+        } else {
+            annealed.cmp(&improved)
+        } {
             Ordering::Greater => (self.annealing + 2).min(7),
             Ordering::Less => self.annealing.saturating_sub(2).max(1),
             Ordering::Equal => self.annealing.clamp(2, 6),

@@ -38,10 +38,6 @@ pub(super) const IN_SIGHT: i128 = 8;
 /// better bound. (4, 16), (1, 64): 1.23, 0.94 of the work on `nurse1` and `nurse3`.
 pub(super) const SHARES_WITH_A_GOOD_RELAXATION: (u64, u64) = (2, 32);
 
-/// Branch and bound waits until a unit of its turn has at most so many cells of the matrix to deal
-/// with. Half, double: cold 1.00, 1.00.
-pub(super) const AREA_PER_UNIT: u64 = 4;
-
 /// The first turn after an edit, for each clause and propagator. It is less than they took to make,
 /// so a used solver loses less here than a new one does on building its store. Half, double:
 /// 1.00, 1.00 of the work on the `edits` cases.
@@ -104,5 +100,8 @@ pub(crate) fn of(copy: usize) -> Tuning {
 
         // 1, 6: cold 1.00, 1.02.
         hopeless_gap: 3,
+        // Half, double: cold 1.00, 1.00.
+        area_per_unit: 4,
+        first_stint: 500_000,
     }
 }

@@ -1,7 +1,8 @@
-//! Branch and bound on one rank, with the linear relaxation (Land and Doig, 1960), inside CDCL.
+//! Branch and bound on one rank (Land and Doig, 1960), inside CDCL: each solution must beat the last.
 //!
 //! Cores raise the bound by one weight at a time, and lose their way among many different weights:
-//! in a knapsack, an assignment or a cover. The relaxation weighs them all at once.
+//! in a knapsack, an assignment or a cover. The linear relaxation weighs them all at once. Where it
+//! sees little, the search is many times as fast without it. So the two take turns, and share their nogoods.
 
 use super::incumbent::Incumbent;
 use super::workbench::Workbench;
@@ -29,6 +30,7 @@ pub(crate) enum Prospect {
 enum Attempt {
     Found,
     Refuted,
+    /// The relaxation has been found to be of no use.
     NotWorthIt,
 }
 
@@ -44,6 +46,13 @@ pub(crate) struct BranchAndBound {
     constants: Costs,
     /// The costs that the store is made to beat.
     rival: Option<Costs>,
+    prospect: Prospect,
+    /// The relaxation, while the search goes without it.
+    parked: Option<Box<LinearRelaxation>>,
+    /// The work done with the relaxation, and without it.
+    spent: [u64; 2],
+    /// Whether the present stint is one with the relaxation, and the work that is left of it.
+    stint: (bool, u64),
 }
 
 impl BranchAndBound {
@@ -55,10 +64,14 @@ impl BranchAndBound {
             goal: None,
             constants: Costs::default(),
             rival: None,
+            prospect: Prospect::Unknown,
+            parked: None,
+            spent: [0; 2],
+            stint: (false, 0),
         }
     }
 
-    /// Builds the store and its relaxation. If it is stopped, the next call carries on.
+    /// Builds the store. If it is stopped, the next call carries on.
     fn build(&mut self, turn: &Turn, budget: &mut Budget) -> Result<(), Stopped> {
         self.workbench.follow(&turn.brief, budget)?;
         let Workbench { mirror, cdcl, .. } = &mut self.workbench;
@@ -71,17 +84,47 @@ impl BranchAndBound {
                 let settled = stronger.at_most(store, turn.incumbent.costs().get(stronger.rank));
                 store.add_clause(&[settled], Origin::Definition);
             }
-        }
-        if let (Some(Some(goal)), None) = (&self.goal, &cdcl.theory.relaxation) {
-            let store = &mut mirror.lowering.store;
-            store.is_consistent(budget)?;
-            cdcl.theory.relaxation =
-                LinearRelaxation::new(store, &goal.sum, goal.total, budget).map(Box::new);
-            if cdcl.theory.relaxation.is_none() {
-                self.goal = Some(None);
+            if let Some(Some(goal)) = &self.goal {
+                cdcl.keep_low(store, goal.terms.iter().map(|term| term.amount).chain([goal.total]));
             }
         }
         Ok(())
+    }
+
+    /// Chooses between the relaxation and the plain search, and says whether either is worth a stint.
+    fn begin_stint(&mut self, turn: &Turn, budget: &mut Budget) -> Result<bool, Stopped> {
+        let Some(Some(goal)) = &self.goal else { return Ok(false) };
+        let Workbench { mirror, cdcl, .. } = &mut self.workbench;
+        let (store, [relaxed, plain], tuning) =
+            (&mut mirror.lowering.store, self.spent, &turn.brief.tuning);
+        let eighths = match self.prospect {
+            Prospect::Poor => 0,
+            // The cores search for a lower value of a single term in just the same way.
+            _ if goal.terms.len() == 1 => 8,
+            Prospect::Unknown => 4,
+            Prospect::Fair => 2,
+            Prospect::Good => 6,
+        };
+        // Solving the relaxation takes about as much work as it has rows times columns.
+        let area = store.size() * store.domains().variable_count() as u64;
+        let is_affordable = turn.brief.length.saturating_mul(tuning.area_per_unit) >= area;
+        let relaxes =
+            is_affordable && eighths > 0 && relaxed * 8 <= (relaxed + plain) * eighths && 0 == 0;
+        if relaxes != cdcl.theory.relaxation.is_some() {
+            store.end_pause();
+            std::mem::swap(&mut cdcl.theory.relaxation, &mut self.parked);
+        }
+        if relaxes && cdcl.theory.relaxation.is_none() {
+            store.is_consistent(budget)?;
+            cdcl.theory.relaxation =
+                LinearRelaxation::new(store, &goal.sum, goal.total, budget).map(Box::new);
+            self.prospect =
+                if cdcl.theory.relaxation.is_some() { self.prospect } else { Prospect::Poor };
+        }
+        let is_worth_it = relaxes || goal.terms.len() > 1;
+        self.stint =
+            (relaxes, if is_worth_it { tuning.first_stint + (relaxed + plain) / 8 } else { 0 });
+        Ok(is_worth_it)
     }
 
     /// Searches for a solution that is cheaper than the incumbent, if that is worth trying.
@@ -104,7 +147,7 @@ impl BranchAndBound {
                 Err(Halt::Conflict) => return Ok(Attempt::Refuted),
                 Ok(()) => self.report(turn),
             }
-            if turn.findings.prospect == Prospect::Poor {
+            if self.prospect == Prospect::Poor {
                 return Ok(Attempt::NotWorthIt);
             }
         }
@@ -115,22 +158,23 @@ impl BranchAndBound {
     }
 
     /// Gives the bound that the relaxation has reached, and how that compares with the cores'.
-    fn report(&self, turn: &mut Turn) {
-        let (Some(Some(goal)), Some(relaxation)) =
-            (&self.goal, &self.workbench.cdcl.theory.relaxation)
-        else {
+    fn report(&mut self, turn: &mut Turn) {
+        turn.findings.prospect = self.prospect;
+        let relaxation = self.workbench.cdcl.theory.relaxation.as_ref().or(self.parked.as_ref());
+        let (Some(Some(goal)), Some(relaxation)) = (&self.goal, relaxation) else {
             return;
         };
         let Some(bound) = relaxation.bound().map(|units| goal.cost_of(units)) else { return };
         let (cost, by_cores) = (turn.incumbent.costs().get(self.rank), turn.brief.by_cores);
         let is_hopeless = cost - bound > turn.brief.tuning.hopeless_gap * (cost - by_cores);
-        turn.findings.prospect = if is_hopeless || bound <= goal.cost_of(relaxation.floor()) {
+        self.prospect = if is_hopeless || bound <= goal.cost_of(relaxation.floor()) {
             Prospect::Poor
         } else if bound < by_cores {
             Prospect::Fair
         } else {
             Prospect::Good
         };
+        turn.findings.prospect = self.prospect;
         let costs = turn.findings.bound.insert(self.constants.clone());
         costs.splice(turn.incumbent.costs(), self.rank, bound.min(cost));
     }
@@ -140,18 +184,26 @@ impl Worker for BranchAndBound {
     fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
         self.build(turn, budget)?;
         self.workbench.start_from_incumbent(turn);
+        self.report(turn);
         loop {
-            let attempt = self.undercut(turn, budget);
+            if self.stint.1 == 0 && !self.begin_stint(turn, budget)? {
+                return Ok(());
+            }
+            let start = budget.spent();
+            let attempt = budget.within(self.stint.1, |budget| self.undercut(turn, budget));
+            self.spent[usize::from(!self.stint.0)] += budget.spent() - start;
+            self.stint.1 = self.stint.1.saturating_sub(budget.spent() - start);
             turn.observer.count(self.workbench.store());
             self.report(turn);
-            match attempt? {
-                Attempt::Found => self.workbench.offer(turn, budget)?,
-                Attempt::NotWorthIt => return Ok(()),
-                Attempt::Refuted => {
+            match attempt {
+                Ok(Attempt::Found) => drop(self.workbench.offer(turn, budget)?),
+                Ok(Attempt::NotWorthIt) => self.stint.1 = 0,
+                Ok(Attempt::Refuted) => {
                     turn.findings.settled = Some(self.rank);
                     return Ok(());
                 }
-            };
+                Err(Stopped) => budget.check()?,
+            }
         }
     }
 

@@ -72,6 +72,8 @@ pub(crate) struct Brief<'a> {
     pub bound: &'a Costs,
     /// What the cores alone prove of the rank that branch and bound is after.
     pub by_cores: i128,
+    /// The work of the job that this turn is a part of. Jobs grow with all the work so far.
+    pub length: u64,
     pub tuning: Tuning,
     /// It differs from turn to turn, and from copy to copy.
     pub seed: u64,
@@ -94,8 +96,12 @@ pub(crate) struct Tuning {
     pub lns_conflicts: u64,
     pub lns_steps: u64,
 
-    /// Branch and bound does not branch while its gap is so many times that of the cores.
+    /// Branch and bound does without the relaxation once its gap is so many times that of the cores,
+    /// and while a unit of a round has more than so many cells of the matrix to deal with.
     pub hopeless_gap: i128,
+    pub area_per_unit: u64,
+    /// The least work that it does with the relaxation, or without it, before it changes over.
+    pub first_stint: u64,
 }
 
 /// What a turn has proved. Its solutions are in the incumbent, and its nogoods in the exchange.

@@ -14,6 +14,8 @@ pub(super) struct ConstraintGraph {
     pub slots: Vec<Vec<u32>>,
     /// The required equations on each variable.
     pub equations: Vec<Vec<u32>>,
+    /// For each variable, whether an equation computes it from others. Such a one is never held.
+    pub is_defined: Vec<bool>,
     /// Constraints of one shape, in order of their slots. Where variables form an array, a family is often
     /// its rows or its columns: one nurse's month, or one period's lectures.
     pub families: Vec<Vec<u32>>,
@@ -24,18 +26,38 @@ fn is_equation(formula: &Formula) -> bool {
     matches!(formula.nodes[root as usize].op, Op::Compare(Comparison::Equal, _))
 }
 
+/// The variables that stand alone on one side of a comparison, and are not on the other.
+fn results(formula: &Formula) -> impl Iterator<Item = u32> {
+    let sides = formula.nodes.last().into_iter().flat_map(|root| root.op.operands());
+    let is_once = |side: &&Operand| formula.operands().filter(|it| it == *side).count() == 1;
+    sides
+        .take(2)
+        .filter(is_once)
+        .filter_map(|side| if let Operand::Var(var) = *side { Some(var) } else { None })
+}
+
 impl ConstraintGraph {
     pub fn new(problem: &Problem) -> Self {
         let mut graph = Self {
             scopes: vec![Box::default(); problem.slot_count()],
             slots: vec![Vec::new(); problem.variable_count()],
             equations: vec![Vec::new(); problem.variable_count()],
+            is_defined: vec![false; problem.variable_count()],
             families: Vec::new(),
         };
+        let mut is_argument = vec![false; problem.variable_count()];
         let mut families = BTreeMap::<_, Vec<u32>>::new();
         for entry in problem.entries() {
             let (slot, scope) = (entry.id().slot, entry.formula.variables());
             let ties = entry.level == 0 && is_equation(&entry.formula);
+            // What has been an argument is not defined later, so no cycle comes about.
+            let is_new = |&var: &u32| !is_argument[var as usize] && !graph.is_defined[var as usize];
+            if let Some(var) =
+                results(&entry.formula).find(is_new).filter(|_| ties && scope.len() > 1 && true)
+            {
+                graph.is_defined[var as usize] = true;
+                scope.iter().for_each(|&other| is_argument[other as usize] = true);
+            }
             if scope.len() > 1 {
                 for &var in &scope {
                     graph.slots[var as usize].push(slot);

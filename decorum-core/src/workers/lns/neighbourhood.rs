@@ -18,6 +18,9 @@ use crate::work_list::WorkList;
 pub(super) enum Pattern {
     /// Those that random steps through the constraints reach from a cost.
     Cluster,
+    /// Any, or some that were declared one after another.
+    Random,
+    Stretch,
     /// Those of some constraints of one family, which lie anywhere or follow each other.
     Scattered(usize),
     Run(usize),
@@ -36,13 +39,16 @@ pub(super) struct Neighbourhood {
     work: u64,
 }
 
-fn is_anchor(lowering: &Lowering, var: u32) -> bool {
-    lowering.lowered(var).is_some_and(|variable| {
-        let store = &lowering.store;
-        variable.is_wide()
-            || store.domains().values(variable).len() != 2
-            || store.reference().position(variable) == 1
-    })
+impl ConstraintGraph {
+    fn is_anchor(&self, lowering: &Lowering, var: u32) -> bool {
+        !self.is_defined[var as usize]
+            && lowering.lowered(var).is_some_and(|variable| {
+                let store = &lowering.store;
+                variable.is_wide()
+                    || store.domains().values(variable).len() != 2
+                    || store.reference().position(variable) == 1
+            })
+    }
 }
 
 impl Neighbourhood {
@@ -58,6 +64,7 @@ impl Neighbourhood {
         ];
         families
             .chain([Pattern::Cluster])
+            .chain([Pattern::Random, Pattern::Stretch].into_iter().filter(|_| true))
             .map(|it| (it, false))
             .chain(of_tasks.into_iter().filter(|_| !self.agenda.is_empty()))
     }
@@ -84,6 +91,18 @@ impl Neighbourhood {
         self.list.clear();
         match pattern {
             Pattern::Cluster => self.cluster(lowering, slot, size, random),
+            Pattern::Random | Pattern::Stretch => {
+                let all = 0..self.graph.slots.len() as u32;
+                let mut anchors: Vec<_> =
+                    all.filter(|&var| self.graph.is_anchor(lowering, var)).collect();
+                let first = random.usize(..=anchors.len());
+                if pattern == Pattern::Random {
+                    random.shuffle(&mut anchors)
+                } else {
+                    anchors.rotate_left(first)
+                }
+                anchors.into_iter().take(size).for_each(|var| self.free(lowering, var));
+            }
             Pattern::Window | Pattern::Resource => {
                 let Some(resource) = random.choice(&self.agenda.bookings).map(|it| it.resource)
                 else {
@@ -159,7 +178,7 @@ impl Neighbourhood {
                 Some((slot, *random.choice(&scopes[slot as usize])?))
             };
             let Some((_, var)) = from.and_then(|&var| step(var)) else { continue };
-            if is_anchor(lowering, var) {
+            if self.graph.is_anchor(lowering, var) {
                 self.free(lowering, var);
             } else if let Some((blocking, _)) = step(var) {
                 // The variable is an alternative, and this constraint's anchors may be in its way.
@@ -175,7 +194,7 @@ impl Neighbourhood {
         self.work += count as u64 / 4;
         for place in (first..count).chain(0..first) {
             let var = self.graph.scopes[slot as usize][place];
-            if self.len() < limit && is_anchor(lowering, var) {
+            if self.len() < limit && self.graph.is_anchor(lowering, var) {
                 self.free(lowering, var);
             }
         }
@@ -193,8 +212,9 @@ impl Neighbourhood {
         for &slot in &self.graph.equations[var as usize] {
             let scope = &self.graph.scopes[slot as usize];
             self.work += scope.len() as u64 / 4;
-            let mut partners =
-                scope.iter().filter(|&&other| other != var && is_anchor(lowering, other));
+            let mut partners = scope
+                .iter()
+                .filter(|&&other| other != var && self.graph.is_anchor(lowering, other));
             if let (Some(&partner), None) = (partners.next(), partners.next())
                 && self.freed.insert(partner as usize)
             {
@@ -210,7 +230,7 @@ impl Neighbourhood {
     /// The atoms that hold the other anchors at their values, but no times if these `may_move`.
     pub fn holds(&self, lowering: &Lowering, may_move: bool, atoms: &mut Vec<Atom>) {
         let is_held = |&var: &u32| {
-            is_anchor(lowering, var)
+            self.graph.is_anchor(lowering, var)
                 && !self.is_freed(var)
                 && !(may_move && self.agenda.is_time[var as usize])
         };
