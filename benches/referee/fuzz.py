@@ -14,14 +14,29 @@ class Generator:
         self.kind = kind
         self.rng = random.Random(f"{kind}{seed}")
         self.names: list[str] = []
+        self.bounds: dict[str, tuple[int, int]] = {}
 
     def variable(self) -> Step:
         rng = self.rng
         self.names.append(f"x{len(self.names)}")
         if rng.random() < 0.3:
-            return {"var": self.names[-1], "values": sorted(rng.sample(range(-3, 7), rng.randint(1, 4)))}
+            values = sorted(rng.sample(range(-3, 7), rng.randint(1, 4)))
+            self.bounds[self.names[-1]] = values[0], values[-1]
+            return {"var": self.names[-1], "values": values}
         low = rng.choice([0, 0, 0, 1, -2])
-        return {"var": self.names[-1], "min": low, "max": low + rng.randint(1, 3)}
+        self.bounds[self.names[-1]] = low, low + rng.randint(1, 3)
+        return {"var": self.names[-1], "min": low, "max": self.bounds[self.names[-1]][1]}
+
+    def lookup(self) -> Expr:
+        """An `element` whose index, on one or two variables, is always in range."""
+        rng, size = self.rng, 1
+        index: list[Expr] = ["+"]
+        for name in rng.sample(self.names, rng.randint(1, 2)):
+            low, high = self.bounds[name]
+            index.append(["*", size, ["-", name, low]])
+            size *= high - low + 1
+        is_listed = rng.random() < 0.6
+        return ["element", [rng.randint(-2, 4) if is_listed else self.term(0) for _ in range(size)], index]
 
     def leaves(self, most: int) -> list[Expr]:
         return [self.term(0) for _ in range(self.rng.randint(0, most))]
@@ -33,8 +48,10 @@ class Generator:
             return rng.choice(self.names) if rng.random() < 0.8 else rng.randint(-2, 4)
         ops = ["+", "-", "scale", "abs", "count"]
         if self.kind == "full":
-            ops += ["*", "min", "max", "if"] + ([] if total else ["/", "%", "element"])
+            ops += ["*", "min", "max", "if", "lookup"] + ([] if total else ["/", "%", "element"])
         op = rng.choice(ops)
+        if op == "lookup":
+            return self.lookup()
         if op == "if":
             return [op, self.condition(0), self.term(1, total), self.term(depth - 1, total)]
         a, b = self.term(depth - 1, total), self.term(depth - 1, total)

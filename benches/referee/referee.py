@@ -6,6 +6,7 @@ import importlib
 import json
 import os
 import shlex
+import shutil
 import statistics
 import subprocess
 import sys
@@ -170,8 +171,17 @@ def main() -> int:
     bench.add_argument("--data", type=Path, default=Path("data"), help="the folder of public instances (default: data)")
     bench.add_argument("--fresh", action="store_true", help="run the peers again, not from the cache")
     bench.add_argument("--peers-only", action="store_true")
+    surveying = commands.add_parser("survey", help="MiniZinc models on the example `flatzinc`, beside CP-SAT")
+    surveying.add_argument("names", nargs="*", help="only these cases")
+    surveying.add_argument("--data", type=Path, default=Path("data"), help="as for `bench`")
+    surveying.add_argument("--fresh", action="store_true", help="run CP-SAT again, not from the cache")
     args = parser.parse_args()
     SCRATCH.mkdir(exist_ok=True)
+    if args.command == "survey":
+        solver = Path(shlex.split(args.driver)[0]).with_name("flatzinc")
+        if not shutil.which("minizinc") or not os.access(solver, os.X_OK) or not (args.data / "minizinc").is_dir():
+            parser.error(f"the survey needs `minizinc`, {solver} and the folder {args.data / 'minizinc'}")
+        return int(importlib.import_module("survey").run(str(solver), args.data / "minizinc", args.names, args.fresh))
     driver = None if getattr(args, "peers_only", False) else args.driver
     if driver and not os.access(shlex.split(driver)[0], os.X_OK):
         parser.error(f"no driver at {driver}: run `cargo build --release --example replay`")

@@ -7,6 +7,7 @@ from pathlib import Path
 from scenario import Step
 from workloads import (
     Timetable,
+    colouring,
     configurator_edits,
     due_date_edits,
     frequencies,
@@ -37,6 +38,7 @@ GROUPS: dict[str, list[Case]] = {
         Case("frequency-scen02", SAT, lambda data: frequency_edits(data / "celar/scen02", 60, 1)),
         Case("frequency-scen03", SAT, lambda data: frequency_edits(data / "celar/scen03", 120, 1)),
         Case("duplex-graph05", LEAN, lambda data: outage_edits(data / "celar/graph05", 1)),
+        Case("duplex-sub0", LEAN, lambda data: outage_edits(data / "celar/CELAR6-SUB0", 5)),
         Case("configurator-medium", SAT, lambda data: configurator_edits(data / "renault", "medium", 60, 1)),
         Case("configurator-big", SAT, lambda data: configurator_edits(data / "renault", "big", 80, 1)),
         Case("due-dates-la16", LEAN, lambda data: due_date_edits(data / "jobshop/la16", 945, 12, 1)),
@@ -55,6 +57,8 @@ GROUPS: dict[str, list[Case]] = {
         Case("scen09-weights", BOTH, lambda data: frequencies(data / "celar/scen09", "weights")[0].solve(20)),
         Case("spot5-54", TOULBAR, lambda data: satellite(data / "spot5/54.dzn").solve(20)),
         Case("spot5-503", TOULBAR, lambda data: satellite(data / "spot5/503.dzn").solve(20)),
+        Case("spot5-28", BOTH, lambda data: satellite(data / "spot5/28.dzn").solve(20)),
+        Case("colouring-queen5", BOTH, lambda data: colouring(data / "colouring/queen5_5.col", 4).solve(20)),
         Case("nurse1", BOTH, lambda data: roster(data / "nurse/Instance1.txt").solve(20)),
         Case("la16", BOTH, lambda data: makespan(data / "jobshop/la16").solve(20)),
         Case("la19", BOTH, lambda data: makespan(data / "jobshop/la19").solve(20)),

@@ -101,7 +101,7 @@ def outage_edits(folder: Path, seed: int) -> list[Step]:
     lifted: list[Step] = []
     script.steps.append(ask)
     for _ in range(40):
-        if lifted and rng.random() < 0.4:
+        if not duplex or lifted and rng.random() < 0.4:
             duplex.append(lifted.pop(rng.randrange(len(lifted))))
             script.steps.append(duplex[-1])
         else:
@@ -296,6 +296,17 @@ def satellite(path: Path) -> Script:
         for photos, first, count in zip(scopes, numbers[f"cum_tuples{arity}"], numbers[f"num_tuples{arity}"]):
             allowed = [flat[row * arity : (row + 1) * arity] for row in range(first, first + count)]
             script.add(["table", [f"p{i}" for i in photos], allowed])
+    return script
+
+
+def colouring(path: Path, colours: int) -> Script:
+    """The fewest clashing edges of a DIMACS graph, with too few colours."""
+    script = Script()
+    edges = sorted({tuple(sorted(line[1:3])) for line in rows(path) if line[0] == "e" and line[1] != line[2]})
+    for vertex in sorted({v for edge in edges for v in edge}):
+        script.var(f"v{vertex}", range(colours))
+    for a, b in edges:
+        script.add(["!=", f"v{a}", f"v{b}"], 1)
     return script
 
 

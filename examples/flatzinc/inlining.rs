@@ -17,7 +17,7 @@ const DEPTH: u32 = 40;
 pub const FARTHEST: i64 = 1_000_000_000;
 
 /// A side that lies beyond this counts as open. Narrowing leaves such bounds, where they come from open sides.
-const OPEN: i64 = 1 << 50;
+const OPEN: i64 = 1 << 40;
 
 /// A variable that is computed from others.
 pub struct Definition {
@@ -73,7 +73,13 @@ impl Inlining {
         let mut is_kept = vec![false; ranges.len()];
         kept.iter().for_each(|&variable| is_kept[variable] = true);
         for Definition { variable, value, is_inlined, .. } in &mut definitions {
-            let Some(range) = value.range(&ranges) else {
+            // Where it is multiplied, a vast range would soon overflow.
+            let is_vast = |&(low, high): &Interval| {
+                usage[*variable].is_strict
+                    && file.variables[*variable].domain.is_none()
+                    && (low < -OPEN || high > OPEN)
+            };
+            let Some(range) = value.range(&ranges).filter(|range| !is_vast(range)) else {
                 limit(*variable, &mut ranges[*variable]);
                 continue;
             };

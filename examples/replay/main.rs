@@ -28,6 +28,9 @@ struct Arguments {
     /// The seed of the search's random choices
     #[arg(long, value_name = "N", default_value = "0")]
     seed: u64,
+    /// Give each question so much counted work, in place of its time limit
+    #[arg(long, value_name = "N")]
+    work: Option<u64>,
     /// The work of the first turn. A tiny one starts every worker and thread on a tiny problem
     #[arg(long, hide = true)]
     first_turn: Option<u64>,
@@ -41,12 +44,14 @@ fn main() -> ExitCode {
 }
 
 fn replay() -> Result<()> {
-    let Arguments { file, threads, seed, first_turn, moves } = Arguments::parse();
+    let Arguments { file, threads, seed, work, first_turn, moves } = Arguments::parse();
     let input = File::open(&file).with_context(|| format!("cannot read {}", file.display()))?;
     let mut output = BufWriter::new(std::io::stdout().lock());
     let (mut parser, mut player) = (scenario::Parser::default(), player::Player::default());
     threads.apply(&mut player.solver);
     player.solver.set_seed(seed);
+    player.solver.set_work_limit(work);
+    player.ignores_time = work.is_some();
     first_turn.into_iter().for_each(|work| player.solver.set_first_turn(work));
     for (text, number) in BufReader::new(input).lines().zip(1..) {
         let place = || format!("{}:{number}", file.display());

@@ -14,6 +14,7 @@ use crate::scenario::{Goal, Line, Values};
 #[derive(Default)]
 pub struct Player {
     pub solver: Solver,
+    pub ignores_time: bool,
     clock: Clock,
     variables: Vec<Var<i64>>,
     declarations: Vec<(String, Values)>,
@@ -47,7 +48,7 @@ impl Player {
                 self.clock.time(|| {
                     self.solver.set_comparator(comparator);
                     self.solver.set_search(search);
-                    self.solver.set_time_limit(limit);
+                    self.solver.set_time_limit(limit.filter(|_| !self.ignores_time));
                 });
                 (self.solve(explain), explain)
             }

@@ -6,6 +6,7 @@
 
 mod configurator;
 mod fair_share;
+mod flatzinc;
 mod frequencies;
 mod harness;
 #[cfg(unix)]

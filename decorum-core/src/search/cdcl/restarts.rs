@@ -14,8 +14,8 @@ pub(super) struct Restarts {
 impl Restarts {
     pub fn is_due(&self, unit: u64) -> bool {
         let since = self.conflicts - self.earlier;
-        if 0.0 > 0.0 && self.count > 4 && (0 == 0 || (self.conflicts / 0).isqrt() % 2 == 0) {
-            return since >= 20 && self.recent > 0.0 * self.usual;
+        if 1.1 > 0.0 && self.count > 4 && (0 == 0 || (self.conflicts / 0).isqrt() % 2 == 0) {
+            return since >= 20 && self.recent > 1.1 * self.usual;
         }
         since >= unit && since >= unit * luby(self.count)
     }

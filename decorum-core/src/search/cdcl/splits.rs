@@ -2,7 +2,8 @@
 //!
 //! To decide `start ≤ 40`, where that is what the conflicts turn on, commits to far less than a
 //! value for `start` would. A lazy clause generator has a Boolean for each such bound, and gets
-//! this from VSIDS by itself (Feydy and Stuckey, 2009).
+//! this from VSIDS by itself (Feydy and Stuckey, 2009). Here they come after the small variables,
+//! since flows and job shops took longer when the two competed by activity.
 
 use rustc_hash::FxHashMap;
 
@@ -54,13 +55,13 @@ impl Splits {
         }
     }
 
-    /// The most active upper bound that is neither true nor false, and its activity.
-    pub fn top(&mut self, domains: &Domains) -> Option<(Atom, f32)> {
+    /// The most active upper bound that is neither true nor false.
+    pub fn top(&mut self, domains: &Domains) -> Option<Atom> {
         loop {
             let number = self.heap.top()?;
-            let split @ (atom, _) = self.splits[number as usize];
+            let (atom, _) = self.splits[number as usize];
             if !domains.holds(atom) && !domains.fails(atom) {
-                return Some(split);
+                return Some(atom);
             }
             self.heap.remove_top();
             self.settled.push((domains.level(), number));

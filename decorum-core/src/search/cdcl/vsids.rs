@@ -138,7 +138,7 @@ impl Vsids {
     }
 
     pub fn bump_split(&mut self, bound: Atom) {
-        self.splits.bump(bound, self.increment * 1.0);
+        self.splits.bump(bound, self.increment);
     }
 
     pub fn decay(&mut self, factor: f32) {
@@ -189,8 +189,8 @@ impl Vsids {
             }
             heap.top()
         })?;
-        if let Some((split, activity)) = self.splits.top(domains)
-            && (variable.is_wide() || activity > self.activity[variable.index()])
+        if variable.is_wide()
+            && let Some(split) = self.splits.top(domains)
         {
             let wide = split.variable();
             let reference = store.reference().position(wide);
