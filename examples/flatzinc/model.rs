@@ -67,10 +67,16 @@ impl Model {
 
     /// It keeps `line` at the item that it is working on.
     fn build(&mut self, file: &File, line: &mut usize) -> Result<(), Error> {
-        let (mut is_inlined, mut is_done) =
-            (vec![false; file.variables.len()], vec![false; file.rules.len()]);
-        self.inlining.definitions.iter().for_each(|it| is_inlined[it.variable] = it.is_inlined);
-        for (place, name) in names(file).into_iter().enumerate().filter(|it| !is_inlined[it.0]) {
+        // For each variable, the rule whose value stands in its place.
+        let (mut inlined, mut is_done) =
+            (vec![None; file.variables.len()], vec![false; file.rules.len()]);
+        self.inlining
+            .definitions
+            .iter()
+            .for_each(|it| inlined[it.variable] = it.is_inlined.then_some(&file.rules[it.rule]));
+        for (place, name) in
+            names(file).into_iter().enumerate().filter(|it| inlined[it.0].is_none())
+        {
             *line = file.variables[place].line;
             self.declare(file, place, name)?;
         }
@@ -88,17 +94,14 @@ impl Model {
             is_done[self.inlining.definitions[index].rule] = true;
         }
         for (place, variable) in file.variables.iter().enumerate() {
-            if let Some(domain) = variable
-                .domain
-                .as_ref()
-                .filter(|it| is_inlined[place] || !it.meets(self.inlining.ranges[place]))
-            {
-                *line = variable.line;
-                self.require(
-                    &Operator::In(domain.clone()).of([Expression::Variable(place)]),
-                    None,
-                    *line,
-                )?;
+            let is_needed = |domain: &&Set| {
+                inlined[place].is_some() || !domain.meets(self.inlining.ranges[place])
+            };
+            if let Some(domain) = variable.domain.as_ref().filter(is_needed) {
+                // MiniZinc turns a bound on an expression into the domain of that expression's variable.
+                *line = inlined[place].map_or(variable.line, |rule| rule.line);
+                let claim = Operator::In(domain.clone()).of([Expression::Variable(place)]);
+                self.require(&claim, inlined[place].and_then(|rule| rule.name.clone()), *line)?;
             }
         }
         for (rule, _) in file.rules.iter().zip(is_done).filter(|(_, is_done)| !is_done) {

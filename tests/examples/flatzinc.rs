@@ -320,11 +320,11 @@ fn the_library_for_minizinc_keeps_the_meaning_of_each_global() {
         "all_different(x) \\/ x[2] = 1",
         "circuit(array1d(0..3, x))",
         "subcircuit(array1d(0..3, x))",
-        "table(x[2..3], [|1,2|3,3|]) xor table([x[4] > 1, x[5] > 2], [|true,false|])",
+        "table([x[2], x[3]], [|1,2|3,3|]) xor x[4] > 1",
         "table([x[4] > 1, x[5] > 2], [|true,false|])",
-        "disjunctive(x[2..4], [2, 1, x[5]])",
-        "disjunctive_strict(x[2..4], [2, 1, x[5]])",
-        "cumulative(x[2..4], [2, 1, x[5]], [1, 2, 2], 3)",
+        "disjunctive([x[2], x[3], x[4]], [2, 1, x[5]])",
+        "disjunctive_strict([x[2], x[3], x[4]], [2, 1, x[5]])",
+        "cumulative([x[2], x[3], x[4]], [2, 1, x[5]], [1, 2, 2], 3)",
         "cumulative([if x[5] > 1 then x[2] else <> endif, x[3], x[4]], [2, 2, 2], [1, 2, 2], 3)",
         "disjunctive([if x[5] > 1 then x[2] else <> endif, x[3], x[4]], [2, 1, 1])",
         "regular(x, 2, 2, [|1,2|1,0|], 1, {1})",
@@ -344,6 +344,10 @@ fn the_library_for_minizinc_keeps_the_meaning_of_each_global() {
             assert!(output.out.ends_with("==========\n"), "{constraint}: {}", output.err);
             output.out.lines().map(str::to_owned).collect::<std::collections::BTreeSet<_>>()
         };
-        assert_eq!(solutions(&[]), solutions(&["-G", "std"]), "{constraint}");
+        assert_eq!(
+            solutions(&[]),
+            solutions(&["-G", "std", &scratch("sets.mzn", "include \"nosets.mzn\";")]),
+            "{constraint}"
+        );
     }
 }

@@ -1,6 +1,8 @@
 //! A store that follows the problem. Edits wait until a question needs them.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use super::expansion::expand;
 
 use super::{Lowering, Parts, Purpose};
 use crate::budget::{Budget, Stopped};
@@ -42,6 +44,8 @@ pub(crate) struct Mirror<P> {
     edited: WorkList,
     /// The slots that have been emptied, and may have something new to lower.
     waiting: VecDeque<u32>,
+    /// For the slot of an equation, those of the objectives that may have been expanded by it.
+    expanded: BTreeMap<u32, BTreeSet<u32>>,
     /// The number of the required constraint that was lowered last. It stops at `u32::MAX`.
     newest: u32,
 }
@@ -55,6 +59,7 @@ impl<P: Penalties> Mirror<P> {
             lowered: Vec::new(),
             edited: WorkList::default(),
             waiting: (0..problem.slot_count() as u32).collect(),
+            expanded: BTreeMap::new(),
             newest: 0,
         }
     }
@@ -113,6 +118,13 @@ impl<P: Penalties> Mirror<P> {
     }
 
     fn retract_edited(&mut self) {
+        let objectives: Vec<_> = self
+            .edited
+            .iter()
+            .filter_map(|slot| self.expanded.remove(&(slot as u32)))
+            .flatten()
+            .collect();
+        objectives.into_iter().for_each(|slot| self.edited(slot));
         let mut removed = Vec::new();
         for slot in self.edited.iter() {
             self.waiting.push_back(slot as u32);
@@ -150,8 +162,19 @@ impl<P: Penalties> Mirror<P> {
                 let (guard, parts) = lowering.guard(problem, formula);
                 (Sum::from(!guard).normal(lowering.store.domains()), parts)
             }
-            Role::Minimize => lowering.cost(problem, formula, 1),
-            Role::Maximize => lowering.cost(problem, formula, -1),
+            Role::Minimize | Role::Maximize => {
+                let (cost, parts) = lowering.cost(
+                    problem,
+                    formula,
+                    if entry.role == Role::Minimize { 1 } else { -1 },
+                );
+                let (cost, equations) =
+                    if true { expand(&lowering.store, cost) } else { (cost, Default::default()) };
+                equations
+                    .into_iter()
+                    .for_each(|it| _ = self.expanded.entry(it).or_default().insert(slot));
+                (cost, parts)
+            }
         };
         let (rank, weight) = self.ranking.place(slot, entry);
         self.penalties.add(&lowering.store, slot, rank, penalty * weight);

@@ -6,6 +6,7 @@
 //! asserted guard ever rules a solution out.
 
 mod build;
+mod expansion;
 mod head_start;
 mod inequalities;
 mod mirror;
