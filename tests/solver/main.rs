@@ -19,6 +19,7 @@ mod regressions;
 mod replanning;
 mod scale;
 mod scheduling;
+mod shapes;
 mod texts;
 mod threads;
 

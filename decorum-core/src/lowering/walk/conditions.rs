@@ -62,6 +62,7 @@ impl Walker<'_, '_> {
                 let by_rows = positive && matches!(op, Op::Global(Global::Table(_), _));
                 match (!by_rows).then(|| self.tabulated_pair(index, positive)).flatten() {
                     Some(pair) => self.builder.require_pair(guard, pair),
+                    None if guard == Atom::TRUE && positive && self.try_equate(op) => {}
                     None if self.try_imply_item(guard, op, positive) => {}
                     None => self.imply_test(guard, op, positive),
                 }
@@ -84,6 +85,43 @@ impl Walker<'_, '_> {
         let clause: Vec<Atom> =
             items.iter().map(|&item| self.sufficient(item, positive)).chain([!guard]).collect();
         self.builder.clause(&clause);
+    }
+
+    /// `flag == condition` makes the flag the guard of the condition, and its negation that of the
+    /// opposite, with no second variable for the same truth.
+    fn try_equate(&mut self, op: &Op<Operand>) -> bool {
+        let Op::Compare(
+            Comparison::Equal,
+            [flag @ Operand::Var(var), Operand::Node(index)]
+            | [Operand::Node(index), flag @ Operand::Var(var)],
+        ) = *op
+        else {
+            return false;
+        };
+        let is_flag = self.builder.problem.domain(var).bounds() == Some((0, 1));
+        if !true
+            || !is_flag
+            || !self.node(index).op.is_condition()
+            || self.notes.is_named(index)
+            || self.builder.is_narrowing()
+        {
+            return false;
+        }
+        let flag = self.atom(flag);
+        if let op @ (Op::And(items) | Op::Or(items)) = &self.node(index).op {
+            let is_all = matches!(op, Op::And(_));
+            let (whole, parts) = (
+                flag.signed(is_all),
+                Vec::from_iter(items.iter().map(|&item| self.atom(item).signed(is_all))),
+            );
+            parts.iter().for_each(|&part| self.builder.clause(&[!whole, part]));
+            self.builder.clause(&Vec::from_iter(parts.iter().map(|&part| !part).chain([whole])));
+        } else {
+            [true, false]
+                .into_iter()
+                .for_each(|truth| self.imply(flag.signed(truth), Operand::Node(index), truth));
+        }
+        true
     }
 
     /// `items[index] == constant` says of each item that it has that value if the index points to it,
