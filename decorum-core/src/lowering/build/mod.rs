@@ -4,8 +4,10 @@
 mod arithmetic;
 mod definitions;
 mod distinct;
+mod division;
 mod globals;
 mod linear;
+mod products;
 mod relations;
 mod routing;
 mod scheduling;
