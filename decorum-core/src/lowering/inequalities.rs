@@ -38,3 +38,18 @@ fn one_of(store: &Store, id: ClauseId) -> (Atom, Sum) {
     let terms = store.clause(id).iter().map(|&atom| (-1, Amount::Flag(atom))).collect();
     (Atom::TRUE, Sum { terms, constant: 1 }.normal(store.domains()))
 }
+
+/// Whether the guard also keeps this normal sum at least zero, which makes it an equation.
+pub(crate) fn has_converse(store: &Store, guard: Atom, sum: &Sum) -> bool {
+    let Some(first) = sum.terms.first() else { return false };
+    let converse = (guard, (-sum.clone()).normal(store.domains()));
+    let mut found = false;
+    store.sources_on(first.1.variable(), |source| {
+        let mut length = 0;
+        store.scope(source, |_| length += 1);
+        found |= length == sum.terms.len() + usize::from(guard != Atom::TRUE)
+            && inequality(store, source)
+                .is_some_and(|(guard, other)| (guard, other.normal(store.domains())) == converse);
+    });
+    found
+}

@@ -6,8 +6,10 @@
 //! asserted guard ever rules a solution out.
 
 mod build;
+mod elimination;
 mod head_start;
 mod inequalities;
+mod lattice;
 mod mirror;
 mod objective;
 mod substitution;
@@ -19,7 +21,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub(crate) use build::Builder;
-pub(crate) use inequalities::{inequalities, inequality};
+pub(crate) use elimination::eliminate;
+pub(crate) use inequalities::{has_converse, inequalities, inequality};
 pub(crate) use mirror::{Mirror, Penalties};
 pub(crate) use objective::{CostPart, Goal, Objective, PenaltyList};
 pub(crate) use substitution::substitute;
@@ -83,7 +86,9 @@ pub(crate) struct Lowering {
 
 impl Lowering {
     pub fn new(purpose: Purpose) -> Self {
-        Self { purpose, ..Self::default() }
+        let store =
+            if purpose == Purpose::Narrowing { Store::without_search() } else { Store::default() };
+        Self { store, purpose, ..Self::default() }
     }
 
     pub fn purpose(&self) -> Purpose {

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::inequalities::inequality;
+use super::inequalities::{has_converse, inequality};
 use crate::budget::Budget;
 use crate::deductions::{Amount, Atom, PropagatorId, Signature, Source, State, Sum};
 use crate::store::{Origin, Store};
@@ -139,24 +139,10 @@ fn part(
             && let [outside] =
                 part.terms.iter().filter(|term| !open.contains_key(&term.1)).collect::<Vec<_>>()[..]
             && !open.contains_key(&outside.1.complement(store.domains()))
-            && has_converse(store, &part)
+            && has_converse(store, Atom::TRUE, &part)
         {
             found = Some((source, part));
         }
-    });
-    found
-}
-
-/// Whether the store also keeps this sum at least zero, which makes it an equation.
-fn has_converse(store: &Store, sum: &Sum) -> bool {
-    let converse = (-sum.clone()).normal(store.domains());
-    let mut found = false;
-    store.sources_on(sum.terms[0].1.variable(), |source| {
-        let mut length = 0;
-        store.scope(source, |_| length += 1);
-        found |= length == sum.terms.len()
-            && inequality(store, source)
-                .is_some_and(|(_, other)| other.normal(store.domains()) == converse);
     });
     found
 }

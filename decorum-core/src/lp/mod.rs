@@ -3,6 +3,7 @@
 
 mod counting;
 mod relaxation;
+mod side_search;
 mod simplex;
 
 pub(crate) use relaxation::LinearRelaxation;
@@ -12,11 +13,14 @@ use crate::deductions::{Atom, Signature, Source, Sum};
 use crate::search::{Theory, Vsids};
 use crate::store::{Halt, Store};
 use counting::Counting;
+use side_search::SideSearch;
 
-/// Any search learns cuts by counting. One for a cheaper solution may have a relaxation too.
+/// Any search learns cuts by counting. One in a store that never loses a constraint may have a
+/// relaxation too, and any other has a side search.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lp {
     counting: Counting,
+    side_search: SideSearch,
     pub relaxation: Option<Box<LinearRelaxation>>,
 }
 
@@ -26,25 +30,35 @@ impl Theory for Lp {
             self.counting.reset();
         }
         self.counting.start_clock(budget);
+        self.side_search.begin(is_resumed, budget);
     }
 
     fn propagate(&mut self, store: &mut Store, budget: &mut Budget) -> Result<(), Halt> {
         match &mut self.relaxation {
             Some(relaxation) => relaxation.propagate(store, budget),
-            None => store.propagate(budget),
+            None => self.side_search.propagate(store, budget),
         }
     }
 
     fn decision(&mut self, store: &Store, vsids: &Vsids) -> Option<Atom> {
-        self.relaxation.as_mut()?.decision(store, vsids)
+        match &mut self.relaxation {
+            Some(relaxation) => relaxation.decision(store, vsids),
+            None => self.side_search.decision(store),
+        }
     }
 
     fn backtracked(&mut self) {
         self.relaxation.iter_mut().for_each(|relaxation| relaxation.backtracked());
+        self.side_search.backtracked();
+    }
+
+    fn wants_restart(&self) -> bool {
+        self.relaxation.is_none() && self.side_search.is_due()
     }
 
     fn note_conflict(&mut self, sources: &[Source]) {
         self.counting.note_conflict(sources);
+        self.side_search.note_conflict(sources);
     }
 
     fn cut(&mut self, store: &Store, budget: &mut Budget) -> Option<(Sum, Signature)> {

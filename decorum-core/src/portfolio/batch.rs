@@ -123,10 +123,11 @@ impl Call<'_> {
     /// Solving the relaxation takes about as much work as it has rows times columns. A test's tiny
     /// turns would never be long enough, so they do not wait.
     fn is_too_large_to_relax(&mut self, work: u64) -> bool {
+        if self.crew.has(Kind::BranchAndBound) || self.options.turn.is_some() {
+            return false;
+        }
         let store = self.crew.lead().workbench.store();
-        let area = store.size() * store.domains().variable_count() as u64;
-        !self.crew.has(Kind::BranchAndBound)
-            && work.saturating_mul(tuning::AREA_PER_UNIT) < area
-            && self.options.turn.is_none()
+        let rows = store.size() - store.assumption_count();
+        work.saturating_mul(tuning::AREA_PER_UNIT) < rows * store.domains().variable_count() as u64
     }
 }

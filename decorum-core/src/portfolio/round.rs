@@ -126,6 +126,10 @@ impl Round {
             self.length = (self.length + (self.length * tuning::GROWTH).div_ceil(100)).min(1 << 40);
         }
         self.plan();
+        // A relaxation that is nearly solved may settle the matter, and its share is the smaller.
+        if self.prospect == Prospect::Unknown {
+            self.jobs.sort_by_key(|job| job.kind != Kind::BranchAndBound);
+        }
     }
 
     /// Shares the round out among the kinds, and each kind's share among its copies.

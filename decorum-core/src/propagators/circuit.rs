@@ -4,8 +4,8 @@
 
 use std::sync::Arc;
 
-use super::{Column, Context, Encoding, Propagator, Subscriptions};
-use crate::deductions::{Atom, Conflict, Domains, Point, State, View};
+use super::{Column, Context, Encoding, Propagator, Separation, Subscriptions, subtours};
+use crate::deductions::{Atom, Conflict, Domains, Point, State, Sum, View};
 use crate::model::Depots;
 
 /// The successor of each stop.
@@ -236,6 +236,13 @@ impl Propagator for Circuit {
     fn encodings(&self) -> Vec<Encoding> {
         let Successors::Listed(columns) = &self.successors else { return Vec::new() };
         columns.iter().map(|column| column.encoding.clone()).collect()
+    }
+
+    fn separate(&self, at: &mut Separation) -> Option<Vec<Sum>> {
+        let Successors::Listed(next) = &self.successors else { return None };
+        let is_small = next.iter().all(|column| column.encoding.as_small().is_some());
+        (is_small && self.positive && at.base.holds(self.guard))
+            .then(|| subtours::cuts(next, self.depots.0.as_deref(), at))
     }
 
     fn is_slow(&self) -> bool {

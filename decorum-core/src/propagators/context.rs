@@ -205,3 +205,10 @@ impl Because<'_> {
         }
     }
 }
+
+/// A solution of the linear relaxation, to be cut off by what holds under the domains of the base.
+pub(crate) struct Separation<'a> {
+    pub base: Past<'a>,
+    pub value: &'a dyn Fn(Amount) -> f64,
+    pub budget: &'a mut Budget,
+}

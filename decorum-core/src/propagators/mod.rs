@@ -19,6 +19,8 @@ mod overload;
 mod product;
 mod rest;
 mod row_scan;
+mod square;
+mod subtours;
 mod table;
 mod task;
 mod theta_tree;
@@ -27,7 +29,7 @@ mod word;
 pub(crate) use binary::{Binary, Relation};
 pub(crate) use ceiling::Ceiling;
 pub(crate) use circuit::{Circuit, Successors};
-pub(crate) use context::{Because, Context, Slice, Subscription, Subscriptions, Undo};
+pub(crate) use context::{Because, Context, Separation, Slice, Subscription, Subscriptions, Undo};
 pub(crate) use cumulative::Cumulative;
 pub(crate) use difference::Difference;
 pub(crate) use disjunctive::Disjunctive;
@@ -39,6 +41,7 @@ pub(crate) use matrix::Matrix;
 pub(crate) use overload::Overload;
 pub(crate) use product::Product;
 pub(crate) use row_scan::RowScan;
+pub(crate) use square::Square;
 pub(crate) use table::Table;
 pub(crate) use task::Task;
 pub(crate) use word::Word;
@@ -88,6 +91,12 @@ pub(crate) trait Propagator: dyn_clone::DynClone + Send + Sync {
     /// An inequality for the linear relaxation, which also wants those that are not worth counting with.
     fn linear_part(&self, _domains: &Domains) -> Option<(Atom, Sum)> {
         self.inequality()
+    }
+
+    /// If it has any for the linear relaxation, sums that it keeps at most zero and that may be above
+    /// zero at a fractional point. It answers `None` at all points or at none.
+    fn separate(&self, _at: &mut Separation) -> Option<Vec<Sum>> {
+        None
     }
 
     /// Hears of an event, with the tag that it subscribed under. A cheap propagator prunes here.

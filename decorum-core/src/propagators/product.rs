@@ -1,7 +1,9 @@
-//! The product of two integers, by interval arithmetic.
+//! The product of two integers, by interval arithmetic. The linear relaxation gets the planes through
+//! the corners of the bounds (McCormick, 1976) and, where both factors read one variable, the secant
+//! between the two whole values around its solution.
 
-use super::{Context, Propagator, Subscriptions};
-use crate::deductions::{Conflict, Point, State, View};
+use super::{Context, Propagator, Separation, Subscriptions};
+use crate::deductions::{Conflict, Point, State, Sum, View};
 use crate::model::Interval;
 
 /// `factors[0] × factors[1] = result`. All three fit `i64`.
@@ -53,10 +55,35 @@ impl Propagator for Product {
         self.factors[0].min(point) * self.factors[1].min(point) == self.result.min(point)
     }
 
+    fn separate(&self, at: &mut Separation) -> Option<Vec<Sum>> {
+        let ([a, b], domains) = (self.factors, at.base.domains);
+        let declared = corners(interval(&a, &domains.initial()), interval(&b, &domains.initial()));
+        if declared.iter().any(|(p, q)| i64::try_from(p * q).is_err()) {
+            return None;
+        }
+        // `(a - p) × (b - q)` never has the opposite of `sign`.
+        let plane = |((p, q), sign): ((i128, i128), i128)| {
+            (Sum::from(a) * q + Sum::from(b) * p - self.result - p * q) * sign
+        };
+        let corners = corners(interval(&a, &at.base), interval(&b, &at.base));
+        let mut planes: Vec<_> = corners.into_iter().zip([1, -1, -1, 1]).map(plane).collect();
+
+        let span = i128::from(a.amount.span(domains));
+        let below = ((at.value)(a.amount) as i128).min(span - 1).max(0);
+        let secant = |steps: i128, sign| {
+            plane(((a.offset + a.scale * below, b.offset + b.scale * steps), sign))
+        };
+        if b.amount == a.amount {
+            planes.push(secant(below + 1, 1));
+        } else if b.amount == a.amount.complement(domains) {
+            planes.push(secant(span - below - 1, -1));
+        }
+        Some(planes)
+    }
+
     fn propagate(&mut self, cx: &mut Context) -> Result<(), Conflict> {
-        cx.spend(16);
         const EMPTY: Interval = (1, 0);
-        cx.spend(20);
+        cx.spend(36);
         let [a, b] = &self.factors;
         let products = hull(corners(interval(a, cx), interval(b, cx)).map(|(a, b)| (a * b, a * b)));
         confine(cx, &self.result, products.unwrap_or(EMPTY), [a, b])?;

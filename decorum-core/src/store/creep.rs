@@ -11,10 +11,13 @@ use crate::deductions::{PropagatorId, Reason, Side, Source, lengthen};
 const SUSPICIOUS: u32 = 16;
 
 /// One that has moved this often may be in a cycle of another kind, such as `2x < y, y < 2x`, and
-/// is looked at again after each `PATIENCE` more moves. The propagators of such a cycle then skip
+/// is looked at again at each multiple of `PATIENCE`. The propagators of such a cycle then skip
 /// small steps, which bounds the memory and leaves the question to the search.
-const HOPELESS: u32 = 1 << 13;
+const HOPELESS: u32 = 1 << 6;
 const PATIENCE: u32 = 1 << 9;
+
+/// `HOPELESS` in a store whose domains are shown to the user, and that has no search to follow.
+const HOPELESS_WITHOUT_SEARCH: u32 = 1 << 13;
 
 /// A side that has pushed itself so many times in a row is in a cycle. Once or twice is chance.
 const LAPS: u32 = 8;
@@ -29,6 +32,7 @@ pub(super) struct Creep {
     damped: Vec<PropagatorId>,
     /// Whether any side is past `HOPELESS`.
     is_hopeless: bool,
+    has_no_search: bool,
 }
 
 impl Creep {
@@ -50,6 +54,13 @@ impl Creep {
 }
 
 impl Store {
+    /// A store that follows bounds round a cycle for much longer.
+    pub fn without_search() -> Self {
+        let mut store = Self::default();
+        store.creep.has_no_search = true;
+        store
+    }
+
     /// Ends a propagation.
     #[inline]
     pub(super) fn restart_creep(&mut self) {
@@ -67,7 +78,8 @@ impl Store {
         if moves < SUSPICIOUS {
             return false;
         }
-        if moves >= HOPELESS && moves.is_multiple_of(PATIENCE) {
+        let hopeless = if self.creep.has_no_search { HOPELESS_WITHOUT_SEARCH } else { HOPELESS };
+        if moves == hopeless || moves > hopeless && moves.is_multiple_of(PATIENCE) {
             self.creep.is_hopeless = true;
             self.damp_cycle(side, budget);
         }

@@ -7,6 +7,7 @@
 mod clauses;
 mod creep;
 
+mod excerpt;
 mod explain;
 mod fixpoint;
 mod learned;
@@ -221,6 +222,10 @@ impl Store {
 
     /// Adds a propagator at the base. It runs at the next `propagate`.
     pub fn post(&mut self, propagator: impl Propagator + 'static, origin: Origin) -> Source {
+        self.post_boxed(Box::new(propagator), origin)
+    }
+
+    fn post_boxed(&mut self, propagator: Box<dyn Propagator>, origin: Origin) -> Source {
         self.end_pause();
         let id = PropagatorId(self.propagators.vacant_key() as u32);
         let mut first = None;
@@ -231,7 +236,7 @@ impl Store {
         propagator.subscribe(&mut Subscriptions { propagator: id, add: &mut add });
         let slow = propagator.is_slow();
         self.propagators.insert(Posted {
-            propagator: Box::new(propagator),
+            propagator,
             origin,
             slow,
             queued: true,
@@ -351,6 +356,10 @@ impl Store {
     /// How many clauses and propagators it has, nogoods apart.
     pub fn size(&self) -> u64 {
         (self.clauses.len() - self.nogoods().len() + self.propagators.len()) as u64
+    }
+
+    pub fn assumption_count(&self) -> u64 {
+        self.sources().filter(|&it| matches!(self.origin(it), Origin::Assumed(_))).count() as u64
     }
 
     /// The clauses, and then the propagators.

@@ -76,7 +76,7 @@ impl BranchAndBound {
             let store = &mut mirror.lowering.store;
             store.is_consistent(budget)?;
             cdcl.theory.relaxation =
-                LinearRelaxation::new(store, &goal.sum, goal.total, budget).map(Box::new);
+                LinearRelaxation::new(store, &goal.sum, Some(goal.total), budget)?.map(Box::new);
             if cdcl.theory.relaxation.is_none() {
                 self.goal = Some(None);
             }

@@ -19,6 +19,7 @@ pub(super) enum Key {
     Choice(Vec<(Atom, View)>),
     Product(Box<[View; 2]>),
     Quotient(Box<[View; 2]>),
+    Remainder(Box<[View; 2]>),
 }
 
 #[derive(Clone)]

@@ -11,17 +11,13 @@ impl Builder<'_> {
         self.maximum(vec![divisor, self.negated(&divisor), View::constant(1)])
     }
 
-    /// `dividend - quotient × modulus`, where that is the remainder.
-    fn rest(&mut self, dividend: View, quotient: View, modulus: View) -> View {
-        let ((low, high), most) = (self.bounds(&dividend), self.bounds(&modulus).1 - 1);
-        let whole = self.product_within(quotient, modulus, (low.min(0), high.max(0)));
-        let rest = self.integer(
-            low.clamp(-most, 0),
-            high.clamp(0, most),
-            self.start(&dividend) - self.start(&whole),
-        );
-        self.require_comparison(Atom::TRUE, Comparison::Equal, Sum::from(whole) + rest - dividend);
-        rest
+    /// The variable for a remainder. It gets its meaning from `truncated`, which all its users use too.
+    fn rest(&mut self, dividend: View, modulus: View) -> View {
+        self.define(Key::Remainder(Box::new([dividend, modulus])), |builder| {
+            let ((low, high), most) = (builder.bounds(&dividend), builder.bounds(&modulus).1 - 1);
+            let start = builder.start(&dividend) % builder.start(&modulus);
+            builder.integer(low.clamp(-most, 0), high.clamp(0, most), start)
+        })
     }
 
     /// Division that truncates, by a positive modulus.
@@ -35,7 +31,10 @@ impl Builder<'_> {
                 (high / least).max(high / most),
                 start,
             );
-            let rest = builder.rest(dividend, quotient, modulus);
+            let whole = builder.product_within(quotient, modulus, (low.min(0), high.max(0)));
+            let rest = builder.rest(dividend, modulus);
+            let excess = Sum::from(whole) + rest - dividend;
+            builder.require_comparison(Atom::TRUE, Comparison::Equal, excess);
             for (dividend, rest) in
                 [(dividend, rest), (builder.negated(&dividend), builder.negated(&rest))]
             {
@@ -66,7 +65,7 @@ impl Builder<'_> {
     /// The remainder, or 0 if the divisor is zero.
     pub fn remainder(&mut self, dividend: View, divisor: View) -> View {
         let modulus = self.modulus(divisor);
-        let quotient = self.truncated(dividend, modulus);
-        self.rest(dividend, quotient, modulus)
+        self.truncated(dividend, modulus);
+        self.rest(dividend, modulus)
     }
 }

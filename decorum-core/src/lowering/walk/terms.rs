@@ -85,10 +85,13 @@ impl Walker<'_, '_> {
             return self.lower_if(parts);
         }
         let (sums, operands_defined) = self.terms(node.op.operands());
+        if let (Op::Product(_), [a, b]) = (&node.op, &sums[..]) {
+            let product = self.builder.product([a.clone(), b.clone()]);
+            return LoweredTerm { sum: product.into(), defined: operands_defined };
+        }
         let mut views = self.views(sums);
         let (builder, otherwise) = (&mut *self.builder, node.low.into());
         let (value, defined) = match node.op {
-            Op::Product(_) => (builder.product(views[0], views[1]), Atom::TRUE),
             Op::Quotient(_) => {
                 (builder.quotient(views[0], views[1], otherwise), !builder.is_value(&views[1], 0))
             }

@@ -5,19 +5,21 @@ mod cuts;
 mod pool;
 mod program;
 mod pseudo_costs;
+mod separators;
 #[cfg(test)]
 mod tests;
 
 use super::simplex::LpStatus;
 use crate::budget::{Budget, Stopped};
 use crate::deductions::{Amount, Atom, Domains, Sum};
-use crate::lowering::inequalities;
+use crate::lowering::{eliminate, inequalities};
 use crate::search::Vsids;
 use crate::store::{Halt, Store};
 use certificate::Certificate;
 use pool::Pool;
 use program::{LARGEST_SPAN, Program};
 use pseudo_costs::PseudoCosts;
+use separators::Separators;
 
 /// A value that is nearer to a whole number counts as one.
 const WHOLE: f64 = 1e-4;
@@ -28,11 +30,15 @@ const STALLS: u32 = 20;
 const HEADWAY: f64 = 0.005;
 const SEARCH_PARTS: i64 = 3;
 
+/// The most rounds of the propagators' cuts in one solve. Rounding errors could make them endless.
+const SEPARATIONS: u32 = 200;
+
 #[derive(Clone, Debug)]
 pub(crate) struct LinearRelaxation {
     program: Program,
     pool: Pool,
     pseudo_costs: PseudoCosts,
+    separators: Separators,
     /// The columns of each variable.
     columns: Vec<Vec<u32>>,
     /// Only solutions that cost at most `limit` count, and none costs less than `bound`.
@@ -49,30 +55,49 @@ pub(crate) struct LinearRelaxation {
 }
 
 impl LinearRelaxation {
-    /// Reads a store that is at the base, and will lose no constraint. If `total` was made to sum up
-    /// the cost, its definition is left out: that row is dense, and says nothing more.
-    pub fn new(store: &Store, cost: &Sum, total: Amount, budget: &mut Budget) -> Option<Self> {
+    /// Reads a store that is at the base, and will lose no constraint, and restates its equations
+    /// there. If `total` was made to sum up the cost, its definition is left out: that row is dense,
+    /// and says nothing more. It is `None` if the cost can vary by too much.
+    pub fn new(
+        store: &mut Store,
+        cost: &Sum,
+        total: Option<Amount>,
+        budget: &mut Budget,
+    ) -> Result<Option<Self>, Stopped> {
         let mut inequalities = inequalities(store);
-        let has_total = |sum: &Sum| sum.terms.iter().any(|it| it.1.variable() == total.variable());
+        let total = total.map(Amount::variable);
+        let has_total = |sum: &Sum| sum.terms.iter().any(|it| Some(it.1.variable()) == total);
         if !has_total(cost) {
             inequalities.retain(|(_, sum)| !has_total(sum));
         }
-        let (program, rows) = Program::read(store.domains(), inequalities, cost, budget)?;
-        let mut columns = vec![Vec::new(); store.domains().variable_count()];
-        (0..).zip(&program.columns).for_each(|(at, it)| columns[it.variable().index()].push(at));
-        Some(Self {
+        let multiples = eliminate(store, &mut inequalities, budget)?;
+        let separators = Separators::find(store, &mut inequalities, budget);
+        let Some((program, rows)) = Program::read(store.domains(), inequalities, cost, budget)
+        else {
+            return Ok(None);
+        };
+
+        // Whole multiples make whole solutions of the equations, and whole factors a whole product.
+        let mut priorities = vec![1; store.domains().variable_count()];
+        separators.results(store).for_each(|it| priorities[it.index()] = 0);
+        (2..).zip(multiples).for_each(|(priority, it)| priorities[it.index()] = priority);
+        let indices = || program.columns.iter().map(|it| it.amount.variable().index());
+        let mut columns = vec![Vec::new(); priorities.len()];
+        (0..).zip(indices()).for_each(|(at, index)| columns[index].push(at));
+        Ok(Some(Self {
             pool: Pool::new(&program, rows),
-            pseudo_costs: PseudoCosts::new(program.columns.len()),
+            pseudo_costs: PseudoCosts::new(indices().map(|index| priorities[index]).collect()),
+            separators,
             columns,
             limit: program.cost_range().1,
             bound: None,
             followed: None,
             is_solved: false,
             uncut: f64::NEG_INFINITY,
-            stalls: 0,
+            stalls: if cost.terms.is_empty() { STALLS } else { 0 },
             credit: 0,
             program,
-        })
+        }))
     }
 
     /// What every solution is proved to cost, once the relaxation has been solved at the base.
@@ -121,7 +146,7 @@ impl LinearRelaxation {
                 return Ok(());
             }
             let room = (self.limit - self.program.cost.0) as f64;
-            let verdict = self.pool.solve(room + 0.5, budget)?;
+            let verdict = self.solve(store, room + 0.5, budget)?;
             let (simplex, is_base) = (self.pool.simplex(), store.domains().level() == 0);
             let cost = if verdict == LpStatus::Optimal { simplex.cost() } else { room + 1.0 };
             self.pseudo_costs.solved(self.pool.values(), cost);
@@ -131,13 +156,32 @@ impl LinearRelaxation {
             }
             if is_base && verdict == LpStatus::Optimal {
                 let gain = cost - std::mem::replace(&mut self.uncut, cost);
-                self.stalls =
-                    if gain > HEADWAY * (room - cost) { 0 } else { self.stalls.saturating_add(1) };
+                let has_cost = !self.program.cost.1.is_empty();
+                let is_headway = has_cost && gain > HEADWAY * (room - cost);
+                self.stalls = if is_headway { 0 } else { self.stalls.saturating_add(1) };
                 if self.stalls < STALLS || std::mem::take(&mut has_credit) {
                     self.cut(budget)?;
                 }
             }
         }
+    }
+
+    /// Solves, and takes in the propagators' cuts, as in Kelley's method (1960).
+    fn solve(
+        &mut self,
+        store: &Store,
+        limit: f64,
+        budget: &mut Budget,
+    ) -> Result<LpStatus, Stopped> {
+        for _ in 0..SEPARATIONS {
+            let verdict = self.pool.solve(limit, budget)?;
+            if verdict != LpStatus::Optimal
+                || !self.separators.cut(store, &self.program, &mut self.pool, budget)
+            {
+                return Ok(verdict);
+            }
+        }
+        self.pool.solve(limit, budget)
     }
 
     /// Brings the simplex's bounds up to date.
@@ -147,8 +191,7 @@ impl LinearRelaxation {
             self.backtracked();
         }
         let mut follow = |column: usize| {
-            let amount = self.program.columns[column];
-            let bounds = (amount.least(domains), amount.most(domains));
+            let bounds = self.program.columns[column].bounds(domains);
             self.is_solved &= self.pool.set_bounds(column, bounds);
         };
         match self.followed.replace(domains.now()) {
@@ -185,9 +228,7 @@ impl LinearRelaxation {
     }
 
     fn cut(&mut self, budget: &mut Budget) -> Result<(), Stopped> {
-        let values = self.pool.values();
-        let rows: Vec<_> = self.pool.rows().collect();
-        let cuts = cuts::find(&self.program, &rows, &values, budget)?;
+        let cuts = cuts::find(&self.program, &self.pool, budget)?;
         if !cuts.is_empty() {
             self.pool.add_cuts(cuts);
             self.is_solved = false;

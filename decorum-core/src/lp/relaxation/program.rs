@@ -3,10 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::Budget;
-use crate::deductions::{Amount, Atom, Domains, State, Sum, Variable, ones};
+use crate::deductions::{Amount, Atom, Domains, Past, State, Sum, Variable, ones};
 
 /// Rows that can vary by more are left out, so that any sum of multiples fits `i128`.
-pub(super) const LARGEST_SPAN: i128 = 1 << 40;
+pub(super) const LARGEST_SPAN: i128 = 1 << 48;
 
 /// Coefficients by column, in ascending order.
 pub(super) type Entries = Vec<(u32, i64)>;
@@ -20,21 +20,29 @@ pub(super) struct LpRow {
     pub is_cut: bool,
 }
 
-/// What the base has fixed has no column.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Program {
-    pub columns: Vec<Amount>,
-    /// Each column's bounds at the base when it was read.
-    pub bounds: Vec<(i64, i64)>,
-    /// The cost is this constant and these entries.
-    pub cost: (i128, Entries),
+/// How far an amount is above `origin`. When the program was read, that was at most `width`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct LpColumn {
+    pub amount: Amount,
+    pub origin: u64,
+    pub width: i64,
 }
 
-/// A variable is one column, unless something asks for a set of its values. Then each value is.
+/// What the base has fixed has no column. Any other variable is one column, unless something asks
+/// for a set of its values. Then each value is, but the first: that is left when the others are 0.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Program {
+    pub columns: Vec<LpColumn>,
+    /// The cost is this constant and these entries.
+    pub cost: (i128, Entries),
+    numbers: FxHashMap<Amount, u32>,
+    /// For a variable that is read by value, its first column and the mask of its values.
+    by_value: FxHashMap<Variable, (u32, u64)>,
+}
+
 struct Reader<'a> {
     domains: &'a Domains,
     by_value: FxHashSet<Variable>,
-    numbers: FxHashMap<Amount, u32>,
     rows: Vec<LpRow>,
     places: FxHashMap<Entries, usize>,
     program: Program,
@@ -56,12 +64,11 @@ impl Program {
         let mut reader = Reader {
             domains,
             by_value,
-            numbers: FxHashMap::default(),
             rows: Vec::new(),
             places: FxHashMap::default(),
             program: Self::default(),
         };
-        reader.program.cost = reader.expand(cost)?;
+        reader.program.cost = reader.admit(cost)?;
         for (guard, sum) in inequalities {
             budget.spend(8 + 4 * sum.terms.len() as u64);
             let terms = sum.terms.iter().map(|&(weight, it)| weight * i128::from(it.most(domains)));
@@ -81,17 +88,74 @@ impl Program {
     /// The least and the most that some entries can add up to.
     pub fn range(&self, entries: &Entries) -> (i64, i64) {
         entries.iter().fold((0, 0), |(least, most), &(column, entry)| {
-            let (low, high) = self.bounds[column as usize];
-            let (a, b) = (entry * low, entry * high);
-            (least + a.min(b), most + a.max(b))
+            let reach = entry * self.columns[column as usize].width;
+            (least + reach.min(0), most + reach.max(0))
         })
+    }
+
+    /// The cut that keeps some entries at most `limit`.
+    pub fn cut(&self, entries: Entries, limit: i128) -> LpRow {
+        let (low, high) = self.range(&entries);
+        LpRow { entries, low, high: limit.clamp(low.into(), high.into()) as i64, is_cut: true }
+    }
+
+    /// What an amount comes to where the columns have some values. One without a column is at its least.
+    pub fn value(&self, domains: &Domains, amount: Amount, values: &[f64]) -> f64 {
+        let mut total = 0.0;
+        let add = |column: u32, entry| total += entry as f64 * values[column as usize];
+        self.spell(domains, amount, add).unwrap_or(amount.least(domains).into()) as f64 + total
+    }
+
+    /// A sum as a constant and entries, if its amounts have columns and it cannot vary by too much.
+    pub fn expand(&self, domains: &Domains, sum: &Sum) -> Option<(i128, Entries)> {
+        let (mut constant, mut entries) = (sum.constant, Vec::new());
+        for &(weight, amount) in &sum.terms {
+            let add = |column, entry| entries.push((column, weight * entry));
+            constant += weight * self.spell(domains, amount, add)?;
+        }
+        entries.sort_unstable();
+        entries.dedup_by(|next, last| {
+            last.1 += if next.0 == last.0 { next.1 } else { 0 };
+            next.0 == last.0
+        });
+        entries.retain(|entry| entry.1 != 0);
+        let reach =
+            |&(at, it): &(u32, i128)| it.abs() * i128::from(self.columns[at as usize].width);
+        let fits = entries.iter().map(reach).fold(0, i128::saturating_add) < LARGEST_SPAN;
+        fits.then(|| (constant, entries.into_iter().map(|(at, it)| (at, it as i64)).collect()))
+    }
+
+    /// Shows `add` the entries of an amount, and gives its constant.
+    fn spell(
+        &self,
+        domains: &Domains,
+        amount: Amount,
+        mut add: impl FnMut(u32, i128),
+    ) -> Option<i128> {
+        let base = Past { domains, time: 0 };
+        let origin = |column: u32| i128::from(self.columns[column as usize].origin);
+        if amount.least(&base) == amount.most(&base) {
+            Some(amount.least(&base).into())
+        } else if let Some(&column) = self.numbers.get(&amount) {
+            add(column, 1);
+            Some(origin(column))
+        } else if let Some(&(first, mask)) = self.by_value.get(&amount.variable()) {
+            let at = |bit: usize| i128::from(amount.least_given(domains, 1 << bit));
+            let rest = at(mask.trailing_zeros() as usize);
+            (first..).zip(ones(mask).skip(1)).for_each(|(column, bit)| add(column, at(bit) - rest));
+            Some(rest)
+        } else {
+            let column = *self.numbers.get(&amount.complement(domains))?;
+            add(column, -1);
+            Some(i128::from(amount.span(domains)) - origin(column))
+        }
     }
 }
 
 impl Reader<'_> {
     /// Adds `sum ≤ 0`. The two halves of an equation share a row.
     fn add(&mut self, sum: &Sum) {
-        let Some((constant, mut entries)) = self.expand(sum) else { return };
+        let Some((constant, mut entries)) = self.admit(sum) else { return };
         let Some(is_flipped) = entries.first().map(|entry| entry.1 < 0) else { return };
         entries.iter_mut().filter(|_| is_flipped).for_each(|entry| entry.1 = -entry.1);
         let (low, high) = self.program.range(&entries);
@@ -108,66 +172,51 @@ impl Reader<'_> {
         }
     }
 
-    fn expand(&mut self, sum: &Sum) -> Option<(i128, Entries)> {
+    /// Like `Program::expand`, but makes the columns that are missing.
+    fn admit(&mut self, sum: &Sum) -> Option<(i128, Entries)> {
         let domains = self.domains;
-        let open = sum.terms.iter().filter(|(_, it)| it.least(domains) < it.most(domains));
-        let span = open.map(|&(weight, it)| weight.abs() * i128::from(it.span(domains)));
-        if span.sum::<i128>() >= LARGEST_SPAN {
+        let width = |amount: Amount| i128::from(amount.most(domains) - amount.least(domains));
+        let reaches = sum.terms.iter().map(|&(weight, it)| weight.abs() * width(it));
+        if reaches.sum::<i128>() >= LARGEST_SPAN {
             return None;
         }
-        let (mut constant, mut entries) = (sum.constant, Entries::new());
-        for &(weight, amount) in &sum.terms {
-            let (variable, least) = (amount.variable(), amount.least(domains));
-            if least == amount.most(domains) {
-                constant += weight * i128::from(least);
-            } else if self.by_value.contains(&variable) {
-                // Its first value has no column, and is what is left when the others are 0.
-                let at = |bit: usize| i128::from(amount.least_given(domains, 1 << bit));
-                let first = at(domains.mask(variable).trailing_zeros() as usize);
-                constant += weight * first;
-                for (column, bit) in
-                    (self.values(variable)..).zip(ones(domains.mask(variable)).skip(1))
-                {
-                    entries.push((column, (weight * (at(bit) - first)) as i64));
-                }
-            } else if amount < amount.complement(domains) {
-                entries.push((self.column(amount), weight as i64));
+        for &(_, amount) in sum.terms.iter().filter(|term| term.0 != 0 && width(term.1) > 0) {
+            if self.by_value.contains(&amount.variable()) {
+                self.add_values(amount.variable());
             } else {
-                constant += weight * i128::from(amount.span(domains));
-                entries.push((self.column(amount.complement(domains)), -weight as i64));
+                self.column(amount.min(amount.complement(domains)));
             }
         }
-        entries.sort_unstable();
-        entries.dedup_by(|next, last| {
-            last.1 += if next.0 == last.0 { next.1 } else { 0 };
-            next.0 == last.0
-        });
-        entries.retain(|entry| entry.1 != 0);
-        Some((constant, entries))
+        self.program.expand(domains, sum)
     }
 
     fn column(&mut self, amount: Amount) -> u32 {
-        *self.numbers.entry(amount).or_insert_with(|| {
-            let bounds = (amount.least(self.domains) as i64, amount.most(self.domains) as i64);
-            self.program.columns.push(amount);
-            self.program.bounds.push(bounds);
+        *self.program.numbers.entry(amount).or_insert_with(|| {
+            let origin = amount.least(self.domains);
+            let width = (amount.most(self.domains) - origin) as i64;
+            self.program.columns.push(LpColumn { amount, origin, width });
             self.program.columns.len() as u32 - 1
         })
     }
 
-    /// The first of the columns for a variable's values, of which at most one is 1.
-    fn values(&mut self, variable: Variable) -> u32 {
-        let bits = ones(self.domains.mask(variable)).skip(1);
-        let mut flags = bits.map(|bit| Amount::Flag(Atom::within(variable, 1 << bit)));
-        let next = self.program.columns.len() as u32;
-        let first = flags.next().map_or(next, |flag| self.column(flag));
-        if first == next {
-            let rest = flags.map(|flag| self.column(flag));
-            let entries: Entries = [first].into_iter().chain(rest).map(|it| (it, 1)).collect();
+    /// Makes the columns for a variable's values, of which at most one is 1.
+    fn add_values(&mut self, variable: Variable) {
+        if !self.program.by_value.contains_key(&variable) {
+            let mask = self.domains.mask(variable);
+            self.program.by_value.insert(variable, (self.program.columns.len() as u32, mask));
+            let flags = ones(mask).skip(1).map(|it| Amount::Flag(Atom::within(variable, 1 << it)));
+            let entries: Entries = flags.map(|flag| (self.column(flag), 1)).collect();
             let row = LpRow { entries, low: 0, high: 1, is_cut: false };
             self.rows.extend((row.entries.len() > 1).then_some(row));
         }
-        first
+    }
+}
+
+impl LpColumn {
+    /// The least and the most that it can be at present.
+    pub fn bounds(&self, domains: &Domains) -> (i64, i64) {
+        let shifted = |value: u64| value.wrapping_sub(self.origin) as i64;
+        (shifted(self.amount.least(domains)), shifted(self.amount.most(domains)))
     }
 }
 

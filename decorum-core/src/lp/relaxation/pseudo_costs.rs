@@ -2,7 +2,8 @@
 //! (pseudo-costs: Bénichou and others, 1971), and that has lately been in conflicts.
 
 use super::WHOLE;
-use crate::deductions::{Amount, Atom, Domains};
+use super::program::LpColumn;
+use crate::deductions::{Atom, Domains};
 use crate::search::Vsids;
 
 /// How many observations the mean of all columns counts as, beside a column's own.
@@ -24,13 +25,16 @@ struct Rounding {
 
 #[derive(Clone, Debug)]
 pub(super) struct PseudoCosts {
+    /// A column of greater priority is always rounded first. `order` lists them in that way.
+    priorities: Vec<u32>,
+    order: Vec<usize>,
     /// For each column, down and up, and for all together.
     history: Vec<[Rises; 2]>,
     overall: Rises,
     /// The relaxation's last solution, and its cost.
     values: Vec<f64>,
     cost: f64,
-    /// The columns that it leaves fractional, and the first that may not be fixed yet.
+    /// The columns that it leaves fractional, and the first in `order` that may not be fixed yet.
     fractional: Vec<usize>,
     cursor: usize,
     /// The decision that has been made since that solution.
@@ -38,9 +42,13 @@ pub(super) struct PseudoCosts {
 }
 
 impl PseudoCosts {
-    pub fn new(columns: usize) -> Self {
+    pub fn new(priorities: Vec<u32>) -> Self {
+        let mut order = Vec::from_iter(0..priorities.len());
+        order.sort_by_key(|&column| !priorities[column]);
         Self {
-            history: vec![Default::default(); columns],
+            history: vec![Default::default(); priorities.len()],
+            priorities,
+            order,
             overall: Rises { sum: 1.0, count: 1.0 },
             values: Vec::new(),
             cost: 0.0,
@@ -74,31 +82,36 @@ impl PseudoCosts {
     pub fn decision(
         &mut self,
         domains: &Domains,
-        columns: &[Amount],
+        columns: &[LpColumn],
         vsids: &Vsids,
     ) -> Option<Atom> {
-        let is_open =
-            |&column: &usize| columns[column].least(domains) < columns[column].most(domains);
+        let is_open = |&column: &usize| {
+            let (low, high) = columns[column].bounds(domains);
+            low < high
+        };
         let score = |column: usize| {
             let (part, prior) =
                 (self.values[column].fract(), self.overall.sum / self.overall.count);
             let [down, up] =
                 self.history[column].map(|it| (it.sum + PRIOR * prior) / (it.count + PRIOR));
             let rise = (part * down * (1.0 - part) * up).sqrt();
-            let activity = f64::from(vsids.activity(columns[column].variable()));
-            rise * (2.0 + activity)
+            let activity = f64::from(vsids.activity(columns[column].amount.variable()));
+            (self.priorities[column], rise * (2.0 + activity))
         };
         let scores = self.fractional.iter().copied().filter(is_open).map(|it| (it, score(it)));
-        let rounded = scores.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(column, _)| column);
+        let rounded = scores
+            .max_by(|(_, a), (_, b)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))
+            .map(|(column, _)| column);
         let column = rounded.or_else(|| {
-            self.cursor = (self.cursor..columns.len()).find(is_open).unwrap_or(columns.len());
-            (self.cursor < columns.len()).then_some(self.cursor)
+            self.cursor += self.order[self.cursor..].iter().take_while(|it| !is_open(it)).count();
+            self.order.get(self.cursor).copied()
         })?;
-        let (amount, value) = (columns[column], self.values[column]);
-        let split = ((value + WHOLE) as u64).clamp(amount.least(domains), amount.most(domains) - 1);
+        let LpColumn { amount, origin, .. } = columns[column];
+        let ((low, high), value) = (columns[column].bounds(domains), self.values[column]);
+        let split = ((value + WHOLE) as i64).clamp(low, high - 1);
         let is_up = value - split as f64 > 0.5;
         let distance = if is_up { 1.0 - value.fract() } else { value.fract() };
         self.step = rounded.map(|column| Rounding { column, is_up, distance });
-        Some(amount.at_most(domains, split.into()).signed(!is_up))
+        Some(amount.at_most(domains, i128::from(origin) + i128::from(split)).signed(!is_up))
     }
 }

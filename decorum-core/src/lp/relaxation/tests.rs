@@ -75,15 +75,17 @@ fn every_row_and_every_cut_holds_at_every_solution() {
         let mut pool = Pool::new(&program, rows);
         for _ in 0..3 {
             if pool.solve(f64::INFINITY, &mut budget) == Ok(LpStatus::Optimal) {
-                let (rows, values): (Vec<_>, _) = (pool.rows().collect(), pool.values());
-                let cuts = cuts::find(&program, &rows, &values, &mut budget).unwrap();
+                let cuts = cuts::find(&program, &pool, &mut budget).unwrap();
                 cut_count += cuts.len();
                 pool.add_cuts(cuts);
             }
         }
         case.each_solution(|point| {
-            let values: Vec<f64> =
-                program.columns.iter().map(|it| it.least(point) as f64).collect();
+            let values: Vec<f64> = program
+                .columns
+                .iter()
+                .map(|it| (it.amount.least(point) - it.origin) as f64)
+                .collect();
             for row in pool.rows() {
                 assert!((row.low..=row.high).contains(&(row.value(&values) as i64)), "{row:?}");
             }
@@ -104,7 +106,7 @@ fn a_deduction_follows_from_its_reason_whatever_the_multipliers() {
         let (program, rows) = case.read(&mut budget);
         case.store.open_level();
         for _ in 0..3 {
-            let amount = random.choice(&program.columns).unwrap();
+            let amount = random.choice(&program.columns).unwrap().amount;
             case.store.decide(amount.at_most(case.store.domains(), 0).signed(random.bool()));
         }
         let multiples: Vec<_> =

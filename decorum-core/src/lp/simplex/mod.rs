@@ -19,8 +19,8 @@ const LEAST_PIVOT: f64 = 1e-7;
 /// Rounding errors must not take the length of a row of the inverse below this.
 const LEAST_WEIGHT: f64 = 1e-4;
 
-/// Ratios that differ by less count as equal.
-const TIE: f64 = 1e-9;
+/// Ratios that differ by less count as equal. It lies well below the perturbation of a wide column.
+const TIE: f64 = 1e-12;
 
 /// The pivots between two decompositions.
 const UPDATES: usize = 50;
@@ -143,9 +143,10 @@ impl Simplex {
     /// Gives a column other bounds, and says whether the present solution stays as it is.
     pub fn set_bounds(&mut self, column: usize, (low, high): (f64, f64)) -> bool {
         let unknown = &mut self.unknowns[column];
+        let is_news = (unknown.low, unknown.high) != (low, high);
         (unknown.low, unknown.high) = (low, high);
-        if unknown.is_basic {
-            return unknown.excess().abs() <= TOLERANCE;
+        if unknown.is_basic || !is_news {
+            return !is_news || unknown.excess().abs() <= TOLERANCE;
         }
         let step = unknown.resting_place() - unknown.value;
         if step != 0.0 {
@@ -188,6 +189,15 @@ impl Simplex {
         };
         let all = (0..self.rows.len()).map(move |row| (row, multiplier(row)));
         all.filter(|(_, multiplier)| multiplier.abs() > NEGLIGIBLE)
+    }
+
+    /// The multipliers that make the row of the tableau in which a column is basic, if it is.
+    pub fn tableau_multipliers(&self, column: usize) -> Option<Vec<f64>> {
+        let place = self.basis.iter().position(|&unknown| unknown == column)?;
+        let mut multipliers = vec![0.0; self.rows.len()];
+        multipliers[place] = 1.0;
+        self.inverse.backward(&mut multipliers);
+        Some(multipliers)
     }
 
     /// Adds a multiple of an unknown's column to a vector.

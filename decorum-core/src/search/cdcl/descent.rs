@@ -42,6 +42,7 @@ impl<T: Theory> Cdcl<T> {
         (conflicts, tuning): (u64, &CdclTuning),
         budget: &mut Budget,
     ) -> Descent {
+        self.theory.begin(false, budget);
         self.wake_all(store, start, random, budget);
         let mut descent = Descent::default();
         let limit = store.conflicts() + conflicts;

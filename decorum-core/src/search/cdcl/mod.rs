@@ -54,6 +54,11 @@ pub(crate) trait Theory {
 
     fn backtracked(&mut self) {}
 
+    /// Whether it has work to do at the base.
+    fn wants_restart(&self) -> bool {
+        false
+    }
+
     /// These sources have taken part in a conflict.
     fn note_conflict(&mut self, _: &[Source]) {}
 
@@ -141,7 +146,10 @@ impl<T: Theory> Cdcl<T> {
                     }
                 }
                 Ok(()) if store.conflicts() > limit => return Ok(End::GaveUp),
-                Ok(()) if self.restarts.is_due(tuning.restart_unit) => {
+                Ok(())
+                    if self.restarts.is_due(tuning.restart_unit)
+                        || root == 0 && self.theory.wants_restart() =>
+                {
                     self.restart(store, root, tuning, budget)
                 }
                 Ok(()) => {

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 
 use super::super::WHOLE;
-use super::super::program::{LpRow, Program};
+use super::super::program::{LpColumn, LpRow, Program};
 use super::Inequality;
 use crate::budget::{Budget, Stopped};
 use crate::deductions::ones;
@@ -69,10 +69,10 @@ pub(super) fn find(
     values: &[f64],
     budget: &mut Budget,
 ) -> Result<Vec<Inequality>, Stopped> {
-    let nearer = |(&(low, high), &value): (&(i64, i64), &f64)| {
-        if value - low as f64 <= high as f64 - value { (low, 1) } else { (high, -1) }
+    let nearer = |(&LpColumn { width, .. }, &value): (&LpColumn, &f64)| {
+        if 2.0 * value <= width as f64 { (0, 1) } else { (width, -1) }
     };
-    let origins: Vec<(i64, i64)> = program.bounds.iter().zip(values).map(nearer).collect();
+    let origins: Vec<(i64, i64)> = program.columns.iter().zip(values).map(nearer).collect();
     let distances = origins.iter().zip(values).map(|(it, value)| (value - it.0 as f64).abs());
     let mut loose: Vec<(f64, usize)> = distances.zip(0..).filter(|it| it.0 > WHOLE).collect();
     loose.sort_by(|a, b| b.0.total_cmp(&a.0));
