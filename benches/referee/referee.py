@@ -16,6 +16,7 @@ from pathlib import Path
 import fuzz
 import live
 import scenario
+from arithmetic import Numbers
 from judge import Wrong, expect, judge
 from scenario import Answer, Step
 from suite import GROUPS, Case
@@ -49,8 +50,9 @@ def run_fuzz(driver: str, kinds: list[str], seeds: range, explain: bool, search:
     wrong = right = 0
     for kind in kinds:
         for seed in seeds:
+            generator = Numbers(seed) if kind == "numbers" else fuzz.Generator(kind, seed)
             try:
-                right += len(replay(driver, fuzz.Generator(kind, seed).scenario(explain, search), f"{kind}-{seed}", 10))
+                right += len(replay(driver, generator.scenario(explain, search), f"{kind}-{seed}", 10))
                 (SCRATCH / f"{kind}-{seed}.jsonl").unlink()
             except Wrong as error:
                 wrong += 1

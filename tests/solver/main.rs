@@ -1,5 +1,6 @@
 //! The solver's calls, one behaviour at a time.
 
+mod arithmetic;
 #[path = "../properties/harness/cheapest.rs"]
 mod cheapest;
 mod control;
