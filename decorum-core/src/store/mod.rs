@@ -358,10 +358,6 @@ impl Store {
         (self.clauses.len() - self.nogoods().len() + self.propagators.len()) as u64
     }
 
-    pub fn assumption_count(&self) -> u64 {
-        self.sources().filter(|&it| matches!(self.origin(it), Origin::Assumed(_))).count() as u64
-    }
-
     /// The clauses, and then the propagators.
     pub fn sources(&self) -> impl Iterator<Item = Source> {
         let propagators = self.propagators.iter().map(|(id, _)| PropagatorId(id as u32));

@@ -11,10 +11,10 @@ mod tests;
 
 use super::simplex::LpStatus;
 use crate::budget::{Budget, Stopped};
-use crate::deductions::{Amount, Atom, Domains, Sum};
+use crate::deductions::{Amount, Atom, Domains, Sum, View};
 use crate::lowering::{eliminate, inequalities};
 use crate::search::Vsids;
-use crate::store::{Halt, Store};
+use crate::store::{Halt, Origin, Store};
 use certificate::Certificate;
 use pool::Pool;
 use program::{LARGEST_SPAN, Program};
@@ -76,6 +76,15 @@ impl LinearRelaxation {
         else {
             return Ok(None);
         };
+        // The program relies on the present bounds, which must outlast any cut that has led to them.
+        if store.cuts().next().is_some() {
+            for column in &program.columns {
+                let view = View { amount: column.amount, scale: 1, offset: 0 };
+                for bound in view.bounds(store.domains()) {
+                    store.add_clause(&[bound], Origin::Definition);
+                }
+            }
+        }
 
         // Whole multiples make whole solutions of the equations, and whole factors a whole product.
         let mut priorities = vec![1; store.domains().variable_count()];
