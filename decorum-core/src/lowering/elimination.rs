@@ -43,7 +43,7 @@ struct Solutions {
 
 /// Restates the equations among the inequalities of a store that is at the base, and will lose no
 /// constraint. In the list, the new inequalities replace those that they imply. It gives the new
-/// variables, of which the later are the better to branch on.
+/// variables, of which the later are the better to branch on. They are 0 at a likely solution.
 pub(crate) fn eliminate(
     store: &mut Store,
     inequalities: &mut Vec<(Atom, Sum)>,
@@ -210,6 +210,7 @@ fn solve(
             break;
         }
     }
+    lattice.centre(budget)?;
     let ranges = lattice.ranges(budget)?;
     if ranges.iter().any(|(low, high)| low > high) {
         return Ok(None);

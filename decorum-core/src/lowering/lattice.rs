@@ -17,6 +17,10 @@ const PASSES: usize = 8;
 const SAFE_MULTIPLE: f64 = 1e4;
 const SAFE_SWAPS: usize = 2000;
 
+/// `centre` aims to stay this share of each width from the bounds, with so many projections.
+const MARGIN: f64 = 0.1;
+const PROJECTIONS: usize = 30;
+
 /// Operations on numbers that make one unit of work.
 const PER_UNIT: usize = 16;
 
@@ -109,13 +113,28 @@ impl Lattice {
         let times = (missing / effects[last]).checked_neg().ok_or(TooHard)?;
         subtract(&mut self.point, times, &self.basis.remove(last))?;
         self.reduce(budget)?;
-        self.centre(budget)?;
+        self.approach(&vec![0.5; row.len()], &self.frame(budget)?, budget)?;
         Ok(Some(self))
     }
 
     /// Whether each step is wider than the columns allow, so that further equations would gain nothing.
     pub fn is_sparse(&self) -> bool {
         self.basis.iter().all(|it| it.iter().zip(&self.widths).any(|(a, &b)| a.abs() / 16 > b))
+    }
+
+    /// Moves `point` well inside the bounds of the columns, if alternating projections find room there.
+    pub fn centre(&mut self, budget: &mut Budget) -> Result<(), TooHard> {
+        let (frame, point) = (self.frame(budget)?, self.scaled(&self.point));
+        let mut target = point.clone();
+        for _ in 0..PROJECTIONS {
+            spend(budget, self.basis.len() * point.len())?;
+            target.iter_mut().for_each(|entry| *entry = entry.clamp(MARGIN, 1.0 - MARGIN));
+            let mut across = target.clone();
+            subtract_real(&mut across, 1.0, &point);
+            frame.split(&mut across);
+            subtract_real(&mut target, 1.0, &across);
+        }
+        self.approach(&target, &frame, budget)
     }
 
     /// For each vector of the basis, bounds on its multiple in the points of interest.
@@ -235,13 +254,17 @@ impl Lattice {
         Ok(times.abs())
     }
 
-    /// Moves `point` near the middle of the columns, by the nearest plane (Babai, 1986).
-    fn centre(&mut self, budget: &mut Budget) -> Result<(), TooHard> {
-        let frame = self.frame(budget)?;
+    /// Moves `point` near a target, by the nearest plane (Babai, 1986).
+    fn approach(
+        &mut self,
+        target: &[f64],
+        frame: &Frame,
+        budget: &mut Budget,
+    ) -> Result<(), TooHard> {
         for _ in 0..PASSES {
             spend(budget, 4 * self.basis.len() * self.widths.len())?;
             let mut offset = self.scaled(&self.point);
-            offset.iter_mut().for_each(|entry| *entry -= 0.5);
+            subtract_real(&mut offset, 1.0, target);
             let (mut shares, mut furthest) = (frame.split(&mut offset), 0.0_f64);
             while let Some(times) = shares.pop().map(f64::round) {
                 let vector = shares.len();

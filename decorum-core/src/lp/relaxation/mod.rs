@@ -11,7 +11,7 @@ mod tests;
 
 use super::simplex::LpStatus;
 use crate::budget::{Budget, Stopped};
-use crate::deductions::{Amount, Atom, Domains, Sum, View};
+use crate::deductions::{Amount, Atom, Domains, State, Sum, View};
 use crate::lowering::{eliminate, inequalities};
 use crate::search::Vsids;
 use crate::store::{Halt, Origin, Store};
@@ -39,6 +39,9 @@ pub(crate) struct LinearRelaxation {
     pool: Pool,
     pseudo_costs: PseudoCosts,
     separators: Separators,
+    /// Decisions to try once, last first. Without a cost, a point deep inside the bounds is a better
+    /// guess than the vertex that the simplex method finds.
+    guesses: Vec<Atom>,
     /// The columns of each variable.
     columns: Vec<Vec<u32>>,
     /// Only solutions that cost at most `limit` count, and none costs less than `bound`.
@@ -89,14 +92,19 @@ impl LinearRelaxation {
         // Whole multiples make whole solutions of the equations, and whole factors a whole product.
         let mut priorities = vec![1; store.domains().variable_count()];
         separators.results(store).for_each(|it| priorities[it.index()] = 0);
-        (2..).zip(multiples).for_each(|(priority, it)| priorities[it.index()] = priority);
+        (2..).zip(&multiples).for_each(|(priority, it)| priorities[it.index()] = priority);
         let indices = || program.columns.iter().map(|it| it.amount.variable().index());
         let mut columns = vec![Vec::new(); priorities.len()];
         (0..).zip(indices()).for_each(|(at, index)| columns[index].push(at));
+        let (guessed, domains) =
+            (multiples.iter().filter(|_| cost.terms.is_empty()), store.domains());
         Ok(Some(Self {
             pool: Pool::new(&program, rows),
             pseudo_costs: PseudoCosts::new(indices().map(|index| priorities[index]).collect()),
             separators,
+            guesses: guessed
+                .flat_map(|&it| [domains.at_most(it, 0), domains.at_least(it, 0)])
+                .collect(),
             columns,
             limit: program.cost_range().1,
             bound: None,
@@ -131,7 +139,10 @@ impl LinearRelaxation {
     }
 
     pub(super) fn decision(&mut self, store: &Store, vsids: &Vsids) -> Option<Atom> {
-        self.pseudo_costs.decision(store.domains(), &self.program.columns, vsids)
+        let domains = store.domains();
+        std::iter::from_fn(|| self.guesses.pop())
+            .find(|&guess| !domains.holds(guess) && !domains.fails(guess))
+            .or_else(|| self.pseudo_costs.decision(domains, &self.program.columns, vsids))
     }
 
     /// Propagates in the store and in the relaxation, until neither has anything to add.
