@@ -117,7 +117,7 @@ impl BranchAndBound {
         if relaxes && cdcl.theory.relaxation.is_none() {
             store.is_consistent(budget)?;
             cdcl.theory.relaxation =
-                LinearRelaxation::new(store, &goal.sum, goal.total, budget).map(Box::new);
+                LinearRelaxation::new(store, &goal.sum, Some(goal.total), budget)?.map(Box::new);
             self.prospect =
                 if cdcl.theory.relaxation.is_some() { self.prospect } else { Prospect::Poor };
         }
