@@ -169,7 +169,11 @@ impl<P: Penalties> Mirror<P> {
                     if entry.role == Role::Minimize { 1 } else { -1 },
                 );
                 let (cost, equations) =
-                    if true { expand(&lowering.store, cost) } else { (cost, Default::default()) };
+                    if true && (true || std::any::type_name::<P>().contains("Cores")) {
+                        expand(&lowering.store, cost)
+                    } else {
+                        (cost, Default::default())
+                    };
                 equations
                     .into_iter()
                     .for_each(|it| _ = self.expanded.entry(it).or_default().insert(slot));

@@ -46,8 +46,8 @@ pub(super) struct Crew {
     /// The rank that branch and bound is after, and the least costs that the incumbent has had
     /// meanwhile. Its stores rule out all that does not beat these.
     bounding: Option<(Rank, Costs)>,
-    /// A bound from the linear relaxation. Unlike the cores, it does not outlive an edit.
-    linear_bound: Option<Costs>,
+    /// A bound from branch and bound. Unlike the cores, it does not outlive an edit.
+    passing_bound: Option<Costs>,
     /// The turns so far, which seed the next.
     pub turns: u64,
 }
@@ -58,7 +58,7 @@ impl Crew {
             core_guided: vec![CoreGuided::new(brief, incumbent)],
             others: BTreeMap::new(),
             bounding: None,
-            linear_bound: None,
+            passing_bound: None,
             turns: 0,
         }
     }
@@ -85,7 +85,7 @@ impl Crew {
         self.core_guided.truncate(1);
         self.lead().workbench.end_exchange();
         self.others.retain(|&(kind, copy), _| copy == 0 && kind != Kind::BranchAndBound);
-        (self.bounding, self.linear_bound) = (None, None);
+        (self.bounding, self.passing_bound) = (None, None);
     }
 
     pub fn has(&self, kind: Kind) -> bool {
@@ -98,8 +98,13 @@ impl Crew {
 
     /// What every solution is proved to cost, once the lead has followed the edits.
     pub fn bound(&self) -> &Costs {
-        let bounds = self.core_guided.iter().map(CoreGuided::bound).chain(&self.linear_bound);
+        let bounds = self.core_guided.iter().map(CoreGuided::bound).chain(&self.passing_bound);
         bounds.reduce(Costs::max).unwrap_or(Costs::ZERO)
+    }
+
+    /// What the lead has proved.
+    pub fn cores_bound(&self) -> &Costs {
+        self.core_guided[0].bound()
     }
 
     /// How many copies of one kind there may be, for the sake of memory.
@@ -111,7 +116,7 @@ impl Crew {
 
     /// The strongest rank on which the lead's cores do not prove the incumbent's cost.
     fn open_rank(&self, incumbent: &Incumbent) -> Option<Rank> {
-        self.core_guided[0].bound().first_difference(incumbent.costs())
+        self.cores_bound().first_difference(incumbent.costs())
     }
 
     /// Once the incumbent meets the bound, has the lead keep the proof for the next edit.
@@ -121,10 +126,10 @@ impl Crew {
         if let Some(rank) = self.open_rank(incumbent) {
             self.lead().accept(problem, rank, incumbent);
         }
-        let bound = self.linear_bound.take();
+        let bound = self.passing_bound.take();
         self.dismiss_copies();
         self.dismiss(Kind::LocalSearch);
-        self.linear_bound = bound;
+        self.passing_bound = bound;
     }
 
     /// All the workers, the lead first, each with its kind and the number of its copy.
@@ -136,7 +141,7 @@ impl Crew {
 
     /// What the lead's cores prove of the rank that branch and bound is after.
     pub fn by_cores(&self) -> i128 {
-        self.bounding.as_ref().map_or(0, |it| self.core_guided[0].bound().get(it.0))
+        self.bounding.as_ref().map_or(0, |it| self.cores_bound().get(it.0))
     }
 
     /// Takes in what a turn has proved.
@@ -146,7 +151,7 @@ impl Crew {
             rival.clone_from(incumbent.costs());
         }
         if findings.bound.as_ref().is_some_and(|bound| self.bound().beats(bound)) {
-            self.linear_bound.clone_from(&findings.bound);
+            self.passing_bound.clone_from(&findings.bound);
         }
         if let Some(rank) = findings.settled {
             self.lead().accept(problem, rank, incumbent);

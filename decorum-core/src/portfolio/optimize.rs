@@ -46,7 +46,7 @@ impl Schedule {
                 // What was hard has been settled, and the next rank may be easy.
                 *round = Round::first(call, most_copies, None);
             } else {
-                round.advance(call.crew.bound(), call.incumbent.costs());
+                round.advance(&call.crew, call.incumbent.costs());
                 self.annealing =
                     if round.is_opening { self.annealing } else { Some(round.annealing) };
             }

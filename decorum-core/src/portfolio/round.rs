@@ -8,10 +8,10 @@ use std::cmp::Ordering;
 
 use super::batch::Job;
 use super::call::Call;
-use super::crew::Kind;
+use super::crew::{Crew, Kind};
 use super::tuning;
 use crate::model::Costs;
-use crate::workers::Prospect;
+use crate::workers::Findings;
 
 #[derive(Clone, Debug)]
 pub(super) struct Round {
@@ -26,13 +26,17 @@ pub(super) struct Round {
     most_copies: usize,
     /// Those that are not finished. One thread takes them in order, and several take them together.
     jobs: Vec<Job>,
-    /// The work for improving, in eighths of that for the cores, and local search's eighths of it.
+    /// The work for improving, in eighths of that for proving, and local search's eighths of it.
     improving: u64,
     pub annealing: u64,
-    prospect: Prospect,
-    /// The rounds in a row in which the bound has risen too slowly to meet the cost, and in which the cost has stayed.
-    stalls: usize,
-    barren: u32,
+    /// The cores' sixteenths of the work for proving, and the least that they are to have.
+    proving: u64,
+    least_proving: u64,
+    /// What branch and bound last found.
+    bounded: Findings,
+    /// The improvers' work up to their last gain, and since.
+    fruitful: u64,
+    barren: u64,
     /// The bound before the round, and what local search and LNS have gained in it.
     bound: Costs,
     gains: [i128; 2],
@@ -56,8 +60,10 @@ impl Round {
                 tuning::FIRST_IMPROVING * call.threads.min(2) as u64
             },
             annealing: annealing.unwrap_or(tuning::FIRST_ANNEALING),
-            prospect: Prospect::Unknown,
-            stalls: 0,
+            proving: 14,
+            least_proving: 8,
+            bounded: Findings::default(),
+            fruitful: call.turn / if is_hard { 1 } else { 4 },
             barren: 0,
             bound: call.crew.bound().clone(),
             gains: [0; 2],
@@ -109,12 +115,14 @@ impl Round {
     }
 
     /// Takes note of a batch, and plans the next round if that has ended this one.
-    pub fn advance(&mut self, bound: &Costs, costs: &Costs) {
+    pub fn advance(&mut self, crew: &Crew, costs: &Costs) {
+        let bound = crew.bound();
         // If a worker has nothing to try, nor have its copies.
         let idle: Vec<_> = self.jobs.iter().filter(|it| it.is_over).map(|it| it.kind).collect();
         for job in self.jobs.extract_if(.., |it| it.left() == 0 || idle.contains(&it.kind)) {
+            self.barren += if job.kind.is_prover() { 0 } else { job.done };
             match job.kind {
-                Kind::BranchAndBound if job.copy == 0 => self.prospect = job.findings.prospect,
+                Kind::BranchAndBound if job.copy == 0 => self.bounded = job.findings,
                 Kind::CoreGuided => self.may_be_easy &= self.is_opening,
                 Kind::LocalSearch => self.gains[0] += job.gain,
                 Kind::Lns => self.gains[1] += job.gain,
@@ -130,24 +138,19 @@ impl Round {
             self.bound.clone_from(bound);
             self.length = (self.length + (self.length * tuning::GROWTH).div_ceil(100)).min(1 << 40);
         }
-        self.plan();
-        // A relaxation that is nearly solved may settle the matter, and its share is the smaller.
-        if self.prospect == Prospect::Unknown {
+        self.weigh_provers(crew.cores_bound(), costs);
+        self.plan(); // A relaxation that is nearly solved may settle the matter, and its share is the smaller.
+        if self.bounded.is_relaxing {
             self.jobs.sort_by_key(|job| job.kind != Kind::BranchAndBound);
         }
     }
 
     /// Shares the round out among the kinds, and each kind's share among its copies.
     fn plan(&mut self) {
-        let (proving, bounding) = match self.prospect {
-            Prospect::Good if self.stalls == 0 || !true => tuning::SHARES_WITH_A_GOOD_RELAXATION,
-            Prospect::Good => (8, 16),
-            _ => [(8, 2), (8, 8), (4, 12), (2, 14)][self.stalls.min(3)],
-        };
         // A share of 64 is the round's length, unless the improvers have more than that together.
         let shares = [
-            (Kind::CoreGuided, 8 * proving),
-            (Kind::BranchAndBound, 8 * bounding),
+            (Kind::CoreGuided, 5 * self.proving),
+            (Kind::BranchAndBound, 5 * (16 - self.proving)),
             (Kind::LocalSearch, self.improving * self.annealing),
             (Kind::Lns, self.improving * (8 - self.annealing)),
         ];
@@ -172,6 +175,21 @@ impl Round {
         }
     }
 
+    /// The more the cores have closed of the gap that branch and bound leaves, the more work they get.
+    /// While they have had little, they get more than that.
+    fn weigh_provers(&mut self, by_cores: &Costs, costs: &Costs) {
+        let (Some(rank), Some(other)) = (by_cores.first_difference(costs), &self.bounded.bound)
+        else {
+            return;
+        };
+        let [ours, theirs] =
+            [by_cores, other].map(|bound| (costs.get(rank) - bound.get(rank)) as f64);
+        let is_far_behind = ours > 2.0 * theirs;
+        let earned = (21.0 * (1.0 - ours / theirs)) as u64;
+        self.proving = if is_far_behind { 1 } else { earned.clamp(self.least_proving, 15) };
+        self.least_proving = (self.least_proving / 2).max(2);
+    }
+
     /// Gives more of the next round to whoever did well in this one.
     fn rebalance(&mut self, bound: &Costs, costs: &Costs) {
         let [annealed, improved] = std::mem::take(&mut self.gains);
@@ -181,17 +199,18 @@ impl Round {
         // A proof is in sight if the gap is narrow, or the bound would soon close it at this pace.
         let in_sight =
             gap <= tuning::IN_SIGHT * raised || tuning::IN_SIGHT * gap <= bound.get(rank).abs();
-        self.stalls = if gap <= 8 * raised { 0 } else { self.stalls + 1 };
-        self.barren = if annealed + improved > 0 { 0 } else { self.barren + 1 };
+        if annealed + improved > 0 {
+            self.fruitful += std::mem::take(&mut self.barren);
+        }
         self.improving = match (in_sight, annealed + improved > 0) {
             (true, false) => (self.improving / 2).clamp(1, 4),
             (true, true) => self.improving.min(8),
             (false, true) => (self.improving * 4).min(tuning::MOST_IMPROVING),
-            (false, false) if self.barren >= 2 => (self.improving / 2).max(4),
-            (false, false) if gap > bound.get(rank).abs() => {
-                (self.improving / 2).max(tuning::FAR_IMPROVING)
+            // They keep their share for as long again as their gains have taken.
+            (false, false) if self.barren < self.fruitful => self.improving,
+            (false, false) => {
+                (self.improving / (2 * self.barren / self.fruitful.max(1)).max(2)).max(2)
             }
-            (false, false) => (self.improving / 2).max(8),
         };
         // Each one's gain counts for the work that it had.
         let share = i128::from(self.annealing);

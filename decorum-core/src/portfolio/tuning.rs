@@ -25,18 +25,12 @@ pub(super) const GROWTH: u64 = 50;
 pub(super) const FIRST_IMPROVING: u64 = 4;
 pub(super) const MOST_IMPROVING: u64 = 48;
 
-/// Their least while the bound is below half the cost.
-pub(super) const FAR_IMPROVING: u64 = 24;
 /// Local search's eighths of that work, at first. 3, 7: anytime 0.99, 1.01.
 pub(super) const FIRST_ANNEALING: u64 = 5;
 
 /// A proof is in sight if so many rounds would close the gap, or if the bound is so many times the
 /// gap. Half, double: cold 1.00, 1.00.
 pub(super) const IN_SIGHT: i128 = 8;
-
-/// The eighths of a round for the cores and for branch and bound, while the relaxation has the
-/// better bound. (4, 16), (1, 64): 1.23, 0.94 of the work on `nurse1` and `nurse3`.
-pub(super) const SHARES_WITH_A_GOOD_RELAXATION: (u64, u64) = (2, 32);
 
 /// The first turn after an edit, for each clause and propagator. It is less than they took to make,
 /// so a used solver loses less here than a new one does on building its store. Half, double:

@@ -9,22 +9,12 @@ use super::workbench::Workbench;
 use super::{Brief, Turn, Worker};
 use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
-use crate::deductions::Atom;
+use crate::deductions::{Atom, Past};
 use crate::lowering::{Goal, Objective, PenaltyList};
 use crate::lp::LinearRelaxation;
 use crate::model::{Costs, Rank};
 use crate::search::{Exchange, Outcome};
 use crate::store::{Halt, Origin};
-
-/// How the relaxation's bound compares with that of the cores.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Prospect {
-    #[default]
-    Unknown,
-    Poor,
-    Fair,
-    Good,
-}
 
 /// How a search for a cheaper solution ends.
 enum Attempt {
@@ -46,7 +36,8 @@ pub(crate) struct BranchAndBound {
     constants: Costs,
     /// The costs that the store is made to beat.
     rival: Option<Costs>,
-    prospect: Prospect,
+    /// The relaxation's eighths of the work.
+    eighths: u64,
     /// The relaxation, while the search goes without it.
     parked: Option<Box<LinearRelaxation>>,
     /// The work done with the relaxation, and without it.
@@ -64,7 +55,7 @@ impl BranchAndBound {
             goal: None,
             constants: Costs::default(),
             rival: None,
-            prospect: Prospect::Unknown,
+            eighths: 4,
             parked: None,
             spent: [0; 2],
             stint: (false, 0),
@@ -97,19 +88,15 @@ impl BranchAndBound {
         let Workbench { mirror, cdcl, .. } = &mut self.workbench;
         let (store, [relaxed, plain], tuning) =
             (&mut mirror.lowering.store, self.spent, &turn.brief.tuning);
-        let eighths = match self.prospect {
-            Prospect::Poor => 0,
-            // The cores search for a lower value of a single term in just the same way.
-            _ if goal.terms.len() == 1 => 8,
-            Prospect::Unknown => 4,
-            Prospect::Fair => 2,
-            Prospect::Good => 6,
-        };
+        // The cores search for a lower value of a single term in just the same way as the plain search.
+        let is_single = goal.terms.len() <= 1;
         // Solving the relaxation takes about as much work as it has rows times columns.
         let area = store.size() * store.domains().variable_count() as u64;
         let is_affordable = turn.brief.length.saturating_mul(tuning.area_per_unit) >= area;
-        let relaxes =
-            is_affordable && eighths > 0 && relaxed * 8 <= (relaxed + plain) * eighths && 0 == 0;
+        let relaxes = is_affordable
+            && self.eighths > 0
+            && (is_single || relaxed * 8 <= (relaxed + plain) * self.eighths)
+            && 0 == 0;
         if relaxes != cdcl.theory.relaxation.is_some() {
             store.end_pause();
             std::mem::swap(&mut cdcl.theory.relaxation, &mut self.parked);
@@ -118,10 +105,9 @@ impl BranchAndBound {
             store.is_consistent(budget)?;
             cdcl.theory.relaxation =
                 LinearRelaxation::new(store, &goal.sum, Some(goal.total), budget)?.map(Box::new);
-            self.prospect =
-                if cdcl.theory.relaxation.is_some() { self.prospect } else { Prospect::Poor };
+            self.eighths *= u64::from(cdcl.theory.relaxation.is_some());
         }
-        let is_worth_it = relaxes || goal.terms.len() > 1;
+        let is_worth_it = relaxes || !is_single;
         self.stint =
             (relaxes, if is_worth_it { tuning.first_stint + (relaxed + plain) / 8 } else { 0 });
         Ok(is_worth_it)
@@ -147,7 +133,7 @@ impl BranchAndBound {
                 Err(Halt::Conflict) => return Ok(Attempt::Refuted),
                 Ok(()) => self.report(turn),
             }
-            if self.prospect == Prospect::Poor {
+            if self.eighths == 0 {
                 return Ok(Attempt::NotWorthIt);
             }
         }
@@ -157,24 +143,30 @@ impl BranchAndBound {
         })
     }
 
-    /// Gives the bound that the relaxation has reached, and how that compares with the cores'.
+    /// Gives the bound that has been reached. The more of the gap the relaxation closes, the more
+    /// work it gets. It gets none if it closes nothing, or far less than the cores do.
     fn report(&mut self, turn: &mut Turn) {
-        turn.findings.prospect = self.prospect;
-        let relaxation = self.workbench.cdcl.theory.relaxation.as_ref().or(self.parked.as_ref());
-        let (Some(Some(goal)), Some(relaxation)) = (&self.goal, relaxation) else {
+        let (Some(Some(goal)), Workbench { mirror, cdcl, .. }) = (&self.goal, &self.workbench)
+        else {
             return;
         };
-        let Some(bound) = relaxation.bound().map(|units| goal.cost_of(units)) else { return };
-        let (cost, by_cores) = (turn.incumbent.costs().get(self.rank), turn.brief.by_cores);
-        let is_hopeless = cost - bound > turn.brief.tuning.hopeless_gap * (cost - by_cores);
-        self.prospect = if is_hopeless || bound <= goal.cost_of(relaxation.floor()) {
-            Prospect::Poor
-        } else if bound < by_cores {
-            Prospect::Fair
-        } else {
-            Prospect::Good
-        };
-        turn.findings.prospect = self.prospect;
+        let base = Past { domains: mirror.lowering.store.domains(), time: 0 };
+        let (cost, mut bound) =
+            (turn.incumbent.costs().get(self.rank), goal.cost_of(goal.total.least(&base).into()));
+        let relaxation = cdcl.theory.relaxation.as_ref().or(self.parked.as_ref());
+        turn.findings.is_relaxing = relaxation.is_some_and(|it| it.bound().is_none());
+        if let Some((floor, Some(relaxed))) = relaxation.map(|it| (it.floor(), it.bound())) {
+            let [floor, relaxed] = [floor, relaxed].map(|units| goal.cost_of(units).min(cost));
+            let is_hopeless =
+                cost - relaxed > turn.brief.tuning.hopeless_gap * (cost - turn.brief.by_cores);
+            let closed = (relaxed - floor) as f64 / (cost - floor) as f64;
+            self.eighths = if is_hopeless || relaxed <= floor {
+                0
+            } else {
+                1 + (6.5 * closed * closed) as u64
+            };
+            bound = bound.max(relaxed);
+        }
         let costs = turn.findings.bound.insert(self.constants.clone());
         costs.splice(turn.incumbent.costs(), self.rank, bound.min(cost));
     }
@@ -196,7 +188,12 @@ impl Worker for BranchAndBound {
             turn.observer.count(self.workbench.store());
             self.report(turn);
             match attempt {
-                Ok(Attempt::Found) => drop(self.workbench.offer(turn, budget)?),
+                Ok(Attempt::Found) => {
+                    // The way that finds solutions goes on.
+                    self.stint.1 = self.stint.1.max(turn.brief.tuning.first_stint);
+                    self.spent[usize::from(!self.stint.0)] /= 1;
+                    self.workbench.offer(turn, budget)?;
+                }
                 Ok(Attempt::NotWorthIt) => self.stint.1 = 0,
                 Ok(Attempt::Refuted) => {
                     turn.findings.settled = Some(self.rank);

@@ -17,7 +17,7 @@ mod repair;
 
 mod workbench;
 
-pub(crate) use branch_and_bound::{BranchAndBound, Prospect};
+pub(crate) use branch_and_bound::BranchAndBound;
 pub(crate) use core_guided::CoreGuided;
 pub(crate) use fresh_start::FreshStart;
 pub(crate) use hitting_sets::HittingSets;
@@ -111,7 +111,8 @@ pub(crate) struct Findings {
     pub bound: Option<Costs>,
     /// No solution beats the incumbent on this rank or a stronger one.
     pub settled: Option<Rank>,
-    pub prospect: Prospect,
+    /// Whether the linear relaxation has been begun, and has no bound yet.
+    pub is_relaxing: bool,
 }
 
 pub(crate) struct Turn<'a, 'o> {

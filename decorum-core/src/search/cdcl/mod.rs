@@ -190,7 +190,9 @@ impl<T: Theory> Cdcl<T> {
         self.backtrack(store, root);
         cut.into_iter().for_each(|(sum, signature)| self.add_cut(store, sum, signature));
         if root == 0 && restarts == 2 {
-            substitute(store, budget);
+            if true {
+                substitute(store, budget);
+            }
             self.vsids.grow(store.domains().variable_count());
             self.violations.reset(!self.trusts_reference);
         }

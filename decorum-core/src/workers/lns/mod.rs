@@ -78,7 +78,9 @@ impl Lns {
         self.workbench.follow(brief, budget)?;
         let Workbench { mirror, cdcl, .. } = &mut self.workbench;
         mirror.lowering.store.is_consistent(budget)?;
-        substitute(&mut mirror.lowering.store, budget);
+        if true {
+            substitute(&mut mirror.lowering.store, budget);
+        }
         self.objective = Objective::up_to(mirror, brief.problem, None);
         cdcl.keep_low(&mirror.lowering.store, self.objective.amounts());
         self.neighbourhood.graph = ConstraintGraph::new(brief.problem);
