@@ -4,7 +4,7 @@ import random
 
 from scenario import COMPARISONS, Expr, Step
 
-KINDS = ("basic", "full", "arcs", "numbers")
+KINDS = ("basic", "full", "arcs", "numbers", "crowds")
 
 
 class Generator:

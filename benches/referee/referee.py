@@ -18,6 +18,7 @@ import fuzz
 import live
 import scenario
 from arithmetic import Numbers
+from crowds import Crowds
 from judge import Wrong, expect, judge
 from scenario import Answer, Step
 from suite import GROUPS, Case
@@ -51,7 +52,9 @@ def run_fuzz(driver: str, kinds: list[str], seeds: range, explain: bool, search:
     wrong = right = 0
     for kind in kinds:
         for seed in seeds:
-            generator = Numbers(seed) if kind == "numbers" else fuzz.Generator(kind, seed)
+            generator = (
+                Numbers(seed) if kind == "numbers" else Crowds(seed) if kind == "crowds" else fuzz.Generator(kind, seed)
+            )
             try:
                 right += len(replay(driver, generator.scenario(explain, search), f"{kind}-{seed}", 10))
                 (SCRATCH / f"{kind}-{seed}.jsonl").unlink()

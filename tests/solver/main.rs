@@ -4,6 +4,7 @@ mod arithmetic;
 #[path = "../properties/harness/cheapest.rs"]
 mod cheapest;
 mod control;
+mod counting;
 mod editing;
 mod errors;
 mod first_plans;

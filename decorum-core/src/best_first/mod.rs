@@ -29,7 +29,7 @@ pub use hitting_set::{Step, min_cost_hitting_set};
 pub use store::{Store, Verdict};
 
 pub(crate) use algorithm::{Base, TestResult, explore};
-pub(crate) use cores::{CoreBase, Cores};
+pub(crate) use cores::{CoreBase, Cores, Finding, FoundCore};
 pub(crate) use error::Failure;
 pub(crate) use hitting_set::{Covers, ExplanationBase, ask};
 pub(crate) use narrowing::Narrowing;

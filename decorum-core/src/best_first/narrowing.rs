@@ -2,7 +2,7 @@
 //! own, in which nothing is learned, so its answer depends on the present constraints alone.
 
 use super::algorithm::{TestResult, explore};
-use super::cores::{CoreBase, Cores};
+use super::cores::{CoreBase, Cores, Finding, FoundCore};
 use super::error::Failure;
 use crate::budget::Budget;
 use crate::deductions::State;
@@ -34,7 +34,10 @@ impl Narrowing {
             statistics.add(Statistics { configurations: 1, ..store.take_counts() });
             Ok(match is_consistent? {
                 true => TestResult::Satisfiable,
-                false => TestResult::Contradictory((store.contradiction(budget), 0)),
+                false => TestResult::Contradictory(Finding::Core(FoundCore::new(
+                    &store.contradiction(budget),
+                    0,
+                ))),
             })
         })?;
         let mut relaxed: Vec<_> =

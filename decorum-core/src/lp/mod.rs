@@ -6,12 +6,13 @@ mod relaxation;
 mod side_search;
 mod simplex;
 
+pub(crate) use counting::{Adjacency, Vertices, overfull_crowds};
 pub(crate) use relaxation::LinearRelaxation;
 
 use crate::budget::Budget;
-use crate::deductions::{Atom, Signature, Source, Sum};
+use crate::deductions::{Atom, Source};
 use crate::search::{Theory, Vsids};
-use crate::store::{Halt, Store};
+use crate::store::{Halt, Lemma, Store};
 use counting::Counting;
 use side_search::SideSearch;
 
@@ -61,7 +62,7 @@ impl Theory for Lp {
         self.side_search.note_conflict(sources);
     }
 
-    fn cut(&mut self, store: &Store, budget: &mut Budget) -> Option<(Sum, Signature)> {
-        self.counting.attempt(store, budget)
+    fn lemmas(&mut self, store: &Store, unit: u64, budget: &mut Budget) -> Vec<Lemma> {
+        self.counting.attempt(store, unit, budget)
     }
 }

@@ -81,7 +81,10 @@ impl Call<'_> {
             let Job { copy, due, length, .. } = jobs[place];
             // A test's tiny turns would never be long enough for the relaxation.
             let length = if self.options.turn.is_some() { u64::MAX } else { length };
-            let brief = Brief { length, tuning: tuning::of(copy), seed: seeds.u64(..), ..brief };
+            let mut tuning = tuning::of(copy);
+            // A test's tiny turns are to reach what happens at restarts too.
+            tuning.cdcl.restart_unit = tuning.cdcl.restart_unit.min(self.turn.div_ceil(16).max(1));
+            let brief = Brief { length, tuning, seed: seeds.u64(..), ..brief };
             shifts.push(Shift::new(seat.0, worker, brief, budget.split(due)));
             playing.push(place);
         }

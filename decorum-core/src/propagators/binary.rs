@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Because, Context, Propagator, Subscriptions, Wake};
-use crate::deductions::{Atom, Conflict, DomainEvent, Point, State, Variable, ones};
+use crate::deductions::{Atom, Conflict, DomainEvent, Domains, Point, State, Variable, ones};
 
 /// The supports that one variable's values give to the other's.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -14,7 +14,13 @@ struct Supports {
     /// Whether the least and the greatest value support all that the values between do. It is so
     /// for `≠`, for `≤` and for a least distance, which therefore cost two look-ups.
     ends_suffice: bool,
+    /// If the pairs lie on few diagonals, as for an exact distance: the values on each, and how far it
+    /// turns their bits.
+    diagonals: Box<[(u64, u32)]>,
 }
+
+/// A distance has two diagonals, or a few more where the values are unevenly spaced.
+const FEW_DIAGONALS: usize = 6;
 
 impl Supports {
     fn new(masks: &[u64], reverse: &[u64]) -> Self {
@@ -22,7 +28,16 @@ impl Supports {
         let clashes = || reverse.iter().map(|mask| all & !mask);
         let is_run = |mask: u64| mask.wrapping_add(mask & mask.wrapping_neg()) & mask == 0;
         let threshold = clashes().map(u64::count_ones).max().unwrap_or(0) as u8;
-        Self { masks: masks.into(), threshold, ends_suffice: clashes().all(is_run) }
+        let turns: u64 =
+            (0..).zip(masks).fold(0, |turns, (at, mask)| turns | mask.rotate_right(at));
+        let is_few = turns.count_ones() as usize <= FEW_DIAGONALS.min(masks.len() / 2);
+        let diagonal = |turn: usize| {
+            let on =
+                masks.iter().enumerate().map(|(at, mask)| (mask >> ((at + turn) % 64) & 1) << at);
+            (on.sum(), turn as u32)
+        };
+        let diagonals = ones(if is_few { turns } else { 0 }).map(diagonal).collect();
+        Self { masks: masks.into(), threshold, ends_suffice: clashes().all(is_run), diagonals }
     }
 
     /// What some values, at least one, support.
@@ -30,8 +45,10 @@ impl Supports {
     fn of(&self, values: u64) -> u64 {
         if self.ends_suffice {
             self.masks[values.trailing_zeros() as usize] | self.masks[values.ilog2() as usize]
-        } else {
+        } else if self.diagonals.is_empty() {
             ones(values).fold(0, |supported, value| supported | self.masks[value])
+        } else {
+            self.diagonals.iter().fold(0, |all, &(on, turn)| all | (values & on).rotate_left(turn))
         }
     }
 
@@ -92,6 +109,46 @@ pub(crate) struct Binary {
 }
 
 impl Binary {
+    /// Whether each value clashes with a run of several others, as under a least distance.
+    pub fn is_by_distance(&self) -> bool {
+        self.relation.0.iter().all(|it| it.ends_suffice && it.threshold > 2)
+    }
+
+    /// Its guard, unless that is on one of its own variables and so a part of the relation.
+    pub fn outer_guard(&self) -> Atom {
+        if self.variables.contains(&self.guard.variable()) { Atom::TRUE } else { self.guard }
+    }
+
+    /// The values of the other variable that go with a position of one, under the outer guard.
+    fn partners(&self, from: usize, position: usize) -> u64 {
+        let excused =
+            |it: Variable| if it == self.guard.variable() { !self.guard.bits() } else { 0 };
+        if excused(self.variables[from]) >> position & 1 == 1 {
+            return u64::MAX;
+        }
+        self.relation.0[from].masks[position] | excused(self.variables[1 - from])
+    }
+
+    /// For each variable, the values that both can take at once under the outer guard.
+    pub fn equalities(&self, domains: &Domains) -> [u64; 2] {
+        let [xs, ys] = self.variables.map(|variable| domains.values(variable));
+        let (mut masks, mut j) = ([0; 2], 0);
+        for (i, x) in xs.iter().enumerate() {
+            j += ys[j..].iter().take_while(|&y| y < x).count();
+            if ys.get(j) == Some(x) && self.partners(0, i) >> j & 1 == 1 {
+                masks = [masks[0] | 1 << i, masks[1] | 1 << j];
+            }
+        }
+        masks
+    }
+
+    /// What it leaves in any case to the other variable, once one has a single value.
+    pub fn consequence(&self, value: Atom) -> Option<Atom> {
+        let from = self.variables.iter().position(|&variable| variable == value.variable())?;
+        let partners = self.partners(from, value.bits().trailing_zeros() as usize);
+        (self.outer_guard() == Atom::TRUE).then(|| Atom::within(self.variables[1 - from], partners))
+    }
+
     #[inline]
     fn revise(&self, from: usize, cx: &mut Context) -> Result<(), Conflict> {
         let target = self.variables[1 - from];
@@ -130,9 +187,16 @@ impl Propagator for Binary {
         self.relation.0[other].masks[point.position(self.variables[other]) as usize]
     }
 
-    fn notify(&mut self, tag: u32, _: &DomainEvent, cx: &mut Context) -> Result<Wake, Conflict> {
+    fn notify(
+        &mut self,
+        tag: u32,
+        event: &DomainEvent,
+        cx: &mut Context,
+    ) -> Result<Wake, Conflict> {
         match tag {
             GUARD => self.propagate(cx)?,
+            // A later event on the same variable will do for both.
+            _ if event.new != cx.get(event.side) => {}
             from => self.revise(from as usize & 1, cx)?,
         }
         Ok(Wake::No)

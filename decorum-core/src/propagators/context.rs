@@ -42,6 +42,11 @@ impl Subscriptions<'_> {
         self.push(side, (u64::MAX, false), 64, tag);
     }
 
+    /// None of its events: the propagator is only to be found from the variable.
+    pub fn mention(&mut self, variable: Variable) {
+        self.push(variable.side(), (0, false), 0, 0);
+    }
+
     pub fn variable(&mut self, variable: Variable, tag: u32) {
         variable.sides().for_each(|side| self.side(side, tag));
     }

@@ -3,6 +3,7 @@
 //! implies the constraint, and that they make false when the constraint cannot hold.
 
 mod addend;
+mod apart;
 mod binary;
 mod ceiling;
 mod circuit;
@@ -27,6 +28,7 @@ mod task;
 mod theta_tree;
 mod word;
 
+pub(crate) use apart::Apart;
 pub(crate) use binary::{Binary, Relation};
 pub(crate) use ceiling::Ceiling;
 pub(crate) use circuit::{Circuit, Successors};
@@ -67,7 +69,7 @@ pub(crate) struct Lead {
 }
 
 /// A constraint of the store. Once its variables are fixed it must fail unless it `holds`.
-pub(crate) trait Propagator: dyn_clone::DynClone + Send + Sync {
+pub(crate) trait Propagator: std::any::Any + dyn_clone::DynClone + Send + Sync {
     /// Lists all its variables, and which of their events it wants to hear of.
     fn subscribe(&self, to: &mut Subscriptions);
 

@@ -96,17 +96,19 @@ impl Store {
 
     /// Traces a conflict at the base back to its assumptions (the paper's section 4.3).
     pub fn contradiction(&self, budget: &mut Budget) -> Contradiction {
-        let deductions = self.support(&self.conflict);
+        self.trace(&self.conflict, &self.conflict_sources, budget)
+    }
+
+    /// The assumptions and the signature behind some atoms that are true at the base, and some sources.
+    pub fn trace(&self, atoms: &[Atom], own: &[Source], budget: &mut Budget) -> Contradiction {
+        let deductions = self.support(atoms);
         let mut signature = Signature::default();
         deductions.iter().for_each(|&id| signature |= self.ledger.get(id).signature);
-        self.conflict_sources.iter().for_each(|&source| signature |= self.signature(source));
+        own.iter().for_each(|&source| signature |= self.signature(source));
         let sources = self.ledger.sources_behind(deductions, |deduction| deduction.soft);
         budget.spend(sources.len() as u64);
-        let mut assumptions: Vec<_> = sources
-            .iter()
-            .chain(&self.conflict_sources)
-            .filter_map(|&source| self.assumption(source))
-            .collect();
+        let mut assumptions: Vec<_> =
+            sources.iter().chain(own).filter_map(|&source| self.assumption(source)).collect();
         assumptions.sort_unstable_by_key(|assumption| assumption.key);
         assumptions.dedup_by_key(|assumption| assumption.key);
         Contradiction { assumptions, signature }

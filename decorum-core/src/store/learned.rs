@@ -1,8 +1,11 @@
 //! Adding what a search has learned: nogoods, and inequalities, which are called cuts. Each follows
 //! from the definitions and from the required constraints in its signature.
 
+use rustc_hash::FxHashSet;
+
 use super::clauses::Usefulness;
 use super::{Origin, Store};
+use crate::budget::Budget;
 use crate::deductions::{Atom, ClauseId, PropagatorId, Reason, Signature, Source, Sum, Variable};
 use crate::propagators::Linear;
 
@@ -17,7 +20,40 @@ pub(crate) struct Cut {
     pub defines: Option<Variable>,
 }
 
+/// What a theory has derived from the definitions and from the required constraints in a signature.
+pub(crate) enum Lemma {
+    /// A sum that is at most zero.
+    Cut(Sum, Signature),
+    /// Atoms of which one holds.
+    Nogood(Vec<Atom>, Signature),
+}
+
+/// A lemma has no levels to count, and is kept like the best of the nogoods.
+const LEMMA_LBD: u32 = 1;
+
 impl Store {
+    /// Adds a lemma's nogood at the base.
+    pub fn add_lemma(&mut self, atoms: &[Atom], signature: Signature) {
+        self.add_nogood(atoms, signature, Usefulness { lbd: LEMMA_LBD, used: self.conflicts() });
+    }
+
+    /// Drops the nogoods among some lemmas that the store has from an earlier time.
+    pub fn drop_known(&self, lemmas: &mut Vec<Lemma>, budget: &mut Budget) {
+        if !lemmas.iter().any(|lemma| matches!(lemma, Lemma::Nogood(..))) {
+            return;
+        }
+        let mut sorted = |atoms: &[Atom]| {
+            budget.spend(atoms.len() as u64);
+            let mut atoms: Vec<_> = atoms.iter().map(|&atom| self.domains.normal(atom)).collect();
+            atoms.retain(|&atom| atom != Atom::FALSE);
+            atoms.sort_unstable();
+            atoms
+        };
+        let earlier = self.nogoods().filter(|(_, usefulness)| usefulness.lbd == LEMMA_LBD);
+        let mut known: FxHashSet<_> = earlier.map(|(id, _)| sorted(self.clause(id))).collect();
+        lemmas.retain(|it| !matches!(it, Lemma::Nogood(atoms, _) if !known.insert(sorted(atoms))));
+    }
+
     /// Adds a consequence of the constraints in `signature`, at the base.
     pub fn add_nogood(
         &mut self,

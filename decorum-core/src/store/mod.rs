@@ -24,6 +24,7 @@ use std::sync::Arc;
 pub(crate) use clauses::Usefulness;
 pub(crate) use explain::{Contradiction, Grounds};
 pub(crate) use fixpoint::Halt;
+pub(crate) use learned::Lemma;
 pub(crate) use regions::{Region, Removal};
 pub use statistics::Statistics;
 
@@ -370,6 +371,12 @@ impl Store {
 
     pub fn propagator(&self, id: PropagatorId) -> &dyn Propagator {
         &*self.propagators[id.0 as usize].propagator
+    }
+
+    /// The propagator behind a source, if it is of this kind.
+    pub fn propagator_as<P: Propagator>(&self, source: Source) -> Option<&P> {
+        let Source::Propagator(id) = source else { return None };
+        (&*self.propagators[id.0 as usize].propagator as &dyn std::any::Any).downcast_ref()
     }
 
     /// Gives a propagator that is new, or whose restatement has been retracted. It may have gone.

@@ -79,6 +79,14 @@ impl Store {
         })
     }
 
+    /// Whether one of the first few constraints on a small variable is a least distance, or the like.
+    pub fn has_distances(&self, variable: Variable) -> bool {
+        let first = self.subscriptions[variable.side().index()].iter().take(8);
+        let mut relations =
+            first.filter_map(|it| self.propagator_as(Source::Propagator(it.propagator)));
+        relations.any(crate::propagators::Binary::is_by_distance)
+    }
+
     pub fn suspects(&self) -> impl Iterator<Item = Source> {
         self.reference
             .suspects

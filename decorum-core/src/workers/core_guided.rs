@@ -4,13 +4,14 @@
 use super::incumbent::Incumbent;
 use super::observer::Notice;
 use super::repair::Repair;
+use super::survey::survey;
 use super::workbench::Workbench;
 use super::{Aim, Brief, Turn, Worker};
-use crate::best_first::{Base, CoreBase, Cores, Failure, TestResult, explore};
+use crate::best_first::{Base, CoreBase, Cores, Failure, Finding, FoundCore, TestResult, explore};
 use crate::budget::Budget;
 use crate::lowering::Mirror;
 use crate::model::{Costs, Problem, Rank};
-use crate::search::{Exchange, Outcome};
+use crate::search::{Exchange, Outcome, Search};
 
 #[derive(Clone)]
 pub(crate) struct CoreGuided {
@@ -62,7 +63,11 @@ impl CoreGuided {
             let conflicts = lowering.store.conflicts();
             turn.observer.statistics.configurations += 1;
             *is_solved = false;
-            let outcome = turn.search(cdcl, &mut lowering.store, budget)?;
+            let (store, is_learning) = (&mut lowering.store, search == Search::Learning);
+            let wishes = if is_learning { &mut cores.newly_assumed } else { &mut Vec::new() };
+            let surveyed = survey(wishes, cdcl, store, budget);
+            turn.observer.count(store);
+            let outcome = surveyed?.map_or_else(|| turn.search(cdcl, store, budget), Ok)?;
             let effort = lowering.store.conflicts() - conflicts;
             if let Outcome::Contradictory(contradiction) = outcome {
                 if !contradiction.assumptions.is_empty() {
@@ -70,7 +75,18 @@ impl CoreGuided {
                         Notice::Contradiction(search.blame(base.mirror, &contradiction))
                     });
                 }
-                return Ok(TestResult::Contradictory((contradiction, effort)));
+                let core = FoundCore::new(&contradiction, effort);
+                // A better core is of no use to a search for any plan.
+                return Ok(TestResult::Contradictory(
+                    if is_learning && turn.incumbent.is_feasible() {
+                        let Mirror { lowering, penalties: cores, .. } = &mut *base.mirror;
+                        let search =
+                            |store: &mut _, budget: &mut _| turn.search(cdcl, store, budget);
+                        cores.study(&mut lowering.store, core, search, budget)
+                    } else {
+                        Finding::Core(core)
+                    },
+                ));
             }
             *is_solved = true;
             cores.solved(effort);

@@ -15,6 +15,7 @@ mod local_search;
 mod observer;
 mod repair;
 
+mod survey;
 mod workbench;
 
 pub(crate) use branch_and_bound::{BranchAndBound, Prospect};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Cores;
-use super::{CoreId, Maker, Penalty, SoftId};
+use super::{CoreId, Finding, Maker, Penalty, SoftId};
 use crate::best_first::algorithm::Base;
 use crate::best_first::error::Failure;
 use crate::deductions::{Sum, lengthen};
@@ -19,8 +19,7 @@ pub(crate) struct CoreBase<'a> {
 }
 
 impl Base for CoreBase<'_> {
-    /// With the conflicts that it took to find.
-    type Explanation = (Contradiction, u64);
+    type Explanation = Finding;
     type Error = Failure;
 
     /// The best promising configuration has every term at its floor. What is above it is retracted
@@ -30,12 +29,19 @@ impl Base for CoreBase<'_> {
         Ok(())
     }
 
-    fn record(&mut self, (contradiction, effort): Self::Explanation) -> Result<(), Failure> {
-        if contradiction.assumptions.is_empty() {
-            return Err(Failure::Infeasible(self.search.blame(self.mirror, &contradiction)));
-        }
+    fn record(&mut self, finding: Finding) -> Result<(), Failure> {
         let Mirror { lowering, penalties: cores, .. } = &mut *self.mirror;
-        cores.absorb(lowering, self.problem, &contradiction, effort);
+        match finding {
+            Finding::Core(core) if core.terms.is_empty() => {
+                let contradiction =
+                    Contradiction { assumptions: Vec::new(), signature: core.signature };
+                return Err(Failure::Infeasible(self.search.blame(self.mirror, &contradiction)));
+            }
+            Finding::Core(core) => cores.absorb(lowering, self.problem, core),
+            Finding::Covers(covers) => {
+                covers.into_iter().for_each(|cover| cores.restate(lowering, self.problem, cover));
+            }
+        }
         Ok(())
     }
 

@@ -15,17 +15,23 @@
 
 mod base;
 mod bisection;
+mod counted;
+mod cover;
+mod finding;
+mod sharing;
+mod shrinking;
 
 pub(crate) use base::CoreBase;
+pub(crate) use finding::{Finding, FoundCore};
 
 use smallvec::SmallVec;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::deductions::{Amount, Signature, Source, Sum};
+use crate::deductions::{Amount, Signature, Source, Sum, Variable, lengthen};
 use crate::lowering::{Lowering, Parts};
 use crate::model::{Costs, Problem, Rank};
-use crate::store::{Contradiction, Origin, Region, Store};
+use crate::store::{Origin, Region, Store};
 use bisection::Bisection;
 
 /// A weighty term that contradicts a light one of many values would be merged with it again and
@@ -34,7 +40,7 @@ use bisection::Bisection;
 const WIDE: u64 = 256;
 const NESTING: u32 = 16;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct SoftId(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +69,8 @@ struct Soft {
     assumed: Option<(u64, Option<Source>)>,
     /// Whether it is the sum of a whole rank, made for a proof from elsewhere.
     is_whole: bool,
+    /// Whether it is a constraint's, and has yet to be looked at for a cover.
+    is_uncovered: bool,
     bisection: Bisection,
     member_of: Vec<CoreId>,
     supports: Vec<CoreId>,
@@ -72,8 +80,8 @@ struct Soft {
 enum Effect {
     /// It raised its only member from this floor.
     Raised(u64),
-    /// It moved so much of each member's weight to their sum.
-    Merged { moved: Vec<i128>, sum: SoftId, parts: Parts },
+    /// It moved so much of each member's weight to their sum, or to the terms of a cover.
+    Merged { moved: Vec<i128>, made: Vec<SoftId>, parts: Parts },
 }
 
 #[derive(Clone, Debug)]
@@ -100,12 +108,18 @@ pub(crate) struct Cores {
     /// By slot.
     penalties: Vec<Option<Box<Penalty>>>,
     terms: slab::Slab<Soft>,
+    /// By the index of a variable, the last term that a constraint has had on it. That may have gone.
+    latest_on: Vec<Option<SoftId>>,
     cores: slab::Slab<Core>,
     found: u64,
+    /// The work that conflicts have earned for shrinking cores.
+    credit: u64,
     /// The terms that belong in the configuration and are not yet assumed, the weightiest first.
     waiting: BTreeSet<(Rank, Reverse<i128>, SoftId)>,
     /// Terms that may be assumed above their floors.
     probing: Vec<SoftId>,
+    /// The variables of the constraints' terms in the last stratum, until they are taken.
+    pub newly_assumed: Vec<Variable>,
     /// The sum of each term's weight times its floor, and the constants: a lower bound.
     bound: Costs,
     /// What `flush` has to take out of the store.
@@ -157,11 +171,17 @@ impl Cores {
             nesting: (span > WIDE).then_some(0),
             assumed: None,
             is_whole: false,
+            is_uncovered: matches!(maker, Maker::Constraint(_)),
             bisection,
             member_of: Vec::new(),
             supports: Vec::new(),
         };
         let id = SoftId(self.terms.insert(term) as u32);
+        if let Maker::Constraint(_) = maker {
+            let (index, known) = (amount.variable().index(), self.latest_on.len());
+            lengthen(&mut self.latest_on, known.max(index + 1), None);
+            self.latest_on[index] = Some(id);
+        }
         self.update(id, weight, floor);
         id
     }
@@ -196,6 +216,7 @@ impl Cores {
     }
 
     fn remove_term(&mut self, id: SoftId) {
+        self.newly_assumed.clear();
         let term = self.term(id);
         self.dissolve(term.member_of.iter().chain(&term.supports).copied().collect());
         self.discard(id);
@@ -222,6 +243,7 @@ impl Cores {
     /// returns false if none was waiting.
     pub fn assume_stratum(&mut self, store: &mut Store) -> bool {
         let Some(&(rank, Reverse(greatest), _)) = self.waiting.first() else { return false };
+        self.newly_assumed.clear();
         while let Some(&(_, _, id)) = self
             .waiting
             .first()
@@ -235,6 +257,9 @@ impl Cores {
                 limit,
                 store.assume(term.amount.at_most(store.domains(), limit.into()), id.0),
             ));
+            if let Maker::Constraint(_) = term.maker {
+                self.newly_assumed.push(term.amount.variable());
+            }
             if limit > term.floor {
                 self.probing.push(id);
             }
@@ -267,15 +292,10 @@ impl Cores {
         }
     }
 
-    /// Learns from a contradiction among the assumptions, which took `effort` conflicts to find.
-    fn absorb(
-        &mut self,
-        lowering: &mut Lowering,
-        problem: &Problem,
-        contradiction: &Contradiction,
-        effort: u64,
-    ) {
-        let terms = contradiction.assumptions.iter().map(|assumption| SoftId(assumption.key));
+    /// Learns from a contradiction among the assumptions.
+    fn absorb(&mut self, lowering: &mut Lowering, problem: &Problem, core: FoundCore) {
+        let FoundCore { terms, signature, count, effort } = core;
+        let terms = terms.into_iter();
         let Some(rank) = terms.clone().map(|id| self.term(id).rank).max() else { return };
         let (members, supporters): (Vec<_>, Vec<_>) =
             terms.partition(|&id| self.term(id).rank == rank);
@@ -287,7 +307,7 @@ impl Cores {
             return self.dissolve(vec![core]);
         }
         let excess = |term: &Soft| term.assumed.map_or(0, |(limit, _)| limit - term.floor) + 1;
-        let gain = members.iter().map(|&id| excess(self.term(id))).min().unwrap_or(1);
+        let gain = count * members.iter().map(|&id| excess(self.term(id))).min().unwrap_or(1);
         let effect = if let [only] = members[..] {
             let term = &mut self.terms[only.0 as usize];
             let (weight, floor) = (term.weight, term.floor);
@@ -298,7 +318,7 @@ impl Cores {
             self.merge(lowering, problem, &members, None, gain)
         };
 
-        self.record(members, supporters, contradiction.signature, effect);
+        self.record(members, supporters, signature, effect);
     }
 
     /// Takes over a proof from elsewhere: while the stronger ranks are at their bounds, the terms of
@@ -402,7 +422,7 @@ impl Cores {
         for (&member, weight) in members.iter().zip(&moved) {
             self.update(member, self.term(member).weight - weight, self.term(member).floor);
         }
-        Effect::Merged { moved, sum, parts }
+        Effect::Merged { moved, made: vec![sum], parts }
     }
 
     /// Undoes some cores, and the later ones that build on them. What they relaxed waits to be
@@ -422,8 +442,9 @@ impl Cores {
                         on_floor.filter(|other| self.cores[other.0 as usize].age > core.age),
                     );
                 }
-                Effect::Merged { sum, .. } => {
-                    open.extend(self.term(sum).member_of.iter().chain(&self.term(sum).supports))
+                Effect::Merged { ref made, .. } => {
+                    let made = made.iter().map(|&id| self.term(id));
+                    open.extend(made.flat_map(|term| term.member_of.iter().chain(&term.supports)));
                 }
             }
         }
@@ -440,8 +461,11 @@ impl Cores {
                 Effect::Raised(floor) => {
                     self.update(members[0], self.term(members[0]).weight, floor)
                 }
-                Effect::Merged { moved, sum, parts } => {
-                    self.discard(sum);
+                Effect::Merged { moved, made, parts } => {
+                    if made.len() > 1 {
+                        members.iter().for_each(|id| self.terms[id.0 as usize].is_uncovered = true);
+                    }
+                    made.into_iter().for_each(|term| self.discard(term));
                     self.abandoned.push(parts);
                     members.into_iter().zip(moved).for_each(|(member, weight)| {
                         self.update(

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Builder;
 use crate::deductions::{Amount, Atom, Sum, View};
 use crate::model::Comparison;
-use crate::propagators::{Distinct, Matching, Overload, Task};
+use crate::propagators::{Apart, Distinct, Matching, Overload, Task};
 
 /// Up to this many terms with large domains are kept apart as tasks are, pair by pair.
 const PAIRWISE_LIMIT: usize = 128;
@@ -23,6 +23,7 @@ impl Builder<'_> {
         if guard == Atom::TRUE && !self.is_narrowing() {
             self.spread_reference(views);
         }
+        self.note_apart(guard, views);
         let one = View::constant(1);
         let tasks = || views.iter().map(|&start| Task::new(start, one)).collect::<Vec<_>>();
         if views.iter().all(|view| self.can_encode(view)) {
@@ -32,6 +33,26 @@ impl Builder<'_> {
         } else {
             self.post(Overload::new(guard, &tasks(), one));
             self.post(Distinct::new(guard, views.to_vec()));
+        }
+    }
+
+    /// Notes for a search that the views which are whole variables differ.
+    fn note_apart(&mut self, guard: Atom, views: &[View]) {
+        let whole =
+            views.iter().filter(|&it| *it == View::of(self.domains(), it.amount.variable()));
+        let variables: Box<[_]> = whole.map(|view| view.amount.variable()).collect();
+        if variables.len() > 1 && !self.is_narrowing() {
+            self.post(Apart { guard, variables });
+        }
+    }
+
+    /// Notes that two variables differ, if that is what it means for a normal sum not to be zero.
+    pub(super) fn note_unequal(&mut self, guard: Atom, sum: &Sum) {
+        if let [(1, Amount::Rise(x, low)), (1, Amount::Fall(y, high))]
+        | [(1, Amount::Fall(y, high)), (1, Amount::Rise(x, low))] = sum.terms[..]
+            && sum.constant == i128::from(low) - i128::from(high)
+        {
+            self.note_apart(guard, &[x, y].map(|variable| View::of(self.domains(), variable)));
         }
     }
 

@@ -88,6 +88,7 @@ impl Builder<'_> {
             }
             (Comparison::NotEqual, Some(view)) => self.require_not_zero(guard, &view),
             (Comparison::NotEqual, None) => {
+                self.note_unequal(guard, &sum);
                 if !never_zero(&sum) && !self.try_require_unequal(guard, &sum) {
                     let either =
                         [!guard, !self.at_most_zero(sum.clone()), !self.at_most_zero(-sum)];

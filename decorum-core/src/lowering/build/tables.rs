@@ -123,7 +123,10 @@ impl Builder<'_> {
                 [x.clone(), y.clone()],
                 cells.chunks(2).map(|pair| [pair[0].into(), pair[1].into()]),
             ),
-            _ => self.post(Table::new(guard, encodings, cells)),
+            _ => match missing_row(&encodings, &cells) {
+                Some(others) => self.clause(&[&others[..], &[!guard]].concat()),
+                None => self.post(Table::new(guard, encodings, cells)),
+            },
         }
     }
 
@@ -139,4 +142,23 @@ impl Builder<'_> {
             self.clause(&clause);
         }
     }
+}
+
+/// If a table lacks a single combination of values, the atoms that say that it is not taken.
+fn missing_row(columns: &[Encoding], cells: &[u16]) -> Option<Vec<Atom>> {
+    let count = columns.iter().try_fold(1_usize, |count, it| count.checked_mul(it.len()));
+    let mut is_listed = vec![false; count.filter(|&it| it <= cells.len() / columns.len() + 1)?];
+    for row in cells.chunks(columns.len()) {
+        let digits = row.iter().zip(columns).rev();
+        is_listed[digits.fold(0, |number, (&cell, it)| number * it.len() + usize::from(cell))] =
+            true;
+    }
+    let mut missing = (0..is_listed.len()).filter(|&number| !is_listed[number]);
+    let mut number = missing.next().filter(|_| missing.next().is_none())?;
+    let differs = |column: &Encoding| {
+        let value = number % column.len();
+        number /= column.len();
+        !column.is(value)
+    };
+    Some(columns.iter().map(differs).collect())
 }

@@ -5,49 +5,54 @@
 //! the simplex method, under more and more of the present decisions. If it finds that they
 //! contradict each other, their sum is learned as a *cut*. The sum is taken in integers, so a cut
 //! is true whatever the floating point has done.
+//! Variables that must differ are counted too, alone and in sums.
 
 mod cliques;
+mod columns;
+mod crowds;
+mod differences;
+mod distinct_sums;
+mod graph;
+mod rows;
 #[cfg(test)]
 mod tests;
+mod totals;
 
-use rustc_hash::FxHashMap;
+pub(crate) use crowds::overfull_crowds;
+pub(crate) use graph::{Adjacency, Vertices};
 
-use super::simplex::{LpStatus, Simplex};
+use super::simplex::LpStatus;
 use crate::budget::{Budget, Stopped};
-use crate::deductions::{Amount, Atom, Past, Signature, Source, State, Sum};
-use crate::lowering::inequality;
-use crate::store::Store;
+use crate::deductions::{Amount, Signature, Source, State, Sum};
+use crate::store::{Lemma, Store};
 use crate::work_list::WorkList;
+use columns::Columns;
+use rows::GuardedRow;
 
-/// The most inequalities, and the most amounts in them, that one attempt looks at.
+/// The most inequalities and columns that one attempt looks at, for each `LARGER` units of its work
+/// up to `LARGEST` times as many.
 const ROWS: usize = 400;
 const COLUMNS: usize = 1500;
+const LARGER: u64 = 50_000;
+const LARGEST: u64 = 32;
 
-/// Inequalities whose sides can be further apart than this are left out, and multipliers stay
-/// below the second. A cut then fits `i128` with room to spare.
-const LARGEST_SPAN: i128 = 1 << 40;
+/// The multipliers of the rows in a cut stay below this.
 const LARGEST_MULTIPLIER: f64 = 65536.0;
 
-/// The conflicts before the first attempt, and after one that was fruitful.
-const PATIENCE: u64 = 50;
+/// The work of an attempt, beyond its share of the search's.
+const LEAST_WORK: u64 = 20_000;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Counting {
     /// The sources in recent conflicts, and how often each was.
     seen: WorkList,
     uses: Vec<u32>,
-    /// The conflicts since the last attempt, and how many of them to wait for.
+    /// The conflicts since the last attempt, and how many restart units of them to wait for.
     conflicts: u64,
     patience: u64,
-    /// The work done by the end of the last attempt.
+    /// The search's work since the last attempt, up to when the budget had `spent` so much.
+    work: u64,
     spent: u64,
-}
-
-/// A normal sum that is at most zero in any case, and the guard without which it says little.
-struct GuardedRow {
-    sum: Sum,
-    guard: Atom,
-    signature: Signature,
 }
 
 impl Counting {
@@ -55,7 +60,7 @@ impl Counting {
         while let Some(index) = self.seen.pop() {
             self.uses[index] = 0;
         }
-        (self.conflicts, self.patience) = (0, 2 * PATIENCE);
+        (self.conflicts, self.work, self.patience) = (0, 0, 2);
     }
 
     /// The search's work counts from here.
@@ -72,24 +77,25 @@ impl Counting {
         }
     }
 
-    /// Looks for a cut if it is time to, with about as much work as the search has done meanwhile.
-    pub fn attempt(&mut self, store: &Store, budget: &mut Budget) -> Option<(Sum, Signature)> {
-        if self.conflicts < self.patience {
-            return None;
+    /// Counts if it is time to, with about as much work as the search has done meanwhile.
+    pub fn attempt(&mut self, store: &Store, unit: u64, budget: &mut Budget) -> Vec<Lemma> {
+        self.work += budget.spent() - std::mem::replace(&mut self.spent, budget.spent());
+        if self.conflicts < self.patience * unit {
+            return Vec::new();
         }
-        let mut rows = self.hottest(store, budget);
-        rows.extend(cliques::find(store.domains(), &rows, budget));
-        let allowance = 20_000 + (budget.spent() - self.spent) / 2;
-        let cut = budget.within(allowance, |budget| find_cut(store, &rows, budget));
-        let cut = cut.ok().flatten();
+        // An attempt cannot be carried on later, so it has its least work whatever the limit.
+        let allowance = LEAST_WORK + budget.left().min(self.work / 2);
+        let sources = self.hottest(store, budget);
+        let lemmas =
+            budget.despite_work_limit(|it| it.within(allowance, |it| count(store, &sources, it)));
         self.patience =
-            if cut.is_some() { (self.patience / 2).max(PATIENCE) } else { 2 * self.patience };
-        (self.conflicts, self.spent) = (0, budget.spent());
-        cut
+            if has_cut(&lemmas) { (self.patience / 2).max(1) } else { 2 * self.patience };
+        (self.conflicts, self.work, self.spent) = (0, 0, budget.spent());
+        lemmas
     }
 
-    /// The inequalities that were in the most conflicts. Clauses alone are not worth counting.
-    fn hottest(&mut self, store: &Store, budget: &mut Budget) -> Vec<GuardedRow> {
+    /// The sources of the recent conflicts, those that were in the most first.
+    fn hottest(&mut self, store: &Store, budget: &mut Budget) -> Vec<Source> {
         let mut indices: Vec<usize> = self.seen.iter().collect();
         indices.sort_by_key(|&index| !self.uses[index]);
         budget.spend(indices.len() as u64);
@@ -100,101 +106,69 @@ impl Counting {
                 self.seen.insert(index);
             }
         }
-        let sources = indices.into_iter().map(Source::from_index);
-        let rows = sources.filter_map(|source| Some((source, row(store, source)?)));
-        let (sources, rows): (Vec<_>, Vec<_>) = rows.take(ROWS).unzip();
-        if sources.iter().any(|source| matches!(source, Source::Propagator(_))) {
-            rows
-        } else {
-            Vec::new()
-        }
+        indices.into_iter().map(Source::from_index).filter(|&it| store.contains(it)).collect()
     }
 }
 
-fn row(store: &Store, source: Source) -> Option<GuardedRow> {
-    let (guard, sum) = inequality(store, source)?;
-    let excess = sum.max(store.domains());
-    (excess > 0 && excess.max(excess - sum.constant) < LARGEST_SPAN).then(|| {
-        let sum = (sum - Sum::from(!guard) * excess).normal(store.domains());
-        GuardedRow { sum, guard, signature: store.signature(source) }
-    })
+fn has_cut(lemmas: &[Lemma]) -> bool {
+    lemmas.iter().any(|lemma| matches!(lemma, Lemma::Cut(..)))
+}
+
+/// The counting arguments among some sources, the cheapest first.
+fn count(store: &Store, sources: &[Source], budget: &mut Budget) -> Vec<Lemma> {
+    let scale = (budget.left() / LARGER).clamp(1, LARGEST) as usize;
+    let mut variables = Vec::new();
+    for &source in sources.iter().filter(|it| matches!(it, Source::Propagator(_))).take(ROWS) {
+        store.scope(source, |variable| variables.push(variable));
+    }
+    let mut lemmas = crowds::find(store, variables, budget);
+    if has_cut(&lemmas) {
+        return lemmas;
+    }
+    store.drop_known(&mut lemmas, budget);
+    let mut rows = rows::read(store, sources, scale * ROWS, budget);
+    let cut = totals::find(store.domains(), &rows, budget).or_else(|| {
+        rows.extend(cliques::find(store.domains(), &rows, budget));
+        rows.extend(distinct_sums::find(store, &rows, budget));
+        find_cut(store, &rows, scale * COLUMNS, budget).ok().flatten()
+    });
+    lemmas.extend(cut.map(|(sum, signature)| Lemma::Cut(sum, signature)));
+    lemmas
 }
 
 fn find_cut(
     store: &Store,
     rows: &[GuardedRow],
+    most_columns: usize,
     budget: &mut Budget,
 ) -> Result<Option<(Sum, Signature)>, Stopped> {
     let domains = store.domains();
-    let at = |level| Past { domains, time: domains.end_of(level) };
-    let bounds =
-        |amount: Amount, state: &Past| (amount.least(state) as f64, amount.most(state) as f64);
-    let (mut amounts, mut columns, mut matrix) = (Vec::new(), FxHashMap::default(), Vec::new());
-    for GuardedRow { sum, .. } in rows {
-        budget.spend(2 * sum.terms.len() as u64);
-        let scale = sum.terms.iter().map(|term| term.0).max().unwrap_or(1) as f64;
-        let (mut entries, mut limit) = (Vec::new(), -sum.constant as f64);
-        for &(weight, amount) in &sum.terms {
-            // Of an amount and its complement, the lesser is the column.
-            let column = amount.min(amount.complement(domains));
-            let (least, most) = bounds(amount, &at(0));
-            if least == most || amounts.len() >= COLUMNS && !columns.contains_key(&column) {
-                limit -= weight as f64 * least;
-                continue;
-            }
-            let index = *columns.entry(column).or_insert_with(|| {
-                amounts.push(column);
-                amounts.len() - 1
-            });
-            if column != amount {
-                limit -= weight as f64 * amount.span(domains) as f64;
-            }
-            entries.push((
-                index as u32,
-                if column == amount { weight } else { -weight } as f64 / scale,
-            ));
-        }
-        matrix.push(((entries, limit / scale), scale));
-    }
-    let (matrix, scales): (Vec<_>, Vec<_>) = matrix.into_iter().unzip();
-    if amounts.is_empty() {
+    let (columns, mut simplex, scales) = Columns::read(domains, rows, most_columns, budget);
+    if columns.amounts.is_empty() {
         return Ok(None);
-    }
-    // The costs are arbitrary, and only prevent cycling.
-    let mut random = fastrand::Rng::with_seed(amounts.len() as u64);
-    let columns_at_base = amounts.iter().map(|&it| (1.0 + random.f64(), bounds(it, &at(0))));
-    let mut simplex = Simplex::new(columns_at_base);
-    for (entries, limit) in matrix {
-        let least = |&(column, entry): &(u32, f64)| {
-            let (low, high) = bounds(amounts[column as usize], &at(0));
-            (entry * low).min(entry * high)
-        };
-        let floor = entries.iter().map(least).sum::<f64>().min(limit);
-        simplex.add_row(entries, (floor, limit));
     }
 
     // The fewer decisions a contradiction needs, the more its cut is worth. The guards come first.
-    let guards = rows
-        .iter()
-        .filter(|row| domains.holds(row.guard))
-        .map(|row| Amount::Flag(domains.normal(row.guard)));
-    let guards: Vec<usize> = guards
-        .filter_map(|guard| columns.get(&guard.min(guard.complement(domains))).copied())
-        .collect();
+    let guards = rows.iter().filter(|row| domains.holds(row.guard));
+    let guards: Vec<usize> =
+        guards.filter_map(|row| columns.of(Amount::Flag(domains.normal(row.guard)))).collect();
     let deepest = domains.level() * 3 / 4;
-    let levels = (0..4).rev().map(|halvings| deepest >> halvings).filter(|&level| level > 0);
-    let all: Vec<usize> = (0..amounts.len()).collect();
+    // A value that is given out too often shows only in the last few variables.
+    let last = columns.has_choices().then_some(domains.level());
+    let levels = (0..4).rev().map(|halvings| deepest >> halvings).chain(last).filter(|&it| it > 0);
+    let all: Vec<usize> = (0..columns.amounts.len()).collect();
     let stages = [(&[][..], 0), (&guards, domains.level())];
-    let mut reached = vec![0; amounts.len()];
-    for (columns, level) in stages.into_iter().chain(levels.map(|level| (&all[..], level))) {
-        for &column in columns {
+    let mut reached = vec![0; all.len()];
+    for (stage, level) in stages.into_iter().chain(levels.map(|level| (&all[..], level))) {
+        for &column in stage {
             reached[column] = level.max(reached[column]);
-            simplex.set_bounds(column, bounds(amounts[column], &at(reached[column])));
+            simplex.set_bounds(column, columns.bounds(column, reached[column]));
         }
         if simplex.solve(f64::INFINITY, budget)? == LpStatus::Infeasible {
-            let upward = simplex.multipliers().filter(|&(_, multiplier)| multiplier > 1e-5);
+            let upward = simplex.multipliers().filter(|&(row, it)| row < rows.len() && it > 1e-5);
             let multipliers: Vec<_> = upward.map(|(row, it)| (row, it / scales[row])).collect();
-            return Ok((multipliers.len() > 1).then(|| add_up(rows, &multipliers)));
+            let (sum, signature) = add_up(rows, &multipliers);
+            return Ok((multipliers.len() > 1).then(|| (columns.in_flags(sum), signature)));
         }
     }
     Ok(None)

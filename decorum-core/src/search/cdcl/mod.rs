@@ -21,7 +21,7 @@ use super::Outcome;
 use crate::budget::{Budget, Stopped};
 use crate::deductions::{Atom, Signature, Source, Sum};
 use crate::lowering::substitute;
-use crate::store::{Halt, Store, Usefulness};
+use crate::store::{Halt, Lemma, Store, Usefulness};
 use analysis::Analysis;
 use forgetting::{forget_nogoods, make_room_for_cut};
 use probing::Probing;
@@ -65,9 +65,9 @@ pub(crate) trait Theory {
     /// These sources have taken part in a conflict.
     fn note_conflict(&mut self, _: &[Source]) {}
 
-    /// Just before a restart: a sum that has been proved to be at most zero.
-    fn cut(&mut self, _: &Store, _: &mut Budget) -> Option<(Sum, Signature)> {
-        None
+    /// Just before a restart: what it has proved, for the base.
+    fn lemmas(&mut self, _: &Store, _restart_unit: u64, _: &mut Budget) -> Vec<Lemma> {
+        Vec::new()
     }
 }
 
@@ -186,9 +186,18 @@ impl<T: Theory> Cdcl<T> {
     /// Returns to the root, and varies the way of deciding with the number of restarts.
     fn restart(&mut self, store: &mut Store, root: u32, tuning: &CdclTuning, budget: &mut Budget) {
         let restarts = self.restarts.count_one();
-        let cut = (root == 0).then(|| self.theory.cut(store, budget)).flatten();
+        let lemmas = if root == 0 {
+            self.theory.lemmas(store, tuning.restart_unit, budget)
+        } else {
+            Vec::new()
+        };
         self.backtrack(store, root);
-        cut.into_iter().for_each(|(sum, signature)| self.add_cut(store, sum, signature));
+        for lemma in lemmas {
+            match lemma {
+                Lemma::Cut(sum, signature) => self.add_cut(store, sum, signature),
+                Lemma::Nogood(atoms, signature) => store.add_lemma(&atoms, signature),
+            }
+        }
         if root == 0 && restarts == 2 {
             substitute(store, budget);
             self.vsids.grow(store.domains().variable_count());
@@ -209,7 +218,7 @@ impl<T: Theory> Cdcl<T> {
     }
 
     /// The cut may oust another, and so free variables that VSIDS has already passed over.
-    fn add_cut(&mut self, store: &mut Store, sum: Sum, signature: Signature) {
+    pub fn add_cut(&mut self, store: &mut Store, sum: Sum, signature: Signature) {
         make_room_for_cut(store);
         store.add_cut(Atom::TRUE, sum, signature, None, None);
         self.vsids.restore(store.domains(), store.variables());

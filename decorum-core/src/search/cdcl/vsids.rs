@@ -220,6 +220,11 @@ impl Vsids {
             (store.reference().position(variable), self.saved[variable.index()]);
         let wanted =
             if self.guided && domains.allows(variable, reference) { reference } else { saved };
+        if self.activity[variable.index()] > 0.0
+            && let Some(half) = half(store, variable, wanted)
+        {
+            return Some(half);
+        }
         if self.guided && !variable.is_wide() && !domains.allows(variable, wanted) {
             let suitable = store.suitable(variable);
             return Some(Atom::within(variable, suitable & suitable.wrapping_neg()));
@@ -231,6 +236,17 @@ impl Vsids {
         }
         Some(toward(domains, variable, wanted, self.activity[variable.index()] > 0.0))
     }
+}
+
+/// The half of its values that a position is in, for a small variable that is kept at a distance from
+/// others. Neighbouring values then fail for the same reasons, and are refuted together.
+fn half(store: &Store, variable: Variable, position: i64) -> Option<Atom> {
+    let left = store.domains().mask(variable);
+    if variable.is_wide() || left.count_ones() < 4 || !store.has_distances(variable) {
+        return None;
+    }
+    let middle = ones(left).nth(left.count_ones() as usize / 2)?;
+    Some(Atom::within(variable, (1 << middle) - 1).signed(position < middle as i64))
 }
 
 /// A decision that takes an unfixed variable to a position, or as near as it can get.
