@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::deductions::{Amount, Atom, Domains, Past, State, Sum, Variable, ones};
 use crate::lp::simplex::{Simplex, Sparse};
 
-pub(super) struct Columns<'a> {
+pub(super) struct CountedColumns<'a> {
     base: Past<'a>,
     /// With more columns than this, further amounts stay at their least.
     most: usize,
@@ -34,7 +34,7 @@ pub(super) fn many_sided(domains: &Domains, rows: &[GuardedRow]) -> FxHashSet<Va
     found
 }
 
-impl<'a> Columns<'a> {
+impl<'a> CountedColumns<'a> {
     /// Also gives what each row has been divided by. The simplex has those rows first.
     pub fn read(
         domains: &'a Domains,

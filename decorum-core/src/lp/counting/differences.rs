@@ -11,7 +11,7 @@ use crate::propagators::{Apart, Binary};
 use crate::store::Store;
 
 /// A source that keeps some vertices apart under a guard.
-struct Separation {
+struct Distinction {
     guard: Atom,
     signature: Signature,
     vertices: SmallVec<[usize; 2]>,
@@ -23,8 +23,8 @@ pub(super) struct Differences {
     /// The values at which a small variable may equal a neighbour. The base has none of them.
     pub exempt: Vec<u64>,
     pub graph: Adjacency,
-    separations: Vec<Separation>,
-    separations_of: Vec<Vec<usize>>,
+    distinctions: Vec<Distinction>,
+    distinctions_of: Vec<Vec<usize>>,
 }
 
 /// Why the members of a clique differ.
@@ -56,7 +56,7 @@ pub(super) fn most_neighbours(store: &Store, variable: Variable, budget: &mut Bu
 }
 
 /// The guard and the variables of a source that keeps them apart at the base, and its exempt values.
-fn separation(store: &Store, source: Source) -> Option<(Atom, &[Variable], [u64; 2])> {
+fn distinction(store: &Store, source: Source) -> Option<(Atom, &[Variable], [u64; 2])> {
     let base = Past { domains: store.domains(), time: 0 };
     if let Some(Apart { guard, variables }) = store.propagator_as(source) {
         return base.holds(*guard).then_some((*guard, variables, [0; 2]));
@@ -92,14 +92,14 @@ impl Differences {
         for root in roots {
             vertex(root, &mut variables, budget);
         }
-        let (mut separations, mut seen, mut next) = (Vec::new(), FxHashSet::default(), 0);
+        let (mut distinctions, mut seen, mut next) = (Vec::new(), FxHashSet::default(), 0);
         while let Some(&variable) = variables.get(next).filter(|_| budget.check().is_ok()) {
             next += 1;
             store.sources_on(variable, |source| {
                 budget.spend(1);
                 if matches!(source, Source::Propagator(_))
                     && seen.insert(source.index())
-                    && let Some((guard, members, values)) = separation(store, source)
+                    && let Some((guard, members, values)) = distinction(store, source)
                 {
                     let mut vertices = SmallVec::new();
                     for (place, &member) in members.iter().enumerate() {
@@ -109,28 +109,28 @@ impl Differences {
                     }
                     budget.spend((members.len() + vertices.len().pow(2) / 8) as u64);
                     let signature = store.signature(source);
-                    separations.push(Separation { guard, signature, vertices });
+                    distinctions.push(Distinction { guard, signature, vertices });
                 }
             });
         }
         // Of two sources for one edge, that without a guard and then the larger is to be used.
-        separations.sort_by_key(|it| (it.guard != Atom::TRUE, !it.vertices.len()));
+        distinctions.sort_by_key(|it| (it.guard != Atom::TRUE, !it.vertices.len()));
         let mut graph = Adjacency::new(variables.len());
-        separations.retain(|it| graph.join(&it.vertices));
-        let mut separations_of = vec![Vec::new(); variables.len()];
-        for (index, separation) in separations.iter().enumerate() {
-            separation.vertices.iter().for_each(|&vertex| separations_of[vertex].push(index));
+        distinctions.retain(|it| graph.join(&it.vertices));
+        let mut distinctions_of = vec![Vec::new(); variables.len()];
+        for (index, distinction) in distinctions.iter().enumerate() {
+            distinction.vertices.iter().for_each(|&vertex| distinctions_of[vertex].push(index));
         }
-        Self { variables, exempt, graph, separations, separations_of }
+        Self { variables, exempt, graph, distinctions, distinctions_of }
     }
 
     pub fn premises(&self, clique: &[usize], budget: &mut Budget) -> Premises {
         let mut premises = Premises::default();
-        let mut indices: Vec<_> = clique.iter().flat_map(|&it| &self.separations_of[it]).collect();
+        let mut indices: Vec<_> = clique.iter().flat_map(|&it| &self.distinctions_of[it]).collect();
         budget.spend(indices.len() as u64);
         indices.sort_unstable();
         for same in indices.chunk_by(|a, b| a == b).filter(|same| same.len() > 1) {
-            let Separation { guard, signature, .. } = self.separations[*same[0]];
+            let Distinction { guard, signature, .. } = self.distinctions[*same[0]];
             let guards =
                 if same.len() == 2 { &mut premises.of_pairs } else { &mut premises.of_groups };
             guards.extend((guard != Atom::TRUE).then_some(guard));

@@ -26,7 +26,7 @@ use crate::budget::{Budget, Stopped};
 use crate::deductions::{Amount, Signature, Source, State, Sum};
 use crate::store::{Lemma, Store};
 use crate::work_list::WorkList;
-use columns::Columns;
+use columns::CountedColumns;
 use rows::GuardedRow;
 
 /// The most inequalities and columns that one attempt looks at, for each `LARGER` units of its work
@@ -143,7 +143,7 @@ fn find_cut(
     budget: &mut Budget,
 ) -> Result<Option<(Sum, Signature)>, Stopped> {
     let domains = store.domains();
-    let (columns, mut simplex, scales) = Columns::read(domains, rows, most_columns, budget);
+    let (columns, mut simplex, scales) = CountedColumns::read(domains, rows, most_columns, budget);
     if columns.amounts.is_empty() {
         return Ok(None);
     }
