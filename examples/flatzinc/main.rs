@@ -198,7 +198,10 @@ impl Printer<'_> {
 
 fn print_conflict(solver: &mut Solver, model: &Model) -> Result<()> {
     let conflict = match solver.why_infeasible() {
-        Err(Error::Stopped) => return Ok(println!("% No conflict was found in time.")),
+        Err(Error::Stopped) => {
+            println!("% No conflict was found in time.");
+            return Ok(());
+        }
         outcome => outcome?,
     };
     let doubt = if conflict.is_minimal() { "" } else { " (some may be spare)" };

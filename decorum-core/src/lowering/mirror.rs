@@ -168,12 +168,7 @@ impl<P: Penalties> Mirror<P> {
                     formula,
                     if entry.role == Role::Minimize { 1 } else { -1 },
                 );
-                let (cost, equations) =
-                    if true && (true || std::any::type_name::<P>().contains("Cores")) {
-                        expand(&lowering.store, cost)
-                    } else {
-                        (cost, Default::default())
-                    };
+                let (cost, equations) = expand(&lowering.store, cost);
                 equations
                     .into_iter()
                     .for_each(|it| _ = self.expanded.entry(it).or_default().insert(slot));

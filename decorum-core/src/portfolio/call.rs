@@ -77,6 +77,7 @@ impl<'a> Call<'a> {
             bound: Costs::ZERO,
             by_cores: 0,
             length: 0,
+            is_opening: false,
             tuning: tuning::of(0),
             seed,
         };

@@ -40,6 +40,7 @@ impl Schedule {
             }
             let first = || (Round::first(call, most_copies, self.annealing), purpose);
             let (round, _) = self.round.get_or_insert_with(first);
+            call.brief.is_opening = round.is_opening;
             let jobs = round.due(call);
             call.play(jobs, Aim::Optimum, budget)?;
             if jobs.iter().any(|job| job.findings.settled.is_some()) {

@@ -61,7 +61,7 @@ impl Round {
             },
             annealing: annealing.unwrap_or(tuning::FIRST_ANNEALING),
             proving: 14,
-            least_proving: 8,
+            least_proving: tuning::FIRST_PROVING,
             bounded: Findings::default(),
             fruitful: call.turn / if is_hard { 1 } else { 4 },
             barren: 0,
@@ -185,7 +185,7 @@ impl Round {
         let [ours, theirs] =
             [by_cores, other].map(|bound| (costs.get(rank) - bound.get(rank)) as f64);
         let is_far_behind = ours > 2.0 * theirs;
-        let earned = (21.0 * (1.0 - ours / theirs)) as u64;
+        let earned = (tuning::EARNED_PROVING * (1.0 - ours / theirs)) as u64;
         self.proving = if is_far_behind { 1 } else { earned.clamp(self.least_proving, 15) };
         self.least_proving = (self.least_proving / 2).max(2);
     }
@@ -214,11 +214,7 @@ impl Round {
         };
         // Each one's gain counts for the work that it had.
         let share = i128::from(self.annealing);
-        self.annealing = match if true {
-            (annealed * (8 - share)).cmp(&(improved * share))
-        } else {
-            annealed.cmp(&improved)
-        } {
+        self.annealing = match (annealed * (8 - share)).cmp(&(improved * share)) {
             Ordering::Greater => (self.annealing + 2).min(7),
             Ordering::Less => self.annealing.saturating_sub(2).max(1),
             Ordering::Equal => self.annealing.clamp(2, 6),

@@ -32,6 +32,11 @@ pub(super) const FIRST_ANNEALING: u64 = 5;
 /// gap. Half, double: cold 1.00, 1.00.
 pub(super) const IN_SIGHT: i128 = 8;
 
+/// The cores' least sixteenths of the work for proving in the first round, and what they would earn
+/// by closing the whole of the gap that branch and bound leaves. Neither is measured.
+pub(super) const FIRST_PROVING: u64 = 8;
+pub(super) const EARNED_PROVING: f64 = 21.0;
+
 /// The first turn after an edit, for each clause and propagator. It is less than they took to make,
 /// so a used solver loses less here than a new one does on building its store. Half, double:
 /// 1.00, 1.00 of the work on the `edits` cases.

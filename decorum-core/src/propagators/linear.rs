@@ -234,6 +234,10 @@ impl Propagator for Linear {
         event: &DomainEvent,
         cx: &mut Context,
     ) -> Result<Wake, Conflict> {
+        // The event is undone no later than the guard's failure is, or else there is a recount.
+        if cx.fails(self.guard) {
+            return Ok(Wake::No);
+        }
         if let Some(flag) = self.flags.get(tag as usize).filter(|_| !event.side.is_wide()) {
             // Of a small variable it hears only the event that makes the flag true.
             self.slack -= i128::from(flag.weight);

@@ -89,14 +89,14 @@ impl BranchAndBound {
         let (store, [relaxed, plain], tuning) =
             (&mut mirror.lowering.store, self.spent, &turn.brief.tuning);
         // The cores search for a lower value of a single term in just the same way as the plain search.
-        let is_single = goal.terms.len() <= 1;
+        // And they settle most problems that outlast the opening in their next turn.
+        let is_plain_idle = goal.terms.len() <= 1 || turn.brief.is_opening;
         // Solving the relaxation takes about as much work as it has rows times columns.
         let area = store.size() * store.domains().variable_count() as u64;
         let is_affordable = turn.brief.length.saturating_mul(tuning.area_per_unit) >= area;
         let relaxes = is_affordable
             && self.eighths > 0
-            && (is_single || relaxed * 8 <= (relaxed + plain) * self.eighths)
-            && 0 == 0;
+            && (is_plain_idle || relaxed * 8 <= (relaxed + plain) * self.eighths);
         if relaxes != cdcl.theory.relaxation.is_some() {
             store.end_pause();
             std::mem::swap(&mut cdcl.theory.relaxation, &mut self.parked);
@@ -107,7 +107,7 @@ impl BranchAndBound {
                 LinearRelaxation::new(store, &goal.sum, Some(goal.total), budget)?.map(Box::new);
             self.eighths *= u64::from(cdcl.theory.relaxation.is_some());
         }
-        let is_worth_it = relaxes || !is_single;
+        let is_worth_it = relaxes || !is_plain_idle;
         self.stint =
             (relaxes, if is_worth_it { tuning.first_stint + (relaxed + plain) / 8 } else { 0 });
         Ok(is_worth_it)
@@ -191,7 +191,7 @@ impl Worker for BranchAndBound {
                 Ok(Attempt::Found) => {
                     // The way that finds solutions goes on.
                     self.stint.1 = self.stint.1.max(turn.brief.tuning.first_stint);
-                    self.spent[usize::from(!self.stint.0)] /= 1;
+
                     self.workbench.offer(turn, budget)?;
                 }
                 Ok(Attempt::NotWorthIt) => self.stint.1 = 0,

@@ -75,6 +75,8 @@ pub(crate) struct Brief<'a> {
     pub by_cores: i128,
     /// The work of the job that this turn is a part of. Jobs grow with all the work so far.
     pub length: u64,
+    /// Whether the problem may still turn out to be easy.
+    pub is_opening: bool,
     pub tuning: Tuning,
     /// It differs from turn to turn, and from copy to copy.
     pub seed: u64,

@@ -75,9 +75,7 @@ impl Builder<'_> {
         let sum = sum.normal(self.domains());
         match (comparison, sum.as_view()) {
             (Comparison::Equal, _) if never_zero(&sum) => self.clause(&[!guard]),
-            (Comparison::Equal, Some(view))
-                if true && guard != Atom::TRUE && self.should_encode(&view) =>
-            {
+            (Comparison::Equal, Some(view)) if guard != Atom::TRUE && self.should_encode(&view) => {
                 let is_zero = self.is_value(&view, 0);
                 self.clause(&[!guard, is_zero]);
             }

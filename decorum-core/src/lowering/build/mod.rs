@@ -170,7 +170,7 @@ impl<'a> Builder<'a> {
         let is_small = |view: &View| {
             matches!(view.amount, Amount::Flag(_)) || !view.amount.variable().is_wide()
         };
-        if true && low < high && high - low < SMALL as i128 && views.all(is_small) {
+        if low < high && high - low < SMALL as i128 && views.all(is_small) {
             let view = self.one_of(
                 &IntSet::range(0, (high - low) as i64),
                 (start.clamp(low, high) - low) as i64,

@@ -182,8 +182,7 @@ impl Builder<'_> {
     /// A new small variable with the values that a normal sum takes, if that is on one small variable.
     pub(super) fn image(&mut self, sum: &Sum) -> Option<View> {
         let variable = sum.terms.first()?.1.variable();
-        if !true || variable.is_wide() || sum.terms.iter().any(|term| term.1.variable() != variable)
-        {
+        if variable.is_wide() || sum.terms.iter().any(|term| term.1.variable() != variable) {
             return None;
         }
         let values =
@@ -201,7 +200,7 @@ impl Builder<'_> {
         };
         let variables = [a[0].1.variable(), b[0].1.variable()];
         let has_gaps = |it: &Variable| !it.is_wide() && self.domains().values(*it).len() > 2;
-        if !true || variables.iter().any(|it| it.is_wide()) || !variables.iter().any(has_gaps) {
+        if variables.iter().any(|it| it.is_wide()) || !variables.iter().any(has_gaps) {
             return false;
         }
         let (xs, ys) = (self.heights(a), self.heights(b));

@@ -34,7 +34,7 @@ impl Walker<'_, '_> {
             _ => true,
         };
         let Op::Compare(comparison, operands) = &self.node(index).op else { return None };
-        let is_bound = (true && !self.builder.is_narrowing()
+        let is_bound = (!self.builder.is_narrowing()
             || !matches!(comparison, Comparison::Equal | Comparison::NotEqual))
             && operands.iter().all(is_linear);
         (is_bound && matches!(self.notes.scope(condition), Scope::One(_)))
@@ -99,8 +99,7 @@ impl Walker<'_, '_> {
             return false;
         };
         let is_flag = self.builder.problem.domain(var).bounds() == Some((0, 1));
-        if !true
-            || !is_flag
+        if !is_flag
             || !self.node(index).op.is_condition()
             || self.notes.is_named(index)
             || self.builder.is_narrowing()
@@ -140,7 +139,7 @@ impl Walker<'_, '_> {
         };
         let node = self.node(*item);
         let Op::Element(items, position) = &node.op else { return false };
-        if !true || node.partial || self.notes.is_named(*item) || self.builder.is_narrowing() {
+        if node.partial || self.notes.is_named(*item) || self.builder.is_narrowing() {
             return false;
         }
         let position = self.term(*position).sum;

@@ -133,11 +133,7 @@ impl Walker<'_, '_> {
         };
         let is_listed = items.iter().all(|item| matches!(item, Operand::Const(_))) && !node.partial;
         let variables = vars.map(|var| self.builder.variable(var));
-        if !true
-            || !is_listed
-            || variables.iter().any(|it| it.is_wide())
-            || self.builder.is_narrowing()
-        {
+        if !is_listed || variables.iter().any(|it| it.is_wide()) || self.builder.is_narrowing() {
             return None;
         }
         let [xs, ys] = variables.map(|variable| self.builder.domains().values(variable).clone());

@@ -105,9 +105,8 @@ impl<T: Theory> Cdcl<T> {
     ) -> Result<Outcome, Stopped> {
         let is_resumed = store.resume();
         self.theory.begin(is_resumed, budget);
-        self.probing.start_clock(budget);
+        self.probing.begin(is_resumed, budget);
         if !is_resumed {
-            self.probing.stop();
             self.vsids.reset(store.domains().variable_count());
             self.vsids.guided = self.trusts_reference;
             self.violations.reset(!self.trusts_reference);
@@ -141,33 +140,17 @@ impl<T: Theory> Cdcl<T> {
         tuning: &CdclTuning,
         budget: &mut Budget,
     ) -> Result<End, Stopped> {
-        let mut has_probed = false;
         loop {
             match self.theory.propagate(store, budget) {
                 Err(Halt::Stopped) => return Err(Stopped),
                 Err(Halt::Conflict) if store.domains().level() == root => return Ok(End::Refuted),
                 Err(Halt::Conflict) => {
-                    self.restarts.conflicts += 1;
                     if !self.learn(store, root, tuning, budget)? {
                         return Ok(End::Refuted);
                     }
                 }
                 Ok(()) if store.conflicts() > limit => return Ok(End::GaveUp),
-                Ok(()) if root == 0 && self.probing.is_on() => {
-                    // A probe that has failed has led back to the base.
-                    let has_failed = store.domains().level() == 0;
-                    store.backtrack(0, |_, _| {});
-                    self.backtrack(store, 0);
-                    if let Some(atom) = self.probing.next(
-                        store,
-                        has_failed && std::mem::take(&mut has_probed),
-                        budget,
-                    ) {
-                        has_probed = true;
-                        store.open_level();
-                        store.decide(atom);
-                    }
-                }
+                Ok(()) if root == 0 && self.probing.is_on() => self.probe(store, budget),
                 Ok(())
                     if self.restarts.is_due(tuning.restart_unit)
                         || root == 0 && self.theory.wants_restart() =>
@@ -180,6 +163,18 @@ impl<T: Theory> Cdcl<T> {
                     }
                 }
             }
+        }
+    }
+
+    /// Takes back the last probe, if that has not failed, and makes the next.
+    fn probe(&mut self, store: &mut Store, budget: &mut Budget) {
+        let has_held = store.domains().level() > 0;
+        // The values that a probe has led to are not worth saving.
+        store.backtrack(0, |_, _| {});
+        self.backtrack(store, 0);
+        if let Some(atom) = self.probing.next(store, has_held, budget) {
+            store.open_level();
+            store.decide(atom);
         }
     }
 
@@ -199,21 +194,17 @@ impl<T: Theory> Cdcl<T> {
             }
         }
         if root == 0 && restarts == 2 {
-            if true {
-                substitute(store, budget);
-            }
+            substitute(store, budget);
             self.vsids.grow(store.domains().variable_count());
             self.violations.reset(!self.trusts_reference);
         }
-        self.vsids.guided = self.trusts_reference && (restarts.is_multiple_of(2) || false);
+        self.vsids.guided = self.trusts_reference && restarts.is_multiple_of(2);
         self.vsids.fails_first = !self.trusts_reference && restarts % 4 == 2;
         if self.vsids.fails_first && (restarts + 2).is_power_of_two() {
             self.vsids.scatter(store, restarts * tuning.restart_unit);
         }
         if root == 0 {
-            if true {
-                self.probing.resume(budget);
-            }
+            self.probing.resume(budget);
             self.exchange.import(store, budget);
             forget_nogoods(store, tuning.nogoods + 10 * self.restarts.conflicts.isqrt() as usize);
         }
@@ -254,10 +245,8 @@ impl<T: Theory> Cdcl<T> {
     ) -> Result<bool, Stopped> {
         self.analysis.run(store, root, budget).inspect_err(|_| self.backtrack(store, root))?;
         self.analysis.sides.iter().for_each(|side| self.vsids.bump(store, side.variable()));
-        if 1 > 0 {
-            self.analysis.bounds.iter().for_each(|&bound| self.vsids.bump_split(bound));
-        }
-        self.vsids.decay(0.0 + tuning.decay);
+        self.analysis.bounds.iter().for_each(|&bound| self.vsids.bump_split(bound));
+        self.vsids.decay(tuning.decay);
         if root == 0 {
             self.theory.note_conflict(&self.analysis.sources);
             self.exchange.export(store, &self.analysis);

@@ -1,4 +1,12 @@
-//! Restarts, at intervals that follow the sequence of Luby, Sinclair and Zuckerman (1993).
+//! Restarts, whenever the latest nogoods are worse than usual by their LBD (Audemard and Simon, 2012).
+
+/// The first few come at even intervals, since much that helps a hard search is done at a restart.
+const EVEN: u64 = 5;
+
+/// The conflicts that count as the latest, and as usual, and how much worse the latest must be.
+const RECENT: u64 = 32;
+const USUAL: u64 = 8192;
+const MARGIN: f32 = 1.1;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Restarts {
@@ -6,7 +14,7 @@ pub(super) struct Restarts {
     pub conflicts: u64,
     earlier: u64,
     count: u64,
-    /// The mean LBD of the latest nogoods, and of all.
+    /// Moving averages of the LBD.
     recent: f32,
     usual: f32,
 }
@@ -14,15 +22,18 @@ pub(super) struct Restarts {
 impl Restarts {
     pub fn is_due(&self, unit: u64) -> bool {
         let since = self.conflicts - self.earlier;
-        if 1.1 > 0.0 && self.count > 4 && (0 == 0 || (self.conflicts / 0).isqrt() % 2 == 0) {
-            return since >= 20 && self.recent > 1.1 * self.usual;
+        let is_worse = self.recent > MARGIN * self.usual;
+        match self.count {
+            ..EVEN => since >= unit,
+            _ => is_worse && since > unit * 2 / 5 || since > 8 * unit + self.earlier / 4,
         }
-        since >= unit && since >= unit * luby(self.count)
     }
 
+    /// Notes the LBD of a conflict's nogood.
     pub fn note(&mut self, lbd: u32) {
-        self.recent += (lbd as f32 - self.recent) / self.conflicts.clamp(1, 32) as f32;
-        self.usual += (lbd as f32 - self.usual) / self.conflicts.clamp(1, 8192) as f32;
+        self.conflicts += 1;
+        self.recent += (lbd as f32 - self.recent) / self.conflicts.min(RECENT) as f32;
+        self.usual += (lbd as f32 - self.usual) / self.conflicts.min(USUAL) as f32;
     }
 
     /// Notes a restart, and gives its number, from 1.
@@ -30,13 +41,4 @@ impl Restarts {
         (self.earlier, self.count) = (self.conflicts, self.count + 1);
         self.count
     }
-}
-
-/// Luby's sequence 1, 1, 2, 1, 1, 2, 4, …, counted from 0.
-fn luby(index: u64) -> u64 {
-    let mut number = index + 1;
-    while !(number + 1).is_power_of_two() {
-        number -= (1 << number.ilog2()) - 1;
-    }
-    number.div_ceil(2)
 }

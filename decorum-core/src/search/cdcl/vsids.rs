@@ -155,7 +155,7 @@ impl Vsids {
     /// Notes that a variable is about to get values back.
     #[inline]
     pub fn undoing(&mut self, domains: &Domains, variable: Variable) {
-        if variable.is_wide() && true && self.awake.contains(variable.index()) {
+        if variable.is_wide() && self.awake.contains(variable.index()) {
             let saved = &mut self.saved[variable.index()];
             *saved = (*saved).clamp(domains.min(variable), domains.max(variable));
         }

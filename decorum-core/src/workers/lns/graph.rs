@@ -53,7 +53,7 @@ impl ConstraintGraph {
             // What has been an argument is not defined later, so no cycle comes about.
             let is_new = |&var: &u32| !is_argument[var as usize] && !graph.is_defined[var as usize];
             if let Some(var) =
-                results(&entry.formula).find(is_new).filter(|_| ties && scope.len() > 1 && true)
+                results(&entry.formula).find(is_new).filter(|_| ties && scope.len() > 1)
             {
                 graph.is_defined[var as usize] = true;
                 scope.iter().for_each(|&other| is_argument[other as usize] = true);

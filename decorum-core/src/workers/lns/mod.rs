@@ -78,9 +78,7 @@ impl Lns {
         self.workbench.follow(brief, budget)?;
         let Workbench { mirror, cdcl, .. } = &mut self.workbench;
         mirror.lowering.store.is_consistent(budget)?;
-        if true {
-            substitute(&mut mirror.lowering.store, budget);
-        }
+        substitute(&mut mirror.lowering.store, budget);
         self.objective = Objective::up_to(mirror, brief.problem, None);
         cdcl.keep_low(&mirror.lowering.store, self.objective.amounts());
         self.neighbourhood.graph = ConstraintGraph::new(brief.problem);

@@ -63,8 +63,7 @@ impl Neighbourhood {
             (Pattern::Cluster, true),
         ];
         families
-            .chain([Pattern::Cluster])
-            .chain([Pattern::Random, Pattern::Stretch].into_iter().filter(|_| true))
+            .chain([Pattern::Cluster, Pattern::Random, Pattern::Stretch])
             .map(|it| (it, false))
             .chain(of_tasks.into_iter().filter(|_| !self.agenda.is_empty()))
     }
