@@ -6,6 +6,7 @@
 
 use crate::expression::{Expression, Interval, Set};
 use crate::file::File;
+use crate::narrowing::OPEN;
 use crate::predicates::Meaning;
 
 /// An expression on one variable is repeated for each of its users up to this many operations deep.
@@ -13,11 +14,11 @@ const REPEATED_DEPTH: u32 = 4;
 /// Any other is written out only for a single user, and up to this depth.
 const DEPTH: u32 = 40;
 
-/// The bound of a variable that has none, and that nothing defines. A product of two fits `i64`.
+/// How far an open side of a variable is taken to reach, from 0 or from its other side. A product of two such fits `i64`.
 pub const FARTHEST: i64 = 1_000_000_000;
 
-/// A side that lies beyond this counts as open. Narrowing leaves such bounds, where they come from open sides.
-const OPEN: i64 = 1 << 40;
+/// A value that comes of such variables, and that could be larger than this, has open sides itself.
+const VAST: i64 = 1 << 40;
 
 /// A variable that is computed from others.
 pub struct Definition {
@@ -61,26 +62,37 @@ impl Inlining {
             .map(|it| (if ranges[it].0 < ranges[it].1 { Scope::One(it) } else { Scope::Empty }, 0))
             .collect();
         let (mut is_defined, mut limited) = (vec![false; ranges.len()], None);
-        let mut limit = |variable: usize, (low, high): &mut Interval| {
-            if file.variables[variable].domain.is_none() && (*low < -OPEN || *high > OPEN) {
-                let least = if *low < -OPEN { (-FARTHEST).min(*high) } else { *low };
-                (*low, *high) = (least, if *high > OPEN { FARTHEST.max(least) } else { *high });
-                limited.get_or_insert(variable);
+        let limit = |variable: usize, (low, high): &mut Interval, open: i64| {
+            let is_open =
+                file.variables[variable].domain.is_none() && (*low < -open || *high > open);
+            if is_open {
+                let least =
+                    if *low < -open { (*high).min(0).saturating_sub(FARTHEST) } else { *low };
+                (*low, *high) = (
+                    least,
+                    if *high > open { least.max(0).saturating_add(FARTHEST) } else { *high },
+                );
             }
+            is_open.then_some(variable)
         };
         definitions.iter().for_each(|it| is_defined[it.variable] = true);
-        (0..ranges.len()).filter(|&it| !is_defined[it]).for_each(|it| limit(it, &mut ranges[it]));
+        (0..ranges.len())
+            .filter(|&it| !is_defined[it])
+            .for_each(|it| limited = limited.or(limit(it, &mut ranges[it], OPEN)));
         let mut is_kept = vec![false; ranges.len()];
         kept.iter().for_each(|&variable| is_kept[variable] = true);
         for Definition { variable, value, is_inlined, .. } in &mut definitions {
             // Where it is multiplied, a vast range would soon overflow.
-            let is_vast = |&(low, high): &Interval| {
-                usage[*variable].is_strict
-                    && file.variables[*variable].domain.is_none()
-                    && (low < -OPEN || high > OPEN)
-            };
+            let is_suspect = limited.is_some()
+                && usage[*variable].is_strict
+                && file.variables[*variable].domain.is_none();
+            let is_vast = |&(low, high): &Interval| is_suspect && (low < -VAST || high > VAST);
             let Some(range) = value.range(&ranges).filter(|range| !is_vast(range)) else {
-                limit(*variable, &mut ranges[*variable]);
+                limited = limited.or(limit(
+                    *variable,
+                    &mut ranges[*variable],
+                    if is_suspect { VAST } else { OPEN },
+                ));
                 continue;
             };
             let (mut scope, mut depth) = (Scope::Empty, 0);

@@ -93,7 +93,7 @@ fn run() -> Result<()> {
     if let Some(place) = model.inlining.limited {
         let name = &file.variables[place].name;
         println!(
-            "% Variables without bounds, such as {name}, are kept within -{FARTHEST}..{FARTHEST}."
+            "% Variables without bounds, such as {name}, are kept within {FARTHEST} of 0, or of their one bound."
         );
     }
     let mut solver = std::mem::take(&mut model.solver);

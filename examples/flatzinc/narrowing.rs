@@ -10,7 +10,10 @@ use crate::predicates::Meaning;
 /// Bounds can creep, and the solver takes them further in any case.
 const PASSES: usize = 4;
 
-/// A bound that says nothing.
+/// A side that lies beyond this is open: it comes from the range of `i64`, and not from the file.
+pub const OPEN: i64 = 1 << 61;
+
+/// A bound that says nothing. It is beyond any term of a sum that is narrowed.
 const FAR: i128 = 1 << 100;
 
 type Wide = (i128, i128);
@@ -33,7 +36,8 @@ pub fn narrow(file: &mut File) {
 }
 
 fn wide(expression: &Expression, ranges: &[Interval]) -> Wide {
-    expression.range(ranges).map_or((-FAR, FAR), |(low, high)| (low.into(), high.into()))
+    let (low, high) = expression.range(ranges).unwrap_or((i64::MIN, i64::MAX));
+    (if low < -OPEN { -FAR } else { low.into() }, if high > OPEN { FAR } else { high.into() })
 }
 
 fn equate(a: &Expression, b: &Expression, ranges: &mut [Interval]) {
@@ -72,15 +76,16 @@ fn confine(expression: &Expression, (low, high): Wide, ranges: &mut [Interval]) 
         (Operator::Sum(factors), _)
             if factors.iter().all(|it| (1..1 << 31).contains(&it.unsigned_abs())) =>
         {
-            let terms = operands.iter().zip(&**factors).map(|(operand, &factor)| {
-                let (range, factor) = (operand.range(ranges)?, i128::from(factor));
-                let ends = [range.0, range.1].map(|end| i128::from(end) * factor);
-                Some((ends[0].min(ends[1]), ends[0].max(ends[1])))
-            });
-            let Some(terms) = terms.collect::<Option<Vec<Wide>>>() else { return };
+            let terms =
+                Vec::from_iter(operands.iter().zip(&**factors).map(|(operand, &factor)| {
+                    let (low, high) = wide(operand, ranges);
+                    let ends =
+                        [low, high].map(|end| end.saturating_mul(factor.into()).clamp(-FAR, FAR));
+                    (ends[0].min(ends[1]), ends[0].max(ends[1]))
+                }));
             let total = terms.iter().fold((0, 0), |sum, term| (sum.0 + term.0, sum.1 + term.1));
             for ((operand, &factor), term) in operands.iter().zip(&**factors).zip(terms) {
-                // An open side stays open, however large the other terms are.
+                // An open side stays open.
                 let from = if low > -FAR { low - (total.1 - term.1) } else { term.0 };
                 let to = if high < FAR { high - (total.0 - term.0) } else { term.1 };
                 let (from, to) = if factor > 0 { (from, to) } else { (-to, -from) };

@@ -11,6 +11,9 @@ fn solve(name: &str, model: &str, flags: &[&str]) -> String {
 /// Gives a constraint's result from the values of the variables before it, if that is defined.
 type Function = Box<dyn Fn(&[i64]) -> Option<i64>>;
 
+/// Whether a variable is a Boolean, and its domain if it has one.
+type Declared = (bool, Option<(i64, i64)>);
+
 trait Outcome: Sized {
     fn defined(self) -> Option<i64>;
 }
@@ -36,8 +39,8 @@ impl Outcome for Option<i64> {
 /// Three free variables, and others that a built-in each computes from those before.
 struct Program {
     random: Rng,
-    /// Whether each variable is a Boolean, and its domain if it has one.
-    variables: Vec<(bool, Option<(i64, i64)>)>,
+
+    variables: Vec<Declared>,
     functions: Vec<Function>,
     constraints: Vec<String>,
 }
@@ -125,7 +128,7 @@ impl Program {
     }
 
     fn text(&self, shown: usize, goal: &str) -> String {
-        let declare = |(place, &(is_bool, domain)): (usize, &(bool, Option<(i64, i64)>))| {
+        let declare = |(place, &(is_bool, domain)): (usize, &Declared)| {
             let kind = domain.map_or("int".into(), |(low, high)| format!("{low}..{high}"));
             let output = if place >= shown { " :: output_var" } else { "" };
             format!("var {}: v{place}{output};\n", if is_bool { "bool" } else { &kind })
@@ -279,12 +282,19 @@ fn a_bound_that_the_file_does_not_give_is_owned_up_to() {
         output.starts_with("% Variables without bounds, such as x,")
             && output.contains("x = 1000000000;")
     );
-    let output = solve(
-        "open",
-        "var int: x :: output_var;constraint int_le(x,5000000000);constraint int_le(0,x);solve maximize x;",
-        &[],
-    );
-    assert_eq!(output, "x = 5000000000;\n----------\n==========\n");
+    for (constraints, best) in [
+        ("int_le(x,5000000000000);constraint int_le(0,x);solve maximize x", 5_000_000_000_000_i64),
+        ("int_times(a,a,y);constraint int_div(y,2,x);solve maximize x", 2_000_000_000_000),
+        ("int_le(2000000000,x);constraint int_ne(x,2000000000);solve minimize x", 2_000_000_001),
+    ] {
+        let model = format!(
+            "var 0..2000000: a;var int: y;var int: x :: output_var;constraint {constraints};"
+        );
+        assert!(
+            solve("open", &model, &[]).ends_with(&format!("x = {best};\n----------\n==========\n")),
+            "{model}"
+        );
+    }
 }
 
 #[test]

@@ -190,3 +190,31 @@ fn wishes_that_clash_value_by_value_are_counted_and_come_back() -> Outcome {
     assert_eq!(optimum(&mut solver)?, Some(10 + 9));
     Ok(())
 }
+
+/// The limits of two teams can be added up in one cut, from which the overfull team's variables drop out.
+#[test]
+fn a_count_over_unrelated_parts_falls_with_a_constraint_of_either() -> Outcome {
+    for seed in 0..8 {
+        let (mut solver, mut random) = (Solver::new(), fastrand::Rng::with_seed(seed));
+        solver.set_work_limit(3_000_000);
+        let (kinds, room, desks) = (random.usize(4..7), random.usize(2..5), random.usize(6..13));
+        let team = solver.vars("team", kinds * room, 0..kinds)?;
+        let crowd = solver.vars("crowd", desks + team.len() + 2, 0..desks)?;
+        for kind in 1..kinds {
+            solver.add(count(team.iter().map(|it| it.eq(kind - 1))).le(room))?;
+        }
+        let mut planted = Vec::from_iter((0..team.len()).map(|member| member % kinds));
+        random.shuffle(&mut planted);
+        for (a, b) in (0..team.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            if planted[a] != planted[b] && random.bool() {
+                solver.add(team[a].ne(team[b]))?;
+            }
+        }
+        let limit = |desk| solver.add(count(crowd.iter().map(|it| it.eq(desk))).le(1));
+        let limits = (0..desks).map(limit).collect::<Result<Vec<_>, _>>()?;
+        assert!(matches!(solver.solve(), Err(decorum::Error::Infeasible(_))));
+        solver.remove(limits[0])?;
+        assert!(solver.solve()?.is_optimal());
+    }
+    Ok(())
+}

@@ -33,7 +33,14 @@ fn announced(solver: &mut Solver) -> Result<Vec<(Solution, u64)>, Error> {
 
 #[test]
 fn there_is_a_plan_after_each_edit_however_hard_the_wishes_are() -> Outcome {
-    let (mut solver, seat) = crowded(16)?;
+    let (mut solver, mut random) = (Solver::new(), fastrand::Rng::with_seed(1));
+    let seat = solver.vars("seat", 16, 0..15)?;
+    // No count of tables bounds these wishes, as it would if each pair only had to differ.
+    for (index, a) in seat.iter().enumerate() {
+        for b in &seat[..index] {
+            solver.add(Constraint::new(((a - b + random.i64(15..30)) % 15).gt(5)).pref(1))?;
+        }
+    }
     solver.set_work_limit(300_000);
     let mut plan = solver.solve()?;
     solver.set_work_limit(10_000);

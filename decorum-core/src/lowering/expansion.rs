@@ -16,10 +16,11 @@ const LARGEST: i128 = 1 << 50;
 
 /// A normal sum that equals `cost` as long as the constraints in some slots are there, and those slots.
 pub(super) fn expand(
+    equations: &mut Equations,
     store: &Store,
     Sum { terms: mut open, constant }: Sum,
 ) -> (Sum, FxHashSet<u32>) {
-    let (domains, mut equations) = (store.domains(), Equations::default());
+    let domains = store.domains();
     let (mut cost, mut slots) = (Sum::from(constant), FxHashSet::default());
     while let Some(term @ (weight, amount)) = open.pop() {
         // No equation is used twice, so it ends.
@@ -39,9 +40,9 @@ pub(super) fn expand(
     (cost.normal(domains), slots)
 }
 
-/// The required equations that have been met so far. Each is read once.
+/// The required equations that have been met since the last removal. Each is read once.
 #[derive(Default)]
-struct Equations {
+pub(super) struct Equations {
     seen: FxHashSet<usize>,
     /// Slots, each with a normal sum that it keeps at most zero.
     halves: FxHashSet<Rc<(u32, Sum)>>,
@@ -49,8 +50,8 @@ struct Equations {
 }
 
 impl Equations {
-    /// A slot, and a sum that it keeps at zero. Added to the amount, the sum cancels it, and leaves
-    /// what is never negative by its form alone. Anything else would lower the bound that cores start from.
+    /// A slot, and a sum that it keeps at zero, and that cancels the amount when added to it. What is
+    /// left must be at least 0 whatever its terms are: `a + b` is, and `a - b` would lower the bound that cores start from.
     fn giving(&mut self, store: &Store, amount: Amount) -> Option<&(u32, Sum)> {
         if matches!(amount, Amount::Flag(_)) {
             return None;

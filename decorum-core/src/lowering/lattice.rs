@@ -12,7 +12,7 @@ use crate::model::Interval;
 const SWAP_BELOW: f64 = 0.75;
 
 /// A reduction starts again from the integers at most so many times, to shed rounding errors.
-/// It need not if its multiples and its swaps have stayed below the other two figures.
+/// It need not if its multiples and its swaps have stayed below `SAFE_MULTIPLE` and `SAFE_SWAPS`.
 const PASSES: usize = 8;
 const SAFE_MULTIPLE: f64 = 1e4;
 const SAFE_SWAPS: usize = 2000;

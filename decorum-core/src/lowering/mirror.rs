@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use super::expansion::expand;
+use super::expansion::{Equations, expand};
 
 use super::{Lowering, Parts, Purpose};
 use crate::budget::{Budget, Stopped};
@@ -99,6 +99,7 @@ impl<P: Penalties> Mirror<P> {
     pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
         self.retract_edited();
         self.lowered.resize(problem.slot_count(), None);
+        let mut equations = Equations::default();
         while let Some(&slot) = self.waiting.front() {
             budget.check()?;
             let entry = problem.get(slot).filter(|entry| match self.lowering.purpose() {
@@ -108,7 +109,8 @@ impl<P: Penalties> Mirror<P> {
             });
             if let Some(entry) = entry.filter(|_| self.lowered[slot as usize].is_none()) {
                 self.lowering.prepare(problem, &entry.formula, budget)?;
-                self.lowered[slot as usize] = Some(self.lower(problem, slot, entry));
+                self.lowered[slot as usize] =
+                    Some(self.lower(problem, slot, entry, &mut equations));
                 budget.spend(self.lowering.take_effort() + entry.formula.nodes.len() as u64);
             }
             self.waiting.pop_front();
@@ -149,7 +151,13 @@ impl<P: Penalties> Mirror<P> {
         self.lowering.store.collect_garbage();
     }
 
-    fn lower(&mut self, problem: &Problem, slot: u32, entry: &Entry) -> (LoweredAs, Parts) {
+    fn lower(
+        &mut self,
+        problem: &Problem,
+        slot: u32,
+        entry: &Entry,
+        equations: &mut Equations,
+    ) -> (LoweredAs, Parts) {
         let (lowering, formula) = (&mut self.lowering, &entry.formula);
         let (penalty, parts) = match entry.role {
             Role::Condition if entry.level == 0 => {
@@ -168,9 +176,8 @@ impl<P: Penalties> Mirror<P> {
                     formula,
                     if entry.role == Role::Minimize { 1 } else { -1 },
                 );
-                let (cost, equations) = expand(&lowering.store, cost);
-                equations
-                    .into_iter()
+                let (cost, used) = expand(equations, &lowering.store, cost);
+                used.into_iter()
                     .for_each(|it| _ = self.expanded.entry(it).or_default().insert(slot));
                 (cost, parts)
             }

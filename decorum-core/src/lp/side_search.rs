@@ -15,14 +15,14 @@ use crate::budget::{Budget, Stopped};
 use crate::deductions::{Atom, Past, Signature, Source, State, Sum, Variable};
 use crate::lowering::{has_converse, inequality};
 use crate::search::{Cdcl, CdclTuning, Outcome};
-use crate::store::{Halt, Origin, Store, Usefulness};
+use crate::store::{Halt, Origin, Store};
 
 /// The work of a search before its conflicts are first looked at. It doubles at each look that does
 /// not lead to progress. The tests' problems are tiny, and are to go both ways.
 const PATIENCE: u64 = if cfg!(all(feature = "self-check", debug_assertions)) { 20 } else { 20_000 };
 
-/// A turn of the side search is so many times the patience if all that was copied is linear, and as
-/// many times less if not. It is never shorter than the second figure.
+/// A turn of the side search is the patience times `SHARE` if all that was copied is linear, and the
+/// patience over `SHARE` if not. It is never shorter than `SHORTEST_TURN`.
 const SHARE: u64 = 4;
 const SHORTEST_TURN: u64 = 20_000;
 
@@ -264,7 +264,7 @@ impl Excerpt {
         let mut signature = Signature::default();
         self.sources.iter().for_each(|&source| signature |= first.signature(source));
         let nogood: Vec<_> = given.iter().map(|&atom| !atom).collect();
-        first.add_nogood(&nogood, signature, Usefulness { lbd: 1, used: first.conflicts() });
+        first.add_lemma(&nogood, signature);
         Ok(None)
     }
 }

@@ -139,7 +139,9 @@ impl Round {
             self.length = (self.length + (self.length * tuning::GROWTH).div_ceil(100)).min(1 << 40);
         }
         self.weigh_provers(crew.cores_bound(), costs);
-        self.plan(); // A relaxation that is nearly solved may settle the matter, and its share is the smaller.
+        self.plan();
+
+        // A relaxation that has been begun may settle the matter once it is solved, so it goes first.
         if self.bounded.is_relaxing {
             self.jobs.sort_by_key(|job| job.kind != Kind::BranchAndBound);
         }

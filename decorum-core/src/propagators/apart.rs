@@ -13,6 +13,7 @@ pub(crate) struct Apart {
 impl Propagator for Apart {
     fn subscribe(&self, to: &mut Subscriptions) {
         self.variables.iter().for_each(|&variable| to.mention(variable));
+        to.mention(self.guard.variable());
     }
 
     fn holds(&self, _: &Point) -> bool {

@@ -234,7 +234,8 @@ impl Propagator for Linear {
         event: &DomainEvent,
         cx: &mut Context,
     ) -> Result<Wake, Conflict> {
-        // The event is undone no later than the guard's failure is, or else there is a recount.
+        // A search undoes this event no later than the guard's failure. If that is retracted at the
+        // base, the propagator becomes stale and counts afresh.
         if cx.fails(self.guard) {
             return Ok(Wake::No);
         }

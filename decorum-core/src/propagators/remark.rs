@@ -9,8 +9,7 @@ pub(crate) struct Remark(pub Sum);
 
 impl Propagator for Remark {
     fn subscribe(&self, to: &mut Subscriptions) {
-        // No variable ever has so few values left.
-        self.0.terms.iter().for_each(|term| to.shrinking_to(term.1.variable(), 0, 0));
+        self.0.terms.iter().for_each(|term| to.mention(term.1.variable()));
     }
 
     fn holds(&self, _: &Point) -> bool {

@@ -22,8 +22,9 @@ pub(crate) struct Cut {
 
 /// What a theory has derived from the definitions and from the required constraints in a signature.
 pub(crate) enum Lemma {
-    /// A sum that is at most zero.
-    Cut(Sum, Signature),
+    /// A sum that is at most zero, and a variable of each region that its proof has been in. Those
+    /// of a whole region may cancel out of the sum, which still rests on that region's constraints.
+    Cut(Sum, Signature, Vec<Variable>),
     /// Atoms of which one holds.
     Nogood(Vec<Atom>, Signature),
 }

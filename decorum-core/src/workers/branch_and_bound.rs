@@ -89,7 +89,7 @@ impl BranchAndBound {
         let (store, [relaxed, plain], tuning) =
             (&mut mirror.lowering.store, self.spent, &turn.brief.tuning);
         // The cores search for a lower value of a single term in just the same way as the plain search.
-        // And they settle most problems that outlast the opening in their next turn.
+        // And in the opening it is too early to tell that the cores need a rival.
         let is_plain_idle = goal.terms.len() <= 1 || turn.brief.is_opening;
         // Solving the relaxation takes about as much work as it has rows times columns.
         let area = store.size() * store.domains().variable_count() as u64;
@@ -160,6 +160,7 @@ impl BranchAndBound {
             let is_hopeless =
                 cost - relaxed > turn.brief.tuning.hopeless_gap * (cost - turn.brief.by_cores);
             let closed = (relaxed - floor) as f64 / (cost - floor) as f64;
+            // From 1 to 7 eighths. Only a relaxation that closes nearly all of the gap gets most of them.
             self.eighths = if is_hopeless || relaxed <= floor {
                 0
             } else {

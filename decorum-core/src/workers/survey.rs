@@ -27,6 +27,8 @@ pub(super) fn survey(
         return Ok(Some(Outcome::Contradictory(store.contradiction(budget))));
     }
     let (work, mut roots) = (WORK_PER_WISH * wishes.len() as u64, Vec::new());
+    wishes.sort_unstable();
+    wishes.dedup();
     for wish in wishes.drain(..) {
         store.sources_on(wish, |source| {
             roots.extend(store.propagator_as::<Binary>(source).map(|it| it.variables[0]));

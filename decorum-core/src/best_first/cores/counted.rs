@@ -14,13 +14,15 @@ use crate::store::Store;
 const TRACING: u64 = 64;
 
 impl Cores {
-    /// If the conflict is a sum's: each term that gives way takes off at most what rests on it.
+    /// If the conflict is that a sum is exceeded: a wish that is given up lowers the sum by at most the
+    /// summands that rest on it, so it may take several.
     pub(super) fn count(&self, store: &Store, budget: &mut Budget) -> Option<FoundCore> {
         let (domains, &[source @ Source::Propagator(_)]) = (store.domains(), store.conflict().1)
         else {
             return None;
         };
         let (guard, sum) = inequality(store, source).filter(|it| domains.holds(it.0))?;
+        budget.spend(sum.terms.len() as u64 / 4);
         let mut excess = sum.value(domains);
         let mut raised: Vec<_> = (sum.terms.iter())
             .map(|&(weight, amount)| (weight, amount, i128::from(amount.least(domains))))

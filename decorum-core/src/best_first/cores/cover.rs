@@ -117,7 +117,7 @@ impl Cores {
                 && (1..=MOST_VALUES).contains(&values.count_ones())
                 && term.member_of.is_empty()
                 && clashes.values.len() + MOST_VALUES as usize <= Adjacency::LIMIT
-                && std::mem::take(&mut term.is_uncovered)
+                && std::mem::take(&mut term.awaits_cover)
             {
                 firsts.insert(id, clashes.values.len());
                 let place = clashes.members.len();

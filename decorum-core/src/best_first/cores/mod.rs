@@ -70,7 +70,7 @@ struct Soft {
     /// Whether it is the sum of a whole rank, made for a proof from elsewhere.
     is_whole: bool,
     /// Whether it is a constraint's, and has yet to be looked at for a cover.
-    is_uncovered: bool,
+    awaits_cover: bool,
     bisection: Bisection,
     member_of: Vec<CoreId>,
     supports: Vec<CoreId>,
@@ -171,7 +171,7 @@ impl Cores {
             nesting: (span > WIDE).then_some(0),
             assumed: None,
             is_whole: false,
-            is_uncovered: matches!(maker, Maker::Constraint(_)),
+            awaits_cover: matches!(maker, Maker::Constraint(_)),
             bisection,
             member_of: Vec::new(),
             supports: Vec::new(),
@@ -463,7 +463,7 @@ impl Cores {
                 }
                 Effect::Merged { moved, made, parts } => {
                     if made.len() > 1 {
-                        members.iter().for_each(|id| self.terms[id.0 as usize].is_uncovered = true);
+                        members.iter().for_each(|id| self.terms[id.0 as usize].awaits_cover = true);
                     }
                     made.into_iter().for_each(|term| self.discard(term));
                     self.abandoned.push(parts);

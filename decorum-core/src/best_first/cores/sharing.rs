@@ -39,8 +39,8 @@ pub(super) fn share_out(graph: &Adjacency, weights: &[i128], budget: &mut Budget
     best
 }
 
-/// Goes through the cliques. Each keeps only what the later ones cannot take, and draws in what it can
-/// of theirs. So the total never rises.
+/// Goes through the cliques in order. Each keeps only the weight that no later one covers, and grows
+/// by any vertex with uncovered weight that clashes with all its members. So the total never rises.
 fn regroup(graph: &Adjacency, weights: &[i128], old: &Shares, budget: &mut Budget) -> Shares {
     let (mut open, mut later) = (weights.to_vec(), weights.to_vec());
     let mut left = Vertices::of(weights.len(), 0..weights.len());

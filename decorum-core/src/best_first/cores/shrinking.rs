@@ -7,8 +7,8 @@ use crate::budget::{Budget, Stopped};
 use crate::search::Outcome;
 use crate::store::Store;
 
-/// A core of fewer members is left as it is. 3, 8: 1.4 and 1.0 times the work on `scen09-levels`, and
-/// 1.4 and 1.2 on `scen09-weights`. The tests' cores are small, and are to be shrunk too.
+/// A core of fewer members is left as it is. With 3 or 8 here, `scen09-weights` took 1.4 or 1.2
+/// times the work. The tests' cores are small, and are to be shrunk too.
 const LARGE: usize = if cfg!(all(feature = "self-check", debug_assertions)) { 3 } else { 12 };
 
 /// The work of one try, and the tries in a row that may run out of it. Half the first, or half the
@@ -17,7 +17,7 @@ const TRY: u64 = 3_000;
 const UNDECIDED: u32 = 4;
 
 /// A core may take so much work, and so much more for each conflict that it or an earlier one took to
-/// find, up to the third figure. That keeps a large and easy problem from paying for it.
+/// find, up to `MOST_CREDIT`. That keeps a large and easy problem from paying for it.
 const LEAST_WORK: u64 = 30_000;
 const WORK_PER_CONFLICT: u64 = 4_000;
 const MOST_CREDIT: u64 = 1_000_000;

@@ -7,8 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Builder;
 use super::definitions::Key;
 use crate::deductions::{Amount, Atom, Sum, Variable, View};
-use crate::model::Comparison;
-use crate::model::IntSet;
+use crate::model::{Comparison, IntSet};
 use crate::propagators::{Binary, Encoding, Matrix, Relation, Remark};
 
 /// The caches are emptied when they reach this size, so that they cannot grow for ever.
@@ -164,9 +163,7 @@ impl Builder<'_> {
         }
         true
     }
-}
 
-impl Builder<'_> {
     /// What a sum's terms on one small variable come to at each of its values.
     fn heights(&self, terms: &[(i128, Amount)]) -> Vec<i128> {
         let (domains, variable) = (self.domains(), terms[0].1.variable());

@@ -37,7 +37,7 @@ pub(super) fn find(store: &Store, roots: Vec<Variable>, budget: &mut Budget) -> 
         };
         return crowds.iter().map_while(nogoods).flatten().collect();
     }
-    cuts.into_iter().map(|(sum, signature)| Lemma::Cut(sum, signature)).collect()
+    cuts.into_iter().map(|(sum, signature)| Lemma::Cut(sum, signature, Vec::new())).collect()
 }
 
 /// The cuts of the overfull crowds near some variables.

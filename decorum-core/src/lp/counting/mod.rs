@@ -23,18 +23,18 @@ pub(crate) use graph::{Adjacency, Vertices};
 
 use super::simplex::LpStatus;
 use crate::budget::{Budget, Stopped};
-use crate::deductions::{Amount, Signature, Source, State, Sum};
+use crate::deductions::{Amount, Source, State};
 use crate::store::{Lemma, Store};
 use crate::work_list::WorkList;
 use columns::CountedColumns;
 use rows::GuardedRow;
 
-/// The most inequalities and columns that one attempt looks at, for each `LARGER` units of its work
-/// up to `LARGEST` times as many.
+/// The most inequalities and columns that one attempt looks at. An attempt with much work has these
+/// figures once more for each `WORK_PER_SCALE`, up to `MOST_SCALE` times.
 const ROWS: usize = 400;
 const COLUMNS: usize = 1500;
-const LARGER: u64 = 50_000;
-const LARGEST: u64 = 32;
+const WORK_PER_SCALE: u64 = 50_000;
+const MOST_SCALE: u64 = 32;
 
 /// The multipliers of the rows in a cut stay below this.
 const LARGEST_MULTIPLIER: f64 = 65536.0;
@@ -116,7 +116,7 @@ fn has_cut(lemmas: &[Lemma]) -> bool {
 
 /// The counting arguments among some sources, the cheapest first.
 fn count(store: &Store, sources: &[Source], budget: &mut Budget) -> Vec<Lemma> {
-    let scale = (budget.left() / LARGER).clamp(1, LARGEST) as usize;
+    let scale = (budget.left() / WORK_PER_SCALE).clamp(1, MOST_SCALE) as usize;
     let mut variables = Vec::new();
     for &source in sources.iter().filter(|it| matches!(it, Source::Propagator(_))).take(ROWS) {
         store.scope(source, |variable| variables.push(variable));
@@ -132,7 +132,7 @@ fn count(store: &Store, sources: &[Source], budget: &mut Budget) -> Vec<Lemma> {
         rows.extend(distinct_sums::find(store, &rows, budget));
         find_cut(store, &rows, scale * COLUMNS, budget).ok().flatten()
     });
-    lemmas.extend(cut.map(|(sum, signature)| Lemma::Cut(sum, signature)));
+    lemmas.extend(cut);
     lemmas
 }
 
@@ -141,7 +141,7 @@ fn find_cut(
     rows: &[GuardedRow],
     most_columns: usize,
     budget: &mut Budget,
-) -> Result<Option<(Sum, Signature)>, Stopped> {
+) -> Result<Option<Lemma>, Stopped> {
     let domains = store.domains();
     let (columns, mut simplex, scales) = CountedColumns::read(domains, rows, most_columns, budget);
     if columns.amounts.is_empty() {
@@ -167,26 +167,24 @@ fn find_cut(
         if simplex.solve(f64::INFINITY, budget)? == LpStatus::Infeasible {
             let upward = simplex.multipliers().filter(|&(row, it)| row < rows.len() && it > 1e-5);
             let multipliers: Vec<_> = upward.map(|(row, it)| (row, it / scales[row])).collect();
-            let (sum, signature) = add_up(rows, &multipliers);
-            return Ok((multipliers.len() > 1).then(|| (columns.in_flags(sum), signature)));
+            let (sum, signature, regions) =
+                rows::add_up(whole(&multipliers).map(|(row, times)| (&rows[row], times)));
+            return Ok((multipliers.len() > 1)
+                .then(|| Lemma::Cut(columns.in_flags(sum), signature, regions)));
         }
     }
     Ok(None)
 }
 
-/// The sum of some rows, with whole multipliers in about the given proportions.
-fn add_up(rows: &[GuardedRow], multipliers: &[(usize, f64)]) -> (Sum, Signature) {
+/// Whole multipliers for the same rows, in about the given proportions.
+fn whole(multipliers: &[(usize, f64)]) -> impl Iterator<Item = (usize, i128)> {
     let values = || multipliers.iter().map(|&(_, multiplier)| multiplier);
     let (least, greatest) = (values().fold(f64::MAX, f64::min), values().fold(0.0, f64::max));
     let is_whole =
         |scale: &f64| values().all(|value| (value * scale - (value * scale).round()).abs() < 1e-3);
     let exact = (1..=24).map(|count| f64::from(count) / least).find(is_whole);
     let scale = exact.unwrap_or(f64::MAX).min(LARGEST_MULTIPLIER / greatest);
-    let (mut sum, mut signature) = (Sum::default(), Signature::default());
-    for &(row, multiplier) in multipliers {
-        let whole = ((multiplier * scale).round() as i128).clamp(0, LARGEST_MULTIPLIER as i128);
-        sum = sum + rows[row].sum.clone() * whole;
-        signature |= rows[row].signature;
-    }
-    (sum, signature)
+    multipliers.iter().map(move |&(row, it)| {
+        (row, ((it * scale).round() as i128).clamp(0, LARGEST_MULTIPLIER as i128))
+    })
 }

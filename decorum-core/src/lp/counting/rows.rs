@@ -47,8 +47,22 @@ impl GuardedRow {
     }
 }
 
+/// The sum of some rows, each taken so many times, with its signature and a variable of each row.
+pub(super) fn add_up<'a>(
+    multiples: impl Iterator<Item = (&'a GuardedRow, i128)>,
+) -> (Sum, Signature, Vec<Variable>) {
+    let (mut sum, mut signature, mut regions) = (Sum::default(), Signature::default(), Vec::new());
+    for (row, times) in multiples {
+        sum = sum + row.sum.clone() * times;
+        signature |= row.signature;
+        regions.extend(row.sum.terms.first().map(|term| term.1.variable()));
+    }
+    (sum, signature, regions)
+}
+
 /// The same sum, with each bound on a wide variable that has words as the values that it allows.
-/// The least and the greatest value are written as bounds, and are to count like the others.
+/// That it takes its least or its greatest value is written as a bound, and would otherwise not be
+/// counted together with its other values.
 fn in_words(store: &Store, mut sum: Sum) -> Sum {
     let (domains, mut terms) = (store.domains(), Vec::new());
     sum.terms.retain(|&(weight, amount)| {
@@ -111,8 +125,10 @@ pub(super) fn read(
             if matches!(source, Source::Clause(_)) || !seen.insert(source.index()) {
                 return;
             }
-            if let Some(word) = store.propagator_as::<Word>(source) {
-                let words = words_of(store, word.variable);
+            if let Some(word) = store.propagator_as::<Word>(source)
+                && let words = words_of(store, word.variable)
+                && !words.is_empty()
+            {
                 seen.extend(words.iter().map(|it| it.0.index()));
                 variables.extend(words.iter().map(|it| it.1.word).chain([word.variable]));
                 let here = words.iter().map(|it| Atom::within(it.1.word, !Encoding::ELSEWHERE));
@@ -129,6 +145,7 @@ pub(super) fn read(
 }
 
 /// The words of a wide variable, of which exactly one has its value, each with its source.
+/// An excerpt of a store may lack some, and then there are none.
 fn words_of(store: &Store, variable: Variable) -> Vec<(Source, &Word)> {
     let mut words = Vec::new();
     store.sources_on(variable, |source| {
@@ -136,5 +153,10 @@ fn words_of(store: &Store, variable: Variable) -> Vec<(Source, &Word)> {
     });
     words.sort_unstable_by_key(|it| it.1.word);
     words.dedup_by_key(|it| it.1.word);
-    words
+    let is_followed = |word: &Word| {
+        word.zone.1.checked_add(1).is_none_or(|next| words.iter().any(|it| it.1.values[0] == next))
+    };
+    let is_whole =
+        words.iter().any(|it| it.1.zone.0 == i64::MIN) && words.iter().all(|it| is_followed(it.1));
+    if is_whole { words } else { Vec::new() }
 }

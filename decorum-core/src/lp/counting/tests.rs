@@ -42,9 +42,12 @@ fn a_cut_holds_wherever_the_constraints_in_its_signature_do() {
             cliques.iter().map(|clique| (clique.sum.clone(), clique.signature)).collect();
         joined += cliques.len();
         rows.extend(cliques);
-        let cut = find_cut(&store, &rows, FLAGS, &mut budget).unwrap();
-        cuts += usize::from(cut.is_some());
-        learned.extend(cut);
+        if let Some(Lemma::Cut(sum, signature, _)) =
+            find_cut(&store, &rows, FLAGS, &mut budget).unwrap()
+        {
+            cuts += 1;
+            learned.push((sum, signature));
+        }
 
         let mut positions = vec![0; store.domains().variable_count()];
         for bits in 0..1 << FLAGS {
@@ -120,7 +123,7 @@ fn a_lemma_on_values_holds_without_the_assumptions_and_the_constraints_outside_i
             let point = Point::at(store.domains(), &positions);
             for lemma in &lemmas {
                 let (holds, signature) = match lemma {
-                    Lemma::Cut(sum, signature) => (sum.value(&point) <= 0, signature),
+                    Lemma::Cut(sum, signature, _) => (sum.value(&point) <= 0, signature),
                     Lemma::Nogood(atoms, signature) => {
                         (atoms.iter().any(|&it| point.holds(it)), signature)
                     }

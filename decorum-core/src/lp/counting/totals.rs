@@ -1,17 +1,14 @@
 //! The plainest count of values: what all the limits allow together, or all the quotas demand. The
 //! simplex method would find it too, but with a pivot for each variable.
 
-use super::rows::GuardedRow;
+use super::rows::{GuardedRow, add_up};
 use crate::budget::Budget;
-use crate::deductions::{Amount, Domains, Past, Signature, State, Sum, ones};
+use crate::deductions::{Amount, Domains, Past, State, Sum, ones};
+use crate::store::Lemma;
 
 /// The sum of the rows that count few values of a variable, or of those that count all but a few, if
 /// the base cannot satisfy it.
-pub(super) fn find(
-    domains: &Domains,
-    rows: &[GuardedRow],
-    budget: &mut Budget,
-) -> Option<(Sum, Signature)> {
+pub(super) fn find(domains: &Domains, rows: &[GuardedRow], budget: &mut Budget) -> Option<Lemma> {
     let counts_few = |row: &GuardedRow| {
         row.sum.terms.iter().find_map(|term| {
             let Amount::Flag(atom) = term.1 else { return None };
@@ -21,14 +18,12 @@ pub(super) fn find(
         })
     };
     [true, false].into_iter().find_map(|few| {
-        let (mut sum, mut signature, mut count) = (Sum::default(), Signature::default(), 0);
-        for row in rows.iter().filter(|row| counts_few(row) == Some(few)) {
-            (sum, count) = (sum + row.sum.clone(), count + 1);
-            signature |= row.signature;
-        }
+        let alike = rows.iter().filter(|row| counts_few(row) == Some(few));
+        let (sum, signature, regions) = add_up(alike.map(|row| (row, 1)));
         budget.spend(2 * sum.terms.len() as u64);
         let sum = sum.normal(domains);
-        (count > 1 && least(&sum, &Past { domains, time: 0 }) > 0).then_some((sum, signature))
+        (regions.len() > 1 && least(&sum, &Past { domains, time: 0 }) > 0)
+            .then_some(Lemma::Cut(sum, signature, regions))
     })
 }
 

@@ -189,7 +189,10 @@ impl<T: Theory> Cdcl<T> {
         self.backtrack(store, root);
         for lemma in lemmas {
             match lemma {
-                Lemma::Cut(sum, signature) => self.add_cut(store, sum, signature),
+                Lemma::Cut(sum, signature, regions) => {
+                    regions.windows(2).for_each(|pair| store.join_regions(pair[0], pair[1]));
+                    self.add_cut(store, sum, signature);
+                }
                 Lemma::Nogood(atoms, signature) => store.add_lemma(&atoms, signature),
             }
         }

@@ -94,6 +94,7 @@ impl Neighbourhood {
                 let all = 0..self.graph.slots.len() as u32;
                 let mut anchors: Vec<_> =
                     all.filter(|&var| self.graph.is_anchor(lowering, var)).collect();
+                self.work += self.graph.slots.len() as u64 / 4;
                 let first = random.usize(..=anchors.len());
                 if pattern == Pattern::Random {
                     random.shuffle(&mut anchors)
