@@ -87,7 +87,7 @@ pub(crate) fn of(copy: usize) -> Tuning {
         cdcl: CdclTuning {
             // 0.9, 0.98: cold 1.00, 0.93.
             decay: [0.95, 0.98, 0.9, 0.99][place],
-            // Half, double: cold 1.00, 1.04. No two copies restart in step.
+            // Not measured. No two copies restart in step.
             restart_unit: [50, 100, 25, 200][place] + lap,
             // Half, double: cold 0.98, 1.01.
             nogoods: 4000,

@@ -33,7 +33,7 @@ use violations::Violations;
 pub(crate) struct CdclTuning {
     /// The share of its activity that a variable keeps at each conflict.
     pub decay: f32,
-    /// The conflicts before the first restart.
+    /// The conflicts before the first restart, and the measure of the later intervals.
     pub restart_unit: u64,
     /// The nogoods that a store keeps from one search to the next. A long search may keep more.
     pub nogoods: usize,
