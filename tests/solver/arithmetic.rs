@@ -5,7 +5,7 @@ use decorum::prelude::*;
 use decorum::{Constraint, Error, circuit, element, routes};
 use fastrand::Rng;
 
-use crate::Outcome;
+use crate::{Outcome, least_cost};
 
 fn limited(work: u64) -> Solver {
     let mut solver = Solver::new();
@@ -16,13 +16,6 @@ fn limited(work: u64) -> Solver {
 
 fn dot(weights: &[i64], vars: &[Var<i64>]) -> Term {
     sum(weights.iter().zip(vars).map(|(&weight, &var)| var * weight))
-}
-
-#[track_caller]
-fn least_cost(solver: &mut Solver) -> Result<i64, Error> {
-    let solution = solver.solve()?;
-    assert!(solution.is_optimal());
-    Ok(solution.cost(1))
 }
 
 #[test]

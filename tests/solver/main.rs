@@ -25,7 +25,7 @@ mod shapes;
 mod texts;
 mod threads;
 
-use decorum::{Error, Mistake};
+use decorum::{Error, Mistake, Solver};
 
 type Outcome = Result<(), Error>;
 
@@ -36,4 +36,12 @@ fn mistake<T: std::fmt::Debug>(outcome: Result<T, Error>) -> Mistake {
         Err(Error::Invalid { mistake, .. }) => mistake,
         other => panic!("{other:?} is not a refusal"),
     }
+}
+
+/// The proved cost of the first level.
+#[track_caller]
+fn least_cost(solver: &mut Solver) -> Result<i64, Error> {
+    let solution = solver.solve()?;
+    assert!(solution.is_optimal());
+    Ok(solution.cost(1))
 }

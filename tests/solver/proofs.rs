@@ -2,16 +2,9 @@
 //! them after an edit.
 
 use decorum::prelude::*;
-use decorum::{Constraint, Error, sum};
+use decorum::{Constraint, sum};
 
-use crate::Outcome;
-
-#[track_caller]
-fn least_cost(solver: &mut Solver) -> Result<i64, Error> {
-    let solution = solver.solve()?;
-    assert!(solution.is_optimal());
-    Ok(solution.cost(1))
-}
+use crate::{Outcome, least_cost};
 
 #[test]
 fn lectures_are_counted_against_periods() -> Outcome {

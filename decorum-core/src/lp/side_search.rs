@@ -15,7 +15,7 @@ use crate::budget::{Budget, Stopped};
 use crate::deductions::{Atom, Past, Signature, Source, State, Sum, Variable};
 use crate::lowering::{has_converse, inequality};
 use crate::search::{Cdcl, CdclTuning, Outcome};
-use crate::store::{Halt, Origin, Store};
+use crate::store::{Halt, Store};
 
 /// The work of a search before its conflicts are first looked at. It doubles at each look that does
 /// not lead to progress. The tests' problems are tiny, and are to go both ways.
@@ -142,7 +142,7 @@ impl SideSearch {
             let events = (now - RECENT as u32..now).map(|time| domains.event(time));
             self.recent.extend(events.filter_map(|event| event.reason.source()));
         }
-        self.recent.retain(|&source| is_stated(store, source));
+        self.recent.retain(|&source| store.is_stated(source));
         self.recent.sort_unstable_by_key(|source| source.index());
         let runs = self.recent.chunk_by(|a, b| a == b);
         let arithmetic = Vec::from_iter(runs.filter(|run| is_arithmetic(store, run[0])));
@@ -185,7 +185,7 @@ impl SideSearch {
             store.sources_on(variable, |source| {
                 budget.spend(1);
                 if sources.len() >= MOST_SOURCES
-                    || !is_stated(store, source)
+                    || !store.is_stated(source)
                     || !seen.insert(source.index())
                 {
                     return;
@@ -267,12 +267,6 @@ impl Excerpt {
         first.add_lemma(&nogood, signature);
         Ok(None)
     }
-}
-
-/// Whether a source comes from the model, and so stays for as long as the search does.
-fn is_stated(store: &Store, source: Source) -> bool {
-    store.contains(source)
-        && matches!(store.origin(source), Origin::Definition | Origin::Required { .. })
 }
 
 /// Whether a source is a sum whose terms have many values, or weights that must add up exactly.

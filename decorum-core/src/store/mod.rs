@@ -373,6 +373,12 @@ impl Store {
         &*self.propagators[id.0 as usize].propagator
     }
 
+    /// Whether a source is there and comes from the model, so that it stays for as long as a search does.
+    pub fn is_stated(&self, source: Source) -> bool {
+        self.contains(source)
+            && matches!(self.origin(source), Origin::Definition | Origin::Required { .. })
+    }
+
     /// The propagator behind a source, if it is of this kind.
     pub fn propagator_as<P: Propagator>(&self, source: Source) -> Option<&P> {
         let Source::Propagator(id) = source else { return None };

@@ -35,10 +35,8 @@ impl GuardedRow {
     pub fn of(store: &Store, source: Source) -> Option<Self> {
         let (guard, sum) = match source {
             Source::Clause(id) if store.contains(source) => {
-                let is_stated =
-                    matches!(store.origin(source), Origin::Definition | Origin::Required { .. });
                 let atoms = store.clause(id).iter().copied();
-                (is_stated && atoms.clone().all(|atom| !atom.variable().is_wide()))
+                (store.is_stated(source) && atoms.clone().all(|atom| !atom.variable().is_wide()))
                     .then(|| (Atom::TRUE, any_of(store.domains(), atoms)))?
             }
             _ => inequality(store, source)?,
