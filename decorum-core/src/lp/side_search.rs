@@ -33,7 +33,7 @@ const MOST_SOURCES: usize = 4000;
 /// A sum with unit weights is arithmetic if three of its terms have more values than this.
 const MANY_VALUES: u64 = 64;
 
-const TUNING: CdclTuning = CdclTuning { decay: 0.95, restart_unit: 100, nogoods: 1000 };
+const TUNING: CdclTuning = CdclTuning { decay: 0.95, restart_unit: 100, nogoods: 250 };
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct SideSearch {

@@ -55,10 +55,19 @@ impl Job {
 impl Call<'_> {
     /// Has each job's worker do what is due.
     pub fn play(&mut self, jobs: &mut [Job], aim: Aim, budget: &mut Budget) -> Result<(), Failure> {
+        // A test's tiny turns would never be long enough for the relaxation.
+        let length_of = |job: &Job| if self.options.turn.is_some() { u64::MAX } else { job.length };
         for job in jobs.iter_mut() {
             budget.check()?;
             job.is_over = matches!(job.kind, Kind::Lns | Kind::BranchAndBound)
                 && self.brief.problem.size() > tuning::SECOND_STORE;
+            // In the opening it only solves the relaxation.
+            job.is_over |= job.kind == Kind::BranchAndBound
+                && self.brief.is_opening
+                && !self
+                    .brief
+                    .tuning
+                    .affords_relaxation(self.crew.lead().workbench.store(), length_of(job));
             if !job.is_over {
                 self.crew.hire((job.kind, job.copy), &self.brief, self.incumbent, budget);
             }
@@ -78,9 +87,7 @@ impl Call<'_> {
         for (seat, worker) in self.crew.workers() {
             let is_due = |job: &Job| (job.kind, job.copy) == seat && !job.is_over;
             let Some(place) = jobs.iter().position(is_due) else { continue };
-            let Job { copy, due, length, .. } = jobs[place];
-            // A test's tiny turns would never be long enough for the relaxation.
-            let length = if self.options.turn.is_some() { u64::MAX } else { length };
+            let (&Job { copy, due, .. }, length) = (&jobs[place], length_of(&jobs[place]));
             let mut tuning = tuning::of(copy);
             // A test's tiny turns are to reach what happens at restarts too.
             tuning.cdcl.restart_unit = tuning.cdcl.restart_unit.min(self.turn.div_ceil(16).max(1));

@@ -64,7 +64,9 @@ impl FirstPlan {
     pub fn open(&mut self, call: &mut Call, budget: &mut Budget) -> Result<(), Failure> {
         let (size, is_cold) =
             (call.brief.problem.size(), !call.crew.lead().workbench.mirror.has_begun());
-        let is_large = is_cold && size.saturating_mul(tuning::LARGE) >= call.turn;
+        let has_costs = || call.brief.problem.iter().any(|entry| entry.level > 0);
+        let is_large =
+            is_cold && size.saturating_mul(tuning::LARGE[usize::from(has_costs())]) >= call.turn;
         let is_needed = !call.incumbent.is_feasible() || is_cold && !self.has_past;
         if !(is_needed
             && (is_large || call.crew.has(Kind::LocalSearch))
@@ -191,6 +193,8 @@ fn take_turn(
         let part = |kind| {
             if kind == Kind::LocalSearch && at_once < seats.len() {
                 tuning::PLANLESS_SEARCH
+            } else if kind == Kind::LocalSearch && at_once > 1 {
+                tuning::PLANLESS_SLOWNESS
             } else {
                 1
             }

@@ -29,6 +29,8 @@ pub(super) struct Round {
     /// The work for improving, in eighths of that for proving, and local search's eighths of it.
     improving: u64,
     pub annealing: u64,
+    /// From this length on, the improvers have had their chance, and most of the work goes to a proof.
+    sprint: u64,
     /// The cores' sixteenths of the work for proving, and the least that they are to have.
     proving: u64,
     least_proving: u64,
@@ -46,7 +48,7 @@ impl Round {
     /// A problem that is known to be hard has no opening. Its improvers go first, and local search
     /// has the eighths of their work that it last had.
     pub fn first(call: &Call, most_copies: usize, annealing: Option<u64>) -> Self {
-        let is_hard = annealing.is_some();
+        let (is_hard, is_small) = (annealing.is_some(), call.brief.problem.size() <= tuning::SMALL);
         let mut round = Self {
             length: call.turn,
             is_opening: !is_hard,
@@ -56,10 +58,13 @@ impl Round {
             jobs: Vec::new(),
             improving: if is_hard {
                 tuning::MOST_IMPROVING
+            } else if is_small {
+                tuning::FIRST_IMPROVING
             } else {
                 tuning::FIRST_IMPROVING * call.threads.min(2) as u64
             },
             annealing: annealing.unwrap_or(tuning::FIRST_ANNEALING),
+            sprint: if is_small { call.turn.saturating_mul(tuning::SPRINT) } else { u64::MAX },
             proving: 14,
             least_proving: tuning::FIRST_PROVING,
             bounded: Findings::default(),
@@ -129,26 +134,47 @@ impl Round {
                 _ => {}
             }
         }
-        self.jobs.retain(|job| !job.is_filler());
+        // A prover that has all but closed the gap need not wait for the others' turns.
+        let is_closing = !self.is_opening
+            && self
+                .gap_and_rise(bound, costs)
+                .is_some_and(|(gap, rise)| tuning::IN_SIGHT * gap <= rise);
+        self.jobs.retain(|job| !job.is_filler() && !is_closing);
         if !self.jobs.is_empty() {
             return;
         }
-        if !std::mem::take(&mut self.is_opening) {
+        let (is_stuck, was_opening) = (*bound == self.bound, std::mem::take(&mut self.is_opening));
+        if !was_opening {
             self.rebalance(bound, costs);
-            self.bound.clone_from(bound);
             self.length = (self.length + (self.length * tuning::GROWTH).div_ceil(100)).min(1 << 40);
         }
+        self.bound.clone_from(bound);
         self.weigh_provers(crew.cores_bound(), costs);
+        // Cores that have got nowhere in a whole round keep no more than half.
+        if is_stuck && !was_opening {
+            self.proving = self.proving.min(8);
+        }
         self.plan();
-
         // A relaxation that has been begun may settle the matter once it is solved, so it goes first.
+        // If the opening has proved nothing, a better plan is the likelier way to the bound.
         if self.bounded.is_relaxing {
             self.jobs.sort_by_key(|job| job.kind != Kind::BranchAndBound);
+        } else if is_stuck && was_opening {
+            self.jobs.sort_by_key(|job| job.kind.is_prover());
         }
+    }
+
+    /// On the strongest rank that is open: the gap, and how far the bound has risen in this round.
+    fn gap_and_rise(&self, bound: &Costs, costs: &Costs) -> Option<(i128, i128)> {
+        let rank = bound.first_difference(costs)?;
+        Some((costs.get(rank) - bound.get(rank), bound.get(rank) - self.bound.get(rank)))
     }
 
     /// Shares the round out among the kinds, and each kind's share among its copies.
     fn plan(&mut self) {
+        if self.length >= self.sprint {
+            self.improving = self.improving.min(tuning::FIRST_IMPROVING);
+        }
         // A share of 64 is the round's length, unless the improvers have more than that together.
         let shares = [
             (Kind::CoreGuided, 5 * self.proving),
@@ -195,18 +221,20 @@ impl Round {
     /// Gives more of the next round to whoever did well in this one.
     fn rebalance(&mut self, bound: &Costs, costs: &Costs) {
         let [annealed, improved] = std::mem::take(&mut self.gains);
-        let Some(rank) = bound.first_difference(costs) else { return };
-        let (gap, raised) =
-            (costs.get(rank) - bound.get(rank), bound.get(rank) - self.bound.get(rank));
+        let Some((rank, (gap, rise))) =
+            bound.first_difference(costs).zip(self.gap_and_rise(bound, costs))
+        else {
+            return;
+        };
         // A proof is in sight if the gap is narrow, or the bound would soon close it at this pace.
         let in_sight =
-            gap <= tuning::IN_SIGHT * raised || tuning::IN_SIGHT * gap <= bound.get(rank).abs();
+            gap <= tuning::IN_SIGHT * rise || tuning::IN_SIGHT * gap <= bound.get(rank).abs();
         if annealed + improved > 0 {
             self.fruitful += std::mem::take(&mut self.barren);
         }
         self.improving = match (in_sight, annealed + improved > 0) {
             (true, false) => (self.improving / 2).clamp(1, 4),
-            (true, true) => self.improving.min(8),
+            (true, true) => self.improving.min(tuning::FIRST_IMPROVING),
             (false, true) => (self.improving * 4).min(tuning::MOST_IMPROVING),
             // They keep their share for as long again as their gains have taken.
             (false, false) if self.barren < self.fruitful => self.improving,

@@ -25,6 +25,11 @@ pub(super) const GROWTH: u64 = 50;
 pub(super) const FIRST_IMPROVING: u64 = 4;
 pub(super) const MOST_IMPROVING: u64 = 48;
 
+/// A problem of so few operands may well be proved, whatever its gap. Once its rounds are so many first
+/// turns long, the improvers get no more than at first. Without this, six open or late cases of the
+/// survey took 1.3 times as long. On all problems it raised the costs of `nurse8` by a tenth.
+pub(super) const SMALL: u64 = 20_000;
+pub(super) const SPRINT: u64 = 3;
 /// Local search's eighths of that work, at first. 3, 7: anytime 0.99, 1.01.
 pub(super) const FIRST_ANNEALING: u64 = 5;
 
@@ -42,13 +47,16 @@ pub(super) const EARNED_PROVING: f64 = 21.0;
 /// 1.00, 1.00 of the work on the `edits` cases.
 pub(super) const WORK_PER_SOURCE: u64 = 4;
 
-/// A problem is large if so many times its operands come to a first turn. Local search then goes
-/// first, with at most a turn and so much work for each operand. Neither is measured.
-pub(super) const LARGE: u64 = 300;
+/// A problem is large if so many times its operands come to a first turn: without costs, and with them.
+/// With 300 for both, `scen11` takes 2.5 times as long. Local search then goes first, with at most a turn
+/// and so much work for each operand, which is not measured.
+pub(super) const LARGE: [u64; 2] = [30, 300];
 pub(super) const HEAD_START: u64 = 50;
 /// On one thread, a hard search for a first plan gives local search so many times less work than the
 /// rest. 1: `scen11-f5`, which has no plan to find by moves, takes several times as long.
 pub(super) const PLANLESS_SEARCH: u64 = 6;
+/// On several, it gets so many times less, since its units take longer and the barrier waits for it.
+pub(super) const PLANLESS_SLOWNESS: u64 = 2;
 /// A search for a first plan keeps its turn for so many conflicts. Half, double: cold 1.00, 1.00.
 pub(super) const FIRST_PLAN_CONFLICTS: u64 = 50;
 
@@ -89,8 +97,8 @@ pub(crate) fn of(copy: usize) -> Tuning {
             decay: [0.95, 0.98, 0.9, 0.99][place],
             // Not measured. No two copies restart in step.
             restart_unit: [50, 100, 25, 200][place] + lap,
-            // Half, double: cold 0.98, 1.01.
-            nogoods: 4000,
+            // 100, 4,000: `duplex-sub0` takes 1.1 and 1.9 times the work, and `ft10` 1.3 and 1.5.
+            nogoods: 250,
         },
         // Half, double: anytime 0.99, 0.99.
         lns_conflicts: [30, 100, 10, 300][place],

@@ -76,6 +76,11 @@ impl Relation {
         self.0[0].masks[i] >> j & 1 == 1
     }
 
+    /// The positions of the other variable that go with a position of the first or the second.
+    pub fn partners(&self, from: usize, position: usize) -> u64 {
+        self.0[from].masks[position]
+    }
+
     /// The rows of the opposite relation.
     pub fn forbidden(&self) -> Vec<u64> {
         self.0[0].masks.iter().map(|row| !row & self.0[1].all()).collect()
@@ -126,7 +131,7 @@ impl Binary {
         if excused(self.variables[from]) >> position & 1 == 1 {
             return u64::MAX;
         }
-        self.relation.0[from].masks[position] | excused(self.variables[1 - from])
+        self.relation.partners(from, position) | excused(self.variables[1 - from])
     }
 
     /// For each variable, the values that both can take at once under the outer guard.
@@ -168,10 +173,11 @@ impl Binary {
 
 impl Propagator for Binary {
     fn subscribe(&self, to: &mut Subscriptions) {
+        to.atom(self.guard, GUARD);
+        to.latest_only = true;
         for from in 0..2 {
             to.shrinking_to(self.variables[from], self.relation.0[from].threshold, from as u32);
         }
-        to.atom(self.guard, GUARD);
     }
 
     fn holds(&self, point: &Point) -> bool {
@@ -187,16 +193,10 @@ impl Propagator for Binary {
         self.relation.0[other].masks[point.position(self.variables[other]) as usize]
     }
 
-    fn notify(
-        &mut self,
-        tag: u32,
-        event: &DomainEvent,
-        cx: &mut Context,
-    ) -> Result<Wake, Conflict> {
+    fn notify(&mut self, tag: u32, _: &DomainEvent, cx: &mut Context) -> Result<Wake, Conflict> {
         match tag {
             GUARD => self.propagate(cx)?,
-            // A later event on the same variable will do for both.
-            _ if event.new != cx.get(event.side) => {}
+
             from => self.revise(from as usize & 1, cx)?,
         }
         Ok(Wake::No)

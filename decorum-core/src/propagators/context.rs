@@ -18,6 +18,8 @@ pub(crate) struct Subscription {
     pub size: u8,
     /// and, if this is set, none of the trigger's.
     pub cleared: bool,
+    /// Whether it skips those that a later event of the side has overtaken.
+    pub latest_only: bool,
     pub tag: u32,
     pub propagator: PropagatorId,
 }
@@ -25,16 +27,16 @@ pub(crate) struct Subscription {
 /// Collects one propagator's subscriptions.
 pub(crate) struct Subscriptions<'a> {
     pub propagator: PropagatorId,
+    /// See `Subscription::latest_only`. It holds for those that follow.
+    pub latest_only: bool,
     pub add: &'a mut dyn FnMut(Side, Subscription),
 }
 
 impl Subscriptions<'_> {
     fn push(&mut self, side: Side, (trigger, cleared): (u64, bool), size: u8, tag: u32) {
         if side != Atom::TRUE.side() {
-            (self.add)(
-                side,
-                Subscription { trigger, size, cleared, tag, propagator: self.propagator },
-            );
+            let Self { propagator, latest_only, .. } = *self;
+            (self.add)(side, Subscription { trigger, size, cleared, latest_only, tag, propagator });
         }
     }
 

@@ -49,9 +49,10 @@ impl Difference {
 
 impl Propagator for Difference {
     fn subscribe(&self, to: &mut Subscriptions) {
+        to.atom(self.guard, GUARD);
+        to.latest_only = true;
         to.side(self.leader, 0);
         to.side(self.follower.opposite(), 1);
-        to.atom(self.guard, GUARD);
     }
 
     fn holds(&self, point: &Point) -> bool {

@@ -156,7 +156,8 @@ impl Store {
         let subscriptions = &self.subscriptions[event.side.index()];
         budget.spend(1 + subscriptions.len() as u64 / 2);
         let size = if event.side.is_wide() { 0 } else { event.new.count_ones() as u8 };
-        let changed = event.old ^ event.new;
+        let (changed, is_overtaken) =
+            (event.old ^ event.new, self.domains.latest(event.side) > self.shown[1] + 1);
         let mut cx = Context {
             domains: &mut self.domains,
             undo: &mut self.undo,
@@ -169,8 +170,11 @@ impl Store {
         for subscription in
             subscriptions.iter().take_while(|subscription| subscription.size >= size)
         {
-            let Subscription { trigger, cleared, .. } = *subscription;
-            if (trigger & changed == 0) | (cleared & (trigger & event.new != 0)) {
+            let Subscription { trigger, cleared, latest_only, .. } = *subscription;
+            if (trigger & changed == 0)
+                | (cleared & (trigger & event.new != 0))
+                | (latest_only & is_overtaken)
+            {
                 continue;
             }
             let id = subscription.propagator;

@@ -91,10 +91,7 @@ impl BranchAndBound {
         // The cores search for a lower value of a single term in just the same way as the plain search.
         // And in the opening it is too early to tell that the cores need a rival.
         let is_plain_idle = goal.terms.len() <= 1 || turn.brief.is_opening;
-        // Solving the relaxation takes about as much work as it has rows times columns.
-        let area = store.size() * store.domains().variable_count() as u64;
-        let is_affordable = turn.brief.length.saturating_mul(tuning.area_per_unit) >= area;
-        let relaxes = is_affordable
+        let relaxes = tuning.affords_relaxation(store, turn.brief.length)
             && self.eighths > 0
             && (is_plain_idle || relaxed * 8 <= (relaxed + plain) * self.eighths);
         if relaxes != cdcl.theory.relaxation.is_some() {

@@ -107,6 +107,14 @@ pub(crate) struct Tuning {
     pub first_stint: u64,
 }
 
+impl Tuning {
+    /// Solving a store's relaxation takes about as much work as it has rows times columns.
+    pub fn affords_relaxation(&self, store: &Store, work: u64) -> bool {
+        work.saturating_mul(self.area_per_unit)
+            >= store.size() * store.domains().variable_count() as u64
+    }
+}
+
 /// What a turn has proved. Its solutions are in the incumbent, and its nogoods in the exchange.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Findings {

@@ -30,6 +30,20 @@ impl Band {
             .map_or(difference.cmp(&0), |distance| difference.abs().cmp(&distance.into()));
         self.comparison.holds(order as i64, 0)
     }
+
+    /// A bit for each of some ascending values of `y` with which it holds.
+    fn row(&self, x: i64, ys: &[i64]) -> u64 {
+        let first = |count: usize| !u64::MAX.unbounded_shl(count as u32);
+        let above = |limit: i128| {
+            first(ys.partition_point(|&y| i128::from(x) - i128::from(y) + self.offset > limit))
+        };
+        let (less, greater) = match self.distance.map(i128::from) {
+            None => (!above(-1), above(0)),
+            Some(it) => (above(-it) & !above(it - 1), above(it) | !above(-it - 1)),
+        };
+        let orders = (-1..).zip([less, !less & !greater, greater]);
+        orders.filter(|it| self.comparison.holds(it.0, 0)).map(|it| it.1 & first(ys.len())).sum()
+    }
 }
 
 /// Two small variables, and a relation between them.
@@ -80,7 +94,8 @@ impl Builder<'_> {
         if let Some(relation) = self.lowering.relations.by_band.get(&key) {
             return Pair { variables, relation: relation.clone() };
         }
-        let pair = self.pair(variables, |x, y| band.holds(x, y));
+        let [xs, ys] = variables.map(|variable| self.domains().values(variable));
+        let pair = self.intern(variables, xs.iter().map(|&x| band.row(x, ys)).collect());
         let known = &mut self.lowering.relations.by_band;
         if known.len() >= CACHE_LIMIT {
             known.clear();
@@ -94,11 +109,21 @@ impl Builder<'_> {
         guard: Atom,
         Pair { variables, relation }: Pair,
     ) {
-        match relation.as_clause() {
-            Some([x, y]) => {
+        let is_flag = variables.map(|variable| self.domains().values(variable).len() == 2);
+        let flag = (0..2).find(|&it| is_flag[it] && (is_flag[1 - it] || guard == Atom::TRUE));
+        match (relation.as_clause(), flag) {
+            (Some([x, y]), _) => {
                 self.clause(&[!guard, Atom::within(variables[0], x), Atom::within(variables[1], y)])
             }
-            None => self.post(Binary { guard, variables, relation }),
+            // Two clauses prune as much, and the linear relaxation can read them.
+            (None, Some(flag)) => {
+                for position in 0..2 {
+                    let partners =
+                        Atom::within(variables[1 - flag], relation.partners(flag, position));
+                    self.clause(&[!guard, !Atom::within(variables[flag], 1 << position), partners]);
+                }
+            }
+            (None, None) => self.post(Binary { guard, variables, relation }),
         }
     }
 

@@ -209,7 +209,10 @@ impl<T: Theory> Cdcl<T> {
         if root == 0 {
             self.probing.resume(budget);
             self.exchange.import(store, budget);
-            forget_nogoods(store, tuning.nogoods + 10 * self.restarts.conflicts.isqrt() as usize);
+            forget_nogoods(
+                store,
+                2 * tuning.nogoods + 20 * self.restarts.conflicts.isqrt() as usize,
+            );
         }
     }
 

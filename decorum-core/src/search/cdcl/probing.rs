@@ -8,7 +8,7 @@ use crate::deductions::{Atom, State, ones};
 use crate::store::Store;
 
 /// The probes that hold get one part of the work to so many of the search's. Those that fail are free.
-const SEARCH_PARTS: u64 = 8;
+const SEARCH_PARTS: u64 = 16;
 
 /// After a pass in which no probe has failed, at least so many restarts go by without any.
 const LEAST_REST: u32 = 16;
@@ -58,7 +58,7 @@ impl Probing {
     pub fn next(&mut self, store: &Store, has_held: bool, budget: &mut Budget) -> Option<Atom> {
         let (work, domains) = (self.lap(budget), store.domains());
         if std::mem::take(&mut self.is_probing) && !has_held {
-            (self.allowance, self.is_fruitful) = (self.allowance + work, true);
+            self.is_fruitful = true;
         } else {
             self.allowance = self.allowance.saturating_sub(work);
         }
