@@ -129,13 +129,11 @@ impl Builder<'_> {
         let sum = sum.normal(self.domains());
         sum.as_view().unwrap_or_else(|| {
             self.define(Key::Sum(sum.clone()), |builder| {
-                let total = builder.image(&sum).unwrap_or_else(|| {
-                    builder.integer(
-                        sum.constant,
-                        sum.max(builder.domains()),
-                        sum.value(&builder.reference()),
-                    )
-                });
+                let total = builder.integer(
+                    sum.constant,
+                    sum.max(builder.domains()),
+                    sum.value(&builder.reference()),
+                );
                 builder.require_comparison(Atom::TRUE, Comparison::Equal, sum - total);
                 total
             })

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Builder;
 use super::definitions::Key;
 use crate::deductions::{Amount, Atom, Sum, Variable, View};
-use crate::model::{Comparison, IntSet};
+use crate::model::Comparison;
 use crate::propagators::{Binary, Encoding, Matrix, Relation, Remark};
 
 /// The caches are emptied when they reach this size, so that they cannot grow for ever.
@@ -199,18 +199,6 @@ impl Builder<'_> {
                 .sum()
         };
         (0..domains.values(variable).len()).map(height).collect()
-    }
-
-    /// A new small variable with the values that a normal sum takes, if that is on one small variable.
-    pub(super) fn image(&mut self, sum: &Sum) -> Option<View> {
-        let variable = sum.terms.first()?.1.variable();
-        if variable.is_wide() || sum.terms.iter().any(|term| term.1.variable() != variable) {
-            return None;
-        }
-        let values =
-            self.heights(&sum.terms).into_iter().map(|it| (it + sum.constant).try_into().ok());
-        let values: IntSet = values.collect::<Option<_>>()?;
-        Some(self.one_of(&values, sum.value(&self.reference()) as i64))
     }
 
     /// Posts `sum = 0` value by value, if the sum is normal and on two small variables. Two

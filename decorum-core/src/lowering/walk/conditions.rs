@@ -63,7 +63,7 @@ impl Walker<'_, '_> {
                 match (!by_rows).then(|| self.tabulated_pair(index, positive)).flatten() {
                     Some(pair) => self.builder.require_pair(guard, pair),
                     None if guard == Atom::TRUE && positive && self.try_equate(op) => {}
-                    None if self.try_imply_item(guard, op, positive) => {}
+
                     None => self.imply_test(guard, op, positive),
                 }
             }
@@ -119,36 +119,6 @@ impl Walker<'_, '_> {
             [true, false]
                 .into_iter()
                 .for_each(|truth| self.imply(flag.signed(truth), Operand::Node(index), truth));
-        }
-        true
-    }
-
-    /// `items[index] == constant` says of each item that it has that value if the index points to it,
-    /// and needs no variable for the item.
-    fn try_imply_item(&mut self, guard: Atom, op: &Op<Operand>, positive: bool) -> bool {
-        let (
-            Op::Compare(
-                Comparison::Equal,
-                [Operand::Node(item), Operand::Const(value)]
-                | [Operand::Const(value), Operand::Node(item)],
-            ),
-            true,
-        ) = (op, positive)
-        else {
-            return false;
-        };
-        let node = self.node(*item);
-        let Op::Element(items, position) = &node.op else { return false };
-        if node.partial || self.notes.is_named(*item) || self.builder.is_narrowing() {
-            return false;
-        }
-        let position = self.term(*position).sum;
-        let position = self.builder.view(position);
-        for (&item, at) in items.iter().zip(0..) {
-            let (chosen, gap) =
-                (self.builder.is_value(&position, at), self.term(item).sum - i128::from(*value));
-            let fits = self.builder.comparison(Comparison::Equal, gap);
-            self.builder.clause(&[!guard, !chosen, fits]);
         }
         true
     }

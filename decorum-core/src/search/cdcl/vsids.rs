@@ -155,10 +155,6 @@ impl Vsids {
     /// Notes that a variable is about to get values back.
     #[inline]
     pub fn undoing(&mut self, domains: &Domains, variable: Variable) {
-        if variable.is_wide() && self.awake.contains(variable.index()) {
-            let saved = &mut self.saved[variable.index()];
-            *saved = (*saved).clamp(domains.min(variable), domains.max(variable));
-        }
         if self.awake.contains(variable.index())
             && let Some(position) = domains.fixed(variable)
         {
