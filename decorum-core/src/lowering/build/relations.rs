@@ -22,16 +22,7 @@ pub(in crate::lowering) struct Band {
 }
 
 impl Band {
-    #[inline]
-    pub fn holds(&self, x: i64, y: i64) -> bool {
-        let difference = i128::from(x) - i128::from(y) + self.offset;
-        let order = self
-            .distance
-            .map_or(difference.cmp(&0), |distance| difference.abs().cmp(&distance.into()));
-        self.comparison.holds(order as i64, 0)
-    }
-
-    /// A bit for each of some ascending values of `y` with which it holds.
+    /// A bit for each of some ascending values of `y` with which it holds at `x`.
     fn row(&self, x: i64, ys: &[i64]) -> u64 {
         let first = |count: usize| !u64::MAX.unbounded_shl(count as u32);
         let above = |limit: i128| {
@@ -229,5 +220,30 @@ impl Builder<'_> {
             }
         }
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Comparison::*;
+
+    #[test]
+    fn a_row_has_the_values_that_pass_the_comparison() {
+        let ys = [i64::MIN, -3, -2, 0, 1, 2, 5, i64::MAX];
+        for comparison in [Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual] {
+            for distance in [None, Some(-1), Some(0), Some(1), Some(3), Some(i64::MAX)] {
+                for (x, offset) in ys.into_iter().flat_map(|x| [(x, 0), (x, -2)]) {
+                    let row = Band { offset, comparison, distance }.row(x, &ys);
+                    let passes = |y: i64| {
+                        let difference = i128::from(x) - i128::from(y) + offset;
+                        let order = distance
+                            .map_or(difference.cmp(&0), |it| difference.abs().cmp(&it.into()));
+                        u64::from(comparison.holds(order as i64, 0))
+                    };
+                    assert_eq!(row, (0..).zip(ys).map(|(bit, y)| passes(y) << bit).sum());
+                }
+            }
+        }
     }
 }
