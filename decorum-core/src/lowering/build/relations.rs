@@ -106,12 +106,12 @@ impl Builder<'_> {
             (Some([x, y]), _) => {
                 self.clause(&[!guard, Atom::within(variables[0], x), Atom::within(variables[1], y)])
             }
-            // Two clauses prune as much, and the linear relaxation can read them.
+            // Clauses prune as much, and the linear relaxation can read them.
             (None, Some(flag)) => {
-                for position in 0..2 {
-                    let partners =
-                        Atom::within(variables[1 - flag], relation.partners(flag, position));
-                    self.clause(&[!guard, !Atom::within(variables[flag], 1 << position), partners]);
+                let [off, on] = [0, 1].map(|position| relation.partners(flag, position));
+                for (excused, partners) in [(0b10, off), (0b01, on), (0, off | on)] {
+                    let partners = Atom::within(variables[1 - flag], partners);
+                    self.clause(&[!guard, Atom::within(variables[flag], excused), partners]);
                 }
             }
             (None, None) => self.post(Binary { guard, variables, relation }),
