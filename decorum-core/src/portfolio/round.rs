@@ -10,7 +10,7 @@ use super::batch::Job;
 use super::call::Call;
 use super::crew::{Crew, Kind};
 use super::tuning;
-use crate::model::Costs;
+use crate::model::{Costs, Rank};
 use crate::workers::Findings;
 
 #[derive(Clone, Debug)]
@@ -138,11 +138,16 @@ impl Round {
         let is_closing = !self.is_opening
             && self
                 .gap_and_rise(bound, costs)
-                .is_some_and(|(gap, rise)| tuning::IN_SIGHT * gap <= rise);
+                .is_some_and(|(_, gap, rise)| tuning::IN_SIGHT * gap <= rise);
         self.jobs.retain(|job| !job.is_filler() && !is_closing);
-        if !self.jobs.is_empty() {
-            return;
+        if self.jobs.is_empty() {
+            self.turn_over(crew, costs);
         }
+    }
+
+    /// Shares out the next round by how this one went.
+    fn turn_over(&mut self, crew: &Crew, costs: &Costs) {
+        let bound = crew.bound();
         let (is_stuck, was_opening) = (*bound == self.bound, std::mem::take(&mut self.is_opening));
         if !was_opening {
             self.rebalance(bound, costs);
@@ -152,7 +157,7 @@ impl Round {
         self.weigh_provers(crew.cores_bound(), costs);
         // Cores that have got nowhere in a whole round keep no more than half.
         if is_stuck && !was_opening {
-            self.proving = self.proving.min(8);
+            self.proving = self.proving.min(tuning::STUCK_PROVING);
         }
         self.plan();
         // A relaxation that has been begun may settle the matter once it is solved, so it goes first.
@@ -164,10 +169,10 @@ impl Round {
         }
     }
 
-    /// On the strongest rank that is open: the gap, and how far the bound has risen in this round.
-    fn gap_and_rise(&self, bound: &Costs, costs: &Costs) -> Option<(i128, i128)> {
+    /// The strongest rank that is open, its gap, and how far the bound has risen in this round.
+    fn gap_and_rise(&self, bound: &Costs, costs: &Costs) -> Option<(Rank, i128, i128)> {
         let rank = bound.first_difference(costs)?;
-        Some((costs.get(rank) - bound.get(rank), bound.get(rank) - self.bound.get(rank)))
+        Some((rank, costs.get(rank) - bound.get(rank), bound.get(rank) - self.bound.get(rank)))
     }
 
     /// Shares the round out among the kinds, and each kind's share among its copies.
@@ -221,11 +226,7 @@ impl Round {
     /// Gives more of the next round to whoever did well in this one.
     fn rebalance(&mut self, bound: &Costs, costs: &Costs) {
         let [annealed, improved] = std::mem::take(&mut self.gains);
-        let Some((rank, (gap, rise))) =
-            bound.first_difference(costs).zip(self.gap_and_rise(bound, costs))
-        else {
-            return;
-        };
+        let Some((rank, gap, rise)) = self.gap_and_rise(bound, costs) else { return };
         // A proof is in sight if the gap is narrow, or the bound would soon close it at this pace.
         let in_sight =
             gap <= tuning::IN_SIGHT * rise || tuning::IN_SIGHT * gap <= bound.get(rank).abs();

@@ -41,6 +41,8 @@ pub(super) const IN_SIGHT: i128 = 8;
 /// by closing the whole of the gap that branch and bound leaves. Neither is measured.
 pub(super) const FIRST_PROVING: u64 = 8;
 pub(super) const EARNED_PROVING: f64 = 21.0;
+/// Their most sixteenths after a round in which the bound stood still. It is not measured either.
+pub(super) const STUCK_PROVING: u64 = 8;
 
 /// The first turn after an edit, for each clause and propagator. It is less than they took to make,
 /// so a used solver loses less here than a new one does on building its store. Half, double:

@@ -174,7 +174,7 @@ impl Binary {
 impl Propagator for Binary {
     fn subscribe(&self, to: &mut Subscriptions) {
         to.atom(self.guard, GUARD);
-        to.latest_only = true;
+        let mut to = to.latest_only();
         for from in 0..2 {
             to.shrinking_to(self.variables[from], self.relation.0[from].threshold, from as u32);
         }

@@ -26,13 +26,21 @@ pub(crate) struct Subscription {
 
 /// Collects one propagator's subscriptions.
 pub(crate) struct Subscriptions<'a> {
-    pub propagator: PropagatorId,
-    /// See `Subscription::latest_only`. It holds for those that follow.
-    pub latest_only: bool,
-    pub add: &'a mut dyn FnMut(Side, Subscription),
+    propagator: PropagatorId,
+    latest_only: bool,
+    add: &'a mut dyn FnMut(Side, Subscription),
 }
 
-impl Subscriptions<'_> {
+impl<'a> Subscriptions<'a> {
+    pub fn new(propagator: PropagatorId, add: &'a mut dyn FnMut(Side, Subscription)) -> Self {
+        Self { propagator, latest_only: false, add }
+    }
+
+    /// For subscriptions that are [`latest_only`](Subscription::latest_only).
+    pub fn latest_only(&mut self) -> Subscriptions<'_> {
+        Subscriptions { propagator: self.propagator, latest_only: true, add: self.add }
+    }
+
     fn push(&mut self, side: Side, (trigger, cleared): (u64, bool), size: u8, tag: u32) {
         if side != Atom::TRUE.side() {
             let Self { propagator, latest_only, .. } = *self;

@@ -50,7 +50,7 @@ impl Difference {
 impl Propagator for Difference {
     fn subscribe(&self, to: &mut Subscriptions) {
         to.atom(self.guard, GUARD);
-        to.latest_only = true;
+        let mut to = to.latest_only();
         to.side(self.leader, 0);
         to.side(self.follower.opposite(), 1);
     }

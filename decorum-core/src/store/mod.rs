@@ -234,11 +234,7 @@ impl Store {
             self.regions.join(*first.get_or_insert(side.variable()), side.variable());
             subscribe(&mut self.subscriptions[side.index()], subscription)
         };
-        propagator.subscribe(&mut Subscriptions {
-            propagator: id,
-            latest_only: false,
-            add: &mut add,
-        });
+        propagator.subscribe(&mut Subscriptions::new(id, &mut add));
         let slow = propagator.is_slow();
         self.propagators.insert(Posted {
             propagator,
@@ -332,11 +328,9 @@ impl Store {
             }
             Source::Propagator(id) => {
                 let mut add = |side: Side, _| visit(side.variable());
-                self.propagators[id.0 as usize].propagator.subscribe(&mut Subscriptions {
-                    propagator: id,
-                    latest_only: false,
-                    add: &mut add,
-                });
+                self.propagators[id.0 as usize]
+                    .propagator
+                    .subscribe(&mut Subscriptions::new(id, &mut add));
             }
         }
     }

@@ -39,6 +39,13 @@ pub(crate) struct CdclTuning {
     pub nogoods: usize,
 }
 
+impl CdclTuning {
+    /// The nogoods that a search keeps after so many conflicts. They grow with the root, as in CaDiCaL.
+    fn nogoods_after(&self, conflicts: u64) -> usize {
+        2 * self.nogoods + 20 * conflicts.isqrt() as usize
+    }
+}
+
 /// Reasoning that nogoods cannot do, which takes part in the search as a theory does in SMT. The
 /// defaults add nothing.
 pub(crate) trait Theory {
@@ -209,10 +216,7 @@ impl<T: Theory> Cdcl<T> {
         if root == 0 {
             self.probing.resume(budget);
             self.exchange.import(store, budget);
-            forget_nogoods(
-                store,
-                2 * tuning.nogoods + 20 * self.restarts.conflicts.isqrt() as usize,
-            );
+            forget_nogoods(store, tuning.nogoods_after(self.restarts.conflicts));
         }
     }
 
