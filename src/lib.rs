@@ -34,8 +34,9 @@ pub mod prelude {
     #[doc(no_inline)]
     pub use crate::{
         Automaton, Comparator, Condition, Constraint, ConstraintId, Domain, OptionalTask as _,
-        Search, Solution, Solver, Term, Var, all, all_different, any, cardinality, circuit, count,
-        cumulative, element, expr, max, min, model, no_overlap, regular, routes, sum, table,
+        Search, Several as _, Solution, Solver, Term, Var, all, all_different, any, cardinality,
+        circuit, count, cumulative, element, expr, max, min, model, no_overlap, regular, routes,
+        sum, table,
     };
 }
 

@@ -30,9 +30,10 @@ pub use model::mistake::Mistake;
 pub use model::solution::Solution;
 pub use model::tree::VarId;
 pub use model::typed::{
-    Automaton, Comparable, Condition, Constraint, Domain, Integer, Number, Numeric, Operand,
-    OptionalTask, Term, Value, Var, all, all_different, any, cardinality, circuit, count,
-    cumulative, element, if_else, max, min, no_overlap, regular, routes, sum, table,
+    Automaton, Choice, Comparable, Condition, Constraint, Domain, Integer, Number, Numeric,
+    Operand, OptionalTask, Several, Term, TermMethods, Value, Var, VarMethods, all, all_different,
+    all_different_except, any, cardinality, circuit, count, cumulative, element, if_else, max, min,
+    no_overlap, regular, routes, sum, table,
 };
 pub use search::Search;
 pub use solver::{Alternatives, CancelToken, Error, Event, OptimalSolutions, Propagation, Solver};

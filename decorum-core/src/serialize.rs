@@ -6,6 +6,7 @@ use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use crate::explanations::Subject;
 use crate::model::Place;
+use crate::model::statement::Sort;
 use crate::{
     ConstraintId, ConstraintInfo, Diff, Error, Explanation, LevelCost, Move, Relaxation, Report,
     Solution, Statistics, VarId, VarInfo,
@@ -104,7 +105,21 @@ record!(Relaxation, |it| {
 
 record!(Diff, |it| { moved: it.moved, relaxed: it.relaxed, restored: it.restored });
 
-record!(Move, |it| { variable: it.variable, from: it.from, to: it.to });
+/// The numbers of listed values and newtypes say little, so their texts are added.
+impl Serialize for Move {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let has_texts = matches!(self.variable.sort(), Sort::Listed | Sort::Newtype(_));
+        let mut record = serializer.serialize_struct("Move", if has_texts { 5 } else { 3 })?;
+        record.serialize_field("variable", &self.variable)?;
+        record.serialize_field("from", &self.from)?;
+        record.serialize_field("to", &self.to)?;
+        if has_texts {
+            record.serialize_field("from_text", &self.variable.spell(self.from))?;
+            record.serialize_field("to_text", &self.variable.spell(self.to))?;
+        }
+        record.end()
+    }
+}
 
 record!(Statistics, |it| {
     configurations: it.configurations,

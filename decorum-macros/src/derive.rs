@@ -3,7 +3,12 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::ext::IdentExt;
-use syn::{Data, DataEnum, DeriveInput, Error, Ident, LitStr, Path, Result, parse_quote};
+use syn::{
+    Data, DataEnum, DataStruct, DeriveInput, Error, Fields, Ident, LitStr, Path, Result, Type,
+    parse_quote,
+};
+
+use crate::model::syntax::is_integer_type;
 
 pub fn domain(input: TokenStream) -> TokenStream {
     let input: DeriveInput = match syn::parse2(input) {
@@ -11,8 +16,11 @@ pub fn domain(input: TokenStream) -> TokenStream {
         Err(error) => return error.into_compile_error(),
     };
     let mut library = parse_quote!(::decorum);
-    match read_library(&input, &mut library).and_then(|()| variants(&input)) {
-        Ok(variants) => implement(&input, &library, &variants),
+    let implemented = read_library(&input, &mut library).and_then(|()| match &input.data {
+Data::Struct(DataStruct { fields: Fields::Unnamed(fields), .. }) if let [only] = Vec::from_iter(&fields.unnamed)[..] && matches!(&only.ty, Type::Path(ty) if ty.path.get_ident().is_some_and(is_integer_type)) => Ok(newtype(&input.ident, &library, &only.ty)),
+_ => variants(&input).map(|variants| implement(&input, &library, &variants)), });
+    match implemented {
+        Ok(code) => code,
         Err(error) => {
             // Without an impl, every use of the type would be another error.
             let (error, stub) = (error.into_compile_error(), implement(&input, &library, &[]));
@@ -40,20 +48,44 @@ fn read_library(input: &DeriveInput, library: &mut Path) -> Result<()> {
 
 fn variants(input: &DeriveInput) -> Result<Vec<&Ident>> {
     let Data::Enum(DataEnum { variants, .. }) = &input.data else {
-        let message = "`Domain` can be derived only for an enum; \
-                       for other data, let the variable be an index into a list of it";
+        let message = "`Domain` is for enums and for newtypes around an integer: \
+            remove it, and list this type's values, as in `var x in &values;`";
         return Err(Error::new(input.ident.span(), message));
     };
     if variants.is_empty() {
         let message = "a variable needs at least one value: give this enum a variant";
         return Err(Error::new(input.ident.span(), message));
     }
-    if let Some(variant) = variants.iter().find(|v| !matches!(v.fields, syn::Fields::Unit)) {
+    if let Some(variant) = variants.iter().find(|v| !matches!(v.fields, Fields::Unit)) {
         let message = "`Domain` needs variants without fields: \
-                       remove this one's, and keep that data in a variable of its own";
+            remove it, and list this enum's values, as in `var x in &values;`";
         return Err(Error::new_spanned(&variant.fields, message));
     }
     Ok(variants.iter().map(|variant| &variant.ident).collect())
+}
+
+fn newtype(name: &Ident, library: &Path, inner: &Type) -> TokenStream {
+    quote! {
+        #[automatically_derived]
+        impl #library::Domain for #name {
+            type Kind = Self;
+            const VARIANTS: &'static [&'static ::core::primitive::str] = &[];
+            const BOUNDS: (::core::primitive::i128, ::core::primitive::i128) =
+                <#inner as #library::Domain>::BOUNDS;
+
+            fn to_i64(&self) -> ::core::option::Option<::core::primitive::i64> {
+                <#inner as #library::Domain>::to_i64(&self.0)
+            }
+
+            fn from_i64(__value: ::core::primitive::i64) -> ::core::option::Option<Self> {
+                <#inner as #library::Domain>::from_i64(__value).map(Self)
+            }
+
+            fn __text(&self) -> ::core::option::Option<::std::string::String> {
+                ::core::option::Option::Some(#library::__private::probe(self).writer()(self))
+            }
+        }
+    }
 }
 
 fn implement(input: &DeriveInput, library: &Path, variants: &[&Ident]) -> TokenStream {

@@ -19,9 +19,10 @@ pub fn expr(input: TokenStream) -> TokenStream {
     model::expr(input.into()).into()
 }
 
-/// Lets variables take the values of an enum without fields.
+/// Lets a `Var` take the values of an enum without fields, or of a newtype around an integer, such as
+/// `struct RoomId(u32)`. Variables over other types list their values, and need no derive.
 ///
-/// Its values compare in the order of their discriminants, as under a derived `PartialOrd`.
+/// Values compare in the order of their discriminants or integers, as under a derived `PartialOrd`.
 ///
 /// ```
 /// use decorum::prelude::*;

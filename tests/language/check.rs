@@ -238,3 +238,27 @@ fn past_its_budget_it_accepts() {
     pigeons(&mut solver, false).unwrap();
     assert_eq!(solver.constraints().count(), 14 + 13 * 91);
 }
+
+#[test]
+fn of_variants_and_strings_only_equality_is_known() -> Outcome {
+    #[derive(Clone, Copy, PartialEq, PartialOrd, Domain)]
+    enum Room {
+        Small = 9,
+        Large = 2,
+    }
+    impl Room {
+        const USUAL: Self = Self::Small;
+    }
+    type Hall = Room;
+    type Count = i64;
+    solvable! { solver, x:
+        { var r: Room; r == Room::Small; r == Room::USUAL; r == Hall::Small; }
+        { var r in [Room::Small, Room::Large]; r < Room::Small; r == Room::Large; r as i64 == 2; }
+        { var r[2]: Room; all_different(&r); r[0] > r[1]; r[0] == Room::Small; }
+        { var n: Count; n == -5_000_000_000; n != x; }
+        { var word in ["b", "a"]; word < "b"; word != "b"; }
+        { #[derive(Clone, Copy, Domain)] enum Side { L = 1, R = 0 } var s: Side; s < Side::L; s == Side::R; }
+        { var mut y in 0..1; y = x; y == 1; }
+    }
+    Ok(())
+}

@@ -6,14 +6,19 @@ mod by_hand;
 mod check;
 mod data;
 mod expressions;
+mod first_forms;
 mod forms;
 mod globals;
 mod hygiene;
+mod indexing;
 mod mistakes;
 mod models;
 mod statements;
 #[allow(unused_results)]
 mod tour;
+mod unchanged;
+mod values;
+mod weights;
 
 use decorum::prelude::*;
 

@@ -43,12 +43,15 @@ impl Explainer {
     pub fn new(problem: &Problem, solution: &Solution) -> Self {
         let mut scratch = Scratch::default();
         let mut entries = problem.entries();
-        entries.retain(|entry| solution.keeps(entry.id()));
+        // The surcharge of a preference that is kept says nothing that the preference does not.
+        entries.retain(|entry| {
+            entry.owner().map_or(solution.keeps(entry.id()), |it| solution.is_relaxed(it))
+        });
         entries.sort_by_key(|entry| entry.level);
         let kept = entries.into_iter().map(|entry| {
             let info = ConstraintInfo::new(entry, problem.names());
             if entry.is_objective() {
-                info.held(entry.value(solution.numbers(), &mut scratch))
+                info.held(entry.value(solution.numbers(), &mut scratch), problem)
             } else {
                 info
             }

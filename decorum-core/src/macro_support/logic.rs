@@ -196,12 +196,3 @@ macro_rules! quantified_conditions {
     )*};
 }
 quantified_conditions!(Var<bool>, &Var<bool>, Condition, &Condition);
-
-/// `items.all(test)` or `items.any(test)`.
-pub fn quantified<I: Iterator, Q: Quantified>(
-    items: I,
-    test: impl FnMut(I::Item) -> Q,
-    decisive: bool,
-) -> Q::Output {
-    Q::join(items.map(test), decisive)
-}

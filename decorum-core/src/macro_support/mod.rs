@@ -7,19 +7,31 @@
 
 #![allow(missing_docs)]
 
+mod access;
 mod branches;
 mod callees;
+mod cases;
 mod checked;
+mod choices;
+mod collections;
 mod enums;
+mod iterators;
 mod logic;
 mod operands;
 mod probe;
 mod statements;
+mod texts;
 mod variables;
 
 pub use std::option::Option::{None, Some};
 pub use std::result::Result::{Err, Ok};
 pub use std::{format, vec::Vec};
+
+pub use access::*;
+pub use cases::*;
+pub use choices::*;
+pub use collections::*;
+pub use iterators::*;
 
 pub use branches::*;
 pub use callees::*;

@@ -45,6 +45,8 @@ macro_rules! identities {
     )*};
 }
 
+pub(super) use identities;
+
 impl Plain {
     identities!(condition term index);
 
@@ -124,9 +126,9 @@ impl Symbolic {
 }
 
 #[diagnostic::on_unimplemented(
-    message = "an index cannot depend on a variable: use `element`",
-    label = "this is not known before solving",
-    note = "write `element(&items, index)` in place of `items[index]`"
+    message = "here an index cannot depend on a variable",
+    label = "this item may be changed or lent, and it is not known before solving",
+    note = "name the item first, as in `let item = items[x];`, or use a function: `x.satisfies(|i| items[i].test())`"
 )]
 pub trait PlainIndex {
     fn position(self) -> usize;

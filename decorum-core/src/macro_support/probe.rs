@@ -8,6 +8,9 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
+use super::choices::{Chosen, ListedLeft, ListedRight};
+use super::collections::{AsSlice, Pairwise};
+
 use crate::{Domain, Term, Var};
 
 /// The tag of data: the operation keeps its Rust meaning.
@@ -46,7 +49,7 @@ impl<T> Expression for Term<T> {}
 impl<E: Expression + ?Sized> Expression for &E {}
 impl<E: Expression + ?Sized> Expression for &mut E {}
 
-pub struct Probe<const TIER: u8, A: ?Sized, B: ?Sized = ()>(PhantomData<fn(&A, &B)>);
+pub struct Probe<const TIER: u8, A: ?Sized, B: ?Sized = ()>(pub(super) PhantomData<fn(&A, &B)>);
 
 pub fn probe<A: ?Sized>(_: &A) -> Probe<0, A> {
     Probe(PhantomData)
@@ -67,14 +70,14 @@ macro_rules! tiers {
         }
     )*};
 }
-tiers!(0 => 1, 1 => 2, 2 => 3, 3 => 4);
+tiers!(0 => 1, 1 => 2, 2 => 3, 3 => 4, 4 => 5, 5 => 6);
 
 /// Gives the probes of a tier a method that returns a tag.
 macro_rules! answers {
     ($($question:ident: [$($generics:tt)*] $probe:ty => $tag:ident;)*) => {$(
         impl<$($generics)*> $probe {
             pub fn $question(&self) -> $tag {
-                $tag
+                $tag {}
             }
         }
     )*};
@@ -86,7 +89,10 @@ answers! {
     tag: [A: PartialEq + ?Sized, B: PartialEq + ?Sized] Probe<0, A, B> => Plain;
     tag: [A: Expression, B: ?Sized] Probe<1, A, B> => Symbolic;
     tag: [A: ?Sized, B: Expression] Probe<2, A, B> => Symbolic;
-    tag: [A: ?Sized, B: ?Sized] Probe<3, A, B> => Plain;
+    tag: [A: Chosen, B: ?Sized] Probe<3, A, B> => ListedLeft;
+    tag: [A: ?Sized, B: Chosen] Probe<4, A, B> => ListedRight;
+    tag: [A: AsSlice<Item: Expression> + ?Sized, B: AsSlice + ?Sized] Probe<5, A, B> => Pairwise;
+    tag: [A: ?Sized, B: ?Sized] Probe<6, A, B> => Plain;
 }
 
 // Must two values become expressions before they can share a type?
@@ -145,17 +151,22 @@ impl Constant {
 pub enum Never {}
 
 pub fn never() -> Never {
+    conjure()
+}
+
+/// A value of any type, on a path that is never taken.
+pub fn conjure<T>() -> T {
     unreachable!("the macros call this only on paths that are never taken")
 }
 
-/// Lets an assignment look at the type of its target, which may not be initialised yet.
-pub struct Target<T>(PhantomData<fn(T) -> T>);
+/// Lets the macros look at the type of a place without using it: it may not be initialised yet.
+pub struct Target<T: ?Sized>(PhantomData<fn(Box<T>) -> Box<T>>);
 
-pub fn target<T>() -> Target<T> {
+pub fn target<T: ?Sized>() -> Target<T> {
     Target(PhantomData)
 }
 
-impl<T> Target<T> {
+impl<T: ?Sized> Target<T> {
     pub fn is(&self, _: &T) {}
 
     pub fn probe(&self) -> Probe<0, T> {

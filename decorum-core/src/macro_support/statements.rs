@@ -1,7 +1,9 @@
 //! From a statement to a constraint.
 
 use super::logic::{Test, Truth};
+use super::probe::{Plain, Probe, answers};
 use crate::model::Tree;
+use crate::model::typed::constraint::Weight;
 use crate::{Condition, Constraint, ConstraintId, Integer, Numeric, Solver, Term, Var, if_else};
 
 impl Solver {
@@ -15,9 +17,23 @@ impl Solver {
 /// Ends the life of a lock guard or the like that held the solver.
 pub fn release<T>(_: T) {}
 
-/// A level, a weight or a size.
+/// A level or a size.
 pub fn integer(value: &impl Integer) -> i128 {
     value.saturated()
+}
+
+/// A weight that has been evaluated.
+pub struct Weighed(i128, Option<Term>);
+
+pub fn weight(value: &impl Weight) -> Weighed {
+    let (plain, term) = value.parts();
+    Weighed(plain, term)
+}
+
+impl Weight for &Weighed {
+    fn parts(&self) -> (i128, Option<Term>) {
+        (self.0, self.1.clone())
+    }
 }
 
 pub fn number(term: &impl Numeric) -> Term {
@@ -169,4 +185,24 @@ pub fn call_condition(value: &impl CallCondition) -> Condition {
 
 pub fn call_outcome(value: &impl CallOutcome) -> Option<Condition> {
     value.outcome()
+}
+
+// What a map's `insert` gives back can be no constraint.
+answers! {
+    inserted: [A] Probe<0, Option<A>> => Displaced;
+    inserted: [A: ?Sized] Probe<1, A> => Plain;
+}
+
+pub struct Displaced;
+
+impl Displaced {
+    pub fn outcome<T>(self, _: &T) -> Option<Condition> {
+        None
+    }
+}
+
+impl Plain {
+    pub fn outcome(self, value: &impl CallOutcome) -> Option<Condition> {
+        value.outcome()
+    }
 }

@@ -1,11 +1,13 @@
 //! `var` statements, and the sets of values that they and `is_in` take.
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
 use std::fmt::Write;
 use std::marker::PhantomData;
 use std::ops::{Range, RangeInclusive, RangeTo, RangeToInclusive};
 
 use super::probe::{Plain, Probe, answers};
+use crate::Choice;
+use crate::model::mistake::MOST_COMBINATIONS;
 use crate::model::typed::value_set;
 use crate::model::{Flaw, IntSet};
 use crate::{Domain, Error, Integer, Solver, Value, Var};
@@ -19,21 +21,134 @@ impl<T> Values<T> {
     }
 }
 
-pub fn listed_values<T: Domain>(values: impl IntoIterator<Item: Value<T>>) -> Values<T> {
-    Values::new(value_set::collect(values))
+/// Values of any other type, with the ways to write and to compare them.
+pub struct OwnValues<T> {
+    values: Vec<T>,
+    text: fn(&T) -> String,
+    is_same: fn(&T, &T) -> bool,
+}
+
+/// The probe of a domain's items, and of the [`Domain`] that they are values of, if there is one.
+pub fn items_of<I: Iterator, T>(_: &I) -> Probe<0, I::Item, T> {
+    Probe(PhantomData)
+}
+
+/// The same for a type that the statement names.
+pub fn items_as<T>() -> Probe<0, T, T> {
+    Probe(PhantomData)
+}
+
+impl<A: Value<T>, T: Domain> Probe<0, A, T> {
+    pub fn variables(&self) -> OfDomain<T> {
+        OfDomain(PhantomData)
+    }
+}
+
+impl<A> Probe<1, A, A> {
+    pub fn variables(&self) -> OfOwnType<A> {
+        OfOwnType(PhantomData)
+    }
+}
+
+pub struct OfDomain<T>(PhantomData<T>);
+pub struct OfOwnType<T>(PhantomData<T>);
+
+impl<T: Domain> OfDomain<T> {
+    /// The type to write and compare. A `Domain` needs neither, and may not be inferred yet.
+    pub fn probe(&self) -> Probe<0, u8> {
+        Probe(PhantomData)
+    }
+
+    pub fn values<A, B>(&self, values: impl Iterator<Item: Value<T>>, _: A, _: B) -> Values<T> {
+        Values::new(value_set::collect(values))
+    }
+}
+
+impl<T> OfOwnType<T> {
+    pub fn probe(&self) -> Probe<0, T> {
+        Probe(PhantomData)
+    }
+
+    pub fn values(
+        &self,
+        values: impl Iterator<Item: Borrow<T>>,
+        text: fn(&T) -> String,
+        is_same: fn(&T, &T) -> bool,
+    ) -> OwnValues<T>
+    where
+        T: Clone,
+    {
+        let values =
+            values.take(MOST_COMBINATIONS + 1).map(|value| value.borrow().clone()).collect();
+        OwnValues { values, text, is_same }
+    }
+}
+
+/// The values of a variable of either kind.
+pub trait Declares {
+    type Handle;
+    /// What is kept from one variable of an array to the next.
+    type Memory;
+
+    #[track_caller]
+    fn declare(
+        &self,
+        solver: &mut Solver,
+        name: Cow<'static, str>,
+        memory: &mut Option<Self::Memory>,
+    ) -> Result<Self::Handle, Error>;
+}
+
+impl<T: Domain> Declares for Values<T> {
+    type Handle = Var<T>;
+    type Memory = ();
+
+    fn declare(
+        &self,
+        solver: &mut Solver,
+        name: Cow<'static, str>,
+        _: &mut Option<()>,
+    ) -> Result<Var<T>, Error> {
+        solver.declare_typed(name, self.0.clone())
+    }
+}
+
+/// Variables with equal lists share one, and so are compared without a look at it.
+impl<T: Clone> Declares for OwnValues<T> {
+    type Handle = Choice<T>;
+    type Memory = (Vec<T>, Choice<T>);
+
+    fn declare(
+        &self,
+        solver: &mut Solver,
+        name: Cow<'static, str>,
+        memory: &mut Option<Self::Memory>,
+    ) -> Result<Choice<T>, Error> {
+        let Self { values, text, is_same } = self;
+        if let Some((last, choice)) = memory
+            && last.len() == values.len()
+            && last.iter().zip(values).all(|(a, b)| is_same(a, b))
+        {
+            return solver.declare_like(name, choice);
+        }
+        let choice = solver.declare_listed(name, values.iter().cloned(), text, *is_same)?;
+        *memory = Some((values.clone(), choice.clone()));
+        Ok(choice)
+    }
 }
 
 /// A variable's name, and its indices in an array.
-pub struct Name<'a>(pub &'static str, pub &'a [usize]);
+pub struct Name<'a, S>(pub S, pub &'a [usize]);
 
-impl Name<'_> {
+impl<S: Into<Cow<'static, str>> + Clone> Name<'_, S> {
     #[track_caller]
-    pub fn declare<T: Domain>(
+    pub fn declare<D: Declares>(
         self,
         solver: &mut Solver,
-        values: &Values<T>,
-    ) -> Result<Var<T>, Error> {
-        solver.declare_typed(self.text(), values.0.clone())
+        values: &D,
+        memory: &mut Option<D::Memory>,
+    ) -> Result<D::Handle, Error> {
+        values.declare(solver, self.text(), memory)
     }
 
     /// The indices of an array of this size.
@@ -48,7 +163,7 @@ impl Name<'_> {
     }
 
     fn text(&self) -> Cow<'static, str> {
-        let mut text = Cow::Borrowed(self.0);
+        let mut text = self.0.clone().into();
         for index in self.1 {
             // Writing to a string cannot fail.
             let _ = write!(text.to_mut(), "[{index}]");

@@ -5,12 +5,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::bounds::Known;
+use super::evaluate::Scratch;
 use super::flatten::flatten;
 use super::formula::{Formula, Node, Operand};
+use super::int_set::IntSet;
 use super::mistake::{MAX_DEPTH, Mistake};
 use super::op::Op;
 use super::problem::Problem;
-use super::tree::Tree;
+use super::tree::{Tree, VarId};
 
 enum Visit<'a> {
     Enter(&'a Tree),
@@ -21,7 +23,22 @@ enum Visit<'a> {
 impl Formula {
     /// Checks `tree` against the variables of `problem`.
     pub fn compile(tree: &Tree, problem: &Problem) -> Result<Self, Mistake> {
-        let domains = problem.domains();
+        let read =
+            |var: VarId| problem.lineage().has_variable(var).then_some(Operand::Var(var.index));
+        Self::build(tree, problem.domains(), read)
+    }
+
+    /// The value of `tree`, unless it is undefined or a variable has none.
+    pub fn value_of(tree: &Tree, value: impl Fn(VarId) -> Option<i64>) -> Option<i64> {
+        let formula = Self::build(tree, &[], |var| value(var).map(Operand::Const)).ok()?;
+        formula.try_evaluate(|_| 0, &mut Scratch::default())
+    }
+
+    fn build(
+        tree: &Tree,
+        domains: &[IntSet],
+        read: impl Fn(VarId) -> Option<Operand>,
+    ) -> Result<Self, Mistake> {
         let mut nodes = Vec::with_capacity(1);
         let mut shared = FxHashMap::default();
         let mut results = Vec::with_capacity(8);
@@ -30,10 +47,9 @@ impl Formula {
         while let Some(step) = steps.pop() {
             match step {
                 Visit::Enter(Tree::Const(value)) => results.push(Operand::Const(*value)),
-                Visit::Enter(Tree::Var(var)) if problem.lineage().has_variable(*var) => {
-                    results.push(Operand::Var(var.index));
+                Visit::Enter(Tree::Var(var)) => {
+                    results.push(read(*var).ok_or(Mistake::ForeignVariable)?)
                 }
-                Visit::Enter(Tree::Var(_)) => return Err(Mistake::ForeignVariable),
                 Visit::Enter(Tree::Flawed(flaw)) => return Err(Mistake::from(&**flaw)),
                 Visit::Enter(Tree::Op(op)) => match shared.get(&Arc::as_ptr(op)) {
                     Some(&node) => results.push(node),

@@ -23,6 +23,16 @@ impl Formula {
     /// The value of a condition, 0 or 1, or of a term that is always defined. Each variable's
     /// value must lie in its domain.
     pub fn evaluate(&self, value_of: impl Fn(u32) -> i64, scratch: &mut Scratch) -> i64 {
+        self.try_evaluate(value_of, scratch).unwrap_or(0)
+    }
+
+    /// The value, unless it is undefined.
+    #[inline]
+    pub fn try_evaluate(
+        &self,
+        value_of: impl Fn(u32) -> i64,
+        scratch: &mut Scratch,
+    ) -> Option<i64> {
         let Scratch { values, buffer } = scratch;
 
         values.clear();
@@ -30,7 +40,7 @@ impl Formula {
             let value = node.op.evaluate(|operand| read(operand, &value_of, values), buffer);
             values.push(value);
         }
-        read(self.root, &value_of, values).unwrap_or(0)
+        read(self.root, &value_of, values)
     }
 
     /// The values of the operands of its last node. One that is undefined counts as 0.

@@ -10,7 +10,7 @@ use super::lineage::ConstraintId;
 use super::names::Names;
 use super::op::Comparison;
 use super::print;
-use super::problem::Entry;
+use super::problem::{Entry, Problem, Tie};
 use super::statement::Role;
 use super::tree::VarId;
 use super::typed::Var;
@@ -24,21 +24,35 @@ pub struct ConstraintInfo {
     pub(crate) entry: Arc<Entry>,
     names: Names,
     held_at: Option<i64>,
+    /// If `entry` is a relaxed preference whose weight is held, the objective that holds it.
+    surcharge: Option<Arc<Entry>>,
 }
 
 impl ConstraintInfo {
     pub(crate) fn new(entry: &Arc<Entry>, names: &Names) -> Self {
-        Self { entry: entry.clone(), names: names.clone(), held_at: None }
+        Self { entry: entry.clone(), names: names.clone(), held_at: None, surcharge: None }
     }
 
-    pub(crate) fn held(self, value: i64) -> Self {
-        Self { held_at: Some(value), ..self }
+    /// An objective, held at a value. A surcharge goes by the name of its preference.
+    pub(crate) fn held(self, value: i64, problem: &Problem) -> Self {
+        match self.entry.owner().and_then(|owner| problem.find(owner)) {
+            Some(owner) => Self {
+                entry: owner.clone(),
+                surcharge: Some(self.entry),
+                held_at: Some(value + 1),
+                ..self
+            },
+            None => Self { held_at: Some(value), ..self },
+        }
     }
 
     /// The condition that it stands for in an explanation.
     pub(crate) fn condition(&self) -> Cow<'_, Formula> {
         let formula = &self.entry.formula;
         match (self.entry.role, self.held_at) {
+            (_, Some(at)) if let Some(surcharge) = &self.surcharge => {
+                Cow::Owned(surcharge.formula.compared(Comparison::Less, at))
+            }
             (Role::Minimize, Some(at)) => Cow::Owned(formula.compared(Comparison::LessOrEqual, at)),
             (Role::Maximize, Some(at)) => {
                 Cow::Owned(formula.compared(Comparison::GreaterOrEqual, at))
@@ -72,7 +86,7 @@ impl ConstraintInfo {
         Some(self.entry.level).filter(|&level| level > 0)
     }
 
-    /// Its weight, which plays no part while it is required.
+    /// Its weight, which plays no part while it is required. It is 1 if the weight is a term.
     pub fn weight(&self) -> u64 {
         self.entry.weight
     }
@@ -82,7 +96,8 @@ impl ConstraintInfo {
         self.entry.is_objective()
     }
 
-    /// For an objective in an explanation, the value that it may not get worse than.
+    /// For an objective in an explanation, the value that it may not get worse than. For a relaxed
+    /// preference whose weight is a term, the cost that it may not exceed.
     pub fn held_at(&self) -> Option<i64> {
         self.held_at
     }
@@ -97,10 +112,15 @@ impl fmt::Display for ConstraintInfo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.title())?;
         if let Some(value) = self.held_at {
-            write!(f, ", held at {value}")?;
+            write!(f, ", held at {}{value}", if self.is_objective() { "" } else { "a cost of " })?;
         }
         match (self.level(), self.weight()) {
             (None, _) => f.write_str(" (required, "),
+            (Some(level), _)
+                if let Some(Tie::Preference { weight, .. }) = self.entry.tie.as_deref() =>
+            {
+                write!(f, " (level {level}, weight {}, ", print::term(weight, &self.names))
+            }
             (Some(level), 1) => write!(f, " (level {level}, "),
             (Some(level), weight) => write!(f, " (level {level}, weight {weight}, "),
         }?;
@@ -133,6 +153,11 @@ impl VarInfo {
     /// Where it was declared.
     pub fn location(&self) -> &'static Location<'static> {
         self.names.label(self.id.index).location
+    }
+
+    #[cfg(feature = "serde")]
+    pub(crate) fn sort(&self) -> super::statement::Sort {
+        self.names.label(self.id.index).sort
     }
 
     /// `value` as this variable's type writes it.

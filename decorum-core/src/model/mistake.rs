@@ -2,6 +2,9 @@
 
 use super::tree::Flaw;
 
+/// The most combinations of values on which a function is evaluated.
+pub(crate) const MOST_COMBINATIONS: usize = 1 << 20;
+
 /// How deep operations may nest, once each chain of one operator counts as one.
 pub(crate) const MAX_DEPTH: usize = 10_000;
 /// The most variables in one solver.
@@ -106,6 +109,20 @@ pub enum Mistake {
         /// The number of its stop.
         depot: i64,
     },
+    /// A function, a comparison or an index would be evaluated on too many combinations of values.
+    #[error(
+        "it would be evaluated on more than {limit} combinations of values: narrow the domains, or write it with operators"
+    )]
+    TooManyCombinations {
+        /// The most that there may be.
+        limit: usize,
+    },
+    /// A value is not among those that its variable lists.
+    #[error("the value is not among those that it lists")]
+    NotListed,
+    /// An objective has a weight that depends on variables.
+    #[error("the weight of an objective cannot depend on variables: multiply its term instead")]
+    ObjectiveWithTermWeight,
 }
 
 impl From<&Flaw> for Mistake {
@@ -113,6 +130,7 @@ impl From<&Flaw> for Mistake {
         match *flaw {
             Flaw::Overflow => Self::Overflow,
             Flaw::TooManyValues { limit } => Self::TooManyValues { limit },
+            Flaw::TooManyCombinations => Self::TooManyCombinations { limit: MOST_COMBINATIONS },
             Flaw::NegativeSize => Self::NegativeSize,
             Flaw::RaggedTable { row, len, width } => Self::RaggedTable { row, len, width },
             Flaw::UnknownDepot { depot, stops } => Self::UnknownDepot { depot, stops },

@@ -3,6 +3,7 @@
 pub(crate) mod bounds;
 mod compile;
 mod costs;
+pub(crate) mod directory;
 pub(crate) mod evaluate;
 pub(crate) mod evaluator;
 mod flatten;
@@ -35,7 +36,7 @@ pub(crate) use mistake::{MAX_VARIABLES, Mistake};
 pub(crate) use names::{Label, Names};
 pub(crate) use op::{Comparison, Op};
 pub(crate) use paged::Paged;
-pub(crate) use problem::{Entry, Priority, Problem};
+pub(crate) use problem::{Entry, Priority, Problem, Tie};
 pub(crate) use rank::{Costs, Rank, Ranking};
 pub(crate) use solution::{Quality, Relaxed, Revision, Solution, Standing};
 pub(crate) use statement::{Declaration, Role, Statement};

@@ -5,7 +5,7 @@
 
 use super::formula::{Formula, Operand};
 use super::globals::Global;
-use super::names::{self, Names};
+use super::names::Names;
 use super::op::{Comparison, Op};
 use super::problem::Problem;
 use super::statement::{Role, Sort};
@@ -19,6 +19,14 @@ const MAX_ITEMS: usize = 12;
 const OMITTED: &str = "...";
 
 pub(crate) fn formula(formula: &Formula, role: Role, names: &Names) -> String {
+    flat(formula, Some(role), names)
+}
+
+pub(crate) fn term(formula: &Formula, names: &Names) -> String {
+    flat(formula, None, names)
+}
+
+fn flat(formula: &Formula, role: Option<Role>, names: &Names) -> String {
     Printer::print(&formula.root, role, Some(names), &|operand| match *operand {
         Operand::Const(value) => Piece::Const(value),
         Operand::Var(var) => Piece::Var(var),
@@ -28,7 +36,7 @@ pub(crate) fn formula(formula: &Formula, role: Role, names: &Names) -> String {
 
 /// Without a problem, variables are written by number.
 pub(crate) fn tree(tree: &Tree, role: Role, problem: Option<&Problem>) -> String {
-    Printer::print(tree, role, problem.map(Problem::names), &|tree| match tree {
+    Printer::print(tree, Some(role), problem.map(Problem::names), &|tree| match tree {
         Tree::Const(value) => Piece::Const(*value),
         Tree::Var(var) if problem.is_none_or(|problem| problem.lineage().has_variable(*var)) => {
             Piece::Var(var.index)
@@ -47,6 +55,8 @@ pub(super) enum Argument {
     LastTerm,
     Text(String),
     List(Vec<String>),
+    /// Values of this sort, each with a text.
+    Pairs(Sort, Vec<(i64, String)>),
 }
 
 enum Piece<'a, T> {
@@ -79,15 +89,20 @@ struct Printer<'a, T> {
 impl<'a, T> Printer<'a, T> {
     fn print(
         root: &'a T,
-        role: Role,
+        role: Option<Role>,
         names: Option<&'a Names>,
         shape: &'a dyn Fn(&'a T) -> Piece<'a, T>,
     ) -> String {
         let mut printer = Self { text: String::new(), depth: 0, names, shape };
         match role {
-            Role::Condition => printer.operand(root, Precedence::If, Sort::Bool),
-            Role::Minimize => printer.write("minimize(").term(root, Precedence::If).write(")"),
-            Role::Maximize => printer.write("maximize(").term(root, Precedence::If).write(")"),
+            None => printer.term(root, Precedence::If),
+            Some(Role::Condition) => printer.operand(root, Precedence::If, Sort::Bool),
+            Some(Role::Minimize) => {
+                printer.write("minimize(").term(root, Precedence::If).write(")")
+            }
+            Some(Role::Maximize) => {
+                printer.write("maximize(").term(root, Precedence::If).write(")")
+            }
         };
         printer.text
     }
@@ -95,6 +110,11 @@ impl<'a, T> Printer<'a, T> {
     fn write(&mut self, text: &str) -> &mut Self {
         self.text.push_str(text);
         self
+    }
+
+    fn value(&mut self, sort: Sort, value: i64) -> &mut Self {
+        let spell = |names: &Names| names.spell(sort, value);
+        self.write(&self.names.map_or_else(|| spell(&Names::default()), spell))
     }
 
     fn term(&mut self, term: &'a T, context: Precedence) -> &mut Self {
@@ -107,7 +127,7 @@ impl<'a, T> Printer<'a, T> {
             Piece::Const(value @ ..0) if context == Precedence::Call => {
                 self.write(&format!("({value})"))
             }
-            Piece::Const(value) => self.write(&names::spell(sort, value)),
+            Piece::Const(value) => self.value(sort, value),
             Piece::Var(var) => match self.names {
                 Some(names) => self.write(names.name(var)),
                 None => self.write(&format!("_{var}")),
@@ -141,6 +161,14 @@ impl<'a, T> Printer<'a, T> {
                 self.write(" { ").operand(&parts[1], If, sort);
                 self.write(" } else { ").operand(&parts[2], If, sort).write(" }")
             }
+            Op::Element(items, index) if let Some((var, first)) = self.listed(index) => self
+                .write("match ")
+                .term(var, Or)
+                .write(" { ")
+                .list((first..).zip(items), ", ", |p, (value, item)| {
+                    p.value(Sort::Listed, value).write(" => ").operand(item, If, sort)
+                })
+                .write(" }"),
             Op::Element(items, index) => {
                 self.write("element(").array(items, sort).write(", ").term(index, If).write(")")
             }
@@ -162,13 +190,28 @@ impl<'a, T> Printer<'a, T> {
                         self.write(&format!("{low}..={high}"))
                     }
                     _ => (self.write("["))
-                        .list(values.values(), ", ", |p, value| p.write(&names::spell(sort, value)))
+                        .list(values.values(), ", ", |p, value| p.value(sort, value))
                         .write("]"),
                 };
                 self.write(")")
             }
             Op::Global(global, operands) => self.global(global, operands),
         }
+    }
+
+    /// If an index is a variable over listed values, less a constant: that variable, and the constant.
+    fn listed(&self, index: &'a T) -> Option<(&'a T, i64)> {
+        let (var, first) = match (self.shape)(index) {
+            Piece::Op(Op::Sum(terms))
+                if let [(1, var), (-1, first)] = &terms[..]
+                    && let Piece::Const(first) = (self.shape)(first) =>
+            {
+                (var, first)
+            }
+            _ => (index, 0),
+        };
+        (matches!((self.shape)(var), Piece::Var(_)) && self.sort([var]) == Sort::Listed)
+            .then_some((var, first))
     }
 
     fn sum(&mut self, terms: &'a [(i64, T)]) -> &mut Self {
@@ -211,6 +254,12 @@ impl<'a, T> Printer<'a, T> {
                 Argument::Tasks(width) => self.tasks(operands, width),
                 Argument::LastTerm => self.term(&operands[operands.len() - 1], Precedence::If),
                 Argument::Text(text) => self.write(&text),
+                Argument::Pairs(sort, pairs) => self
+                    .write("[")
+                    .list(pairs, ", ", |p, (value, text)| {
+                        p.write("(").value(sort, value).write(", ").write(&text).write(")")
+                    })
+                    .write("]"),
                 Argument::List(items) => {
                     self.write("[").list(items, ", ", |p, item| p.write(&item)).write("]")
                 }

@@ -6,13 +6,14 @@ use std::sync::{Arc, Weak};
 
 use super::bounds::Known;
 use super::costs::CostRanges;
+use super::directory::Directory;
 use super::evaluate::Scratch;
 use super::formula::{Formula, Operand};
 use super::globals::{Global, Rows};
 use super::int_set::IntSet;
 use super::lineage::{ConstraintId, Lineage};
 use super::mistake::Mistake;
-use super::names::{Label, Names};
+use super::names::{Catalogue, Label, Names};
 use super::op::{Comparison, Op};
 use super::paged::Paged;
 use super::statement::Role;
@@ -33,11 +34,38 @@ pub(crate) struct Entry {
     pub formula: Formula,
     pub name: Option<Cow<'static, str>>,
     pub location: &'static Location<'static>,
+    pub tie: Option<Box<Tie>>,
+}
+
+/// A preference whose weight is a term is two entries, so that no search needs to know of such weights:
+/// the preference at weight 1, and a hidden objective for the rest of the weight while it is broken.
+#[derive(Clone, Debug)]
+pub(crate) enum Tie {
+    Preference { weight: Formula, surcharge: ConstraintId },
+    Surcharge { preference: ConstraintId },
 }
 
 impl Entry {
     pub fn id(&self) -> ConstraintId {
         ConstraintId { serial: self.serial, slot: self.slot, stamp: self.stamp }
+    }
+
+    /// The hidden objective of a preference whose weight is a term.
+    pub fn surcharge(&self) -> Option<ConstraintId> {
+        if let Some(&Tie::Preference { surcharge, .. }) = self.tie.as_deref() {
+            Some(surcharge)
+        } else {
+            None
+        }
+    }
+
+    /// The preference that such an objective belongs to.
+    pub fn owner(&self) -> Option<ConstraintId> {
+        if let Some(&Tie::Surcharge { preference }) = self.tie.as_deref() {
+            Some(preference)
+        } else {
+            None
+        }
     }
 
     pub fn is_objective(&self) -> bool {
@@ -87,6 +115,8 @@ pub(crate) struct Problem {
     lineage: Lineage,
     domains: Vec<IntSet>,
     names: Names,
+    catalogue: Catalogue,
+    directories: Vec<Arc<Directory>>,
     slots: Vec<Option<Arc<Entry>>>,
     free: Vec<u32>,
     costs: CostRanges,
@@ -174,9 +204,16 @@ impl Problem {
     pub fn declare(&mut self, domain: IntSet, label: Label) -> VarId {
         // Arrays of variables mostly have one domain, which is then stored once.
         let shared = self.domains.last().filter(|last| **last == domain).cloned();
-        self.domains.push(shared.unwrap_or(domain));
+        let (var, domain) = (self.lineage.new_variable(), shared.unwrap_or(domain));
+        Directory::enter(&mut self.directories, var, domain.clone());
+        self.domains.push(domain);
         self.names.push(label);
-        self.lineage.new_variable()
+        var
+    }
+
+    /// The numbers of distinct values of the type `kind`, which have these texts.
+    pub fn numbers(&mut self, kind: &'static str, texts: &[Arc<str>]) -> Vec<i64> {
+        self.catalogue.numbers(&mut self.names, kind, texts)
     }
 
     /// Checks a statement, and reserves room for its cost. It must then be inserted.
@@ -214,9 +251,21 @@ impl Problem {
         });
         self.size += formula.operands().count() as u64;
         let id @ ConstraintId { serial, stamp, .. } = self.lineage.new_constraint(slot);
-        let entry = Entry { serial, slot, stamp, role, level, weight, formula, name, location };
+        let entry =
+            Entry { serial, slot, stamp, role, level, weight, formula, name, location, tie: None };
         self.slots[slot as usize] = Some(Arc::new(entry));
         id
+    }
+
+    /// Gives back the room of a statement that will not be inserted after all.
+    pub fn withdraw(&mut self, Admitted { role, priority, formula }: Admitted) {
+        self.costs.remove(priority, self.penalties(role, &formula));
+    }
+
+    pub fn set_tie(&mut self, slot: u32, tie: Option<Tie>) {
+        if let Some(entry) = &mut self.slots[slot as usize] {
+            Arc::make_mut(entry).tie = tie.map(Box::new);
+        }
     }
 
     /// Requires a variable to take a value, and gives the slot of that constraint.

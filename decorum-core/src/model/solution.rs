@@ -1,6 +1,5 @@
 //! Values for all the variables, with what they break and what that costs.
 
-use std::borrow::Borrow;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -11,7 +10,7 @@ use super::names::Names;
 use super::paged::Paged;
 use super::problem::{Entry, Problem};
 use super::tree::VarId;
-use super::typed::{Domain, Var};
+use super::typed::reading::Readable;
 
 /// A value for each variable, and the preferences that these values break.
 ///
@@ -118,25 +117,25 @@ impl Solution {
         Self(Arc::new(Snapshot { values, relaxed, quality, lineage, names }))
     }
 
-    /// The value of `var`.
+    /// The value of a variable, a term or a condition. Of a list of them, it is a `Vec`.
     ///
     /// # Panics
     ///
-    /// If `var` belongs to another solver, or was declared after this solution was found.
-    /// [`get`](Self::get) does not panic.
+    /// If a variable belongs to another solver or was declared after this solution was found, or if a
+    /// term is undefined. [`get`](Self::get) does not panic.
     #[inline]
     #[track_caller]
-    pub fn value<T: Domain>(&self, var: impl Borrow<Var<T>>) -> T {
-        self.get(var).expect("the variable is of another solver, or newer than this solution")
+    pub fn value<T>(&self, var: impl Readable<T>) -> T {
+        self.get(var).expect("the variable is of another solver, or newer than this solution, or the term is undefined")
     }
 
-    /// The values of `vars`, in their order.
+    /// The values of `vars`, in their order. Those of a grid come row by row.
     ///
     /// # Panics
     ///
     /// As [`value`](Self::value) does.
     #[track_caller]
-    pub fn values<T: Domain>(&self, vars: impl IntoIterator<Item: Borrow<Var<T>>>) -> Vec<T> {
+    pub fn values<T>(&self, vars: impl IntoIterator<Item: Readable<T>>) -> Vec<T> {
         let vars = vars.into_iter();
         let mut values = Vec::with_capacity(vars.size_hint().0.min(self.0.values.len()));
         for var in vars {
@@ -145,14 +144,14 @@ impl Solution {
         values
     }
 
-    /// The value of `var`, or `None` if it is not in this solution.
+    /// The value of `var`, or `None` where [`value`](Self::value) would panic.
     #[inline]
-    pub fn get<T: Domain>(&self, var: impl Borrow<Var<T>>) -> Option<T> {
-        T::from_i64(self.number(var.borrow().id())?)
+    pub fn get<T>(&self, var: impl Readable<T>) -> Option<T> {
+        var.read(self)
     }
 
     /// Every variable in the order of declaration, with its value as a number: 0 or 1 for a `bool`,
-    /// and the place of the variant for an enum.
+    /// and the place of the variant for an enum. The number of a listed value means nothing by itself.
     pub fn assignment(&self) -> impl Iterator<Item = (VarInfo, i64)> {
         let info = |index| VarInfo::new(self.0.lineage.variable(index), &self.0.names);
         (0..).zip(self.numbers().iter()).map(move |(index, &value)| (info(index), value))

@@ -1,5 +1,6 @@
 //! What the typed layer hands to the solver.
 
+use std::any::TypeId;
 use std::borrow::Cow;
 use std::panic::Location;
 
@@ -7,12 +8,26 @@ use super::int_set::IntSet;
 use super::tree::{Flaw, Tree};
 
 /// How the values of a variable are written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Sort {
     Integer,
     Bool,
     /// The names of the variants; a value is an index into them.
     Enum(&'static [&'static str]),
+    /// A newtype around an integer, which writes itself.
+    Newtype(Writer),
+    /// The solver has the text of each value.
+    Listed,
+}
+
+/// A type, and the text of its value with some number.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Writer(pub TypeId, pub fn(i64) -> Option<String>);
+
+impl PartialEq for Writer {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
 }
 
 /// A variable to declare.
@@ -40,6 +55,8 @@ pub(crate) struct Statement {
     /// `None` for a required constraint.
     pub level: Option<i128>,
     pub weight: Option<i128>,
+    /// A weight that depends on variables. `weight` is then 1.
+    pub term_weight: Option<Tree>,
     pub name: Option<Cow<'static, str>>,
     pub location: &'static Location<'static>,
 }

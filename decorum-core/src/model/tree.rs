@@ -16,6 +16,11 @@ pub struct VarId {
     pub(crate) stamp: u32,
 }
 
+impl VarId {
+    /// No solver has it.
+    pub(crate) const NONE: Self = Self { index: u32::MAX, stamp: u32::MAX };
+}
+
 /// An expression, whatever its type.
 #[derive(Clone)]
 pub(crate) enum Tree {
@@ -91,4 +96,6 @@ pub(crate) enum Flaw {
     },
     /// An array of variables with a negative size.
     NegativeSize,
+    /// A function of variables with too many combinations of values.
+    TooManyCombinations,
 }

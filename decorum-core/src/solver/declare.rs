@@ -1,13 +1,18 @@
 //! Declaring variables and adding constraints.
 
+use std::any::type_name;
 use std::borrow::Cow;
+use std::fmt::Display;
 use std::panic::Location;
 
 use super::Solver;
 use super::error::Error;
+use crate::model::statement::Sort;
+use crate::model::typed::Choice;
 use crate::model::typed::{Constraint, Domain, Value, Var};
 use crate::model::typed::{sort_of, value_set};
 use crate::model::{ConstraintId, Declaration, Flaw, IntSet};
+use crate::model::{Mistake, Tree};
 
 impl Solver {
     /// Declares a variable that takes one of `values`: a range of any size, or a list.
@@ -70,6 +75,22 @@ impl Solver {
         Ok(vars)
     }
 
+    /// Declares a variable that takes one of `values`, which are of any type. Reports write each as
+    /// `text` gives it. See [`Choice`] for an example.
+    ///
+    /// # Errors
+    ///
+    /// If there are no values, or more than 2^20.
+    #[track_caller]
+    pub fn choice<T: PartialEq, S: Display>(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        values: impl IntoIterator<Item = T>,
+        mut text: impl FnMut(&T) -> S,
+    ) -> Result<Choice<T>, Error> {
+        self.declare_listed(name.into(), values, |value| text(value).to_string(), T::eq)
+    }
+
     /// Adds a [`Constraint`], or requires a [`Condition`](crate::Condition).
     ///
     /// # Errors
@@ -89,5 +110,34 @@ impl Solver {
     ) -> Result<Var<T>, Error> {
         let location = Location::caller();
         self.declare(Declaration { domain, sort: sort_of::<T>(), name, location }).map(Var::new)
+    }
+
+    #[track_caller]
+    pub(crate) fn declare_listed<T>(
+        &mut self,
+        name: Cow<'static, str>,
+        values: impl IntoIterator<Item = T>,
+        text: impl FnMut(&T) -> String,
+        is_same: fn(&T, &T) -> bool,
+    ) -> Result<Choice<T>, Error> {
+        let location = Location::caller();
+        let (values, texts) = value_set::distinct(values, text, is_same)
+            .map_err(|flaw| Mistake::from(&flaw).about(&*name, location))?;
+        let numbers = self.problem.numbers(type_name::<T>(), &texts);
+        let values = Choice::numbered(Tree::Const(0), numbers.into_iter().zip(values).collect());
+        self.declare_like(name, &values)
+    }
+
+    /// Declares a variable with the values of another.
+    #[track_caller]
+    pub(crate) fn declare_like<T>(
+        &mut self,
+        name: Cow<'static, str>,
+        other: &Choice<T>,
+    ) -> Result<Choice<T>, Error> {
+        let (domain, location) =
+            (Ok(other.axes()[0].keys.iter().copied().collect()), Location::caller());
+        self.declare(Declaration { domain, sort: Sort::Listed, name, location })
+            .map(|var| other.of_variable(var))
     }
 }

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use super::Solver;
 use super::error::Error;
 use crate::model::print;
+use crate::model::typed::{Condition, Term, if_else};
 use crate::model::{
-    ConstraintId, Declaration, Entry, Label, MAX_VARIABLES, Mistake, Priority, Revision, Statement,
-    VarId,
+    ConstraintId, Declaration, Entry, Formula, Label, MAX_VARIABLES, Mistake, Priority, Revision,
+    Role, Statement, Tie, Tree, VarId,
 };
 
 impl Solver {
@@ -34,28 +35,52 @@ impl Solver {
     }
 
     pub(crate) fn post(&mut self, statement: Statement) -> Result<ConstraintId, Error> {
-        let Statement { role, tree, level, weight, name, location } = statement;
-        let priority = Priority::new(role, level, weight);
-        match priority.and_then(|priority| self.problem.admit(role, &tree, priority)) {
-            Ok(admitted) => {
-                let id = self.problem.insert(admitted, name, location);
-                self.edited(id);
-                Ok(id)
-            }
-            Err(mistake) => {
-                let expression = || print::tree(&tree, role, Some(&self.problem)).into();
-                Err(mistake.about(name.unwrap_or_else(expression), location))
-            }
+        self.try_post(&statement).map_err(|mistake| {
+            let Statement { role, tree, name, location, .. } = statement;
+            let expression = || print::tree(&tree, role, Some(&self.problem)).into();
+            mistake.about(name.unwrap_or_else(expression), location)
+        })
+    }
+
+    fn try_post(&mut self, statement: &Statement) -> Result<ConstraintId, Mistake> {
+        let &Statement { role, ref tree, level, weight, ref term_weight, ref name, location } =
+            statement;
+        let priority = Priority::new(role, level, weight)?;
+        if term_weight.is_some() && role != Role::Condition {
+            return Err(Mistake::ObjectiveWithTermWeight);
         }
+        let term =
+            term_weight.as_ref().map(|term| Formula::compile(term, &self.problem)).transpose()?;
+        let admitted = self.problem.admit(role, tree, priority)?;
+        let surcharge = term_weight
+            .as_ref()
+            .map(|term| self.problem.admit(Role::Minimize, &surcharge(tree, term), priority));
+        let surcharge = match surcharge.transpose() {
+            Ok(surcharge) => surcharge,
+            Err(mistake) => {
+                self.problem.withdraw(admitted);
+                return Err(mistake);
+            }
+        };
+        let preference = self.problem.insert(admitted, name.clone(), location);
+        self.edited(preference);
+        if let Some((admitted, weight)) = surcharge.zip(term) {
+            let surcharge = self.problem.insert(admitted, None, location);
+            self.problem.set_tie(preference.slot, Some(Tie::Preference { weight, surcharge }));
+            self.problem.set_tie(surcharge.slot, Some(Tie::Surcharge { preference }));
+            self.edited(surcharge);
+        }
+        Ok(preference)
     }
 
     /// Removes a constraint or an objective, required or not. It leaves no trace in later costs,
     /// feasibility or domains.
     #[track_caller]
     pub fn remove(&mut self, id: ConstraintId) -> Result<(), Error> {
-        self.entry(id)?;
-        self.problem.remove(id.slot);
-        self.edited(id);
+        for id in self.entry(id)?.surcharge().into_iter().chain([id]) {
+            self.problem.remove(id.slot);
+            self.edited(id);
+        }
         Ok(())
     }
 
@@ -92,18 +117,27 @@ impl Solver {
     /// ```
     #[track_caller]
     pub fn set_pref(&mut self, id: ConstraintId, level: u32) -> Result<(), Error> {
-        self.set_priority(id, |entry| {
+        let (entry, priority) = (self.entry(id)?.clone(), |entry: &Entry| {
             Priority::new(entry.role, Some(level.into()), Some(entry.weight.into()))
-        })
+        });
+        self.set_priority(id, priority)?;
+        let Some(Err(refused)) = entry.surcharge().map(|it| self.set_priority(it, priority)) else {
+            return Ok(());
+        };
+        self.set_priority(id, |_| Ok(Priority { level: entry.level, weight: entry.weight }))?;
+        Err(refused)
     }
 
-    /// Changes the weight of a preference or an objective.
+    /// Changes the weight of a preference or an objective. It replaces one that is a term.
     #[track_caller]
     pub fn set_weight(&mut self, id: ConstraintId, weight: u64) -> Result<(), Error> {
         self.set_priority(id, |entry| {
             let level = (entry.level > 0).then_some(entry.level.into());
             Priority::new(entry.role, level, Some(weight.into()))
-        })
+        })?;
+        let Some(surcharge) = self.entry(id)?.surcharge() else { return Ok(()) };
+        self.problem.set_tie(id.slot, None);
+        self.remove(surcharge)
     }
 
     /// Makes a preference required. [`set_pref`](Self::set_pref) undoes this, weight included.
@@ -155,4 +189,10 @@ impl Solver {
         self.conflict = None;
         self.required = None;
     }
+}
+
+/// What a broken `condition` costs beyond 1, if it costs `weight` but at least 1.
+fn surcharge(condition: &Tree, weight: &Tree) -> Tree {
+    let beyond = (Term::<i64>::from_tree(weight.clone()) - 1).max(0);
+    if_else(Condition::from_tree(condition.clone()), 0_i64, beyond).into_tree()
 }

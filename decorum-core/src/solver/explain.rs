@@ -119,7 +119,9 @@ impl Solver {
     fn without_preferences(&self) -> Result<Box<Self>, Error> {
         let mut required = Box::new(self.clone());
         let preferences = self.problem.entries().into_iter().filter(|entry| entry.level > 0);
-        required.remove_all(preferences.map(|preference| preference.id()))?;
+        required.remove_all(
+            preferences.filter(|entry| entry.owner().is_none()).map(|preference| preference.id()),
+        )?;
         Ok(required)
     }
 

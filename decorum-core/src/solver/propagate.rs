@@ -1,6 +1,5 @@
 //! The best configuration that is consistent, and the values that it leaves.
 
-use std::borrow::Borrow;
 use std::fmt;
 
 use super::Solver;
@@ -9,7 +8,7 @@ use super::listing::describe;
 use crate::best_first::Narrowing;
 use crate::explanations::{Explanation, Subject};
 use crate::model::ConstraintId;
-use crate::model::typed::{Domain, Var};
+use crate::model::typed::reading::Handle;
 
 /// The values that remain after [`Solver::propagate`], and why the others are gone.
 pub struct Propagation<'a> {
@@ -62,15 +61,13 @@ impl Solver {
 }
 
 impl<'a> Propagation<'a> {
-    /// The values that remain for `var`, in ascending order. A variable of another solver has none.
-    pub fn domain<T: Domain, V: Borrow<Var<T>>>(
-        &self,
-        var: V,
-    ) -> impl Iterator<Item = T> + use<'a, T, V> {
+    /// The values that remain for `var`, in ascending order. Listed values come in the order in which
+    /// the solver first met them. A variable of another solver has none.
+    pub fn domain<T, V: Handle<T>>(&self, var: V) -> impl Iterator<Item = T> + use<'a, T, V> {
         let Solver { problem, narrowing, .. } = self.solver;
-        let var = Some(var.borrow().id()).filter(|&var| problem.lineage().has_variable(var));
-        let values = narrowing.as_ref().zip(var).map(|(it, var)| it.remaining(problem, var.index));
-        values.into_iter().flatten().filter_map(T::from_i64)
+        let id = Some(var.var_id()).filter(|&var| problem.lineage().has_variable(var));
+        let values = narrowing.as_ref().zip(id).map(|(it, var)| it.remaining(problem, var.index));
+        values.into_iter().flatten().filter_map(move |number| var.value_of(number))
     }
 
     /// The preferences that had to be relaxed, oldest first.
@@ -80,15 +77,11 @@ impl<'a> Propagation<'a> {
 
     /// The constraints from which the removal of `value` was deduced; they are not shrunk. `None`
     /// if the value remains, or was never in the domain of `var`.
-    pub fn why_removed<T: Domain>(
-        &self,
-        var: impl Borrow<Var<T>>,
-        value: T,
-    ) -> Option<Explanation> {
+    pub fn why_removed<T>(&self, var: impl Handle<T>, value: T) -> Option<Explanation> {
         let Solver { problem, narrowing, .. } = self.solver;
-        let var = self.solver.variable(var.borrow()).ok()?;
+        let (value, var) = (var.number_of(&value).ok(), self.solver.variable(var.var_id()).ok()?);
         let index = var.id().index;
-        let value = value.to_i64().filter(|&value| problem.domain(index).contains(value))?;
+        let value = value.filter(|&value| problem.domain(index).contains(value))?;
         let slots = narrowing.as_ref()?.why_removed(problem, index, value)?;
         Some(Explanation::new(Subject::Value(var, value), describe(problem, &slots), false))
     }

@@ -1,6 +1,5 @@
 //! From one plan to the next: what a change would cost, and how to upset the fewest.
 
-use std::borrow::Borrow;
 use std::panic::Location;
 
 use super::Solver;
@@ -9,7 +8,8 @@ use super::listing::describe;
 use super::solve::SHRINKING_ALLOWANCE;
 use crate::best_first::Failure;
 use crate::explanations::{Diff, MinimalConflict};
-use crate::model::typed::{Condition, Constraint, Domain, Term, Var, count};
+use crate::model::typed::reading::Handle;
+use crate::model::typed::{Condition, Constraint, Term, count};
 use crate::model::{ConstraintId, Mistake, Solution, Standing, Tree, VarId};
 
 impl Solver {
@@ -111,20 +111,20 @@ impl Solver {
     /// # Ok::<(), decorum_core::Error>(())
     /// ```
     #[track_caller]
-    pub fn start_from<T: Domain>(
+    pub fn start_from<T>(
         &mut self,
-        plan: impl IntoIterator<Item = (impl Borrow<Var<T>>, T)>,
+        plan: impl IntoIterator<Item = (impl Handle<T>, T)>,
     ) -> Result<(), Error> {
         let mut start = Vec::new();
         for (var, value) in plan {
-            let var = self.variable(var.borrow())?;
+            let (value, var) = (var.number_of(&value), self.variable(var.var_id())?);
             let index = var.id().index;
-            match value.to_i64() {
-                Some(value) if self.problem.domain(index).contains(value) => {
+            match value {
+                Ok(value) if self.problem.domain(index).contains(value) => {
                     start.push((index, value));
                 }
-                Some(value) => return Err(Mistake::OutsideDomain(value).about_variable(&var)),
-                None => return Err(Mistake::Overflow.about_variable(&var)),
+                Ok(value) => return Err(Mistake::OutsideDomain(value).about_variable(&var)),
+                Err(mistake) => return Err(mistake.about_variable(&var)),
             }
         }
         self.portfolio.start_from(start);

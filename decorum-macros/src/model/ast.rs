@@ -63,6 +63,7 @@ pub enum Kind {
 }
 
 pub struct Variable {
+    pub mutability: Option<Token![mut]>,
     pub name: Ident,
     pub dimensions: Vec<Dimension>,
     pub ty: Option<Type>,

@@ -101,10 +101,9 @@ impl Function {
         }
     }
 
-    /// Arguments that give it its types, without which a generic function cannot be named. There
-    /// are none for a function that `#![check]` does not read.
-    pub fn sample_arguments(self) -> Option<TokenStream> {
-        Some(match self {
+    /// Arguments that give it its types, without which a generic function cannot be named.
+    pub fn sample_arguments(self, library: &Ident) -> TokenStream {
+        match self {
             Self::All
             | Self::AllDifferent
             | Self::Any
@@ -119,7 +118,7 @@ impl Function {
             Self::NoOverlap => quote!([(true, true)]),
             Self::Routes => quote!([true], [0_u8]),
             Self::Table => quote!([true], [[true]]),
-            Self::Regular => return None,
-        })
+            Self::Regular => quote!([true], &#library::Automaton::new(0, [(0, true, 0)], [0])),
+        }
     }
 }

@@ -9,7 +9,7 @@ mod expand;
 mod function;
 mod parse;
 mod survey;
-mod syntax;
+pub mod syntax;
 mod validate;
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};

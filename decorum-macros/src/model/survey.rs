@@ -72,7 +72,13 @@ impl Survey {
         }
         match &statement.kind {
             Kind::Var(variable) => {
-                self.variables.push(variable.name.clone());
+                // What is mutable can be assigned, as any other name can.
+                let names = if variable.mutability.is_some() {
+                    &mut self.bound
+                } else {
+                    &mut self.variables
+                };
+                names.push(variable.name.clone());
                 for dimension in &variable.dimensions {
                     let (Dimension::Size(expression) | Dimension::Each(_, expression)) = dimension;
                     self.visit_expr(expression);

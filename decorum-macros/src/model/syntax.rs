@@ -112,6 +112,12 @@ pub fn callee(function: &Expr) -> Option<&Ident> {
     }
 }
 
+pub fn is_integer_type(name: &Ident) -> bool {
+    let name = name.to_string();
+    name.strip_prefix(['i', 'u'])
+        .is_some_and(|bits| ["8", "16", "32", "64", "128", "size"].contains(&bits))
+}
+
 pub fn is_arithmetic(operator: &BinOp) -> bool {
     matches!(
         operator,

@@ -2,8 +2,8 @@
 //! compiler, through the traits of the expansion.
 
 use quote::ToTokens;
-use syn::visit::{self, Visit};
-use syn::{Error, Expr, ExprMatch, Ident, Pat, RangeLimits, Result, Stmt, UnOp};
+
+use syn::{Error, Expr, Ident, RangeLimits, Result, Stmt, UnOp};
 
 use super::ast::{Dimension, Kind, LoopHead, Model, Statement, Variable};
 use super::survey::Survey;
@@ -64,23 +64,11 @@ impl Validator {
     }
 
     fn own_parts(&self, statement: &Statement, has_level: bool) -> Result<()> {
-        let mut matches = Matches { validator: self, result: Ok(()) };
-        match &statement.kind {
-            Kind::Constraint(expression) | Kind::Objective(_, expression) => {
-                matches.visit_expr(expression);
-            }
-            Kind::Rust(rust) => matches.visit_stmt(rust),
-            Kind::Match(choice) => {
-                matches.check(&choice.scrutinee, choice.arms.iter().map(|arm| &arm.pattern));
-            }
-            _ => {}
-        }
-        matches.result?;
-
         match &statement.kind {
             Kind::Var(variable) => {
                 let remedy = format!("put it on a constraint such as `{} == ...;`", variable.name);
-                unadorned(statement, "a `var`", &remedy)?;
+                let label = statement.label.as_ref().map(|label| ("a label", label as _));
+                refuse(pref(statement).or(label), "a `var`", &remedy)?;
                 declaration(variable)
             }
             Kind::Rust(rust) => {
@@ -90,7 +78,7 @@ impl Validator {
                 {
                     return Err(assignment_for_comparison(assignment));
                 }
-                unadorned(statement, "plain Rust", "put it on a constraint")
+                refuse(adornment(statement), "plain Rust", "put it on a constraint")
             }
             Kind::Constraint(expression) => constraint(expression),
             Kind::Objective(sense, _) if !has_level => {
@@ -127,45 +115,25 @@ impl Validator {
     }
 }
 
-/// Finds a `match` on a variable, for which rustc would give an error on each arm.
-struct Matches<'a> {
-    validator: &'a Validator,
-    result: Result<()>,
-}
-
-impl Matches<'_> {
-    fn check<'p>(&mut self, scrutinee: &Expr, mut patterns: impl Iterator<Item = &'p Pat>) {
-        let is_value = |pattern| matches!(pattern, &Pat::Lit(_) | Pat::Path(_) | Pat::Range(_));
-        if self.result.is_ok() && self.validator.is_variable(scrutinee) && patterns.any(is_value) {
-            let message = "`match` needs a value that is known before solving: \
-                           test a variable with `if x == ... { ... } else { ... }`";
-            self.result = Err(Error::new_spanned(scrutinee, message));
-        }
-    }
-}
-
-impl Visit<'_> for Matches<'_> {
-    fn visit_expr_match(&mut self, choice: &ExprMatch) {
-        self.check(&choice.expr, choice.arms.iter().map(|arm| &arm.pat));
-        visit::visit_expr_match(self, choice);
-    }
-
-    fn visit_item(&mut self, _: &syn::Item) {}
-}
-
 fn is_call(expression: &Expr) -> bool {
     matches!(peel(expression), Expr::Call(_) | Expr::MethodCall(_))
 }
 
-/// The first of a statement's `#[pref]`, `#[name]` and label.
-fn adornment(statement: &Statement) -> Option<(&'static str, &dyn ToTokens)> {
-    let pref = statement.attributes.pref.as_ref().map(|pref| ("`#[pref]`", &pref.attribute as _));
-    let name = statement.attributes.name.as_ref().map(|name| ("`#[name]`", &name.attribute as _));
-    pref.or(name).or(statement.label.as_ref().map(|label| ("a label", label as _)))
+/// What is written before a statement, and its tokens.
+type Adornment<'a> = (&'static str, &'a dyn ToTokens);
+
+fn pref(statement: &Statement) -> Option<Adornment<'_>> {
+    statement.attributes.pref.as_ref().map(|pref| ("`#[pref]`", &pref.attribute as _))
 }
 
-fn unadorned(statement: &Statement, what: &str, remedy: &str) -> Result<()> {
-    adornment(statement).map_or(Ok(()), |(adornment, tokens)| {
+/// The first of a statement's `#[pref]`, `#[name]` and label.
+fn adornment(statement: &Statement) -> Option<Adornment<'_>> {
+    let name = statement.attributes.name.as_ref().map(|name| ("`#[name]`", &name.attribute as _));
+    pref(statement).or(name).or(statement.label.as_ref().map(|label| ("a label", label as _)))
+}
+
+fn refuse(adornment: Option<Adornment<'_>>, what: &str, remedy: &str) -> Result<()> {
+    adornment.map_or(Ok(()), |(adornment, tokens)| {
         Err(Error::new_spanned(tokens, format!("{adornment} cannot stand on {what}: {remedy}")))
     })
 }

@@ -1,7 +1,6 @@
 //! `cardinality`.
 
 use super::{Argument, Interval, Meaning, Mistake, Sort};
-use crate::model::names::spell;
 
 /// `value` is taken between `least` and `most` times, both included.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,10 +29,10 @@ impl Meaning for Quotas {
     }
 
     fn text(&self, sort: Sort) -> (&'static str, Vec<Argument>) {
-        let quota = |it: &Quota| format!("({}, {}..={})", spell(sort, it.value), it.least, it.most);
+        let quota = |it: &Quota| (it.value, format!("{}..={}", it.least, it.most));
         (
             "cardinality",
-            vec![Argument::Items(sort), Argument::List(self.iter().map(quota).collect())],
+            vec![Argument::Items(sort), Argument::Pairs(sort, self.iter().map(quota).collect())],
         )
     }
 }

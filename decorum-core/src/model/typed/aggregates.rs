@@ -18,8 +18,25 @@ use crate::model::tree::Tree;
 /// assert_eq!(solver.solve()?.values(&take), [false, true, true]);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub fn sum(items: impl IntoIterator<Item: Numeric>) -> Term {
-    Term::from_op(Op::Sum(items.into_iter().map(|item| (1, number(item))).collect()))
+pub fn sum(items: impl IntoIterator<Item: Summand>) -> Term {
+    Term::from_op(Op::Sum(items.into_iter().map(|item| (1, item.summand().into_tree())).collect()))
+}
+
+/// A number, or one that the macros' `filter` keeps only under a condition.
+#[diagnostic::on_unimplemented(
+    message = "there is no arithmetic on `{Self}` in a constraint",
+    label = "expected integers or conditions",
+    note = "scale a float to a whole number, and make a number of another value with `x.map(|value| ...)`"
+)]
+pub trait Summand {
+    fn summand(self) -> Term;
+}
+
+#[diagnostic::do_not_recommend]
+impl<N: Numeric> Summand for N {
+    fn summand(self) -> Term {
+        self.into_number()
+    }
 }
 
 /// How many of the conditions hold.
@@ -68,7 +85,7 @@ pub fn element<T: Domain>(
     Term::from_op(match sort_of::<T>() {
         // A condition is never undefined, so this one is its own nearest condition.
         Sort::Bool => Op::Compare(Comparison::Equal, [item.into(), Tree::Const(1)]),
-        Sort::Integer | Sort::Enum(_) => item,
+        _ => item,
     })
 }
 
@@ -86,8 +103,6 @@ pub fn if_else<T: Domain, U: Domain<Kind = T::Kind>>(
             let (then, otherwise) = (Condition::from_tree(then), Condition::from_tree(otherwise));
             Term::from_tree((condition.implies(then) & (condition | otherwise)).into_tree())
         }
-        Sort::Integer | Sort::Enum(_) => {
-            Term::from_op(Op::If([condition.into_tree(), then, otherwise].into()))
-        }
+        _ => Term::from_op(Op::If([condition.into_tree(), then, otherwise].into())),
     }
 }

@@ -2,12 +2,15 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::ops::Deref;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::choice::{Choice, Like, Numbering};
 use super::domain::{Comparable, Domain};
-use super::operand::{Operand, Value, trees};
+use super::family::{Family, Member, encode};
+use super::operand::Value;
 use super::term::{Condition, Term};
 use super::value_set::fit;
 use crate::model::globals::{Global, Transitions};
@@ -16,8 +19,10 @@ use crate::model::tree::Flaw;
 
 /// A deterministic automaton that reads values of the type `T`, for [`regular`]. Constraints that
 /// use the same one share it.
-pub struct Automaton<T> {
+pub struct Automaton<T, Alphabet = ()> {
     transitions: Result<Arc<Transitions>, Flaw>,
+    /// The symbols by their numbers, if their type is no [`Domain`].
+    alphabet: Alphabet,
     symbols: PhantomData<fn() -> T>,
 }
 
@@ -33,7 +38,79 @@ impl<T: Domain> Automaton<T> {
         accepting: impl IntoIterator<Item = usize>,
     ) -> Self {
         let steps = transitions.into_iter().map(|(from, on, to)| Ok((from, fit(on.number())?, to)));
-        Self { transitions: renumber(start, steps, accepting), symbols: PhantomData }
+        Self { transitions: renumber(start, steps, accepting), alphabet: (), symbols: PhantomData }
+    }
+}
+
+impl<T: PartialEq> Automaton<T, Vec<T>> {
+    /// Builds one as [`new`](Automaton::new) does, for the values of a [`Choice`].
+    ///
+    /// ```
+    /// # use decorum_core::{Automaton, Solver, regular};
+    /// let rested = Automaton::over(0, [(0, "off", 0), (0, "night", 1), (1, "off", 0)], [0]);
+    /// let mut solver = Solver::new();
+    /// let monday = solver.choice("Monday", ["night"], |&shift| shift)?;
+    /// let tuesday = solver.choice("Tuesday", ["night", "off"], |&shift| shift)?;
+    /// solver.add(regular([&monday, &tuesday], &rested))?;
+    /// assert_eq!(solver.solve()?.value(&tuesday), "off");
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    pub fn over(
+        start: usize,
+        transitions: impl IntoIterator<Item = (usize, T, usize)>,
+        accepting: impl IntoIterator<Item = usize>,
+    ) -> Self {
+        let mut alphabet = Vec::new();
+        let steps = transitions.into_iter().map(|(from, on, to)| {
+            let symbol = alphabet.iter().position(|known| *known == on).unwrap_or(alphabet.len());
+            alphabet.extend((symbol == alphabet.len()).then_some(on));
+            Ok((from, symbol as i64, to))
+        });
+        Self { transitions: renumber(start, steps, accepting), alphabet, symbols: PhantomData }
+    }
+}
+
+/// An automaton that reads items of the family `T`, or a pointer to one. `U` is the domain of its
+/// symbols, or how they compare.
+#[diagnostic::on_unimplemented(
+    message = "this automaton does not read the values of these variables",
+    note = "`Automaton::new` is for numbers and enums with `#[derive(Domain)]`, and `Automaton::over` for other values"
+)]
+pub trait Reads<T: Family, U> {
+    /// The same automaton, on the numbers that the items' values have.
+    fn on(&self, book: &T::Book) -> Automaton<()>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Family, U, P: Deref<Target: Reads<T, U>>> Reads<T, U> for P {
+    fn on(&self, book: &T::Book) -> Automaton<()> {
+        (**self).on(book)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Domain<Kind: Comparable<U::Kind>>, U: Domain> Reads<T, U> for Automaton<U> {
+    fn on(&self, (): &()) -> Automaton<()> {
+        Automaton { transitions: self.transitions.clone(), alphabet: (), symbols: PhantomData }
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<V: Clone + PartialEq, How, S: Like<V, How>> Reads<Choice<V>, How> for Automaton<S, Vec<S>> {
+    fn on(&self, book: &Numbering<V>) -> Automaton<()> {
+        let numbers: Vec<_> =
+            self.alphabet.iter().map(|symbol| book.find(|value| symbol.is(value))).collect();
+        let transitions = self.transitions.clone().and_then(|own| {
+            let steps = own.steps.iter().filter_map(|&(from, on, to)| {
+                Some(Ok((from as usize, numbers[on as usize]?, to as usize)))
+            });
+            renumber(
+                own.start as usize,
+                steps,
+                (0..own.accepting.len()).filter(|&state| own.accepting[state]),
+            )
+        });
+        Automaton { transitions, alphabet: (), symbols: PhantomData }
     }
 }
 
@@ -64,13 +141,17 @@ fn renumber(
     Ok(Arc::new(Transitions { start, accepting: accepting.into(), steps: steps.into() }))
 }
 
-impl<T> Clone for Automaton<T> {
+impl<T, Alphabet: Clone> Clone for Automaton<T, Alphabet> {
     fn clone(&self) -> Self {
-        Self { transitions: self.transitions.clone(), symbols: PhantomData }
+        Self {
+            transitions: self.transitions.clone(),
+            alphabet: self.alphabet.clone(),
+            symbols: PhantomData,
+        }
     }
 }
 
-impl<T> fmt::Debug for Automaton<T> {
+impl<T, Alphabet> fmt::Debug for Automaton<T, Alphabet> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_tuple("Automaton").field(&self.transitions).finish()
     }
@@ -88,15 +169,13 @@ impl<T> fmt::Debug for Automaton<T> {
 /// assert_eq!(solver.solve()?.values(&night), [true, false, true]);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub fn regular<T: Domain, U: Domain>(
-    sequence: impl IntoIterator<Item: Operand<T>>,
-    automaton: &Automaton<U>,
-) -> Condition
-where
-    T::Kind: Comparable<U::Kind>,
-{
-    match automaton.transitions.clone() {
-        Ok(transitions) => Term::from_op(Op::Global(Global::Regular(transitions), trees(sequence))),
+pub fn regular<T: Family, U>(
+    sequence: impl IntoIterator<Item: Member<T>>,
+    automaton: &impl Reads<T, U>,
+) -> Condition {
+    let (sequence, book) = encode(sequence);
+    match automaton.on(&book).transitions {
+        Ok(transitions) => Term::from_op(Op::Global(Global::Regular(transitions), sequence)),
         Err(flaw) => Term::flawed(flaw),
     }
 }

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::fmt;
 use std::panic::Location;
 
-use super::domain::Integer;
+use super::domain::{Integer, Number};
 use super::operand::{Numeric, number};
-use super::term::Condition;
+use super::term::{Condition, Term, Var};
 use crate::model::statement::{Role, Statement};
 use crate::model::tree::Tree;
 
@@ -57,8 +57,12 @@ impl Constraint {
     }
 
     /// Sets what it costs to relax the preference, which is 1 unless set.
-    pub fn weight(mut self, weight: impl Integer) -> Self {
-        self.0.weight = Some(weight.saturated());
+    ///
+    /// A weight that depends on variables is what it costs in the solution at hand, but at least 1. So
+    /// `Constraint::new(end.le(due)).pref(1).weight(end - due)` costs by how much it is missed.
+    pub fn weight(mut self, weight: impl Weight) -> Self {
+        let (weight, term) = weight.parts();
+        (self.0.weight, self.0.term_weight) = (Some(weight), term.map(Term::into_tree));
         self
     }
 
@@ -71,13 +75,51 @@ impl Constraint {
     #[track_caller]
     fn with_role(role: Role, tree: Tree) -> Self {
         let location = Location::caller();
-        Self(Statement { role, tree, level: None, weight: None, name: None, location })
+        Self(Statement {
+            role,
+            tree,
+            level: None,
+            weight: None,
+            term_weight: None,
+            name: None,
+            location,
+        })
     }
 
     pub(crate) fn into_statement(self) -> Statement {
         self.0
     }
 }
+
+/// An integer of any type, be it plain, a variable or an expression, or a reference to one.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a weight",
+    label = "expected an integer, plain or on variables",
+    note = "scale a float to a whole number, and all the other weights of its level with it"
+)]
+pub trait Weight {
+    /// The plain weight, or 1 and the term.
+    fn parts(&self) -> (i128, Option<Term>);
+}
+
+#[diagnostic::do_not_recommend]
+impl<I: Integer> Weight for I {
+    fn parts(&self) -> (i128, Option<Term>) {
+        (self.saturated(), None)
+    }
+}
+
+macro_rules! term_weights {
+    ($($type:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<T: Number> Weight for $type {
+            fn parts(&self) -> (i128, Option<Term>) {
+                (1, Some(self.to_number()))
+            }
+        }
+    )*};
+}
+term_weights!(Var<T>, &Var<T>, &&Var<T>, Term<T>, &Term<T>, &&Term<T>);
 
 /// A required constraint.
 impl<C: Into<Condition>> From<C> for Constraint {

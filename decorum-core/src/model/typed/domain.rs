@@ -2,11 +2,12 @@
 
 use std::any::TypeId;
 
-use crate::model::statement::Sort;
+use crate::model::statement::{Sort, Writer};
 
-/// A type that a variable can have: any integer type, `bool`, or an enum without fields.
+/// A type that a [`Var`](crate::Var) can have: any integer type, `bool`, an enum without fields, or a newtype
+/// around an integer. For values of any other type there is [`Choice`](crate::Choice).
 ///
-/// `#[derive(Domain)]` implements it for an enum. Without the macros, number the variants from 0:
+/// `#[derive(Domain)]` implements it for an enum or a newtype. Without the macros, number the variants from 0:
 ///
 /// ```
 /// use decorum_core::Domain;
@@ -33,7 +34,7 @@ use crate::model::statement::Sort;
 #[diagnostic::on_unimplemented(
     message = "a variable cannot take values of type `{Self}`",
     label = "not an integer type, `bool`, or an enum with `#[derive(Domain)]`",
-    note = "for other data, let the variable be an index into a list of it"
+    note = "scale a float to a whole number; a variable over other data lists it: `var x in &values;`"
 )]
 pub trait Domain: Sized + 'static {
     /// The `T` of the [`Term<T>`](crate::Term) that holds such a value: `i64` for every integer
@@ -55,6 +56,12 @@ pub trait Domain: Sized + 'static {
 
     /// The value that this number stands for, if there is one.
     fn from_i64(value: i64) -> Option<Self>;
+
+    /// How a value of a type without variants is written, if not as its number.
+    #[doc(hidden)]
+    fn __text(&self) -> Option<String> {
+        None
+    }
 }
 
 /// How the values of `T` are written.
@@ -62,6 +69,9 @@ pub(crate) fn sort_of<T: Domain>() -> Sort {
     match TypeId::of::<T::Kind>() {
         kind if kind == TypeId::of::<i64>() => Sort::Integer,
         kind if kind == TypeId::of::<bool>() => Sort::Bool,
+        kind if T::VARIANTS.is_empty() => {
+            Sort::Newtype(Writer(kind, |number| T::from_i64(number)?.__text()))
+        }
         _ => Sort::Enum(T::VARIANTS),
     }
 }

@@ -3,8 +3,10 @@
 use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
 
-use super::domain::{Comparable, Domain, Integer};
-use super::operand::{Numeric, Operand, Value, number, trees};
+use super::choice::{Finite, Like, Numbering};
+use super::domain::Integer;
+use super::family::{Family, Key, Member, encode};
+use super::operand::{Numeric, number};
 use super::term::{Condition, Term};
 use super::value_set::fit;
 use crate::model::globals::{Global, Quota};
@@ -20,8 +22,30 @@ use crate::model::op::Op;
 /// assert_eq!(solver.solve()?.values(&seat), [2, 1]);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub fn all_different<T: Domain>(items: impl IntoIterator<Item: Operand<T>>) -> Condition {
-    Term::from_op(Op::Global(Global::AllDifferent, trees(items)))
+pub fn all_different<T: Family>(items: impl IntoIterator<Item: Member<T>>) -> Condition {
+    Term::from_op(Op::Global(Global::AllDifferent, encode(items).0))
+}
+
+/// The condition that no two of the variables are equal, unless both take the value `except`. It is not
+/// in the prelude.
+///
+/// ```
+/// # use decorum_core::{Solver, all_different_except};
+/// let mut solver = Solver::new();
+/// let desk = solver.vars("desk", 3, 0..=1)?;
+/// solver.add(all_different_except(&desk, 0) & desk[1].eq(1))?;
+/// assert_eq!(solver.solve()?.values(&desk), [0, 1, 0]);
+/// # Ok::<(), decorum_core::Error>(())
+/// ```
+pub fn all_different_except<T: PartialEq, How>(
+    variables: impl IntoIterator<Item: Finite<Value = T>>,
+    except: impl Like<T, How>,
+) -> Condition {
+    let choices: Vec<_> = variables.into_iter().map(|variable| variable.to_choice()).collect();
+    let (numbering, items) = Numbering::of(&Vec::from_iter(&choices));
+    let values = numbering.into_values().into_iter().filter(|(_, value)| !except.is(value));
+    let quotas = values.map(|(value, _)| Quota { value, least: 0, most: 1 }).collect();
+    Term::from_op(Op::Global(Global::Cardinality(Arc::new(quotas)), items.into()))
 }
 
 /// The condition that no two tasks run at the same time.
@@ -65,7 +89,8 @@ pub fn cumulative(tasks: impl IntoIterator<Item: Task<3>>, capacity: impl Numeri
     Term::from_op(Op::Global(Global::Cumulative, tasks.chain([number(capacity)]).collect()))
 }
 
-/// The condition that each listed value is taken by a number of items that lies in its range.
+/// The condition that each listed value is taken by a number of items: exactly the one
+/// given, or one in the range given.
 /// A value that is not listed can be taken any number of times.
 ///
 /// ```
@@ -76,33 +101,57 @@ pub fn cumulative(tasks: impl IntoIterator<Item: Task<3>>, capacity: impl Numeri
 /// assert_eq!(solver.solve()?.values(&shift), [1, 1, 1]);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub fn cardinality<T: Domain, U: Domain, N: Integer>(
-    items: impl IntoIterator<Item: Operand<T>>,
-    occurrences: impl IntoIterator<Item = (impl Value<U>, impl RangeBounds<N>)>,
-) -> Condition
-where
-    T::Kind: Comparable<U::Kind>,
-{
-    let items = trees(items);
+pub fn cardinality<T: Family, U, N>(
+    items: impl IntoIterator<Item: Member<T>>,
+    occurrences: impl IntoIterator<Item = (impl Key<T, U>, impl Times<N>)>,
+) -> Condition {
+    let (items, book) = encode(items);
     // Past these, a bound means the same as they do, and sums of bounds cannot overflow.
     let len = items.len() as i128;
     let occurrences = occurrences.into_iter().map(|(value, times)| {
-        let least = match times.start_bound() {
-            Bound::Included(least) => least.saturated(),
-            Bound::Excluded(below) => below.saturated().saturating_add(1),
-            Bound::Unbounded => 0,
-        };
-        let most = match times.end_bound() {
-            Bound::Included(most) => most.saturated(),
-            Bound::Excluded(above) => above.saturated().saturating_sub(1),
-            Bound::Unbounded => len,
-        };
+        let (least, most) = times.bounds();
         let (least, most) = (least.clamp(0, len + 1) as i64, most.clamp(-1, len) as i64);
-        Ok(Quota { value: fit(value.number())?, least, most })
+        Ok(Quota { value: fit(value.number_in(&book))?, least, most })
     });
     match occurrences.collect() {
         Ok(quotas) => Term::from_op(Op::Global(Global::Cardinality(Arc::new(quotas)), items)),
         Err(flaw) => Term::flawed(flaw),
+    }
+}
+
+/// How often a value is to be taken: an integer, or a range of `N`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a number of times",
+    label = "expected a plain integer or a range of them"
+)]
+pub trait Times<N> {
+    /// The least and the most.
+    fn bounds(&self) -> (i128, i128);
+}
+
+pub enum Exactly {}
+
+#[diagnostic::do_not_recommend]
+impl<I: Integer> Times<Exactly> for I {
+    fn bounds(&self) -> (i128, i128) {
+        (self.saturated(), self.saturated())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<N: Integer, R: RangeBounds<N>> Times<N> for R {
+    fn bounds(&self) -> (i128, i128) {
+        let least = match self.start_bound() {
+            Bound::Included(least) => least.saturated(),
+            Bound::Excluded(below) => below.saturated().saturating_add(1),
+            Bound::Unbounded => 0,
+        };
+        let most = match self.end_bound() {
+            Bound::Included(most) => most.saturated(),
+            Bound::Excluded(above) => above.saturated().saturating_sub(1),
+            Bound::Unbounded => i128::MAX,
+        };
+        (least, most)
     }
 }
 

@@ -1,10 +1,12 @@
 //! The methods that variables and terms share.
 
+use super::choice::{Finite, Outcome};
 use super::domain::{Comparable, Domain, Number};
 use super::operand::{Numeric, Operand, Value, number};
-use super::term::{Condition, Term, Var};
+use super::term::{Condition, Term, TermMethods, Var, VarMethods};
 use super::value_set;
 use crate::model::op::{Comparison, Op};
+use crate::model::tree::Tree;
 
 macro_rules! comparisons {
     ($($name:ident $comparison:ident $symbol:literal)*) => {$(
@@ -20,7 +22,7 @@ macro_rules! comparisons {
 }
 
 macro_rules! methods {
-    ($type:ident) => {
+    ($type:ident, $more:ident) => {
         impl<T: Domain> $type<T> {
             comparisons! {
                 eq Equal "=="
@@ -64,6 +66,18 @@ macro_rules! methods {
             }
         }
 
+        impl<T: Number> $more<T> {
+            /// This to the power of `exponent`.
+            pub fn pow(&self, exponent: u32) -> Term {
+                power(self.whole().into_number(), exponent)
+            }
+
+            /// This, but at least `low` and then at most `high`.
+            pub fn clamp(&self, low: impl Numeric, high: impl Numeric) -> Term {
+                self.whole().max(low).min(high)
+            }
+        }
+
         impl $type<bool> {
             /// The condition that `consequence` holds whenever this does.
             pub fn implies(&self, consequence: impl Operand<bool>) -> Condition {
@@ -72,5 +86,42 @@ macro_rules! methods {
         }
     };
 }
-methods!(Var);
-methods!(Term);
+methods!(Var, VarMethods);
+methods!(Term, TermMethods);
+
+fn power(base: Term, exponent: u32) -> Term {
+    match exponent {
+        // This is undefined wherever the base is.
+        0 => Term::from_op(Op::Sum([(0, base.into_tree()), (1, Tree::Const(1))].into())),
+        1 => base,
+        _ => {
+            let root = power(base.clone(), exponent / 2);
+            if exponent.is_multiple_of(2) { &root * &root } else { &root * &root * base }
+        }
+    }
+}
+
+impl<T: Domain + Clone> VarMethods<T> {
+    /// The condition that `test` holds for its value.
+    ///
+    /// `test` is called at once, on each value of the domain. The solver refuses the constraint if
+    /// there are more than 2^20.
+    ///
+    /// ```
+    /// # use decorum_core::Solver;
+    /// let mut solver = Solver::new();
+    /// let size = solver.var("size", 100..200_u32)?;
+    /// solver.add(size.satisfies(u32::is_power_of_two))?;
+    /// assert_eq!(solver.solve()?.value(size), 128);
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    pub fn satisfies(&self, test: impl FnMut(T) -> bool) -> Condition {
+        self.map(test)
+    }
+
+    /// A function of its value, called as by [`satisfies`](Self::satisfies). See
+    /// [`Choice::map`](crate::Choice::map) for what it may give.
+    pub fn map<U: Outcome<How>, How>(&self, function: impl FnMut(T) -> U) -> U::Expression {
+        self.whole().to_choice().map(function)
+    }
+}

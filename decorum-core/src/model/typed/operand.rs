@@ -7,7 +7,8 @@ use crate::model::tree::Tree;
 /// A plain value of the type `T`, or a reference to one.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a plain value of the type that is needed here",
-    label = "expected an integer, a `bool`, or an enum with `#[derive(Domain)]`"
+    label = "expected an integer, a `bool`, or an enum with `#[derive(Domain)]`",
+    note = "for other values there are `Solver::choice` and `Automaton::over`"
 )]
 pub trait Value<T: Domain> {
     #[doc(hidden)]
@@ -19,8 +20,8 @@ pub trait Value<T: Domain> {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot stand here in a constraint",
     label = "expected a variable, an expression, an integer, a `bool`, or an enum with `#[derive(Domain)]`",
-    note = "scale a float to a whole number, and stand for other data by its index in a list",
-    note = "where a condition is needed, compare a number with something"
+    note = "scale a float to a whole number, and make a number or a condition of a listed value with `x.map(|value| ...)`",
+    note = "index a matrix as `rows[a][b]`, and where a condition is needed, compare a number with something"
 )]
 pub trait Operand<T: Domain> {
     /// The operand as an expression.

@@ -5,8 +5,7 @@
 
 use std::sync::Arc;
 
-use super::domain::{Comparable, Domain};
-use super::operand::{Operand, Value};
+use super::family::{Family, Key, Member};
 use super::term::{Condition, Term};
 use super::value_set::fit;
 use crate::model::globals::{Global, Rows};
@@ -31,21 +30,23 @@ const MOST_CELLS: usize = 1 << 26;
 /// assert_eq!(solver.solve()?.value(power), 150);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub fn table<C, R, F>(
+pub fn table<C: Shape, R, F>(
     columns: impl IntoColumns<C, F>,
-    rows: impl IntoIterator<Item: Row<R>>,
-) -> Condition
-where
-    R: Fits<C>,
-{
-    let columns: Box<[_]> = columns.into_terms().into_iter().map(Term::into_tree).collect();
-    match flatten(rows.into_iter(), columns.len()) {
+    rows: impl IntoIterator<Item: Row<C, R>>,
+) -> Condition {
+    let (columns, books) = columns.into_terms();
+    let columns: Box<[_]> = columns.into_iter().map(Term::into_tree).collect();
+    match flatten(rows.into_iter(), &books, columns.len()) {
         Ok(rows) => Term::from_op(Op::Global(Global::Table(Arc::new(rows)), columns)),
         Err(flaw) => Term::flawed(flaw),
     }
 }
 
-fn flatten<R>(rows: impl Iterator<Item: Row<R>>, width: usize) -> Result<Rows, Flaw> {
+fn flatten<C: Shape, R>(
+    rows: impl Iterator<Item: Row<C, R>>,
+    books: &C::Books,
+    width: usize,
+) -> Result<Rows, Flaw> {
     let too_many = |rows: usize| rows.saturating_mul(width.max(1)) > MOST_CELLS;
     let promised = rows.size_hint().0;
     if too_many(promised) {
@@ -55,7 +56,7 @@ fn flatten<R>(rows: impl Iterator<Item: Row<R>>, width: usize) -> Result<Rows, F
     let mut count = 0;
     for row in rows {
         let (before, mut fits) = (cells.len(), Ok(()));
-        row.each_cell(|cell| match fit(cell) {
+        row.each_cell(books, |cell| match fit(cell) {
             Ok(cell) => cells.push(cell),
             Err(flaw) => fits = Err(flaw),
         });
@@ -72,13 +73,27 @@ fn flatten<R>(rows: impl Iterator<Item: Row<R>>, width: usize) -> Result<Rows, F
     Ok(Rows::new(width, count, cells))
 }
 
+/// The shape of the columns.
+pub trait Shape {
+    /// For each column, what tells the numbers of its values. The columns of a list share that.
+    type Books;
+}
+
+impl<T: Family, const N: usize> Shape for [T; N] {
+    type Books = T::Book;
+}
+
+impl<T: Family> Shape for Vec<T> {
+    type Books = T::Book;
+}
+
 /// The columns of a table.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be the columns of a table",
     label = "expected an array, a slice, a vector, a tuple or an iterator of variables or expressions"
 )]
-pub trait IntoColumns<Shape, Form> {
-    fn into_terms(self) -> Vec<Term<()>>;
+pub trait IntoColumns<C: Shape, Form> {
+    fn into_terms(self) -> (Vec<Term<()>>, C::Books);
 }
 
 /// The forms of columns, which keep the two impls of `IntoColumns` from overlapping.
@@ -86,94 +101,90 @@ pub enum Listed {}
 pub enum Iterated {}
 
 #[diagnostic::do_not_recommend]
-impl<Shape, C: Columns<Shape>> IntoColumns<Shape, Listed> for C {
-    fn into_terms(self) -> Vec<Term<()>> {
+impl<C: Shape, X: Columns<C>> IntoColumns<C, Listed> for X {
+    fn into_terms(self) -> (Vec<Term<()>>, C::Books) {
         self.terms()
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Domain, I: Iterator<Item: Operand<T>>> IntoColumns<Vec<T>, Iterated> for I {
-    fn into_terms(self) -> Vec<Term<()>> {
-        self.map(|column| untyped(&column)).collect()
+impl<T: Family, I: Iterator<Item: Member<T>>> IntoColumns<Vec<T>, Iterated> for I {
+    fn into_terms(self) -> (Vec<Term<()>>, T::Book) {
+        T::encode(self.map(|column| column.expression()))
     }
 }
 
 /// Columns in a list or a tuple.
-pub trait Columns<Shape> {
-    fn terms(&self) -> Vec<Term<()>>;
+pub trait Columns<C: Shape> {
+    fn terms(&self) -> (Vec<Term<()>>, C::Books);
 }
 
-/// One row of a table.
+/// One row, of the shape `R`, for columns of the shape `C`.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a row of a table",
-    label = "expected rows that are arrays, slices, vectors or tuples of plain values"
+    message = "a row of type `{Self}` does not fit columns of the shape `{C}`",
+    label = "each row needs one plain value for each column, of that column's kind"
 )]
-pub trait Row<Shape> {
-    fn each_cell(&self, visit: impl FnMut(Option<i64>));
+pub trait Row<C: Shape, R> {
+    fn each_cell(&self, books: &C::Books, visit: impl FnMut(Option<i64>));
 }
-
-/// The shapes of the rows that suit columns of the shape `Columns`.
-#[diagnostic::on_unimplemented(
-    message = "rows of the shape `{Self}` do not fit columns of the shape `{Columns}`",
-    label = "each row needs one value for each column, of that column's kind"
-)]
-pub trait Fits<Columns> {}
 
 #[diagnostic::do_not_recommend]
-impl<Shape, C: Columns<Shape> + ?Sized> Columns<Shape> for &C {
-    fn terms(&self) -> Vec<Term<()>> {
+impl<C: Shape, X: Columns<C> + ?Sized> Columns<C> for &X {
+    fn terms(&self) -> (Vec<Term<()>>, C::Books) {
         (**self).terms()
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<Shape, R: Row<Shape> + ?Sized> Row<Shape> for &R {
-    fn each_cell(&self, visit: impl FnMut(Option<i64>)) {
-        (**self).each_cell(visit);
+impl<C: Shape, R, X: Row<C, R> + ?Sized> Row<C, R> for &X {
+    fn each_cell(&self, books: &C::Books, visit: impl FnMut(Option<i64>)) {
+        (**self).each_cell(books, visit);
     }
 }
 
-fn untyped<T: Domain>(operand: &impl Operand<T>) -> Term<()> {
-    Term::from_tree(operand.to_term().into_tree())
-}
-
-macro_rules! lists {
+macro_rules! list_columns {
     ($($list:ty => $shape:ty $(, $len:ident)?;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<T: Domain, X: Operand<T> $(, const $len: usize)?> Columns<$shape> for $list {
-            fn terms(&self) -> Vec<Term<()>> {
-                self.iter().map(untyped).collect()
-            }
-        }
-
-        #[diagnostic::do_not_recommend]
-        impl<T: Domain, X: Value<T> $(, const $len: usize)?> Row<$shape> for $list {
-            fn each_cell(&self, visit: impl FnMut(Option<i64>)) {
-                self.iter().map(X::number).for_each(visit);
+        impl<T: Family, X: Member<T> $(, const $len: usize)?> Columns<$shape> for $list {
+            fn terms(&self) -> (Vec<Term<()>>, T::Book) {
+                T::encode(self.iter().map(X::expression))
             }
         }
     )*};
 }
-lists! {
-    [X; N] => [T; N], N;
-    [X] => Vec<T>;
-    Vec<X> => Vec<T>;
-    Box<[X]> => Vec<T>;
+list_columns!([X; N] => [T; N], N; [X] => Vec<T>; Vec<X> => Vec<T>; Box<[X]> => Vec<T>;);
+
+macro_rules! list_rows {
+    ($($list:ty => $columns:ty, $shape:ty $(, $len:ident)?;)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<T: Family, U, X: Key<T, U> $(, const $len: usize)?> Row<$columns, $shape> for $list {
+            fn each_cell(&self, book: &T::Book, visit: impl FnMut(Option<i64>)) {
+                self.iter().map(|cell| cell.number_in(book)).for_each(visit);
+            }
+        }
+    )*};
+}
+list_rows! {
+    [X; N] => [T; N], [U; N], N;
+    [X; N] => Vec<T>, [U; N], N;
+    [X] => [T; N], Vec<U>, N;
+    [X] => Vec<T>, Vec<U>;
 }
 
-/// A value of this type can stand in a column of the type `T`.
-pub trait Suits<T> {}
-impl<T: Domain, U: Domain<Kind: Comparable<T::Kind>>> Suits<T> for U {}
-
-#[diagnostic::do_not_recommend]
-impl<T, U: Suits<T>, const N: usize> Fits<[T; N]> for [U; N] {}
-#[diagnostic::do_not_recommend]
-impl<T, U: Suits<T>, const N: usize> Fits<[T; N]> for Vec<U> {}
-#[diagnostic::do_not_recommend]
-impl<T, U: Suits<T>, const N: usize> Fits<Vec<T>> for [U; N] {}
-#[diagnostic::do_not_recommend]
-impl<T, U: Suits<T>> Fits<Vec<T>> for Vec<U> {}
+macro_rules! owned_rows {
+    ($($list:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<C: Shape, R, X> Row<C, R> for $list
+        where
+            [X]: Row<C, R>,
+        {
+            fn each_cell(&self, books: &C::Books, visit: impl FnMut(Option<i64>)) {
+                self[..].each_cell(books, visit);
+            }
+        }
+    )*};
+}
+owned_rows!(Vec<X>, Box<[X]>);
 
 macro_rules! tuples {
     () => {};
@@ -183,38 +194,58 @@ macro_rules! tuples {
     };
 }
 
-// For each cell: a name for it, its Rust type, its column's domain, and its own domain in a row.
+// For each cell: names for it and its book, its Rust type, its column's family, and its own in a row.
 macro_rules! tuple {
-    ($(($cell:ident $X:ident $T:ident $U:ident))*) => {
+    ($(($cell:ident $book:ident $X:ident $T:ident $U:ident))*) => {
+        impl<$($T: Family),*> Shape for ($($T,)*) {
+            type Books = ($($T::Book,)*);
+        }
+
         #[diagnostic::do_not_recommend]
-        impl<$($T: Domain, $X: Operand<$T>),*> Columns<($($T,)*)> for ($($X,)*) {
-            fn terms(&self) -> Vec<Term<()>> {
+        impl<$($T: Family, $X: Member<$T>),*> Columns<($($T,)*)> for ($($X,)*) {
+            fn terms(&self) -> (Vec<Term<()>>, ($($T::Book,)*)) {
                 let ($($cell,)*) = self;
-                vec![$(untyped($cell)),*]
+                $(let ($cell, $book) = $T::encode([$cell.expression()].into_iter());)*
+                ([$($cell),*].concat(), ($($book,)*))
             }
         }
 
         #[diagnostic::do_not_recommend]
-        impl<$($U: Domain, $X: Value<$U>),*> Row<($($U,)*)> for ($($X,)*) {
-            fn each_cell(&self, mut visit: impl FnMut(Option<i64>)) {
-                let ($($cell,)*) = self;
-                $(visit($X::number($cell));)*
+        impl<$($T: Family, $U, $X: Key<$T, $U>),*> Row<($($T,)*), ($($U,)*)> for ($($X,)*) {
+            fn each_cell(&self, books: &($($T::Book,)*), mut visit: impl FnMut(Option<i64>)) {
+                let (($($cell,)*), ($($book,)*)) = (self, books);
+                $(visit($cell.number_in($book));)*
             }
         }
 
+        tuple!(@row Vec<T>; $(($cell $X $U))*);
+        tuple!(@row [T; [$(stringify!($cell)),*].len()]; $(($cell $X $U))*);
+        tuple!(@columns [X]; $(($book $T $U))*);
+        tuple!(@columns [X; [$(stringify!($cell)),*].len()]; $(($book $T $U))*);
+    };
+    // A tuple as a row, for a list of columns.
+    (@row $columns:ty; $(($cell:ident $X:ident $U:ident))*) => {
         #[diagnostic::do_not_recommend]
-        impl<$($T, $U: Suits<$T>),*> Fits<($($T,)*)> for ($($U,)*) {}
+        impl<T: Family, $($U, $X: Key<T, $U>),*> Row<$columns, ($($U,)*)> for ($($X,)*) {
+            fn each_cell(&self, book: &T::Book, mut visit: impl FnMut(Option<i64>)) {
+                let ($($cell,)*) = self;
+                $(visit($cell.number_in(book));)*
+            }
+        }
+    };
+    // A list as a row, for a tuple of columns. The cells of one that is too long are only counted.
+    (@columns $row:ty; $(($book:ident $T:ident $U:ident))*) => {
         #[diagnostic::do_not_recommend]
-        impl<T, $($U: Suits<T>),*> Fits<[T; [$(stringify!($cell)),*].len()]> for ($($U,)*) {}
-        #[diagnostic::do_not_recommend]
-        impl<T, $($U: Suits<T>),*> Fits<Vec<T>> for ($($U,)*) {}
-        #[diagnostic::do_not_recommend]
-        impl<$($T,)* U: $(Suits<$T> +)*> Fits<($($T,)*)> for [U; [$(stringify!($cell)),*].len()] {}
-        #[diagnostic::do_not_recommend]
-        impl<$($T,)* U: $(Suits<$T> +)*> Fits<($($T,)*)> for Vec<U> {}
+        impl<$($T: Family, $U,)* X: $(Key<$T, $U> +)*> Row<($($T,)*), ($($U,)*)> for $row {
+            fn each_cell(&self, books: &($($T::Book,)*), mut visit: impl FnMut(Option<i64>)) {
+                let (mut cells, ($($book,)*)) = (self.iter(), books);
+                $(cells.next().inspect(|&cell| visit(Key::<$T, $U>::number_in(cell, $book)));)*
+                cells.for_each(|_| visit(Some(0)));
+            }
+        }
     };
 }
 tuples! {
-    (a XA TA UA) (b XB TB UB) (c XC TC UC) (d XD TD UD) (e XE TE UE) (f XF TF UF)
-    (g XG TG UG) (h XH TH UH) (i XI TI UI) (j XJ TJ UJ) (k XK TK UK) (l XL TL UL)
+    (a ba XA TA UA) (b bb XB TB UB) (c bc XC TC UC) (d bd XD TD UD) (e be XE TE UE) (f bf XF TF UF)
+    (g bg XG TG UG) (h bh XH TH UH) (i bi XI TI UI) (j bj XJ TJ UJ) (k bk XK TK UK) (l bl XL TL UL)
 }

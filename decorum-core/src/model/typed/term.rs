@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::ops::Deref;
 
 use super::domain::{Domain, with_integers};
 use super::operand::Numeric;
@@ -21,14 +22,40 @@ use crate::model::tree::{Flaw, Tree, VarId};
 /// assert_eq!(solver.solve()?.value(lanes), 4_u8);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub struct Var<T> {
+pub struct Var<T>(VarMethods<T>);
+
+/// More methods of a [`Var`], which dereferences to this. A method of one of your own traits that has
+/// the same name therefore comes first.
+pub struct VarMethods<T> {
     id: VarId,
     values: PhantomData<fn() -> T>,
 }
 
+impl<T> Deref for Var<T> {
+    type Target = VarMethods<T>;
+
+    fn deref(&self) -> &VarMethods<T> {
+        &self.0
+    }
+}
+
+impl<T> VarMethods<T> {
+    pub(super) fn whole(&self) -> Var<T> {
+        Var::new(self.id)
+    }
+}
+
+impl<T> Clone for VarMethods<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for VarMethods<T> {}
+
 impl<T> Var<T> {
     pub(crate) fn new(id: VarId) -> Self {
-        Self { id, values: PhantomData }
+        Self(VarMethods { id, values: PhantomData })
     }
 
     pub(crate) fn id(self) -> VarId {
@@ -71,9 +98,27 @@ impl<T> fmt::Debug for Var<T> {
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
 #[must_use = "an expression does nothing until a solver is given it"]
-pub struct Term<T = i64> {
+pub struct Term<T = i64>(TermMethods<T>);
+
+/// More methods of a [`Term`], which dereferences to this for the same reason as a [`Var`] does to
+/// [`VarMethods`].
+pub struct TermMethods<T> {
     tree: Tree,
     kind: PhantomData<fn() -> T>,
+}
+
+impl<T> Deref for Term<T> {
+    type Target = TermMethods<T>;
+
+    fn deref(&self) -> &TermMethods<T> {
+        &self.0
+    }
+}
+
+impl<T> TermMethods<T> {
+    pub(super) fn whole(&self) -> Term<T> {
+        Term::from_tree(self.tree.clone())
+    }
 }
 
 /// An expression that is true or false, and counts as 1 or 0 in arithmetic.
@@ -94,7 +139,7 @@ pub type Condition = Term<bool>;
 
 impl<T> Term<T> {
     pub(crate) fn from_tree(tree: Tree) -> Self {
-        Self { tree, kind: PhantomData }
+        Self(TermMethods { tree, kind: PhantomData })
     }
 
     pub(crate) fn from_op(op: Op<Tree>) -> Self {
@@ -110,7 +155,7 @@ impl<T> Term<T> {
     }
 
     pub(crate) fn into_tree(self) -> Tree {
-        self.tree
+        self.0.tree
     }
 
     pub(crate) fn tree(&self) -> &Tree {

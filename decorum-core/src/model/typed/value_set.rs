@@ -2,14 +2,21 @@
 
 use std::any::type_name;
 use std::ops::{Range, RangeFrom, RangeInclusive};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::domain::Domain;
 use super::operand::Value;
 use crate::model::int_set::IntSet;
+use crate::model::mistake::MOST_COMBINATIONS;
 use crate::model::tree::Flaw;
 
 /// The most values in a list that is not a range. An endless iterator ends here.
 const MOST_LISTED: usize = 1 << 24;
+
+/// Past so many values in a list, one counts as a repeat only of those that have the same text.
+const COMPARED_WITH_ALL: usize = 4096;
 
 /// Every value of the type.
 pub(crate) fn whole<T: Domain>() -> Result<IntSet, Flaw> {
@@ -51,6 +58,30 @@ where
     }
     runs.push(run);
     Ok(IntSet::from_ranges(runs))
+}
+
+/// The values of any type without their repeats, and their texts.
+pub(crate) fn distinct<T>(
+    values: impl IntoIterator<Item = T>,
+    mut text: impl FnMut(&T) -> String,
+    is_same: fn(&T, &T) -> bool,
+) -> Result<(Vec<T>, Vec<Arc<str>>), Flaw> {
+    let (mut kept, mut texts) = (Vec::new(), Vec::new());
+    let mut by_text = FxHashMap::<Arc<str>, Vec<usize>>::default();
+    for (listed, value) in values.into_iter().enumerate() {
+        if listed == MOST_COMBINATIONS {
+            return Err(Flaw::TooManyValues { limit: MOST_COMBINATIONS });
+        }
+        let text = Arc::<str>::from(text(&value));
+        let namesakes = by_text.entry(text.clone()).or_default();
+        let all = if listed < COMPARED_WITH_ALL { kept.len() } else { 0 };
+        if !namesakes.iter().copied().chain(0..all).any(|at| is_same(&kept[at], &value)) {
+            namesakes.push(kept.len());
+            kept.push(value);
+            texts.push(text);
+        }
+    }
+    Ok((kept, texts))
 }
 
 pub(super) fn fit(value: Option<i64>) -> Result<i64, Flaw> {

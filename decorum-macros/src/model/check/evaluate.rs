@@ -6,7 +6,7 @@ use syn::{
 };
 
 use super::Checker;
-use super::value::{Value, narrow, type_name, values_of_type};
+use super::value::{Value, limit_of_type, narrow, type_name, values_of_type};
 use crate::model::syntax::{arithmetic, as_name, integer_value, is_macro, parse_list, peel};
 
 impl Checker<'_> {
@@ -15,8 +15,12 @@ impl Checker<'_> {
         match peel(expression) {
             Expr::Lit(literal) => match &literal.lit {
                 Lit::Bool(value) => Some(Value::Bool(value.value)),
+                Lit::Str(text) => Some(self.symbols.get(format!("{:?}", text.value()))),
                 _ => integer_value(expression).map(Value::Integer),
             },
+            Expr::Path(path) if path.qself.is_none() && path.path.segments.len() > 1 => {
+                limit_of_type(&path.path).map(Value::Integer).or_else(|| self.variant(&path.path))
+            }
             Expr::Path(_) => self.names.get(as_name(expression)?),
             Expr::Reference(reference) if reference.mutability.is_none() => {
                 self.evaluate(&reference.expr)
@@ -50,7 +54,7 @@ impl Checker<'_> {
                 }
                 _ => None,
             },
-            Expr::Call(call) => self.function(call),
+            Expr::Call(call) => self.function(call).or_else(|| self.automaton(call)),
             Expr::MethodCall(call) => self.method(call),
             Expr::Macro(invocation) if is_macro(&invocation.mac, &["expr", "vec"]) => {
                 let tokens = &invocation.mac.tokens;
@@ -110,7 +114,13 @@ impl Checker<'_> {
         {
             return Some(left);
         }
-        binary_operation(&binary.op, &left, &self.evaluate(&binary.right)?)
+        let right = self.evaluate(&binary.right)?;
+        match binary.op {
+            BinOp::Eq(_) | BinOp::Ne(_) => {
+                binary_operation(&binary.op, &left.numbered(), &right.numbered())
+            }
+            _ => binary_operation(&binary.op, &left, &right),
+        }
     }
 
     fn method(&mut self, call: &ExprMethodCall) -> Option<Value> {
@@ -142,7 +152,7 @@ impl Checker<'_> {
                 Value::Condition(receiver.term()?.is_in(narrow(range)?))
             }
             ("is_in", _, [values]) => {
-                Value::Condition(receiver.term()?.is_in(self.constants(values)?))
+                Value::Condition(receiver.numbered().term()?.is_in(self.constants(values)?))
             }
             _ => return None,
         })

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use decorum_core::{Condition, Term};
+use decorum_core::{Automaton, Condition, Term};
 use syn::{Expr, ExprCall, ExprMethodCall, GenericArgument, RangeLimits, Type};
 
 use super::Checker;
@@ -38,7 +38,12 @@ impl Checker<'_> {
     }
 
     pub fn constants(&mut self, list: &Value) -> Option<Vec<i64>> {
-        self.each_as(list, Value::constant)
+        self.each_as(list, |item| item.numbered().constant())
+    }
+
+    /// The items of a constraint that asks only which of them are equal.
+    fn comparands(&mut self, list: &Value) -> Option<Vec<Term>> {
+        self.each_as(list, |item| item.numbered().term())
     }
 
     fn terms(&mut self, list: &Value) -> Option<Vec<Term>> {
@@ -88,6 +93,24 @@ impl Checker<'_> {
         Some(value)
     }
 
+    /// `Automaton::new(..)` or `Automaton::over(..)`. It is the library's if `regular` is, which takes no other.
+    pub fn automaton(&mut self, call: &ExprCall) -> Option<Value> {
+        let Expr::Path(path) = peel(&call.func) else { return None };
+        let [.., ty, name] = Vec::from_iter(&path.path.segments)[..] else { return None };
+        let [start, steps, accepting] = Vec::from_iter(&call.args)[..] else { return None };
+        (ty.ident == "Automaton" && (name.ident == "new" || name.ident == "over")).then_some(())?;
+        let step = |step: &Value| match step {
+            Value::List(parts) if let [from, on, to] = &parts[..] => {
+                Some((from.size()?, on.numbered().constant()?, to.size()?))
+            }
+            _ => None,
+        };
+        let steps: Vec<_> = self.list(steps)?.iter().map(step).collect::<Option<_>>()?;
+        let accepting: Vec<_> =
+            self.list(accepting)?.iter().map(Value::size).collect::<Option<_>>()?;
+        Some(Value::Automaton(Automaton::new(self.evaluate(start)?.size()?, steps, accepting)))
+    }
+
     fn apply(
         &mut self,
         function: Function,
@@ -110,7 +133,7 @@ impl Checker<'_> {
             },
             Function::All => decorum_core::all(self.conditions(items)?),
             Function::Any => decorum_core::any(self.conditions(items)?),
-            Function::AllDifferent => decorum_core::all_different(self.terms(items)?),
+            Function::AllDifferent => decorum_core::all_different(self.comparands(items)?),
             Function::NoOverlap => decorum_core::no_overlap(self.tasks::<2>(items)?),
             Function::Cumulative => {
                 decorum_core::cumulative(self.tasks::<3>(items)?, second?.term()?)
@@ -121,19 +144,28 @@ impl Checker<'_> {
                 let rows = self.items(second?)?;
                 let rows =
                     rows.iter().map(|row| self.constants(row)).collect::<Option<Vec<_>>>()?;
-                decorum_core::table(self.terms(items)?, rows)
+                decorum_core::table(self.comparands(items)?, rows)
             }
             Function::Cardinality => {
                 let occurrences = self.each_as(second?, |entry| match entry {
                     Value::List(entry) => match &entry[..] {
-                        [value, Value::Range(times)] => Some((value.constant()?, narrow(times)?)),
+                        [value, Value::Range(times)] => {
+                            Some((value.numbered().constant()?, narrow(times)?))
+                        }
+                        [value, times] => Some((
+                            value.numbered().constant()?,
+                            times.constant()?..=times.constant()?,
+                        )),
                         _ => None,
                     },
                     _ => None,
                 })?;
-                decorum_core::cardinality(self.terms(items)?, occurrences)
+                decorum_core::cardinality(self.comparands(items)?, occurrences)
             }
-            Function::Regular => return None,
+            Function::Regular => {
+                let Value::Automaton(automaton) = second? else { return None };
+                decorum_core::regular(self.comparands(items)?, automaton)
+            }
         }))
     }
 

@@ -8,6 +8,7 @@ mod evaluate;
 mod lists;
 mod names;
 mod run;
+mod symbols;
 mod value;
 
 use std::collections::{BTreeSet, HashMap};
@@ -16,6 +17,7 @@ use decorum_core::{Condition, ConstraintId, Error, Solver};
 use syn::{Expr, Ident};
 
 use self::names::Names;
+use self::symbols::Symbols;
 use self::value::Value;
 use super::ast::{Model, Statement};
 use super::function::Function;
@@ -46,6 +48,7 @@ struct Checker<'a> {
     /// The statement that each constraint came from, oldest first.
     sources: Vec<(ConstraintId, &'a Expr)>,
     names: Names,
+    symbols: Symbols,
     /// The condition under which the current statement does not apply, inside an `if` on variables.
     excuse: Option<Condition>,
     /// The last statement of the block that uses the solver, until it has been passed. It may
@@ -93,6 +96,7 @@ fn solve(model: &Model, functions: Option<BTreeSet<Function>>) -> Option<Conflic
         solver: Solver::new(),
         sources: Vec::new(),
         names: Names::default(),
+        symbols: Symbols::default(),
         excuse: None,
         last_edit: last_edit(model),
         jumps: HashMap::new(),
@@ -101,11 +105,11 @@ fn solve(model: &Model, functions: Option<BTreeSet<Function>>) -> Option<Conflic
     };
     checker.sequence(&model.statements);
 
-    let Checker { mut solver, sources, functions, .. } = checker;
+    let Checker { mut solver, sources, functions, symbols, .. } = checker;
     solver.set_work_limit(MOST_WORK);
     let Err(Error::Infeasible(_)) = solver.solve() else { return None };
     let conflict = solver.why_infeasible().ok().filter(|conflict| conflict.is_minimal())?;
-    let errors = blame(&solver, conflict.constraints(), &sources);
+    let errors = blame(&solver, &symbols, conflict.constraints(), &sources);
     Some(Conflict { errors, functions: functions.unwrap_or_default() })
 }
 
@@ -118,12 +122,14 @@ fn last_edit(model: &Model) -> Option<&Statement> {
 
 fn blame(
     solver: &Solver,
+    symbols: &Symbols,
     conflict: &[ConstraintId],
     sources: &[(ConstraintId, &Expr)],
 ) -> Vec<syn::Error> {
     let mut statements: Vec<(&Expr, Vec<String>)> = Vec::new();
     for &(id, source) in sources.iter().filter(|(id, _)| conflict.contains(id)) {
-        let instance = solver.constraint(id).map(|info| format!("`{}`", info.expression()));
+        let instance =
+            solver.constraint(id).map(|info| format!("`{}`", symbols.spell(info.expression())));
         match statements.iter_mut().find(|(known, _)| std::ptr::eq(*known, source)) {
             Some((_, instances)) => instances.extend(instance),
             None => statements.push((source, instance.into_iter().collect())),

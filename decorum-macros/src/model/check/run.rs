@@ -8,10 +8,10 @@ use syn::{Expr, ExprBreak, Item, Label, Local, Pat, Stmt};
 
 use super::Checker;
 use super::lists::is_vector_type;
-use super::value::{Value, narrow, type_name, values_of_type};
+use super::value::{Value, all_values, narrow, type_name};
 use crate::model::ast::{Block, Dimension, If, Kind, LoopHead, Match, Statement, Variable};
 use crate::model::survey::{Jump, JumpKind, Survey};
-use crate::model::syntax::peel;
+use crate::model::syntax::{is_capitalised, peel};
 
 /// How a statement ends.
 pub enum Exit {
@@ -83,7 +83,7 @@ impl<'a> Checker<'a> {
             Kind::Var(variable) => {
                 let name = variable.name.unraw().to_string();
                 let value = self.variables(variable, &variable.dimensions, name)?;
-                self.names.bind(&variable.name, Some(value));
+                self.names.bind(&variable.name, variable.mutability.is_none().then_some(value));
             }
             Kind::Constraint(_) if self.last_edit.is_some() => return None,
             Kind::Constraint(source) => {
@@ -97,6 +97,7 @@ impl<'a> Checker<'a> {
             }
             Kind::Rust(rust) => match &**rust {
                 Stmt::Local(local) => self.local(local)?,
+                Stmt::Item(Item::Enum(item)) => self.declare_enum(item)?,
                 Stmt::Item(Item::Const(constant)) => {
                     let value = self.without_functions(&constant.expr)?;
                     self.names.bind(&constant.ident, Some(value));
@@ -272,13 +273,12 @@ impl<'a> Checker<'a> {
         let domain = match (&variable.domain, variable.ty.as_ref().and_then(type_name)) {
             (Some(domain), _) => self.evaluate(domain)?,
             (None, Some(ty)) if ty == "bool" => Value::List([false, true].map(Value::Bool).into()),
-            // These are the types whose values `values_of_type` gives in full.
-            (None, Some(ty))
-                if !ty.to_string().ends_with("size") && !ty.to_string().ends_with("128") =>
-            {
-                Value::Range(values_of_type(ty)?)
-            }
-            (None, _) => return None,
+            (None, Some(ty)) if is_capitalised(ty) => match self.names.get(ty) {
+                Some(variants) => variants,
+                // Of a type from outside, only this is known: each value has a number.
+                None => return Some(Value::Symbolic(self.solver.var_of::<i64>(name).ok()?.into())),
+            },
+            (None, ty) => Value::Range(all_values(ty?)?),
         };
         let solver = &mut self.solver;
         match domain {
@@ -286,12 +286,18 @@ impl<'a> Checker<'a> {
                 Some(Value::Term(solver.var(name, narrow(&range)?).ok()?.into()))
             }
             Value::List(values) => {
-                let numbers = values.iter().map(Value::constant).collect::<Option<Vec<_>>>()?;
+                let numbers =
+                    values.iter().map(|it| it.numbered().constant()).collect::<Option<Vec<_>>>()?;
                 let value = if let Some(Value::Bool(_)) = values.first() {
                     let values = numbers.iter().map(|&number| number == 1);
                     Value::Condition(solver.var(name, values).ok()?.into())
                 } else {
-                    Value::Term(solver.var(name, numbers).ok()?.into())
+                    let term = solver.var(name, numbers).ok()?.into();
+                    if values.iter().any(|it| it.symbol().is_some()) {
+                        Value::Symbolic(term)
+                    } else {
+                        Value::Term(term)
+                    }
                 };
                 self.spend(values.len()).map(|()| value)
             }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use decorum_core::{Condition, Term};
+use decorum_core::{Automaton, Condition, Term};
 
 #[derive(Clone)]
 pub enum Value {
@@ -15,6 +15,10 @@ pub enum Value {
     Range(RangeInclusive<i128>),
     /// An array, a vector, an iterator or a tuple.
     List(Rc<[Value]>),
+    /// A variant or a string, and a variable over such values. They have no order and no arithmetic.
+    Symbol(i64),
+    Symbolic(Term),
+    Automaton(Automaton<i64>),
 }
 
 impl Value {
@@ -22,6 +26,20 @@ impl Value {
         match self {
             Self::Integer(value) => Some(*value),
             _ => None,
+        }
+    }
+
+    pub fn symbol(&self) -> Option<i64> {
+        if let Self::Symbol(number) = self { Some(*number) } else { None }
+    }
+
+    /// The same with numbers for its symbols, for what asks only whether values are equal.
+    pub fn numbered(&self) -> Self {
+        match self {
+            Self::Symbol(number) => Self::Integer((*number).into()),
+            Self::Symbolic(term) => Self::Term(term.clone()),
+
+            other => other.clone(),
         }
     }
 
@@ -74,6 +92,22 @@ pub fn values_of_type(name: &syn::Ident) -> Option<RangeInclusive<i128>> {
         "i" => Some(-(1 << (bits - 1))..=(1 << (bits - 1)) - 1),
         _ => None,
     }
+}
+
+/// `u8::MAX` and the like, for the types that are the same on every target.
+pub fn limit_of_type(path: &syn::Path) -> Option<i128> {
+    let [ty, limit] = Vec::from_iter(&path.segments)[..] else { return None };
+    let values = all_values(&ty.ident)?;
+    [("MIN", values.start()), ("MAX", values.end())]
+        .into_iter()
+        .find(|(name, _)| limit.ident == name)
+        .map(|(_, value)| *value)
+}
+
+/// The values of an integer type, if [`values_of_type`] gives them in full.
+pub fn all_values(name: &syn::Ident) -> Option<RangeInclusive<i128>> {
+    values_of_type(name)
+        .filter(|_| !["size", "128"].iter().any(|end| name.to_string().ends_with(end)))
 }
 
 pub fn type_name(ty: &syn::Type) -> Option<&syn::Ident> {

@@ -2,12 +2,13 @@
 //! has to share a type with the others, so that `x`, `y + 1` and `0` can be branches of one `if`.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{format_ident, quote_spanned};
+use quote::{ToTokens, format_ident, quote_spanned};
+use syn::visit::Visit;
 use syn::visit_mut::VisitMut;
-use syn::{Block, Expr, ExprBlock, ExprIf, Stmt};
+use syn::{Block, Expr, ExprBlock, ExprIf, Pat, Stmt};
 
 use super::expression::{Rewriter, made, take};
-use super::made_at;
+use super::{dead_end, made_at};
 use crate::model::survey::Survey;
 use crate::model::syntax::{
     anchor, diverges, has_let, is_float, is_foreign, is_place, is_untyped_integer, peel, tail,
@@ -20,6 +21,23 @@ impl Rewriter {
     /// Rewrites an `if` or a `match`, whose value is `needed` unless it is a statement.
     pub fn choice(&mut self, choice: &mut Expr, needed: bool) {
         let span = made_at(anchor(choice));
+        let arms = match choice {
+            Expr::Match(choice) if needed && choice.arms.iter().all(|arm| arm.attrs.is_empty()) => {
+                let patterns: Vec<_> = choice
+                    .arms
+                    .iter()
+                    .map(|arm| (&arm.pat, matches!(arm.pat, Pat::Guard(_))))
+                    .collect();
+                let mut bodies = Survey::default();
+                choice.arms.iter().for_each(|arm| bodies.visit_expr(&arm.body));
+                self.arms(&choice.expr, &patterns, &bodies)
+            }
+            _ => Ok(None),
+        };
+        let mut arms = match arms {
+            Ok(arms) => arms,
+            Err(error) => return *choice = made(error.into_compile_error(), span),
+        };
         let mut branches = take_branches(choice);
         let values = || branches.iter().filter(|branch| !diverges(branch));
         // An arm that the compiler may leave out would leave its place in a tuple untyped.
@@ -29,7 +47,11 @@ impl Rewriter {
         let mixes = may_be_terms
             && (2..=MOST_ARMS).contains(&values().count())
             && !values().all(is_literal);
-
+        // Arms that are surely data need no loop over cases.
+        arms.take_if(|arms| {
+            !(arms.is_certain || mixes || values().next().is_some() && values().all(is_literal))
+        });
+        let (outside, mut scrutinee) = (self.known.clone(), None);
         match choice {
             Expr::If(ExprIf { cond, .. }) => {
                 let jump = branches.iter().find_map(|b| Survey::of_expression(b).jumps.pop());
@@ -47,7 +69,10 @@ impl Rewriter {
                 };
             }
             Expr::Match(choice) => {
-                self.rewrite(&mut choice.expr);
+                match arms {
+                    Some(_) => scrutinee = Some(self.scrutinee(&mut choice.expr)),
+                    None => self.place(&mut choice.expr),
+                }
                 choice.arms.iter_mut().for_each(|arm| self.visit_pat_mut(&mut arm.pat));
             }
             _ => unreachable!("only `if` and `match` have branches"),
@@ -66,6 +91,23 @@ impl Rewriter {
             }
             put_branches(choice, branches);
         }
+        self.known = outside;
+        if let Some((scrutinee, arms)) = scrutinee.zip(arms) {
+            let support = self.support(span);
+            // The dead `break` hands the type that is expected of the `match` on to its arms.
+            let never = dead_end(quote_spanned!(span=> #support::never()), span);
+            let parts = [
+                quote_spanned!(span=> let mut __results = __matcher.results();),
+                quote_spanned! {span=>
+                    let __value;
+                    if false { #never break __value; }
+                    __value = __matcher.record(&mut __results, __test, #choice);
+                    if __matcher.is_done() { break __value; }
+                },
+                quote_spanned!(span=> break __cases.value(__results);),
+            ];
+            *choice = made(self.for_each_case(scrutinee, arms, parts, span), span);
+        }
     }
 
     /// An `if` that runs one branch on data, and both on variables.
@@ -74,7 +116,10 @@ impl Rewriter {
         let test = self.test(condition);
         let names = ["__then", "__otherwise"].map(|name| Ident::new(name, span));
         let (question, hints) = literals(branches.iter().map(|branch| &**branch), &names, span);
-        let [then, otherwise] = branches.map(|branch| self.value(branch));
+        let [then, otherwise] = branches.map(|branch| {
+            let (may_diverge, value) = (ends_in_call(branch), self.value(branch));
+            if may_diverge { self.fallible(value, span) } else { value.into_token_stream() }
+        });
         let branches = self.both_branches(
             quote_spanned!(span=> __then = #support::Some(#then);),
             quote_spanned!(span=> __otherwise = #support::Some(#otherwise);),
@@ -102,11 +147,13 @@ impl Rewriter {
         span: Span,
     ) -> TokenStream {
         let support = self.support(span);
+        let then = self.fallible_statements(then, span);
+        let between =
+            dead_end(quote_spanned!(span=> #support::tag_of(&__test).between_branches()), span);
         quote_spanned! {span=>
-            #[allow(unreachable_code)]
             if #support::may_hold(&__test)
                 && ({ #then #support::is_known(&__test) }
-                    || { #support::tag_of(&__test).between_branches(); false })
+                    || { #between false })
             {
             } else {
                 #otherwise
@@ -179,6 +226,13 @@ fn is_literal(branch: &Expr) -> bool {
     match peel(branch) {
         Expr::Block(block) => tail(&block.block).is_some_and(is_literal),
         other => is_untyped_integer(other),
+    }
+}
+
+fn ends_in_call(branch: &Expr) -> bool {
+    match peel(branch) {
+        Expr::Block(block) => tail(&block.block).is_some_and(ends_in_call),
+        other => matches!(other, Expr::Call(_) | Expr::Macro(_) | Expr::MethodCall(_)),
     }
 }
 

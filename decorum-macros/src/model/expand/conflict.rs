@@ -29,10 +29,11 @@ impl Rewriter {
     /// Has the compiler compare the function that is called with the library's of that name.
     pub fn identify(&self, callee: &mut Expr, function: Function) {
         let name = as_name(callee).filter(|_| self.presumed.contains(&function));
-        let Some((name, arguments)) = name.zip(function.sample_arguments()) else { return };
+        let Some(name) = name else { return };
         let span = made_at(name.span());
         let (root, support) = (self.library.root(span), self.support(span));
 
+        let arguments = function.sample_arguments(&root);
         let code = quote_spanned! {span=>
             match (&#name, #root::#name) {
                 (__named, __ours) => {

@@ -7,16 +7,19 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::quote_spanned;
+use quote::{ToTokens, quote_spanned};
+use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
-use syn::{BinOp, Expr, ExprAssign, ExprBinary, ExprCast, Stmt, Type, UnOp};
+use syn::{BinOp, Expr, ExprAssign, ExprBinary, ExprCall, ExprCast, ExprClosure, Stmt, Type, UnOp};
 
-use super::{Library, made_at};
+use super::comparison::comparison;
+use super::known::Known;
+use super::{Library, dead_end, made_at};
 use crate::model::function::Function;
 use crate::model::survey::Survey;
 use crate::model::syntax::{
     anchor, diverges, has_let, is_arithmetic, is_compound_assignment, is_float, is_foreign,
-    is_place, is_untyped_integer, peel, peel_mut, root_of_fields,
+    is_integer_type, is_place, is_untyped_integer, peel, peel_mut, root_of_fields,
 };
 use crate::model::validate::assignment_for_comparison;
 
@@ -27,6 +30,7 @@ pub struct Rewriter {
     pub presumed: Rc<BTreeSet<Function>>,
     /// Inside a closure, the names that it binds itself.
     closure_names: Option<Rc<[Ident]>>,
+    pub known: Known,
 }
 
 /// Parenthesised, it is an operand wherever it stands.
@@ -40,7 +44,7 @@ pub fn take(expression: &mut Expr) -> Expr {
 
 impl Rewriter {
     pub(super) fn new(library: Library) -> Self {
-        Self { library, presumed: Rc::default(), closure_names: None }
+        Self { library, presumed: Rc::default(), closure_names: None, known: Known::default() }
     }
 
     pub fn support(&self, span: Span) -> TokenStream {
@@ -54,8 +58,42 @@ impl Rewriter {
     /// Takes the operand out of its expression, rewritten.
     pub fn operand(&mut self, operand: &mut Expr) -> Expr {
         let mut operand = take(peel_mut(operand));
+        let span = made_at(anchor(&operand));
+        // Rust cannot infer the type of these in an operand, so no program expects another than `Term`.
+        if let Expr::MethodCall(call) = &mut operand
+            && (call.method == "sum" || call.method == "product")
+            && call.turbofish.is_none()
+            && call.args.is_empty()
+            && let Some(code) = self.total(call, span)
+        {
+            return made(code, span);
+        }
         self.rewrite(&mut operand);
         operand
+    }
+
+    /// Rewrites a closure, which is called on the items of `source` if there is one.
+    pub fn closure(&self, closure: &mut ExprClosure, source: Option<&Expr>) {
+        let mut survey = Survey::default();
+        survey.visit_expr_closure(closure);
+        let mut inner = Self { closure_names: Some(survey.bound.into()), ..self.clone() };
+        for parameter in &closure.inputs {
+            inner.known.bind(parameter, source.unwrap_or(&Expr::PLACEHOLDER));
+        }
+        inner.rewrite(&mut closure.body);
+        *closure.body = Expr::Verbatim(closure.body.to_token_stream());
+    }
+
+    /// `code`, which may never end, as something after which rustc calls nothing unreachable.
+    pub fn fallible(&self, code: impl ToTokens, span: Span) -> TokenStream {
+        let support = self.support(span);
+        quote_spanned!(span=> if true { #code } else { #support::conjure() })
+    }
+
+    /// The same for statements. What they initialise still counts as initialised afterwards.
+    pub fn fallible_statements(&self, code: impl ToTokens, span: Span) -> TokenStream {
+        let support = self.support(span);
+        quote_spanned!(span=> if true { #code } else { #support::never(); })
     }
 
     /// Takes an operand that Rust would move. A named expression is cloned instead.
@@ -66,14 +104,14 @@ impl Rewriter {
         let is_ours = |root| self.closure_names.as_ref().is_none_or(|names| names.contains(root));
         if !is_place(operand) {
             self.operand(operand)
-        } else if root_of_fields(operand).is_some_and(is_ours) {
+        } else if root_of_fields(operand).is_some_and(is_ours) && !self.may_pick(operand) {
             let place = self.operand(operand);
+            let before = dead_end(quote_spanned!(span=> __tag.before_move()), span);
             let code = quote_spanned! {span=>
                 match #support::probe(&#place).tag() {
                     __tag => match __tag.copy(&#place) {
                         #support::Some(__copy) => __copy,
-                        #[allow(unreachable_code)]
-                        #support::None => { __tag.before_move(); (#place) }
+                        #support::None => { #before (#place) }
                     }
                 }
             };
@@ -130,15 +168,17 @@ impl Rewriter {
 
     fn binary(&mut self, binary: &mut ExprBinary, span: Span) -> Option<TokenStream> {
         let ExprBinary { left, op, right, .. } = binary;
-        if is_compound_assignment(op) && is_place(right) {
-            self.rewrite(left);
-            let right = self.owned(right);
+        if is_compound_assignment(op) {
+            self.place(left);
+            if is_place(right) {
+                **right = self.owned(right)
+            } else {
+                self.rewrite(right)
+            }
             return Some(quote_spanned!(span=> #left #op #right));
         }
-        if comparison(op).is_some()
-            && let Some(code) = self.compare_tuples(left, *op, right, span)
-        {
-            return Some(code);
+        if comparison(op).is_some() {
+            return self.compare(left, *op, right, span);
         }
         let support = self.support(span);
         let is_literal = |side: &Expr| is_untyped_integer(side) || is_float(side);
@@ -146,19 +186,6 @@ impl Rewriter {
             return None;
         }
         let hints = hints([left, right], span);
-        if let Some(comparison) = comparison(op) {
-            let comparison = Ident::new(comparison, span);
-            let (left, right) = (self.operand(left), self.operand(right));
-            return Some(quote_spanned! {span=>
-                match (&(#left), &(#right)) {
-                    (__left, __right) => {
-                        let __tag = #support::probe_pair(__left, __right).tag();
-                        #hints
-                        __tag.#comparison(__left, __right)
-                    }
-                }
-            });
-        }
         let convert = match op {
             BinOp::And(_) | BinOp::Or(_) => return self.short_circuit(binary, span),
             BinOp::BitAnd(_) | BinOp::BitOr(_) | BinOp::BitXor(_) => "condition",
@@ -227,17 +254,18 @@ impl Rewriter {
         Some(self.unary(expr, span, result))
     }
 
-    /// Leaves the indexed place as it is, and refuses an index that depends on variables.
-    fn index(&mut self, index: &mut Expr) {
-        if is_foreign(index) || matches!(peel(index), Expr::Lit(_) | Expr::Reference(_)) {
-            return self.rewrite(index);
-        }
-        let span = made_at(anchor(index));
-        let (support, position) = (self.support(span), self.operand(index));
-        let code = quote_spanned! {span=>
-            match (#position) { __index => #support::probe(&__index).tag().index(__index) }
+    /// `i64::from(e)` and the like, which on variables are casts.
+    fn conversion(&mut self, call: &mut ExprCall, span: Span) -> Option<TokenStream> {
+        let ExprCall { func, args, .. } = call;
+        let Expr::Path(path) = &**func else { return None };
+        let [ty, name] = &Vec::from_iter(&path.path.segments)[..] else { return None };
+        let value = (args.len() == 1 && name.ident == "from" && is_integer_type(&ty.ident))
+            .then(|| &mut args[0])?;
+        let result = quote_spanned! {span=>
+            let (__term, __plain) = __tag.before_cast(__value);
+            __tag.after_cast(__term, #func(__plain))
         };
-        *index = made(code, span);
+        (!is_foreign(value)).then(|| self.unary(value, span, result))
     }
 
     /// Refuses `x = 3` where `x` is a variable, and lets a `Term` be assigned any operand.
@@ -245,19 +273,19 @@ impl Rewriter {
         let ExprAssign { left, eq_token, right, .. } = assignment;
         let is_plain = !is_place(left) || is_foreign(right) || diverges(right);
         let has_effects = Survey::of_expression(left).has_opaque_macro;
-        self.rewrite(left);
+        self.assignee(left);
         self.rewrite(right);
         if is_plain || has_effects {
             return;
         }
         let span = made_at(eq_token.span);
         let support = self.support(span);
+        let never = dead_end(quote_spanned!(span=> #support::never()), span);
         let code = quote_spanned! {span=>
             match #support::target() {
                 __target => {
-                    #[allow(unreachable_code)]
                     if false {
-                        #support::never();
+                        #never
                         __target.is(&#left);
                     }
                     __target.probe().tag().assign(__target, #right)
@@ -303,18 +331,6 @@ pub fn both_converted(
     }
 }
 
-fn comparison(operator: &BinOp) -> Option<&'static str> {
-    Some(match operator {
-        BinOp::Eq(_) => "equal",
-        BinOp::Ne(_) => "not_equal",
-        BinOp::Lt(_) => "less",
-        BinOp::Le(_) => "less_or_equal",
-        BinOp::Gt(_) => "greater",
-        BinOp::Ge(_) => "greater_or_equal",
-        _ => return None,
-    })
-}
-
 /// Whether it gives a `bool` or a condition, whatever its operands are.
 fn is_test(expression: &Expr) -> bool {
     let Expr::Binary(ExprBinary { op, .. }) = peel(expression) else { return false };
@@ -324,6 +340,7 @@ fn is_test(expression: &Expr) -> bool {
 impl VisitMut for Rewriter {
     fn visit_expr_mut(&mut self, expression: &mut Expr) {
         let span = made_at(anchor(expression));
+        let may_pick = self.may_pick(expression);
         let replacement = match expression {
             Expr::Binary(binary) => self.binary(binary, span),
             Expr::Unary(unary) if is_untyped_integer(&unary.expr) || is_float(&unary.expr) => None,
@@ -335,20 +352,24 @@ impl VisitMut for Rewriter {
                 Some(self.unary(expr, span, quote_spanned!(span=> #op #value)))
             }
             Expr::Cast(cast) => self.cast(cast, span),
-            Expr::MethodCall(call) if call.args.len() == 1 => self.method(call, span),
-            Expr::If(_) | Expr::Match(_) => return self.choice(expression, true),
-            Expr::Call(call) => {
-                return self.call(call).unwrap_or_else(|error| {
-                    *expression = made(error.into_compile_error(), span);
-                });
+            Expr::MethodCall(call) => {
+                if let Some(code) = self.method(call, span) {
+                    *expression = made(code, span);
+                }
+                return;
             }
+
+            Expr::If(_) | Expr::Match(_) => return self.choice(expression, true),
+            Expr::Call(call) => match self.call(call) {
+                Ok(true) => return,
+                Ok(false) => self.conversion(call, span),
+                Err(error) => Some(error.into_compile_error()),
+            },
             Expr::Array(_) | Expr::Macro(_) => return self.list(expression),
             Expr::Assign(assignment) => return self.assignment(assignment),
-            Expr::Index(indexed) => {
-                self.rewrite(&mut indexed.expr);
-                return self.index(&mut indexed.index);
-            }
-            Expr::Closure(_) | Expr::Async(_) => {
+            Expr::Field(_) | Expr::Index(_) if may_pick => return self.access(expression),
+            Expr::Closure(closure) => return self.closure(closure, None),
+            Expr::Async(_) => {
                 let closure_names = Some(Survey::of_expression(expression).bound.into());
                 let mut inner = Self { closure_names, ..self.clone() };
                 return visit_mut::visit_expr_mut(&mut inner, expression);
@@ -365,12 +386,12 @@ impl VisitMut for Rewriter {
         };
         match replacement {
             Some(code) => *expression = made(code, span),
-            None => visit_mut::visit_expr_mut(self, expression),
+            None => self.parts(expression),
         }
     }
 
     fn visit_block_mut(&mut self, block: &mut syn::Block) {
-        let last = block.stmts.len().saturating_sub(1);
+        let (last, outside) = (block.stmts.len().saturating_sub(1), self.known.clone());
         for (at, statement) in block.stmts.iter_mut().enumerate() {
             match statement {
                 Stmt::Expr(choice @ (Expr::If(_) | Expr::Match(_)), semicolon) => {
@@ -384,9 +405,15 @@ impl VisitMut for Rewriter {
                 _ => self.visit_stmt_mut(statement),
             }
         }
+        self.known = outside;
+    }
+
+    fn visit_local_mut(&mut self, local: &mut syn::Local) {
+        self.local(local);
     }
 
     fn visit_pat_mut(&mut self, pattern: &mut syn::Pat) {
+        self.known.forget(&Survey::of_pattern(pattern).bound);
         if let syn::Pat::Guard(guarded) = pattern {
             self.rewrite(&mut guarded.guard);
         }

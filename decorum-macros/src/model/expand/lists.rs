@@ -5,30 +5,36 @@ use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::parse::{ParseStream, Parser};
 use syn::visit_mut::{self, VisitMut};
-use syn::{BinOp, Expr, ExprCall, Lit, LitInt, Result, Token, UnOp};
+use syn::{BinOp, Expr, ExprCall, ExprMethodCall, Lit, LitInt, Result, Token, UnOp};
 
 use super::expression::{Rewriter, converted, made};
 use super::made_at;
+use super::methods::is_iterator;
 use crate::model::function::{Function, Items, Second};
 use crate::model::syntax::{
-    anchor, callee, integer_value, is_float, is_foreign, is_macro, is_untyped_integer, list_items,
-    parse_list, peel, peel_mut,
+    anchor, as_name, callee, integer_value, is_float, is_foreign, is_macro, is_untyped_integer,
+    list_items, parse_list, peel, peel_mut,
 };
 use crate::model::validate;
 
 impl Rewriter {
-    pub fn call(&mut self, call: &mut ExprCall) -> Result<()> {
+    /// Whether it is a call of one of the library's functions, which is then rewritten.
+    pub fn call(&mut self, call: &mut ExprCall) -> Result<bool> {
         let fits =
             |it: &Function| call.args.len() == 1 + usize::from(it.parameters().1 != Second::None);
         let Some(function) = callee(&call.func).and_then(Function::named).filter(fits) else {
-            visit_mut::visit_expr_call_mut(self, call);
-            return Ok(());
+            return Ok(false);
         };
+        // A variable cannot be called, so the function that it hides is meant.
+        if let Some(name) = as_name(&call.func).filter(|name| self.known.has_name(name)) {
+            let root = self.library.root(made_at(name.span()));
+            *call.func = Expr::Verbatim(quote_spanned!(name.span()=> #root::#name));
+        }
         let (items, second) = function.parameters();
         if matches!(items, Items::Unconverted) {
             visit_mut::visit_expr_call_mut(self, call);
             self.identify(&mut call.func, function);
-            return Ok(());
+            return Ok(true);
         }
         validate::mapped_items(&call.args[0])?;
         if function == Function::Table {
@@ -48,7 +54,7 @@ impl Rewriter {
                 *code = quote_spanned!(user=> ::core::convert::identity(#code));
             }
         }
-        Ok(())
+        Ok(true)
     }
 
     fn argument(&mut self, list: &mut Expr, role: Items) {
@@ -57,6 +63,14 @@ impl Rewriter {
             Expr::Reference(reference) => return self.argument(&mut reference.expr, role),
             Expr::Tuple(columns) => {
                 return columns.elems.iter_mut().for_each(|column| *column = self.owned(column));
+            }
+            Expr::MethodCall(call)
+                if call.method == "chain"
+                    && call.args.len() == 1
+                    && is_iterator(&call.receiver) =>
+            {
+                *list = made(self.chain(&mut call.clone(), role, span), span);
+                return;
             }
             _ => {}
         }
@@ -68,6 +82,28 @@ impl Rewriter {
             _ => return self.list(list),
         };
         self.replace_list(peel_mut(list), array, span);
+    }
+
+    /// `first.chain(second)`, whose items all become terms if they differ in type.
+    fn chain(&mut self, call: &mut ExprMethodCall, role: Items, span: Span) -> TokenStream {
+        let ExprMethodCall { receiver, method, args, .. } = call;
+        self.argument(receiver, role);
+        self.rewrite(&mut args[0]);
+        let convert = match role {
+            Items::Numbers => "numbers",
+            Items::Tasks => "tasks",
+            Items::Terms | Items::Unconverted => "terms",
+        };
+        let (support, convert, second) =
+            (self.support(span), format_ident!("{convert}", span = span), &args[0]);
+        quote_spanned! {span=>
+            match (#receiver, #second) {
+                (__left, __right) => {
+                    let __tag = #support::probe_pair(&__left, &__right).chained();
+                    __tag.#convert(__left).#method(__tag.#convert(__right))
+                }
+            }
+        }
     }
 
     /// Rewrites an array or a macro call.

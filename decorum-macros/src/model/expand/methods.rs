@@ -1,26 +1,78 @@
 //! The methods that work on data and on variables alike.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote_spanned;
 use syn::{Expr, ExprMethodCall};
 
+use super::access::is_named;
+use super::dead_end;
 use super::expression::{Rewriter, both_converted, converted, hints};
 use super::lists::widen_literals;
-use crate::model::syntax::{is_foreign, is_place, peel};
+use super::tuples::needs_the_other_side;
+use crate::model::syntax::{diverges, is_foreign, is_place, peel, peel_mut, peel_references};
 
 /// Methods that, by Rust's conventions, give an iterator.
 const SOURCES: &str = "bytes chars chunks chunks_exact into_iter into_keys into_values iter keys \
-                       lines split_whitespace values windows";
-
+    lines split_whitespace values windows";
 /// Methods that make another iterator of one.
 const ADAPTERS: &str = "chain cloned copied cycle enumerate filter filter_map flat_map flatten \
-                        inspect map map_while rev scan skip skip_while step_by take take_while zip";
+    inspect map map_while rev scan skip skip_while step_by take take_while zip";
+/// Methods of expressions that, by the same conventions, do not change their receiver.
+const READERS: &str = "abs clamp clone map pow satisfies";
+/// Methods that call their closure on the items of their receiver.
+const VISITORS: &str = "all any filter filter_map flat_map map";
+
+fn is_among(method: &Ident, names: &str) -> bool {
+    names.split(' ').any(|name| method == name)
+}
 
 impl Rewriter {
+    /// Rewrites a call in place, or gives the code to stand for it.
     pub fn method(&mut self, call: &mut ExprMethodCall, span: Span) -> Option<TokenStream> {
-        let ExprMethodCall { receiver, method, turbofish: None, args, .. } = call else {
-            return None;
+        let has_test = call.args.first().is_some_and(may_give_a_condition);
+        if let Some(Expr::Closure(closure)) = call.args.first_mut().map(peel_mut)
+            && is_among(&call.method, VISITORS)
+        {
+            self.closure(closure, Some(&call.receiver));
+        }
+        let special = match (call.args.len(), &call.turbofish) {
+            (0, None) if is_among(&call.method, "max min") => self.total(call, span),
+            (1, None) => self.binary_method(call, has_test, span),
+            _ => None,
         };
+        if special.is_none() {
+            let ExprMethodCall { receiver, method, args, .. } = call;
+            match peel(receiver) {
+                _ if !is_among(method, READERS) => self.place(receiver),
+                Expr::Tuple(_) => **receiver = self.several(receiver),
+                _ => self.rewrite(receiver),
+            }
+            let is_taken = is_among(method, "clamp push when");
+            args.iter_mut().for_each(|it| if is_taken { self.rewrite(it) } else { self.lent(it) });
+        }
+        special
+    }
+
+    /// `items.max()`, `items.sum()` and the like, if the items may be expressions.
+    pub fn total(&mut self, call: &mut ExprMethodCall, span: Span) -> Option<TokenStream> {
+        let ExprMethodCall { receiver, method, .. } = call;
+        let items = is_iterator(receiver).then(|| self.wrapped(receiver, "totaller", span))?;
+        Some(quote_spanned!(span=> #items.#method()))
+    }
+
+    fn wrapped(&mut self, items: &mut Expr, question: &str, span: Span) -> TokenStream {
+        let (support, question, items) =
+            (self.support(span), Ident::new(question, span), self.operand(items));
+        quote_spanned!(span=> (match (#items) { __items => #support::probe(&__items).#question().wrap(__items) }))
+    }
+
+    fn binary_method(
+        &mut self,
+        call: &mut ExprMethodCall,
+        has_test: bool,
+        span: Span,
+    ) -> Option<TokenStream> {
+        let ExprMethodCall { receiver, method, args, .. } = call;
         let argument = args.first_mut()?;
         let support = self.support(span);
         match method.to_string().as_str() {
@@ -47,25 +99,90 @@ impl Rewriter {
                 let values = self.iterable(values);
                 Some(quote_spanned!(span=> #receiver.is_in(#values)))
             }
-            "all" | "any"
-                if is_iterator(receiver) && matches!(peel(argument), Expr::Closure(_)) =>
+            "all" | "any" | "filter" if has_test && is_iterator(receiver) => {
+                let items = self.wrapped(receiver, "tester", span);
+                Some(quote_spanned!(span=> #items.#method(#argument)))
+            }
+            "is_some_and" | "is_none_or" if has_test => {
+                let decisive = method == "is_some_and";
+                self.place(receiver);
+                self.rewrite(argument);
+                Some(
+                    quote_spanned!(span=> #support::quantified((#receiver).map(#argument), #decisive)),
+                )
+            }
+            "contains"
+                if !is_foreign(argument) && !matches!(peel_references(argument), Expr::Lit(_)) =>
             {
-                let decisive = method == "any";
-                let (items, test) = (self.operand(receiver), self.operand(argument));
-                Some(quote_spanned!(span=> #support::quantified(#items, #test, #decisive)))
+                Some(self.contains(receiver, method, argument, span))
             }
             _ => None,
         }
     }
+
+    /// Rust's own call on data, and `is_in` on a variable. The other branch is dead, and borrows nothing.
+    fn contains(
+        &mut self,
+        receiver: &mut Expr,
+        method: &Ident,
+        item: &mut Expr,
+        span: Span,
+    ) -> TokenStream {
+        let support = self.support(span);
+        let is_place = is_place(receiver) || matches!(peel(receiver), Expr::Path(_));
+        let is_named = is_place && is_named(receiver);
+        self.place(receiver);
+        let (held, binding, collection) = match (is_named, is_place) {
+            (true, _) => (
+                quote_spanned!(span=> ()),
+                quote_spanned!(span=> ()),
+                quote_spanned!(span=> (#receiver)),
+            ),
+            (false, true) => (
+                quote_spanned!(span=> &(#receiver)),
+                quote_spanned!(span=> __held),
+                quote_spanned!(span=> __held),
+            ),
+            (false, false) => (
+                quote_spanned!(span=> #receiver),
+                quote_spanned!(span=> mut __held),
+                quote_spanned!(span=> __held),
+            ),
+        };
+        self.lent(item);
+        let never = dead_end(quote_spanned!(span=> #support::never()), span);
+        let before = dead_end(quote_spanned!(span=> __tag.before_among()), span);
+        quote_spanned! {span=>
+            match (#held, #item) {
+                (#binding, __item) => {
+                    use #support::Receiver as _;
+                    let __target = #support::target();
+                    if false { #never __target.is(#collection.__receiver()); }
+                    let __tag = __target.beside(&__item).membership();
+                    if __tag.is_data() {
+                        __tag.answer(#collection.#method(__tag.argument(__item)))
+                    } else {
+                        #before
+                        __tag.among(#collection.__receiver(), __item)
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Whether it is a closure whose result has a type of its own, which may be that of a condition.
+fn may_give_a_condition(argument: &Expr) -> bool {
+    matches!(peel(argument), Expr::Closure(it) if !needs_the_other_side(&it.body) && !diverges(&it.body))
 }
 
 /// Whether it is a fresh `Iterator`, and not something else with methods of the same names.
-fn is_iterator(expression: &Expr) -> bool {
+pub fn is_iterator(expression: &Expr) -> bool {
     match peel(expression) {
         Expr::Range(_) => true,
         Expr::MethodCall(call) => {
-            let is_among = |names: &str| names.split(' ').any(|name| call.method == name);
-            is_among(SOURCES) || is_among(ADAPTERS) && is_iterator(&call.receiver)
+            is_among(&call.method, SOURCES)
+                || is_among(&call.method, ADAPTERS) && is_iterator(&call.receiver)
         }
         _ => false,
     }

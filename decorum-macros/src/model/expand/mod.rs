@@ -4,9 +4,13 @@
 //! hygiene, so that it neither captures the user's names nor draws lints, and the position of a
 //! token of the user's, so that an error points there.
 
+mod access;
+mod cases;
 mod choice;
+mod comparison;
 mod conflict;
 mod expression;
+mod known;
 mod lists;
 mod methods;
 mod statement;
@@ -31,6 +35,14 @@ use super::syntax::{anchor, first_span, is_untyped_integer, peel, peel_reference
 /// them on the whole block.
 fn made_at(user: Span) -> Span {
     Span::call_site().located_at(user)
+}
+
+/// A statement that calls a function which, for some types, never returns.
+///
+/// The expansion has no `#[allow]`, since a crate may forbid any lint. rustc does not call code
+/// unreachable that only a jump from the end of an arm leads to.
+fn dead_end(call: TokenStream, span: Span) -> TokenStream {
+    quote_spanned!(span=> match () { () => { #call; } })
 }
 
 /// The name by which the expansion reaches the library.
@@ -100,7 +112,7 @@ fn borrow_solver(
             (quote_spanned!(span=> let #held = (#solver).__borrow();), held, none())
         }
         _ => (
-            quote_spanned!(span=> #[allow(unused_mut)] let mut #held = #solver;),
+            quote_spanned!(span=> let mut #held = #solver;),
             quote_spanned!(span=> #held.__borrow()),
             quote_spanned!(span=> #support::release(#held);),
         ),
@@ -112,7 +124,7 @@ pub fn expression(library: Ident, mut expression: Expr) -> TokenStream {
     let library = Library(library);
     let support = library.support(span);
     let is_literal = is_untyped_integer(&expression);
-    Rewriter::new(library).rewrite(&mut expression);
+    let expression = Rewriter::new(library).operand(&mut expression);
     let expression = peel(&expression);
     let ty = is_literal.then(|| quote_spanned!(span=> ::<::core::primitive::i64>));
     quote_spanned!(span=> #support::expression #ty(&(#expression)))

@@ -6,7 +6,9 @@ use syn::ext::IdentExt;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Stmt};
 
+use super::access::is_named;
 use super::expression::Rewriter;
+use super::known::Known;
 use super::made_at;
 use crate::model::ast::{
     Attributes, Block, If, Kind, LoopHead, Match, Name, Pref, Statement, is_conditional,
@@ -14,6 +16,7 @@ use crate::model::ast::{
 use crate::model::survey::Survey;
 use crate::model::syntax::{anchor, first_span, has_let, peel};
 
+#[derive(Clone)]
 pub struct Expander {
     pub rewriter: Rewriter,
     /// An expression of the type `&mut Solver`.
@@ -40,15 +43,52 @@ pub struct Scope {
 
 impl Expander {
     pub fn sequence(&self, statements: Vec<Statement>, scope: &Scope) -> TokenStream {
-        statements.into_iter().map(|statement| self.statement(statement, scope)).collect()
+        let mut this = self.clone();
+        let expand = |statement| {
+            let known = this.known_after(&statement);
+            let code = this.statement(statement, scope);
+            this.rewriter.known = known;
+            code
+        };
+        statements.into_iter().map(expand).collect()
+    }
+
+    fn known_after(&self, statement: &Statement) -> Known {
+        let mut known = self.rewriter.known.clone();
+        known.forget(statement.label.as_slice());
+        match &statement.kind {
+            Kind::Var(variable) if !statement.is_conditional() => known.declare(&variable.name),
+            Kind::Rust(rust) if let Stmt::Local(local) = &**rust => {
+                known.bind(
+                    &local.pat,
+                    local.init.as_ref().map_or(&Expr::PLACEHOLDER, |init| &init.expr),
+                );
+            }
+            _ => {}
+        }
+        known
+    }
+
+    /// The expander for code in which these names are bound anew.
+    pub fn without(&self, names: &[Ident]) -> Self {
+        let mut inner = self.clone();
+        inner.rewriter.known.forget(names);
+        inner
     }
 
     fn statement(&self, statement: Statement, scope: &Scope) -> TokenStream {
-        let Statement { attributes: Attributes { pref, name, others }, label, span: user, kind } =
-            statement;
+        let Statement {
+            attributes: Attributes { pref, mut name, others },
+            label,
+            span: user,
+            kind,
+        } = statement;
         let span = made_at(user);
         let adorned = pref.is_some() || name.is_some() || label.is_some();
         let mut scope = scope.clone();
+        // A variable's name is evaluated for each of its items.
+        let own_name = name.take_if(|_| matches!(kind, Kind::Var(_)));
+        let mutability = if let Kind::Var(variable) = &kind { variable.mutability } else { None };
         let settings = self.settings(pref, name, label.as_ref(), &kind, &mut scope);
 
         let (bound, code) = match kind {
@@ -67,10 +107,12 @@ impl Expander {
                 let error = error.into_compile_error();
                 return quote_spanned! {span=>
                     let __invalid = #error;
-                    #(#[allow(unused_variables, unused_mut)] let mut #names = __invalid;)*
+                    #(let mut #names = __invalid; let _ = &mut #names;)*
                 };
             }
-            Kind::Var(variable) => (Some(variable.name.clone()), self.variable(*variable, user)),
+            Kind::Var(variable) => {
+                (Some(variable.name.clone()), self.variable(*variable, own_name, user))
+            }
             Kind::Constraint(call) if !adorned && is_call(&call) => {
                 (None, self.call(call, user, &scope))
             }
@@ -82,7 +124,6 @@ impl Expander {
                 scope.groups.push(group.clone());
                 let code = self.compound(compound, &scope);
                 let code = quote_spanned! {span=>
-                    #[allow(unused_mut)]
                     let mut #group = #support::group();
                     #code
                     #group
@@ -99,7 +140,7 @@ impl Expander {
         let conditions = others.iter().filter(|attribute| is_conditional(attribute));
         quote_spanned! {span=>
             #(#others)*
-            let #bound = { #settings #code };
+            let #mutability #bound = { #settings #code };
             #(#conditions)*
             let _ = &#bound;
         }
@@ -122,9 +163,15 @@ impl Expander {
                 let span = made_at(anchor(&value));
                 let support = self.rewriter.support(span);
                 let local = format_ident!("__{setting}", span = span);
-                let (setting, value) = (Ident::new(setting, span), self.integer(value));
-                code.extend(quote_spanned!(span=> let #local = #support::integer(&(#value));));
-                scope.pref.extend(quote_spanned!(span=> .#setting(#local)));
+                let (read, lend) = if setting == "pref" {
+                    ("integer", None)
+                } else {
+                    ("weight", Some(quote_spanned!(span=> &)))
+                };
+                let ([setting, read], value) =
+                    ([setting, read].map(|it| Ident::new(it, span)), self.integer(value));
+                code.extend(quote_spanned!(span=> let #local = #support::#read(&(#value));));
+                scope.pref.extend(quote_spanned!(span=> .#setting(#lend #local)));
             }
         }
         if let Some(Name { attribute, arguments }) = name {
@@ -142,7 +189,7 @@ impl Expander {
     /// An expression that may have any integer type.
     pub fn integer(&self, mut value: Expr) -> Expr {
         super::lists::widen_literals(&mut value);
-        self.rewritten(value)
+        self.rewriter.clone().operand(&mut value)
     }
 
     pub fn rewritten(&self, mut expression: Expr) -> Expr {
@@ -166,14 +213,32 @@ impl Expander {
     fn call(&self, call: Expr, user: Span, scope: &Scope) -> TokenStream {
         let span = made_at(anchor(&call));
         let support = self.rewriter.support(span);
+        // Rust would call what follows `exit(1)` unreachable. What a chain of calls gives may borrow from a temporary.
+        let may_diverge = match peel(&call) {
+            Expr::MethodCall(call) => is_named(&call.receiver),
+            other => !matches!(other, Expr::Try(_) | Expr::Await(_)),
+        };
+        let is_insert = matches!(peel(&call), Expr::MethodCall(call) if call.method == "insert");
         let call = self.rewritten(call);
+        let call =
+            if may_diverge { self.rewriter.fallible(call, span) } else { call.into_token_stream() };
+        let outcome = match is_insert {
+            true => {
+                quote_spanned!(span=> match &(#call) { __value => #support::probe(__value).inserted().outcome(__value) })
+            }
+            false => quote_spanned!(span=> #support::call_outcome(&(#call))),
+        };
+        self.add_if_any(outcome, user, scope)
+    }
+
+    /// Adds the condition that an `Option` may hold.
+    fn add_if_any(&self, condition: TokenStream, user: Span, scope: &Scope) -> TokenStream {
+        let span = made_at(user);
+        let support = self.rewriter.support(span);
         let add = self.add("require", quote_spanned!(span=> __condition), user, scope);
         quote_spanned! {span=>
-            #[allow(unreachable_code, clippy::diverging_sub_expression)]
-            {
-                let __outcome = #support::call_outcome(&(#call));
-                if let #support::Some(__condition) = __outcome { #add; }
-            }
+            let __outcome = #condition;
+            if let #support::Some(__condition) = __outcome { #add; }
         }
     }
 
@@ -221,18 +286,21 @@ impl Expander {
                 quote!(#label #block)
             }
             Kind::Loop(label, head, body) => {
+                let mut inner = self.clone();
                 let head = match *head {
                     LoopHead::For(keyword, pattern, within, items) => {
+                        inner.rewriter.known.bind(&pattern, &items);
                         let items = self.rewritten(items);
                         quote!(#keyword #pattern #within #items)
                     }
                     LoopHead::While(keyword, condition) => {
+                        inner = self.without(&Survey::of_expression(&condition).bound);
                         let condition = self.rewritten(condition);
                         quote!(#keyword #condition)
                     }
                     LoopHead::Forever(keyword) => keyword.into_token_stream(),
                 };
-                let body = self.block(body, scope);
+                let body = inner.block(body, scope);
                 quote!(#label #head #body)
             }
             Kind::If(branch) => self.branch(branch, scope),
@@ -248,19 +316,58 @@ impl Expander {
     }
 
     fn choice(&self, choice: Match, scope: &Scope) -> TokenStream {
-        let Match { keyword, scrutinee, brace, arms } = choice;
+        let Match { keyword, mut scrutinee, brace, arms } = choice;
+        let span = made_at(brace.span.join());
+        let patterns: Vec<_> = arms.iter().map(|arm| (&arm.pattern, arm.guard.is_some())).collect();
+        let bodies = Survey::of_statements(arms.iter().map(|arm| &arm.body));
+        let is_fixed =
+            arms.iter().all(|arm| arm.attributes.is_empty()) && self.solver_use(&bodies).is_none();
+        let cases = match self.rewriter.arms(&scrutinee, &patterns, &bodies) {
+            Ok(cases) => cases.filter(|_| is_fixed),
+            Err(error) => return error.into_compile_error(),
+        };
+        let inside = Scope { guarded: scope.guarded || cases.is_some(), ..scope.clone() };
         let arms = arms.into_iter().map(|arm| {
             let (attributes, pattern) = (arm.attributes, arm.pattern);
+            let inner = self.without(&Survey::of_pattern(&pattern).bound);
             let guard = arm.guard.map(|(keyword, guard)| {
-                let guard = self.rewritten(guard);
+                let guard = inner.rewritten(guard);
                 quote!(#keyword #guard)
             });
             let span = made_at(arm.body.span);
-            let body = self.statement(arm.body, scope);
+            let body = inner.statement(arm.body, &inside);
             quote_spanned!(span=> #(#attributes)* #pattern #guard => { #body })
         });
-        let scrutinee = self.rewritten(scrutinee);
-        quote_spanned!(made_at(brace.span.join())=> #keyword #scrutinee { #(#arms)* })
+        let mut rewriter = self.rewriter.clone();
+        let Some(cases) = cases else {
+            rewriter.place(&mut scrutinee);
+            return quote_spanned!(span=> #keyword #scrutinee { #(#arms)* });
+        };
+        let (variable, guard) = (rewriter.scrutinee(&mut scrutinee), self.guard(scope, span));
+        let arms = rewriter
+            .fallible_statements(quote_spanned!(span=> #keyword #scrutinee { #(#arms)* }), span);
+        let body = quote_spanned! {span=>
+            let __guard = #guard.when(&__test);
+            #arms
+            if __matcher.is_done() { break; }
+        };
+        let failure = self.add_if_any(
+            quote_spanned!(span=> __cases.failure()),
+            keyword.span,
+            &Scope::default(),
+        );
+        rewriter.for_each_case(
+            variable,
+            cases,
+            [TokenStream::new(), body, quote_spanned!(span=> #failure break;)],
+            span,
+        )
+    }
+
+    /// The first use of the solver by its name.
+    fn solver_use(&self, survey: &Survey) -> Option<Span> {
+        let place = self.solver_place.as_ref()?;
+        survey.use_of(place).filter(|_| !survey.bound.contains(&place[0])).map(Ident::span)
     }
 
     fn branch(&self, branch: If, scope: &Scope) -> TokenStream {
@@ -268,8 +375,9 @@ impl Expander {
         let span = made_at(keyword.span);
         let support = self.rewriter.support(span);
 
+        let bound = Survey::of_expression(&condition).bound;
         if let Some(condition) = self.data_condition(&condition, &then, otherwise.as_ref()) {
-            let then = self.block(then, scope);
+            let then = self.without(&bound).block(then, scope);
             let otherwise = otherwise.map(|block| self.block(block, scope)).into_iter();
             return quote_spanned!(span=> #keyword #condition #then #(else #otherwise)*);
         }
@@ -302,11 +410,7 @@ impl Expander {
         let survey = Survey::of_statements(blocks.flat_map(|block| &block.statements));
         let (check, culprit) = match survey.jumps.first() {
             Some(jump) => ("allows_jump", jump.span),
-            None => {
-                let place = self.solver_place.as_ref()?;
-                let used = survey.use_of(place).filter(|_| !survey.bound.contains(&place[0]))?;
-                ("allows_solver", used.span())
-            }
+            None => ("allows_solver", self.solver_use(&survey)?),
         };
         Some(self.rewriter.clone().data_test(condition.clone(), check, culprit))
     }

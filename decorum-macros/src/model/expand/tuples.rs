@@ -68,7 +68,7 @@ fn binary(left: Expr, op: BinOp, right: Expr) -> Expr {
 }
 
 /// Whether its type may come from the other tuple, which only a comparison of the whole provides.
-fn needs_the_other_side(item: &Expr) -> bool {
+pub fn needs_the_other_side(item: &Expr) -> bool {
     let name = match peel(item) {
         Expr::Try(tried) => return needs_the_other_side(&tried.expr),
         Expr::MethodCall(call) if call.method == "unwrap" || call.method == "expect" => {

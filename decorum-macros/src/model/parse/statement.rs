@@ -284,7 +284,7 @@ impl Parse for Arm {
 impl Parse for Variable {
     fn parse(input: ParseStream) -> Result<Self> {
         input.parse::<Ident>()?;
-        let start = input.span();
+        let (mutability, start) = (input.parse()?, input.span());
         let name: Ident = (input.parse())
             .map_err(|_| Error::new(start, format!("expected the variable's name, {VAR_FORMS}")))?;
         let mut dimensions = Vec::new();
@@ -304,7 +304,7 @@ impl Parse for Variable {
             return Err(Error::new(name.span(), message));
         }
         end_of_statement(input)?;
-        Ok(Self { name, dimensions, ty, domain })
+        Ok(Self { mutability, name, dimensions, ty, domain })
     }
 }
 

@@ -1,0 +1,203 @@
+//! A [`Choice`] is a grid of values, with an axis for each term that it depends on. This file joins
+//! grids, and turns them into the operations that a model on indices would have.
+
+use std::sync::Arc;
+
+use super::Choice;
+use crate::model::directory::domain_of;
+use crate::model::globals::{Global, Rows};
+use crate::model::mistake::MOST_COMBINATIONS;
+use crate::model::op::{Comparison, Op};
+use crate::model::tree::{Flaw, Tree};
+use crate::model::typed::term::{Condition, Term};
+
+#[derive(Clone)]
+pub(crate) struct Axis {
+    pub key: Tree,
+    /// Values of `key`, in ascending order.
+    pub keys: Arc<[i64]>,
+    /// Whether `key` has no others. If it may have, `keys` are the indices of a list.
+    pub is_total: bool,
+}
+
+impl Axis {
+    /// An index into a list of this length.
+    pub fn index(key: Tree, len: usize) -> Self {
+        let bounds = if let Tree::Var(var) = key { domain_of(var).bounds() } else { None };
+        let is_total = bounds.is_some_and(|(low, high)| low >= 0 && high < len as i64);
+        Self { key, keys: (0..len as i64).collect(), is_total }
+    }
+
+    fn is_same(&self, other: &Self) -> bool {
+        matches!((&self.key, &other.key), (Tree::Var(a), Tree::Var(b)) if a == b)
+            && self.keys == other.keys
+    }
+
+    fn is_contiguous(&self) -> bool {
+        self.span() == self.keys.len() as u128
+    }
+
+    fn span(&self) -> u128 {
+        let ends = self.keys.first().zip(self.keys.last());
+        ends.map_or(0, |(first, last)| u128::from(last.abs_diff(*first)) + 1)
+    }
+
+    /// How far `key` is above the first of `keys`.
+    fn offset(&self) -> Tree {
+        match self.keys.first() {
+            None | Some(0) => self.key.clone(),
+            Some(&first) => {
+                Op::Sum([(1, self.key.clone()), (-1, Tree::Const(first))].into()).into()
+            }
+        }
+    }
+
+    /// The place of `key` among `keys`, or an undefined term if it has none.
+    fn place(&self) -> Tree {
+        if self.is_total && self.is_contiguous() {
+            return self.offset();
+        }
+        self.select((0..self.keys.len() as i64).map(Tree::Const).collect())
+    }
+
+    /// The item at the place of `key`.
+    fn select(&self, items: Vec<Tree>) -> Tree {
+        let is_key =
+            |(item, key): (&Tree, &i64)| matches!(item, Tree::Const(value) if value == key);
+        if self.is_total && !items.is_empty() && items.iter().zip(&*self.keys).all(is_key) {
+            return self.key.clone();
+        }
+        if self.span() > 8 * items.len() as u128 + 64 {
+            let reaches = |&key| compare(&self.key, Comparison::GreaterOrEqual, key);
+            let place = Op::Sum(self.keys[1..].iter().map(|key| (1, reaches(key))).collect());
+            return Op::Element(items.into(), place.into()).into();
+        }
+        // An item also fills the gap before its key, which leaves the bounds as they are.
+        let mut spread = Vec::new();
+        for (item, key) in items.into_iter().zip(&*self.keys) {
+            spread.resize((key - self.keys[0]) as usize + 1, item);
+        }
+        Op::Element(spread.into(), self.offset()).into()
+    }
+
+    /// The condition that `key` is one of those of `keys` that are chosen.
+    fn among(&self, is_chosen: impl Fn(usize) -> bool) -> Tree {
+        let (chosen, others): (Vec<_>, Vec<_>) =
+            (0..self.keys.len()).partition(|&at| is_chosen(at));
+        match (&chosen[..], &others[..]) {
+            (&[only], _) => compare(&self.key, Comparison::Equal, self.keys[only]),
+            (_, &[only]) if self.is_total => {
+                compare(&self.key, Comparison::NotEqual, self.keys[only])
+            }
+            _ => Op::In(self.key.clone(), chosen.iter().map(|&at| self.keys[at]).collect()).into(),
+        }
+    }
+}
+
+pub(super) fn compare(key: &Tree, comparison: Comparison, value: i64) -> Tree {
+    Op::Compare(comparison, [key.clone(), Tree::Const(value)]).into()
+}
+
+/// What a step on each axis adds to the place of a cell.
+fn strides(axes: &[Axis]) -> Vec<usize> {
+    let after = |at: usize| axes[at + 1..].iter().map(|axis| axis.keys.len()).product();
+    (0..axes.len()).map(after).collect()
+}
+
+impl<T> Choice<T> {
+    /// One that no solver accepts.
+    pub(crate) fn flawed(flaw: Flaw) -> Self {
+        Self::numbered(Tree::Flawed(flaw.into()), Vec::new())
+    }
+
+    /// `items[index]`.
+    pub(crate) fn indexed(index: Tree, items: impl Iterator<Item = T>) -> Self {
+        let cells: Arc<[_]> = items.map(Some).collect();
+        Self { axes: Arc::new([Axis::index(index, cells.len())]), cells, is_variable: false }
+    }
+
+    /// A function of its value and that of `other`.
+    pub(crate) fn join<'a, U, V>(
+        &'a self,
+        other: &'a Choice<U>,
+        mut function: impl FnMut(&'a T, &'a U) -> Option<V>,
+    ) -> Choice<V> {
+        let mut axes = self.axes.to_vec();
+        let mut own_place = |axis: &Axis| {
+            self.axes.iter().position(|own| own.is_same(axis)).unwrap_or_else(|| {
+                axes.push(axis.clone());
+                axes.len() - 1
+            })
+        };
+        let places: Vec<_> = other.axes.iter().map(&mut own_place).collect();
+        let len = axes.iter().fold(1_usize, |len, axis| len.saturating_mul(axis.keys.len()));
+        if len > MOST_COMBINATIONS {
+            return Choice::flawed(Flaw::TooManyCombinations);
+        }
+        let (ours, theirs) = (strides(&axes), strides(&other.axes));
+        let cells = (0..len).map(|cell| {
+            let step =
+                |(&axis, stride): (&usize, _)| cell / ours[axis] % axes[axis].keys.len() * stride;
+            let second: usize = places.iter().zip(&theirs).map(step).sum();
+            let first = cell / ours[self.axes.len() - 1];
+            function(self.cells[first].as_ref()?, other.cells[second].as_ref()?)
+        });
+        Choice { cells: cells.collect(), axes: axes.into(), is_variable: false }
+    }
+
+    /// The condition that it is defined, and passes a test.
+    pub(crate) fn condition(&self, mut test: impl FnMut(&T) -> bool) -> Condition {
+        let passes: Vec<_> =
+            self.cells.iter().map(|cell| cell.as_ref().is_some_and(&mut test)).collect();
+        self.at_cells(&passes)
+    }
+
+    /// The condition that the axes point to one of the chosen cells.
+    pub(crate) fn at_cells(&self, is_chosen: &[bool]) -> Condition {
+        if let [axis] = &self.axes[..] {
+            return Term::from_tree(axis.among(|at| is_chosen[at]));
+        }
+        let (strides, width) = (strides(&self.axes), self.axes.len());
+        let row = |cell: usize| {
+            let key =
+                move |(axis, stride): (&Axis, &usize)| axis.keys[cell / stride % axis.keys.len()];
+            self.axes.iter().zip(&strides).map(key)
+        };
+        let cells: Vec<_> =
+            (0..is_chosen.len()).filter(|&at| is_chosen[at]).flat_map(row).collect();
+        let rows = Arc::new(Rows::new(width, cells.len() / width, cells));
+        Term::from_op(Op::Global(
+            Global::Table(rows),
+            self.axes.iter().map(|it| it.key.clone()).collect(),
+        ))
+    }
+
+    /// The term that is `tree` of its value.
+    pub(crate) fn lookup(&self, tree: impl FnMut(&T) -> Tree) -> Tree {
+        let items: Vec<_> = self.cells.iter().flatten().map(tree).collect();
+        let select = |items: Vec<Tree>| match &self.axes[..] {
+            [axis] => axis.select(items),
+            axes => {
+                let steps = axes.iter().zip(strides(axes));
+                let cell =
+                    Op::Sum(steps.map(|(axis, stride)| (stride as i64, axis.place())).collect());
+                Op::Element(items.into(), cell.into()).into()
+            }
+        };
+        if items.len() == self.cells.len() {
+            return select(items);
+        }
+        let mut places = 0..;
+        let places = self.cells.iter().map(|cell| cell.as_ref().and_then(|_| places.next()));
+        let place = select(places.map(|place| Tree::Const(place.unwrap_or(-1))).collect());
+        Op::Element(items.into(), place).into()
+    }
+
+    /// Its value when the axes have these keys.
+    pub(crate) fn at(&self, mut key_of: impl FnMut(&Tree) -> Option<i64>) -> Option<&T> {
+        let cell = self.axes.iter().try_fold(0, |cell, axis| {
+            Some(cell * axis.keys.len() + axis.keys.binary_search(&key_of(&axis.key)?).ok()?)
+        });
+        self.cells[cell?].as_ref()
+    }
+}

@@ -1,0 +1,99 @@
+//! One number for each value that some choices can take, so that they can be compared as integers.
+//!
+//! A solver numbers values by their text, so its variables nearly always agree already, and stand for
+//! themselves. But only `==` on the values decides, and a variable that disagrees is translated.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Choice;
+use crate::model::tree::Tree;
+
+/// Distinct values, with their numbers.
+pub struct Numbering<T> {
+    values: Vec<(i64, T)>,
+    /// No value has this number, or any below it.
+    unused: i64,
+}
+
+impl<'a, T: PartialEq> Numbering<&'a T> {
+    /// The numbering, and for each choice the term that is the number of its value.
+    pub(crate) fn of(choices: &[&'a Choice<T>]) -> (Self, Vec<Tree>) {
+        let variables = || choices.iter().filter(|choice| choice.is_variable);
+        let least = variables().filter_map(|choice| choice.axes[0].keys.first()).min();
+        let unused = least.map_or(0, |&least| least.min(0)).saturating_sub(1);
+        let mut numbering = Self { values: Vec::new(), unused };
+        let mut places = FxHashMap::default();
+        // Variables go first, so that they keep their numbers. Those of one array share their cells.
+        let mut lists = FxHashMap::default();
+        for choice in variables().chain(choices) {
+            lists.entry(Arc::as_ptr(&choice.cells).addr()).or_insert_with(|| {
+                let numbers = numbering.enter(choice, &mut places, least.is_some());
+                let agrees = choice.is_variable && numbers == *choice.axes[0].keys;
+                (!agrees).then_some(numbers)
+            });
+        }
+        let term = |choice: &&Choice<T>| match &lists[&Arc::as_ptr(&choice.cells).addr()] {
+            None => choice.axes[0].key.clone(),
+            Some(numbers) => {
+                let mut numbers = numbers.iter().copied();
+                choice.lookup(|_| Tree::Const(numbers.next().unwrap_or(0)))
+            }
+        };
+        (numbering, choices.iter().map(term).collect())
+    }
+
+    /// The numbers of a choice's values. `places` finds a number in `values`.
+    fn enter(
+        &mut self,
+        choice: &'a Choice<T>,
+        places: &mut FxHashMap<i64, usize>,
+        has_variables: bool,
+    ) -> Vec<i64> {
+        // A variable's values differ from each other.
+        let earlier = if choice.is_variable { self.values.len() } else { usize::MAX };
+        let number = |(at, value): (usize, &'a T)| {
+            let own = choice.is_variable.then(|| choice.axes[0].keys[at]);
+            let likely = own.and_then(|own| places.get(&own)).map(|&place| &self.values[place]);
+            let mut known = likely.into_iter().chain(self.values.iter().take(earlier));
+            if let Some(&(number, _)) = known.find(|(_, known)| *known == value) {
+                return number;
+            }
+            let number = match own.filter(|_| likely.is_none()) {
+                Some(own) => own,
+                None if has_variables => {
+                    self.unused = self.unused.saturating_sub(1);
+                    self.unused + 1
+                }
+                None => self.values.len() as i64,
+            };
+            places.insert(number, self.values.len());
+            self.values.push((number, value));
+            number
+        };
+        choice.cells.iter().flatten().enumerate().map(number).collect()
+    }
+}
+
+impl<T: Clone> Numbering<&T> {
+    pub(crate) fn cloned(self) -> Numbering<T> {
+        let values = self.values.into_iter().map(|(number, value)| (number, value.clone()));
+        Numbering { values: values.collect(), unused: self.unused }
+    }
+}
+
+impl<T> Numbering<T> {
+    /// The number of the value that passes a test, if there is one.
+    pub(crate) fn find(&self, mut test: impl FnMut(&T) -> bool) -> Option<i64> {
+        self.values.iter().find(|(_, value)| test(value)).map(|&(number, _)| number)
+    }
+
+    pub(crate) fn unused(&self) -> i64 {
+        self.unused
+    }
+
+    pub(crate) fn into_values(self) -> Vec<(i64, T)> {
+        self.values
+    }
+}

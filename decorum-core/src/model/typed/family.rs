@@ -1,0 +1,99 @@
+//! Lets a global constraint take either kind of variable. Its *family* is a [`Domain`], whose values
+//! have numbers of their own, or a [`Choice`], whose values are numbered for the occasion.
+
+use super::choice::{Choice, Like, Numbering};
+use super::domain::{Comparable, Domain};
+use super::operand::{Operand, Value};
+use super::term::Term;
+use crate::model::tree::Tree;
+
+pub trait Family {
+    type Expression;
+    /// What tells the number of a value.
+    type Book;
+
+    fn encode(items: impl Iterator<Item = Self::Expression>) -> (Vec<Term<()>>, Self::Book);
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Domain> Family for T {
+    type Expression = Term<T::Kind>;
+    type Book = ();
+
+    fn encode(items: impl Iterator<Item = Term<T::Kind>>) -> (Vec<Term<()>>, ()) {
+        (items.map(|item| Term::from_tree(item.into_tree())).collect(), ())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<V: Clone + PartialEq> Family for Choice<V> {
+    type Expression = Self;
+    type Book = Numbering<V>;
+
+    fn encode(items: impl Iterator<Item = Self>) -> (Vec<Term<()>>, Numbering<V>) {
+        let items: Vec<_> = items.collect();
+        let (numbering, terms) = Numbering::of(&Vec::from_iter(&items));
+        (terms.into_iter().map(Term::from_tree).collect(), numbering.cloned())
+    }
+}
+
+/// An item of a global constraint.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot stand here in a constraint",
+    label = "expected a variable, an expression, an integer, a `bool`, or an enum with `#[derive(Domain)]`",
+    note = "scale a float to a whole number; listed values need `Clone` and `PartialEq`"
+)]
+pub trait Member<T: Family> {
+    fn expression(&self) -> T::Expression;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Domain, X: Operand<T>> Member<T> for X {
+    fn expression(&self) -> Term<T::Kind> {
+        self.to_term()
+    }
+}
+
+macro_rules! choices {
+    ($([$($reference:tt)*])*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<V: Clone + PartialEq> Member<Choice<V>> for $($reference)* Choice<V> {
+            fn expression(&self) -> Choice<V> {
+                Choice::clone(self)
+            }
+        }
+    )*};
+}
+choices!([] [&] [&&] [&&&]);
+
+/// The trees of a list of items, and what tells the numbers of their values.
+pub(super) fn encode<T: Family>(
+    items: impl IntoIterator<Item: Member<T>>,
+) -> (Box<[Tree]>, T::Book) {
+    let (terms, book) = T::encode(items.into_iter().map(|item| item.expression()));
+    (terms.into_iter().map(Term::into_tree).collect(), book)
+}
+
+/// A plain value that the items of the family `T` may take. `U` is its own domain, or how it compares.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a plain value of the kind that these variables take",
+    label = "expected a value that can be compared with them"
+)]
+pub trait Key<T: Family, U> {
+    /// `None` if it does not fit `i64`. A value that no item can take has a number that none can.
+    fn number_in(&self, book: &T::Book) -> Option<i64>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Domain<Kind: Comparable<U::Kind>>, U: Domain, X: Value<U>> Key<T, U> for X {
+    fn number_in(&self, (): &()) -> Option<i64> {
+        self.number()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<V: Clone + PartialEq, How, X: Like<V, How>> Key<Choice<V>, How> for X {
+    fn number_in(&self, book: &Numbering<V>) -> Option<i64> {
+        Some(book.find(|value| self.is(value)).unwrap_or(book.unused()))
+    }
+}

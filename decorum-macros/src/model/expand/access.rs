@@ -1,0 +1,231 @@
+//! Indices and fields: `prices[x]`, `dist[a][b]` and `staff[who].wage`.
+//!
+//! A chain that is only read becomes `*reference` on data, which is still a place, but not a mutable one.
+//! So wherever Rust may borrow it mutably, as the receiver of a method does, it stays as it was written.
+
+use proc_macro2::TokenStream;
+use quote::quote_spanned;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Expr, Member, Pat, Type, UnOp};
+
+use super::expression::{Rewriter, made, take};
+use super::made_at;
+use crate::model::survey::Survey;
+use crate::model::syntax::{anchor, is_foreign, is_place, peel, peel_mut};
+
+enum Step {
+    Field(Member),
+    Index(Box<Expr>),
+}
+
+impl Step {
+    /// Whether it is an index that may depend on variables.
+    fn is_open(&self) -> bool {
+        matches!(self, Self::Index(index) if is_open(index))
+    }
+}
+
+fn is_open(index: &Expr) -> bool {
+    !is_foreign(index) && !matches!(peel(index), Expr::Lit(_) | Expr::Reference(_))
+}
+
+/// What the indices and the fields of a chain are taken of.
+fn root(chain: &Expr) -> &Expr {
+    match peel(chain) {
+        Expr::Field(field) => root(&field.base),
+        Expr::Index(indexed) => root(&indexed.expr),
+        other => other,
+    }
+}
+
+/// Whether a chain starts at a name, and so at no temporary value.
+pub fn is_named(chain: &Expr) -> bool {
+    match root(chain) {
+        Expr::Unary(unary) => matches!(unary.op, UnOp::Deref(_)) && is_named(&unary.expr),
+        other => is_place(other),
+    }
+}
+
+fn has_index(chain: &Expr) -> bool {
+    match peel(chain) {
+        Expr::Field(field) => has_index(&field.base),
+        other => matches!(other, Expr::Index(_)),
+    }
+}
+
+impl Rewriter {
+    /// Whether a chain may give an expression that its root does not hold.
+    pub fn may_pick(&self, chain: &Expr) -> bool {
+        match peel(chain) {
+            Expr::Field(field) => {
+                has_index(&field.base) || self.known.has(&field.base) || self.may_pick(&field.base)
+            }
+            Expr::Index(indexed) => is_open(&indexed.index) || self.may_pick(&indexed.expr),
+            _ => false,
+        }
+    }
+
+    /// Rewrites a chain that is read, and that `may_pick`.
+    pub fn access(&mut self, chain: &mut Expr) {
+        let span = made_at(anchor(chain));
+        let (support, is_named) = (self.support(span), is_named(chain));
+        let (mut start, mut steps) = (take(peel_mut(chain)), Vec::new());
+        while self.may_pick(&start) {
+            let (mut base, step) = match start {
+                Expr::Field(field) => (field.base, Step::Field(field.member)),
+                Expr::Index(indexed) => (indexed.expr, Step::Index(indexed.index)),
+                _ => unreachable!("only an index or a field picks"),
+            };
+            start = take(peel_mut(&mut base));
+            steps.push(step);
+        }
+        self.place(&mut start);
+        // Rust's own index on the user's own name borrows, and captures, just what it did.
+        let mut code = match steps.pop_if(|step| step.is_open()) {
+            Some(Step::Index(mut index)) => {
+                let (root, list) = match is_named {
+                    true => (quote_spanned!(span=> ()), quote_spanned!(span=> (#start))),
+                    false => (quote_spanned!(span=> &(#start)), quote_spanned!(span=> __from)),
+                };
+                self.indexed(
+                    root,
+                    &mut index,
+                    quote_spanned!(span=> #support::datum(&#list[__key])),
+                )
+            }
+            _ => quote_spanned!(span=> #support::datum(&(#start))),
+        };
+        for step in steps.into_iter().rev() {
+            let by_key = quote_spanned!(span=> |__item, __key| &__item[__key]);
+            code = match step {
+                Step::Field(field) => {
+                    quote_spanned!(span=> #code.step((), |__item, ()| &__item.#field))
+                }
+                Step::Index(mut index) if is_open(&index) => self.indexed(
+                    code,
+                    &mut index,
+                    quote_spanned!(span=> __from.step(__key, #by_key)),
+                ),
+                Step::Index(mut index) => {
+                    self.rewrite(&mut index);
+                    quote_spanned!(span=> #code.step(#index, #by_key))
+                }
+            };
+        }
+        *chain = made(quote_spanned!(span=> *#code.end()), span);
+    }
+
+    /// Binds `__from` and `__key` for the code of a `step`, and picks the item from what that gives.
+    fn indexed(&mut self, from: TokenStream, index: &mut Expr, step: TokenStream) -> TokenStream {
+        let span = made_at(anchor(index));
+        let (support, index) = (self.support(span), self.operand(index));
+        quote_spanned! {span=>
+            (match (#from, #index) {
+                (__from, __index) => {
+                    let (__key, __position) = #support::probe(&__index).tag().split(__index);
+                    __position.pick(#step)
+                }
+            })
+        }
+    }
+
+    /// Rewrites what may be borrowed mutably or assigned. An index in it must be data.
+    pub fn place(&mut self, place: &mut Expr) {
+        match peel_mut(place) {
+            Expr::Field(field) => self.place(&mut field.base),
+            Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => self.place(&mut unary.expr),
+            Expr::Index(indexed) => {
+                self.place(&mut indexed.expr);
+                self.data_index(&mut indexed.index);
+            }
+            _ => self.rewrite(place),
+        }
+    }
+
+    /// Rewrites the left side of `=`, which may take a value apart.
+    pub fn assignee(&mut self, left: &mut Expr) {
+        match peel_mut(left) {
+            Expr::Tuple(tuple) => tuple.elems.iter_mut().for_each(|part| self.assignee(part)),
+            Expr::Array(array) => array.elems.iter_mut().for_each(|part| self.assignee(part)),
+            Expr::Call(call) => call.args.iter_mut().for_each(|part| self.assignee(part)),
+            Expr::Struct(parts) => {
+                parts.fields.iter_mut().for_each(|it| self.assignee(&mut it.expr))
+            }
+            _ => self.place(left),
+        }
+    }
+
+    /// Rewrites an argument. If it is a `&mut`, Rust lends it again, and so needs a mutable place.
+    pub fn lent(&mut self, argument: &mut Expr) {
+        let names = Survey::of_expression(argument).used;
+        if names.iter().any(|place| self.known.has_name(&place[0])) {
+            self.rewrite(argument);
+        } else {
+            self.place(argument);
+        }
+    }
+
+    /// Rewrites what a `let` is given.
+    pub fn local(&mut self, local: &mut syn::Local) {
+        let mut after = self.known.clone();
+        match &mut local.init {
+            Some(init) => {
+                after.bind(&local.pat, &init.expr);
+                if only_reads(&local.pat) {
+                    self.rewrite(&mut init.expr)
+                } else {
+                    self.place(&mut init.expr)
+                }
+                init.diverge.iter_mut().for_each(|(_, otherwise)| self.rewrite(otherwise));
+            }
+            None => after.forget(&Survey::of_pattern(&local.pat).bound),
+        }
+        self.known = after;
+    }
+
+    /// Rewrites the parts of an expression that is itself left as it is.
+    pub fn parts(&mut self, expression: &mut Expr) {
+        match expression {
+            Expr::Field(_) | Expr::Index(_) => self.place(expression),
+            // Rust extends the life of a temporary that is borrowed like this.
+            Expr::Reference(it) if it.mutability.is_some() || !is_named(&it.expr) => {
+                self.place(&mut it.expr)
+            }
+            Expr::RawAddr(address) => self.place(&mut address.expr),
+            Expr::Let(test) => {
+                self.place(&mut test.expr);
+                self.visit_pat_mut(&mut test.pat);
+            }
+            Expr::Struct(value) => {
+                value.fields.iter_mut().for_each(|field| self.lent(&mut field.expr));
+                value.rest.iter_mut().for_each(|rest| self.place(rest));
+            }
+            Expr::Call(call) => {
+                self.place(&mut call.func);
+                call.args.iter_mut().for_each(|argument| self.lent(argument));
+            }
+            _ => visit_mut::visit_expr_mut(self, expression),
+        }
+    }
+
+    fn data_index(&mut self, index: &mut Expr) {
+        if !is_open(index) {
+            return self.rewrite(index);
+        }
+        let span = made_at(anchor(index));
+        let (support, position) = (self.support(span), self.operand(index));
+        let code = quote_spanned! {span=>
+            match (#position) { __index => #support::probe(&__index).tag().index(__index) }
+        };
+        *index = made(code, span);
+    }
+}
+
+/// Whether a `let` with this pattern copies or moves its value, and borrows nothing of it.
+fn only_reads(pattern: &Pat) -> bool {
+    match pattern {
+        Pat::Ident(name) => name.by_ref.is_none() && name.subpat.is_none(),
+        Pat::Type(typed) => !matches!(*typed.ty, Type::Reference(_)) && only_reads(&typed.pat),
+        _ => false,
+    }
+}

@@ -1,0 +1,147 @@
+//! `match` on what may be a variable. The support module's `cases` says how it works.
+
+use proc_macro2::{Literal, Span, TokenStream};
+use quote::quote_spanned;
+use syn::{Error, Expr, Pat};
+
+use super::expression::{Rewriter, made};
+use super::known::bare;
+use super::made_at;
+use crate::model::survey::Survey;
+use crate::model::syntax::{anchor, integer_value, is_capitalised, peel, peel_mut};
+
+/// The arms of a `match` that may run once for each case.
+pub struct Arms {
+    /// The closure that gives the arm of a value, or `None` if each value is a case of its own.
+    classify: TokenStream,
+    cuts: Vec<i128>,
+    /// Whether the scrutinee is certainly a variable.
+    pub is_certain: bool,
+}
+
+impl Rewriter {
+    /// `None` if the `match` must be Rust's own. Each pattern comes with whether it has a guard.
+    pub fn arms(
+        &self,
+        scrutinee: &Expr,
+        patterns: &[(&Pat, bool)],
+        bodies: &Survey,
+    ) -> Result<Option<Arms>, Error> {
+        let is_known = |part: &Expr| {
+            self.known.has(part)
+                || matches!(peel(part), Expr::Field(it) if self.known.has(&it.base))
+        };
+        let is_certain = match peel(scrutinee) {
+            Expr::Tuple(tuple) => tuple.elems.iter().all(is_known),
+            other => is_known(other),
+        };
+        if !patterns.iter().any(|(pattern, _)| tests_a_value(pattern)) {
+            return Ok(None);
+        }
+        if let Some(jump) = bodies.jumps.first() {
+            let message = "cannot leave a `match` on variables, because all its arms are run: \
+                put the constraints that this should skip in the other arms";
+            return if is_certain { Err(Error::new(jump.span, message)) } else { Ok(None) };
+        }
+        let span = made_at(anchor(scrutinee));
+        let support = self.support(span);
+        let is_simple = patterns.iter().all(|&(pattern, has_guard)| !has_guard && !binds(pattern));
+        // A macro may hide a `continue`, which the loop over the cases would catch.
+        if !is_certain && (!is_simple || bodies.has_opaque_macro) {
+            return Ok(None);
+        }
+        if !is_simple {
+            return Ok(Some(Arms {
+                classify: quote_spanned!(span=> |_| #support::None),
+                cuts: Vec::new(),
+                is_certain,
+            }));
+        }
+        let cuts =
+            patterns.iter().map(|(pattern, _)| integers(pattern)).collect::<Option<Vec<_>>>();
+        let (arms, patterns) = (0..patterns.len(), patterns.iter().map(|(pattern, _)| pattern));
+        let classify = quote_spanned!(span=> |__value| #support::Some(match *__value { #(#patterns => #arms,)* }));
+        Ok(Some(Arms { classify, cuts: cuts.unwrap_or_default().concat(), is_certain }))
+    }
+
+    /// Takes the scrutinee of such a `match`, and leaves the value of the current case in its place.
+    pub fn scrutinee(&mut self, scrutinee: &mut Expr) -> Expr {
+        let span = made_at(anchor(scrutinee));
+        let taken = self.several(scrutinee);
+        *scrutinee = made(quote_spanned!(span=> *__case), span);
+        taken
+    }
+
+    /// Takes an operand that may be a tuple of variables, which are then cloned rather than moved.
+    pub fn several(&mut self, operand: &mut Expr) -> Expr {
+        if let Expr::Tuple(tuple) = peel_mut(operand) {
+            tuple.elems.iter_mut().for_each(|part| *part = self.owned(part));
+        }
+        self.operand(operand)
+    }
+
+    /// The loop over the cases. `body` has a case's `__test` and `__case`. It ends the loop on data, as
+    /// `end` does after the last case.
+    pub fn for_each_case(
+        &self,
+        scrutinee: Expr,
+        arms: Arms,
+        [start, body, end]: [TokenStream; 3],
+        span: Span,
+    ) -> TokenStream {
+        let (support, Arms { classify, cuts, .. }) = (self.support(span), arms);
+        let cuts = cuts.into_iter().map(Literal::i128_suffixed);
+        let again = super::dead_end(quote_spanned!(span=> __matcher.again()), span);
+        quote_spanned! {span=>
+            match &(#scrutinee) {
+                __scrutinee => {
+                    let __matcher = #support::probe(__scrutinee).matcher();
+                    let mut __cases = __matcher.cases(__scrutinee, &[#(#cuts),*], #classify);
+                    #start
+                    loop {
+                        let #support::Some((__test, __case)) = __cases.next_case() else { #again #end };
+                        #body
+                        #again
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Whether it could not have matched a variable itself.
+fn tests_a_value(pattern: &Pat) -> bool {
+    match bare(pattern) {
+        Pat::Ident(name) => name
+            .subpat
+            .as_ref()
+            .map_or(is_capitalised(&name.ident), |(_, inner)| tests_a_value(inner)),
+        Pat::Or(alternatives) => alternatives.cases.iter().any(tests_a_value),
+        Pat::Tuple(tuple) => tuple.elems.iter().any(tests_a_value),
+        Pat::Guard(guarded) => tests_a_value(&guarded.pat),
+        other => matches!(
+            other,
+            Pat::Lit(_) | Pat::Path(_) | Pat::Range(_) | Pat::Struct(_) | Pat::TupleStruct(_)
+        ),
+    }
+}
+
+fn binds(pattern: &Pat) -> bool {
+    let survey = Survey::of_pattern(pattern);
+    survey.has_opaque_macro || !survey.bound.iter().all(is_capitalised)
+}
+
+/// The integers in a pattern that has nothing else.
+fn integers(pattern: &Pat) -> Option<Vec<i128>> {
+    match bare(pattern) {
+        Pat::Wild(_) => Some(Vec::new()),
+        Pat::Lit(literal) => Some(vec![integer_value(&Expr::Lit(literal.clone()))?]),
+        Pat::Range(range) => {
+            range.start.iter().chain(&range.end).map(|end| integer_value(end)).collect()
+        }
+        Pat::Or(alternatives) => {
+            Some(alternatives.cases.iter().map(integers).collect::<Option<Vec<_>>>()?.concat())
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,85 @@
+//! The names that certainly stand for variables, or for lists of them.
+//!
+//! Most forms leave the choice between data and variables to the compiler. A few cannot without changing
+//! what Rust moves or borrows, such as `who.wage`. They work on the names that a `var` of the block
+//! declares, and on those that a `for`, a `let` or a closure takes from them.
+
+use std::rc::Rc;
+
+use proc_macro2::Ident;
+use syn::{Expr, Pat, UnOp};
+
+use crate::model::survey::Survey;
+use crate::model::syntax::{as_name, peel, peel_references, same_name};
+
+/// Methods whose result holds items of their receiver, and nothing else.
+const SELECTIONS: &str = "chunks chunks_exact clone cloned concat copied filter flatten into_iter iter \
+    rev skip step_by take to_vec windows";
+
+#[derive(Clone, Default)]
+pub struct Known(Rc<Vec<Ident>>);
+
+impl Known {
+    pub fn has(&self, expression: &Expr) -> bool {
+        match peel_references(expression) {
+            Expr::Index(indexed) => self.has(&indexed.expr),
+            Expr::Unary(unary) => matches!(unary.op, UnOp::Deref(_)) && self.has(&unary.expr),
+            Expr::MethodCall(call) => {
+                SELECTIONS.split(' ').any(|name| call.method == name) && self.has(&call.receiver)
+            }
+            other => as_name(other).is_some_and(|name| self.has_name(name)),
+        }
+    }
+
+    pub fn has_name(&self, name: &Ident) -> bool {
+        self.0.iter().any(|known| same_name(known, name))
+    }
+
+    pub fn declare(&mut self, name: &Ident) {
+        Rc::make_mut(&mut self.0).push(name.clone());
+    }
+
+    /// These names now stand for something else.
+    pub fn forget(&mut self, names: &[Ident]) {
+        let is_hidden = |known: &Ident| names.iter().any(|name| same_name(known, name));
+        if self.0.iter().any(is_hidden) {
+            Rc::make_mut(&mut self.0).retain(|known| !is_hidden(known));
+        }
+    }
+
+    /// A pattern is given `source`, or one of its items.
+    pub fn bind(&mut self, pattern: &Pat, source: &Expr) {
+        let names = self.variables_in(pattern, source);
+        self.forget(&Survey::of_pattern(pattern).bound);
+        names.iter().for_each(|name| self.declare(name));
+    }
+
+    fn variables_in(&self, pattern: &Pat, source: &Expr) -> Vec<Ident> {
+        if self.has(source) {
+            return Survey::of_pattern(pattern).bound;
+        }
+        let (Pat::Tuple(tuple), Expr::MethodCall(call)) = (bare(pattern), peel(source)) else {
+            return Vec::new();
+        };
+        let parts: Vec<_> = tuple.elems.iter().collect();
+        match (call.method.to_string().as_str(), &parts[..], call.args.first()) {
+            ("enumerate", [_, item], None) => self.variables_in(item, &call.receiver),
+            ("zip", [first, second], Some(other)) => {
+                [self.variables_in(first, &call.receiver), self.variables_in(second, other)]
+                    .concat()
+            }
+            ("filter" | "rev" | "skip" | "take", ..) => self.variables_in(pattern, &call.receiver),
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// The pattern without its parentheses, its `&` and its type.
+pub fn bare(pattern: &Pat) -> &Pat {
+    match pattern {
+        Pat::Paren(inner) => bare(&inner.pat),
+        Pat::Reference(inner) => bare(&inner.pat),
+        Pat::Type(inner) => bare(&inner.pat),
+        other => other,
+    }
+}

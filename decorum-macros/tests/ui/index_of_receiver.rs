@@ -1,0 +1,11 @@
+use decorum::prelude::*;
+
+fn main() -> Result<(), decorum::Error> {
+    let words = ["", "a"];
+    let mut solver = Solver::new();
+    model! { solver =>
+        var x in 0..2_usize;
+        words[x].is_empty();
+    }
+    Ok(())
+}

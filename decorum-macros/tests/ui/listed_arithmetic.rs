@@ -1,0 +1,10 @@
+use decorum::prelude::*;
+
+fn main() -> Result<(), decorum::Error> {
+    let mut solver = Solver::new();
+    model! { solver =>
+        var size in ["S", "M"];
+        size + 1 > 2;
+    }
+    Ok(())
+}
