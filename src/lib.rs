@@ -54,6 +54,7 @@ pub mod __private {
 /// | Statement | Meaning |
 /// |---|---|
 /// | `var x in 1..=9;` `var f in [16, 30];` | a [`Var`] of the domain's own type |
+/// | `var who in &staff;` | a [`Choice`] among values of any other type |
 /// | `var on: bool;` `var n: u8 in 0..4;` | every value of a type, or a type and a domain |
 /// | `var slot[n] in 0..k;` | a `Vec` of variables, nested for `[rows][columns]` |
 /// | `var f[l in &links] in &l.band;` | one variable for each item, each with its own domain |
@@ -62,8 +63,8 @@ pub mod __private {
 /// | `#[pref(2, weight = w)] a < b;` | a preference; level 1 is the strongest |
 /// | `#[name("{who} is away")] a < b;` | its name in reports |
 /// | `#[pref(3)] minimize(e);` | an objective; also `maximize` |
-/// | `for`, `let`, `match`, blocks | plain Rust; a label binds a `Vec<ConstraintId>` |
-/// | `if c { ... } else { ... }` | plain Rust on data; on variables, constraints that hold when `c` does |
+/// | `for`, `let`, blocks | plain Rust; a label binds a `Vec<ConstraintId>` |
+/// | `if`, `match` | plain Rust on data; on variables, constraints that hold when their branch is taken |
 ///
 /// Expressions are Rust's: operators keep their meaning on data, and build a [`Term`] or a
 /// [`Condition`] as soon as a variable is among their operands. With `#![check]` as the first line,

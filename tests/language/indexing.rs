@@ -100,6 +100,25 @@ fn a_field_of_the_chosen_item() -> Outcome {
 }
 
 #[test]
+fn a_method_of_the_chosen_item() -> Outcome {
+    let (staff, skill) = (staff(), "till");
+    let mut solver = Solver::new();
+    model! { solver =>
+        var who in 0..staff.len();
+        var lead in &staff;
+        var spare[3] in staff.iter().map(Some).chain([None]);
+        staff[who].skills.contains(&skill) && !staff[who].name.starts_with('A');
+        lead.name.split(' ').map(str::len).sum::<usize>() < staff[who].name.len() - 1;
+        spare[0].is_none() && spare[1].is_some_and(|e| e.wage < 10);
+        spare[2].is_some() && spare[2].is_none_or(|e| e.wage > 12);
+    }
+    let plan = solver.solve()?;
+    assert_eq!((plan.value(who), plan.value(&lead)), (2, &staff[1]));
+    assert_eq!(plan.values(&spare), [None, Some(&staff[0]), Some(&staff[2])]);
+    Ok(())
+}
+
+#[test]
 fn variables_are_indexed_by_a_variable() -> Outcome {
     let mut solver = Solver::new();
     model! { solver =>

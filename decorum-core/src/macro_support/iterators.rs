@@ -64,9 +64,20 @@ impl<I: Iterator> Tests<I> {
     }
 }
 
-/// `is_some_and` if `decisive` is true and `is_none_or` if it is false, given the closure's result.
-pub fn quantified<Q: Quantified>(test: Option<Q>, decisive: bool) -> Q::Output {
-    Q::join(test.into_iter(), decisive)
+// `is_some_and` and `is_none_or`, whose closures may give conditions too.
+answers! {
+    optional: [T] Probe<0, Option<T>> => Tested;
+    optional: [A] Probe<1, A> => Plain;
+}
+
+impl<T> Tests<Option<T>> {
+    pub fn is_some_and<Q: Quantified>(self, test: impl FnOnce(T) -> Q) -> Q::Output {
+        Q::join(self.0.map(test).into_iter(), true)
+    }
+
+    pub fn is_none_or<Q: Quantified>(self, test: impl FnOnce(T) -> Q) -> Q::Output {
+        Q::join(self.0.map(test).into_iter(), false)
+    }
 }
 
 /// What the closure of `filter` may give.

@@ -128,7 +128,8 @@ impl Symbolic {
 #[diagnostic::on_unimplemented(
     message = "here an index cannot depend on a variable",
     label = "this item may be changed or lent, and it is not known before solving",
-    note = "name the item first, as in `let item = items[x];`, or use a function: `x.satisfies(|i| items[i].test())`"
+    note = "to call a method of the item, use a function: `x.map(|i| items[i].method())`",
+    note = "to pass the item on, name it first: `let item = items[x];`"
 )]
 pub trait PlainIndex {
     fn position(self) -> usize;

@@ -3,9 +3,9 @@ use decorum::prelude::*;
 fn main() -> Result<(), decorum::Error> {
     let words = ["", "a"];
     let mut solver = Solver::new();
+    model! { solver => var x in 0..2_usize; }
     model! { solver =>
-        var x in 0..2_usize;
-        words[x].is_empty();
+        words[x].len() > 0;
     }
     Ok(())
 }

@@ -10,6 +10,7 @@ use syn::{Expr, Member, Pat, Type, UnOp};
 
 use super::expression::{Rewriter, made, take};
 use super::made_at;
+use super::methods::{METHODS, is_among};
 use crate::model::survey::Survey;
 use crate::model::syntax::{anchor, is_foreign, is_place, peel, peel_mut};
 
@@ -46,6 +47,14 @@ pub fn is_named(chain: &Expr) -> bool {
     }
 }
 
+/// Replaces the receiver of the first of some calls.
+fn take_receiver(calls: &mut Expr, replacement: Expr) -> Expr {
+    match peel_mut(calls) {
+        Expr::MethodCall(call) => take_receiver(&mut call.receiver, replacement),
+        receiver => std::mem::replace(receiver, replacement),
+    }
+}
+
 fn has_index(chain: &Expr) -> bool {
     match peel(chain) {
         Expr::Field(field) => has_index(&field.base),
@@ -65,8 +74,40 @@ impl Rewriter {
         }
     }
 
+    /// Whether it certainly picks, so that no program can have meant it as Rust does.
+    fn picks(&self, chain: &Expr) -> bool {
+        match peel(chain) {
+            Expr::Field(field) => self.known.has(&field.base) || self.picks(&field.base),
+            Expr::Index(indexed) => {
+                is_open(&indexed.index) && self.known.has(&indexed.index)
+                    || self.picks(&indexed.expr)
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether it calls methods of what a chain picks, as `staff[who].skills.contains(&skill)` does.
+    pub fn calls_on_picked(&self, calls: &Expr) -> bool {
+        let Expr::MethodCall(call) = peel(calls) else { return false };
+        self.picks(&call.receiver) && !is_among(&call.method, METHODS)
+            || self.calls_on_picked(&call.receiver)
+    }
+
+    /// Rewrites such calls. They are plain Rust, on each of the items.
+    pub fn call_on_picked(&mut self, calls: &mut Expr) {
+        let span = made_at(anchor(calls));
+        let mut chain = take_receiver(calls, Expr::Verbatim(quote_spanned!(span=> __item)));
+        let picked = self.steps(&mut chain);
+        *calls = made(quote_spanned!(span=> *#picked.step((), |__item, ()| #calls).end()), span);
+    }
+
     /// Rewrites a chain that is read, and that `may_pick`.
     pub fn access(&mut self, chain: &mut Expr) {
+        let (span, steps) = (made_at(anchor(chain)), self.steps(chain));
+        *chain = made(quote_spanned!(span=> *#steps.end()), span);
+    }
+
+    fn steps(&mut self, chain: &mut Expr) -> TokenStream {
         let span = made_at(anchor(chain));
         let (support, is_named) = (self.support(span), is_named(chain));
         let (mut start, mut steps) = (take(peel_mut(chain)), Vec::new());
@@ -112,7 +153,7 @@ impl Rewriter {
                 }
             };
         }
-        *chain = made(quote_spanned!(span=> *#code.end()), span);
+        code
     }
 
     /// Binds `__from` and `__key` for the code of a `step`, and picks the item from what that gives.

@@ -60,7 +60,8 @@ impl Rewriter {
         let mut operand = take(peel_mut(operand));
         let span = made_at(anchor(&operand));
         // Rust cannot infer the type of these in an operand, so no program expects another than `Term`.
-        if let Expr::MethodCall(call) = &mut operand
+        if !self.calls_on_picked(&operand)
+            && let Expr::MethodCall(call) = &mut operand
             && (call.method == "sum" || call.method == "product")
             && call.turbofish.is_none()
             && call.args.is_empty()
@@ -340,6 +341,9 @@ fn is_test(expression: &Expr) -> bool {
 impl VisitMut for Rewriter {
     fn visit_expr_mut(&mut self, expression: &mut Expr) {
         let span = made_at(anchor(expression));
+        if self.calls_on_picked(expression) {
+            return self.call_on_picked(expression);
+        }
         let may_pick = self.may_pick(expression);
         let replacement = match expression {
             Expr::Binary(binary) => self.binary(binary, span),

@@ -19,10 +19,13 @@ const ADAPTERS: &str = "chain cloned copied cycle enumerate filter filter_map fl
     inspect map map_while rev scan skip skip_while step_by take take_while zip";
 /// Methods of expressions that, by the same conventions, do not change their receiver.
 const READERS: &str = "abs clamp clone map pow satisfies";
+/// The methods of expressions.
+pub const METHODS: &str =
+    "abs abs_diff clamp clone eq ge gt implies into is_in le lt map max min ne pow satisfies";
 /// Methods that call their closure on the items of their receiver.
 const VISITORS: &str = "all any filter filter_map flat_map map";
 
-fn is_among(method: &Ident, names: &str) -> bool {
+pub fn is_among(method: &Ident, names: &str) -> bool {
     names.split(' ').any(|name| method == name)
 }
 
@@ -104,12 +107,13 @@ impl Rewriter {
                 Some(quote_spanned!(span=> #items.#method(#argument)))
             }
             "is_some_and" | "is_none_or" if has_test => {
-                let decisive = method == "is_some_and";
                 self.place(receiver);
                 self.rewrite(argument);
-                Some(
-                    quote_spanned!(span=> #support::quantified((#receiver).map(#argument), #decisive)),
-                )
+                // `map` takes the receiver just as these do, through any references.
+                let mut option =
+                    Expr::Verbatim(quote_spanned!(span=> (#receiver).map(|__value| __value)));
+                let option = self.wrapped(&mut option, "optional", span);
+                Some(quote_spanned!(span=> #option.#method(#argument)))
             }
             "contains"
                 if !is_foreign(argument) && !matches!(peel_references(argument), Expr::Lit(_)) =>

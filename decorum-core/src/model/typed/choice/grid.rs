@@ -113,7 +113,7 @@ impl<T> Choice<T> {
     /// `items[index]`.
     pub(crate) fn indexed(index: Tree, items: impl Iterator<Item = T>) -> Self {
         let cells: Arc<[_]> = items.map(Some).collect();
-        Self { axes: Arc::new([Axis::index(index, cells.len())]), cells, is_variable: false }
+        Self::new(Arc::new([Axis::index(index, cells.len())]), cells)
     }
 
     /// A function of its value and that of `other`.
@@ -142,7 +142,8 @@ impl<T> Choice<T> {
             let first = cell / ours[self.axes.len() - 1];
             function(self.cells[first].as_ref()?, other.cells[second].as_ref()?)
         });
-        Choice { cells: cells.collect(), axes: axes.into(), is_variable: false }
+        let cells = cells.collect();
+        Choice::new(axes.into(), cells)
     }
 
     /// The condition that it is defined, and passes a test.

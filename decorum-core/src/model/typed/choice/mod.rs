@@ -43,17 +43,24 @@ pub struct Choice<T> {
     cells: Arc<[Option<T>]>,
     /// There is one axis, and its keys stand for the values, which all differ.
     is_variable: bool,
+    /// Holds nothing. Where the macros cannot read `who.wage`, rustc's error names this field, and so
+    /// points to `who.map(|e| e.wage)`.
+    pub use_map_to_read_a_field_of_the_value: (),
 }
 
 impl<T> Choice<T> {
+    fn new(axes: Arc<[Axis]>, cells: Arc<[Option<T>]>) -> Self {
+        Self { axes, cells, is_variable: false, use_map_to_read_a_field_of_the_value: () }
+    }
+
     /// A term that stands for one of `values`, each with its number. No two share either.
     pub(crate) fn numbered(key: Tree, mut values: Vec<(i64, T)>) -> Self {
         values.sort_by_key(|&(number, _)| number);
         let keys = values.iter().map(|&(number, _)| number).collect();
+        let cells = values.into_iter().map(|(_, value)| Some(value)).collect();
         Self {
-            axes: Arc::new([Axis { key, keys, is_total: true }]),
-            cells: values.into_iter().map(|(_, value)| Some(value)).collect(),
             is_variable: true,
+            ..Self::new(Arc::new([Axis { key, keys, is_total: true }]), cells)
         }
     }
 
@@ -77,7 +84,7 @@ impl<T> Choice<T> {
         mut function: impl FnMut(&'a T) -> Option<U>,
     ) -> Choice<U> {
         let cells = self.cells.iter().map(|cell| function(cell.as_ref()?)).collect();
-        Choice { axes: self.axes.clone(), cells, is_variable: false }
+        Choice::new(self.axes.clone(), cells)
     }
 
     /// The same choice with other values, which differ wherever its own do.
@@ -108,9 +115,37 @@ impl<T: Clone> Choice<T> {
     }
 }
 
+impl<T> Choice<Option<T>> {
+    /// The condition that its value is not `None`.
+    pub fn is_some(&self) -> Condition {
+        self.equal_to(Option::is_none, false)
+    }
+
+    /// The condition that its value is `None`.
+    pub fn is_none(&self) -> Condition {
+        self.equal_to(Option::is_none, true)
+    }
+
+    /// The condition that its value is `Some`, of something that passes `test`.
+    pub fn is_some_and(&self, mut test: impl FnMut(T) -> bool) -> Condition
+    where
+        T: Clone,
+    {
+        self.satisfies(|it| it.is_some_and(&mut test))
+    }
+
+    /// The condition that its value is `None`, or `Some` of something that passes `test`.
+    pub fn is_none_or(&self, mut test: impl FnMut(T) -> bool) -> Condition
+    where
+        T: Clone,
+    {
+        self.satisfies(|it| it.is_none_or(&mut test))
+    }
+}
+
 impl<T> Clone for Choice<T> {
     fn clone(&self) -> Self {
-        Self { axes: self.axes.clone(), cells: self.cells.clone(), is_variable: self.is_variable }
+        Self { axes: self.axes.clone(), cells: self.cells.clone(), ..*self }
     }
 }
 
