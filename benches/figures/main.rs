@@ -12,6 +12,7 @@ mod endurance;
 mod instance;
 #[path = "../../examples/frequencies/model.rs"]
 mod model;
+mod objects;
 #[path = "../common/ring.rs"]
 mod ring;
 mod scale;
@@ -52,6 +53,8 @@ enum Figure {
     Endurance,
     /// Configurations tried with the same relations as arithmetic and as tables
     Claim,
+    /// The time for models on the user's own values, and for the same on indices
+    Objects,
 }
 
 fn main() -> Result<()> {
@@ -67,6 +70,7 @@ fn main() -> Result<()> {
             (Figure::Memory, _) => endurance::memory()?,
             (Figure::Endurance, _) => endurance::measure()?,
             (Figure::Claim, _) => claim::measure()?,
+            (Figure::Objects, _) => objects::measure()?,
         }
     }
     Ok(())

@@ -180,7 +180,7 @@ fn a_variable_can_be_named() -> Outcome {
         #[name("{day}'s seat")] var seat[day in days][2] in 0..1;
         #[name("each day")] var spare[day in days] in 0..day.len();
     }
-    let names = Vec::from_iter(solver.variables().map(|it| it.to_string()));
+    let names = solver.variables().map(|it| it.to_string()).collect::<Vec<_>>();
     assert_eq!(
         names[1..],
         [

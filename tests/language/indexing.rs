@@ -43,7 +43,7 @@ fn an_index_out_of_range_makes_the_nearest_condition_false() -> Outcome {
 
 #[test]
 fn a_matrix_is_indexed_by_two_variables() -> Outcome {
-    let dist = vec![vec![9, 3, 8], vec![4, 9, 2], vec![7, 6, 9]];
+    let dist = [vec![9, 3, 8], vec![4, 9, 2], vec![7, 6, 9]];
     let mut solver = Solver::new();
     model! { solver =>
         var stop[2] in 0..3_usize;
@@ -216,4 +216,67 @@ fn a_match_with_too_many_cases_is_refused() {
         build(),
         Err(Error::Invalid { mistake: Mistake::TooManyCombinations { .. }, .. })
     ));
+}
+
+#[test]
+fn nothing_is_evaluated_on_what_an_index_cannot_reach() -> Outcome {
+    let (rows, items, huge) = ([vec![1], vec![1, 2]], [None, Some(3)], vec![vec![0; 1100]; 1100]);
+    let mut solver = Solver::new();
+    model! { solver =>
+        var x in 1..2;
+        var y in 0..2;
+        rows[x][1] == 2 && items[x].unwrap() == 3 && huge[x][y] == 0;
+        match x + y { 1 => {} 2 => y == 7, _ => unreachable!() }
+        #[pref(1)] minimize(rows[x][y] + rows[1 - y][0]);
+    }
+    assert_eq!(solver.solve()?.cost(1), 2);
+    Ok(())
+}
+
+#[test]
+fn a_match_on_an_index_out_of_range_takes_no_arm() -> Outcome {
+    let (words, none) = (["a", "b"], [""; 0]);
+    let mut solver = Solver::new();
+    model! { solver =>
+        var x in 0..4;
+        match none[x] { "a" => x == 7, _ => x == 8 }
+        (match words[x] { "a" => x - x + 1, _ => 2 }) == 2;
+    }
+    assert_eq!(possible(&solver, x, 0..4), [1]);
+    Ok(())
+}
+
+#[test]
+fn guards_matches_maps_and_picked_choices() -> Outcome {
+    let staff = staff();
+    let by_shift =
+        std::collections::BTreeMap::from([(0, &staff[2]), (4, &staff[0]), (6, &staff[1])]);
+    let mut solver = Solver::new();
+    model! { solver =>
+        var key in [0, 4, 6];
+        var turn in 0..2;
+        var who[2] in &staff;
+        match key { n if n % 3 == 0 => turn == 7, _ => turn == 1 }
+        who[turn].name == by_shift[&key].name;
+        matches!(who[0].wage, 13..) && !matches!(turn, 0);
+        who.iter().map(|it| it.wage).sum::<u32>() > 0;
+    }
+    assert_eq!(solver.solve()?.values(&who), [&staff[2], &staff[0]]);
+    Ok(())
+}
+
+#[test]
+fn an_if_let_on_a_variable_is_a_match() -> Outcome {
+    let mut solver = Solver::new();
+    model! { solver =>
+        var slot[2] in [Some(3), Some(5), None];
+        var x[2] in 0..9;
+        for (slot, x) in slot.iter().zip(&x) {
+            if let Some(hour) = slot { x == hour + 1; } else { x == 0; }
+        }
+        x.contains(&0) && x[0] > 0;
+        #[pref(1)] maximize(if let Some(hour) = slot[0] { hour } else { 9 });
+    }
+    assert_eq!(solver.solve()?.values(&x), [6, 0]);
+    Ok(())
 }

@@ -17,7 +17,7 @@ fn an_indexed_place_is_still_a_place() -> Outcome {
         ops: Vec<(i32, String)>,
     }
     let (mut a, mut b, i) = (0, 0, 0);
-    let mut jobs = vec![Job { ops: vec![(4, "cut".into())] }];
+    let mut jobs = [Job { ops: vec![(4, "cut".into())] }];
     let grid = [vec![1, 2], vec![3, 4]];
     let cell = RefCell::new(vec![5]);
     let by_name = HashMap::from([("x".to_string(), vec![6])]);
@@ -29,7 +29,7 @@ fn an_indexed_place_is_still_a_place() -> Outcome {
         *counts[i + 1] += 2;
         jobs[i].ops[i].0 += 1;
         jobs[i].ops.push((0, String::new()));
-        (jobs[i].ops[1].0, _) = (jobs[i].ops[0].0, ());
+        (jobs[i].ops[1].0, _) = (jobs[i].ops[0].0, 0);
         let (ref mut length, _) = jobs[i].ops[i];
         *length += 1;
         if let Some(last) = jobs[i].ops[i..].last_mut() { last.1.push('!'); }
@@ -59,7 +59,8 @@ fn a_match_on_data_runs_one_arm() -> Outcome {
         }
         let text: &str = match state { State::Fresh => "none", State::Used => &log[0] };
         for i in 0..9 {
-            match i { 0 => continue, 2 => break, _ => x != i }
+            match i { 0 => continue, 2 => break, _ => {} }
+            x != i;
         }
         x <= limit - match text.len() { 1 => 1, _ => 0 };
     }
@@ -130,5 +131,32 @@ fn methods_of_ones_own_come_first() -> Outcome {
         all_different_except(x, &Choice(5));
     }
     assert_eq!(possible(&solver, x, 0..9), [6, 7]);
+    Ok(())
+}
+
+#[test]
+fn parts_are_borrowed_apart_and_operands_run_in_order() -> Outcome {
+    struct Job {
+        ops: Vec<usize>,
+        due: usize,
+    }
+    fn first(conditions: &[Condition]) -> &Condition {
+        &conditions[0]
+    }
+    let (mut jobs, mut pair, mut keys) = ([Job { ops: vec![1], due: 2 }], (0, Vec::new()), [1, 5]);
+    let (rows, mut numbers, mut late) = ([vec![1], vec![]], 0..2, vec![Vec::new()]);
+    let mut solver = Solver::new();
+    model! { solver =>
+        var x in 0..99;
+        for op in &mut jobs[0].ops { *op += jobs[0].due; }
+        let list = &mut pair.1;
+        match pair { (0, _) => list.push(4), _ => list.push(5) }
+        for key in &mut keys { if rows[0].contains(key) { *key += 1; } }
+        let is_found = rows[numbers.next().unwrap()].contains(&numbers.next().unwrap());
+        let flags = late[0].iter().filter(|&&flag| flag).count() + ["true"].iter().filter(|it| it.parse().unwrap_or_default()).count();
+        late[0].push(true);
+        first(&[x == jobs[0].ops[0] + pair.1[0] + keys[0] + usize::from(is_found) + flags, x < 0]);
+    }
+    assert_eq!(solver.solve()?.value(x), 3 + 4 + 2 + 1 + 1);
     Ok(())
 }

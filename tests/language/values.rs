@@ -42,7 +42,7 @@ pub fn staff() -> Vec<Employee> {
 /// Every combination of the variables' values that has a solution.
 fn solutions<T: Clone + Ord>(solver: &Solver, variables: &[Choice<T>]) -> Vec<Vec<T>> {
     let plans = solver.optimal_solutions(variables).unwrap().map_while(Result::ok);
-    let mut all = Vec::from_iter(plans.map(|plan| plan.values(variables)));
+    let mut all = plans.map(|plan| plan.values(variables)).collect::<Vec<_>>();
     all.sort();
     all
 }
@@ -71,19 +71,23 @@ fn a_roster_is_written_and_reported_in_its_own_words() -> Outcome {
     let plan = solver.solve()?;
     let chosen: Option<&Employee> = plan.value(&who[0]);
     assert_eq!((chosen, plan.cost(1), plan.cost(2)), (Some(&staff[0]), 1, 9));
-    let texts = Vec::from_iter(solver.constraints().map(|it| it.expression()));
+    let texts = solver.constraints().map(|it| it.expression()).collect::<Vec<_>>();
     assert_eq!(
-        texts[..4],
+        texts[..2],
         [
             "Monday early != None",
-            "Monday early != Bo Li",
-            "Monday late != None",
-            "Monday late == None"
+            "who.satisfies(|e| e.is_none_or(|e| e.skills.contains(&shift.skill))) on Monday early"
         ]
     );
-    assert!(texts[4].starts_with(
-        "minimize(match Monday early { Amy Cole => 9, Bo Li => 12, Dan Fox => 15, None => 0 } + "
-    ));
+    assert_eq!(
+        texts[4],
+        "minimize(sum(who.iter().map(|w| w.map(|e| e.map_or(0, |e| e.wage))))) on Monday early, Monday late"
+    );
+    let by_hand = solver.add(who[1].map(|e| e.map_or(0, |e| e.wage)).lt(20))?;
+    assert_eq!(
+        solver.constraint(by_hand)?.expression(),
+        "match Monday late { Amy Cole => 9, Bo Li => 12, Dan Fox => 15, None => 0 } < 20"
+    );
 
     model! { solver => who[0] != Some(&staff[0]); }
     let after = solver.solve()?;
@@ -144,7 +148,7 @@ fn values_of_any_type_are_written_as_well_as_they_can_be() -> Outcome {
         "pair = (Friday, 11)",
         "wait = 15s",
     ];
-    assert_eq!(Vec::from_iter(text.lines().skip(1).take(8).map(str::trim)), expected);
+    assert_eq!(text.lines().skip(1).take(8).map(str::trim).collect::<Vec<_>>(), expected);
     Ok(())
 }
 
@@ -180,9 +184,9 @@ fn only_equality_decides_whether_two_values_are_one() -> Outcome {
     );
     for round in 0..330 {
         let mut list = || {
-            Vec::from_iter(
-                (0..random.usize(1..5)).map(|_| Tag(random.u8(..4), random.char('a'..='d'))),
-            )
+            (0..random.usize(1..5))
+                .map(|_| Tag(random.u8(..4), random.char('a'..='d')))
+                .collect::<Vec<_>>()
         };
         let lists = [list(), list(), list()];
         let mut solver = Solver::new();
@@ -194,10 +198,10 @@ fn only_equality_decides_whether_two_values_are_one() -> Outcome {
             1 => (expr!(a < b || c == Tag(2, '?')), |[a, b, c]| a < b || c == 2),
             2 => (all_different(&x), |[a, b, c]| a != b && b != c && a != c),
             3 => (all_different_except(&x, Tag(1, '?')), |x| {
-                [0, 2, 3].iter().all(|v| x.iter().filter(|it| *it == v).count() < 2)
+                [0, 2, 3].iter().all(|v| x.into_iter().filter(|it| it == v).count() < 2)
             }),
             4 => (cardinality(&x, [(Tag(1, '?'), 2), (Tag(7, '?'), 0)]), |x| {
-                x.iter().filter(|&&it| it == 1).count() == 2
+                x.into_iter().filter(|&it| it == 1).count() == 2
             }),
             5 => (
                 table(&x, [[0, 1, 2], [1, 1, 1], [3, 7, 0]].map(|row| row.map(|it| Tag(it, '?')))),
@@ -216,8 +220,8 @@ fn only_equality_decides_whether_two_values_are_one() -> Outcome {
         let _ = solver.add(condition)?;
         let has = |x: &[u8; 3]| lists.iter().zip(x).all(|(list, &it)| list.contains(&Tag(it, '?')));
         let expected = (0..64).map(|n| [n / 16, n / 4 % 4, n % 4]).filter(|x| has(x) && holds(*x));
-        let numbers = Vec::from_iter(x.iter().map(|it| it.map(|tag| Some(tag.0))));
-        let expected = Vec::from_iter(expected.map(|x| x.map(Some)));
+        let numbers = x.iter().map(|it| it.map(|tag| Some(tag.0))).collect::<Vec<_>>();
+        let expected = expected.map(|x| x.map(Some)).collect::<Vec<_>>();
         assert_eq!(solutions(&solver, &numbers), expected, "round {round}: {lists:?}");
     }
     Ok(())
@@ -238,7 +242,7 @@ fn lists_that_overlap_need_no_translation() -> Outcome {
     assert_eq!(solver.constraint(counted)?.expression(), "cardinality([a, b], [(blue, 1..=1)])");
     solver.remove(counted)?;
     let narrowed = solver.propagate()?;
-    assert_eq!(Vec::from_iter(narrowed.domain(&b)), ["blue"]);
+    assert_eq!(narrowed.domain(&b).collect::<Vec<_>>(), ["blue"]);
     let reason = narrowed.why_removed(&b, "green").unwrap();
     assert_eq!(reason.constraints(), [differ, rows]);
     assert!(reason.to_string().starts_with("b == green is ruled out by"));
@@ -312,5 +316,52 @@ fn a_function_that_is_too_large_or_panics_leaves_the_solver_usable() -> Outcome 
     assert!(matches!(endless, Err(Error::Invalid { mistake: Mistake::TooManyValues { .. }, .. })));
     let empty = solver.choice("empty", [""; 0], |&it| it);
     assert!(matches!(empty, Err(Error::Invalid { mistake: Mistake::EmptyDomain, .. })));
+    Ok(())
+}
+
+#[test]
+fn each_variable_keeps_its_own_values_beside_equal_ones() -> Outcome {
+    let mut solver = Solver::new();
+    model! { solver =>
+        var tag[letter in ['a', 'b', 'b']] in [Tag(1, letter), Tag(2, 'z')];
+        tag[0] == tag[1] && tag[1] == tag[2] && tag[2].0 == 1;
+    }
+    let plan = solver.solve()?;
+    assert_eq!(plan.values(&tag).iter().map(|tag| tag.1).collect::<String>(), "abb");
+    assert!(plan.to_string().contains("tag[1] = b"));
+    Ok(())
+}
+
+#[test]
+fn what_became_a_table_is_reported_as_it_was_written() -> Outcome {
+    let (staff, limit) = (staff(), 10);
+    let mut solver = Solver::new();
+    model! { solver =>
+        var lead in &staff;
+        var pair[2] in &staff;
+        var busy: bool;
+        lead.wage <= limit;
+        for two in pair.windows(2) { two[0].team
+            != two[1].team; }
+        if busy { pair[0].wage > 9; }
+        #[pref(1, weight = lead.wage - 1)] busy;
+    }
+    let texts = solver.constraints().map(|it| it.expression()).collect::<Vec<_>>();
+    assert_eq!(
+        texts[..3],
+        [
+            "lead.wage <= limit",
+            "two[0].team != two[1].team on pair[0], pair[1]",
+            "pair[0].wage > 9 in a branch on pair[0], busy"
+        ]
+    );
+    assert!(
+        solver
+            .constraints()
+            .last()
+            .unwrap()
+            .to_string()
+            .starts_with("busy (level 1, weight lead.wage - 1, ")
+    );
     Ok(())
 }

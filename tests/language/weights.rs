@@ -33,10 +33,12 @@ fn the_wish_is_relaxed_with_its_cost_and_its_reason() -> Outcome {
     let reason = solver.why(slack)?;
     assert_eq!((reason.constraints(), reason.members()[0].held_at()), (&[due][..], Some(7)));
     assert!(
-        reason.to_string().contains("due, held at a cost of 7 (level 1, weight end - 50, "),
+        reason
+            .to_string()
+            .contains("due, missed at a cost of no more than 7 (level 1, weight end - 50, "),
         "{reason}"
     );
-    assert_eq!(Vec::from_iter(solver.constraints().map(|it| it.id())), [parts, due, slack]);
+    assert_eq!(solver.constraints().map(|it| it.id()).collect::<Vec<_>>(), [parts, due, slack]);
 
     solver.remove(parts)?;
     assert_eq!(solver.solve()?.relaxed(), [slack]);
@@ -66,10 +68,20 @@ fn every_edit_reaches_the_whole_weight() -> Outcome {
 
 #[test]
 fn a_broken_wish_costs_at_least_one_and_a_kept_one_nothing() -> Outcome {
-    for (value, cost) in [(0, 1), (4, 1), (5, 0), (6, 2), (9, 5)] {
+    for (value, rate, offset, form) in
+        (0..5 * 4 * 5 * 5).map(|n: i64| (n % 5, n / 5 % 4 - 1, n / 20 % 5 - 1, n / 100))
+    {
         let mut solver = Solver::new();
-        model! { solver => var x in value..=value; #[pref(1, weight = x - 4)] x == 5; }
-        assert_eq!(solver.solve()?.cost(1), cost);
+        model! { solver =>
+            var x in 0..5;
+            x == value;
+            #[pref(1, weight = rate * (x - 2) + offset)]
+            match form { 0 => x <= 2, 1 => x < 2, 2 => 2 >= x, 3 => x > 2, _ => x == 2 }
+        }
+        let holds = [value <= 2, value < 2, value <= 2, value > 2, value == 2]
+            [usize::try_from(form).unwrap()];
+        let cost = if holds { 0 } else { (rate * (value - 2) + offset).max(1) };
+        assert_eq!(solver.solve()?.cost(1), cost, "{value} {rate} {offset} {form}");
     }
     Ok(())
 }

@@ -17,7 +17,7 @@ pub enum Comparator<K = ConstraintId> {
     #[default]
     Weighted,
     /// By level, then oldest first: keep each preference that can hold with those kept before it.
-    /// Weights play no part.
+    /// Weights play no part, but one that is a term is made as small as it can be, just after its preference.
     Ordered,
     /// Your own; see [`Comparator::custom`].
     Custom(Arc<dyn Choose<K>>),

@@ -11,7 +11,7 @@ use std::ops::{Deref, RangeFull};
 use super::choices::Chosen;
 use super::probe::{Plain, Symbolic};
 use crate::model::Tree;
-use crate::model::typed::choice::Numbering;
+use crate::model::typed::choice::{Finite, Numbering};
 use crate::{Choice, Domain, Numeric, Operand, Term};
 
 impl Plain {
@@ -63,9 +63,11 @@ impl<'a, T> Lists for Picked<&'a [T], ()> {
     type Item = &'a T;
 
     fn pick(self, index: Term) -> Choice<&'a T> {
-        let rows = &self.choice;
+        let rows = self.choice.reachable();
         let width = rows.cells().iter().flatten().map(|row| row.len()).max().unwrap_or(0);
-        rows.join(&Choice::indexed(index.into_tree(), 0..width), |row, &column| row.get(column))
+        rows.join(&Choice::indexed(index.into_tree(), 0..width).reachable(), |row, &column| {
+            row.get(column)
+        })
     }
 }
 
@@ -102,10 +104,16 @@ impl<'a, T: ?Sized> PlainDatum<'a, T> {
     }
 }
 
+/// `items[&key]`, for each value of a variable.
+pub fn keyed<F: Finite, R, K>(key: &F, item: impl Fn(&F::Value) -> R) -> Picked<R, K> {
+    Picked::new(key.to_choice().derive(|key| Some(item(key))))
+}
+
 /// An item that depends on variables. It ends as a term of the domain `K` if it is an operand, and
 /// otherwise as a choice: each type dereferences to the one that is tried next.
 pub struct Picked<A, K>(PickedChoice<A, K>);
-pub struct PickedChoice<A, K>(PickedValue<A, K>);
+pub struct PickedChoice<A, K>(PickedReference<A, K>);
+pub struct PickedReference<A, K>(PickedValue<A, K>);
 pub struct PickedValue<A, K> {
     choice: Choice<A>,
     domain: PhantomData<K>,
@@ -126,18 +134,13 @@ macro_rules! tiers {
 tiers! {
     ['a, T: ?Sized] Datum<'a, T> => PlainDatum<'a, T>;
     [A, K] Picked<A, K> => PickedChoice<A, K>;
-    [A, K] PickedChoice<A, K> => PickedValue<A, K>;
+    [A, K] PickedChoice<A, K> => PickedReference<A, K>;
+    [A, K] PickedReference<A, K> => PickedValue<A, K>;
 }
 
 impl<A, K> Picked<A, K> {
     fn new(choice: Choice<A>) -> Self {
-        Self(PickedChoice(PickedValue { choice, domain: PhantomData }))
-    }
-}
-
-impl<A: Copy> Picked<A, ()> {
-    pub fn step<I: Clone, R, K>(self, key: I, step: impl Fn(A, I) -> R) -> Picked<R, K> {
-        Picked::new(self.choice.derive(|&item| Some(step(item, key.clone()))))
+        Self(PickedChoice(PickedReference(PickedValue { choice, domain: PhantomData })))
     }
 }
 
@@ -147,18 +150,45 @@ impl<A: Operand<K>, K: Domain> Picked<A, K> {
     }
 }
 
-impl<A: Chosen<Value: Clone + PartialEq>> PickedChoice<A, ()> {
-    pub fn end(&self) -> Box<Choice<A::Value>> {
-        let items: Vec<_> = self.choice.cells().iter().flatten().map(A::choice).collect();
+impl<'a, C: Chosen<Value: PartialEq>> PickedChoice<&'a C, ()> {
+    /// The value of whichever choice is picked.
+    fn flattened(&self) -> Choice<&'a C::Value> {
+        let choices = self.choice.reachable();
+        let items: Vec<_> = choices.cells().iter().flatten().map(|&item| item.choice()).collect();
         let (numbering, terms) = Numbering::of(&items);
         let mut terms = terms.into_iter();
-        let key = self.choice.lookup(|_| terms.next().unwrap_or(Tree::Const(0)));
-        Box::new(Choice::numbered(key, numbering.cloned().into_values()))
+        let key = choices.lookup(|_| terms.next().unwrap_or(Tree::Const(0)));
+        Choice::numbered(key, numbering.into_values())
+    }
+
+    pub fn step<I: Clone, R, K>(
+        &self,
+        key: I,
+        step: impl Fn(&'a C::Value, I) -> R,
+    ) -> Picked<R, K> {
+        Picked::new(self.flattened().derive(|&value| Some(step(value, key.clone()))))
+    }
+
+    pub fn end(&self) -> Box<Choice<C::Value>>
+    where
+        C::Value: Clone,
+    {
+        Box::new(self.flattened().viewed(|&value| value.clone()))
     }
 }
 
-impl<A> PickedValue<A, ()> {
+impl<'a, T: ?Sized> PickedReference<&&'a T, ()> {
+    pub fn end(&self) -> Box<Choice<&'a T>> {
+        Box::new(self.choice.reachable().derive(|item| Some(**item)))
+    }
+}
+
+impl<A: Clone> PickedValue<A, ()> {
+    pub fn step<I: Clone, R, K>(&self, key: I, step: impl Fn(A, I) -> R) -> Picked<R, K> {
+        Picked::new(self.choice.reachable().derive(|item| Some(step(item.clone(), key.clone()))))
+    }
+
     pub fn end(&self) -> Box<Choice<A>> {
-        Box::new(self.choice.clone())
+        Box::new(self.choice.reachable())
     }
 }

@@ -6,10 +6,10 @@
 use std::collections::BTreeMap;
 
 use super::probe::{Never, Plain, Probe, answers, conjure, never};
-use crate::model::directory::domain_of;
+
 use crate::model::typed::choice::Finite;
-use crate::model::typed::{if_else, value_set};
-use crate::model::{Flaw, IntSet, Op, Tree};
+use crate::model::typed::if_else;
+use crate::model::{Formula, IntSet, Op, Tree};
 use crate::{Choice, Condition, Domain, Operand, Several, Term, Var};
 
 answers! {
@@ -37,7 +37,8 @@ impl<T: Clone> Scrutinee for Choice<T> {
 
     fn cases(&self, _: &[i128], arm: impl Fn(&T) -> Option<usize>) -> Cases<T> {
         let (mut arms, mut values) = (BTreeMap::new(), Vec::new());
-        let grid = self.derive(|value| {
+        let choice = self.reachable();
+        let grid = choice.derive(|value| {
             let case =
                 arm(value).map_or(values.len(), |arm| *arms.entry(arm).or_insert(values.len()));
             values.extend((case == values.len()).then(|| value.clone()));
@@ -46,7 +47,7 @@ impl<T: Clone> Scrutinee for Choice<T> {
         let cases = values
             .into_iter()
             .enumerate()
-            .map(|(case, value)| (grid.equal_to(|&it| it == case, true), value));
+            .map(|(case, value)| (grid.plain_condition(|&it| it == case), value));
         Cases { left: cases.rev().collect(), grid: Some(grid) }
     }
 }
@@ -55,11 +56,7 @@ impl<T: Domain + Clone> Scrutinee for Var<T> {
     type Value = T;
 
     fn cases(&self, cuts: &[i128], arm: impl Fn(&T) -> Option<usize>) -> Cases<T> {
-        if cuts.is_empty() || domain_of(self.id()).bounds().is_none() {
-            self.to_choice().cases(cuts, arm)
-        } else {
-            between(&Tree::Var(self.id()), Some(domain_of(self.id())), cuts, arm)
-        }
+        Term::<T>::from_tree(Tree::Var(self.id())).cases(cuts, arm)
     }
 }
 
@@ -67,10 +64,11 @@ impl<T: Domain + Clone> Scrutinee for Term<T> {
     type Value = T;
 
     fn cases(&self, cuts: &[i128], arm: impl Fn(&T) -> Option<usize>) -> Cases<T> {
-        match value_set::whole::<T>() {
-            _ if !cuts.is_empty() => between(self.tree(), None, cuts, arm),
-            Ok(all) => Choice::over(self.tree().clone(), &all).cases(cuts, arm),
-            Err(_) => Choice::flawed(Flaw::TooManyCombinations).cases(cuts, arm),
+        let (key, range) = (self.tree(), Formula::range_of(self.tree()));
+        if cuts.is_empty() || range.bounds().is_none() {
+            Choice::over(key.clone(), &range).cases(cuts, arm)
+        } else {
+            between(key, &range, cuts, arm)
         }
     }
 }
@@ -100,10 +98,10 @@ macro_rules! tuples {
 tuples!((A B) (A B C) (A B C D) (A B C D E) (A B C D E F));
 
 /// The cases of an integer of any range: all those between two cuts take the same arm. An arm that no
-/// value of a variable's `domain` takes is not run.
+/// value in `domain` takes is not run.
 fn between<T: Domain>(
     key: &Tree,
-    domain: Option<IntSet>,
+    domain: &IntSet,
     cuts: &[i128],
     arm: impl Fn(&T) -> Option<usize>,
 ) -> Cases<T> {
@@ -116,7 +114,7 @@ fn between<T: Domain>(
     let mut arms = BTreeMap::new();
     for pair in starts.windows(2) {
         let range = (pair[0] as i64, (pair[1] - 1) as i64);
-        let first = domain.as_ref().map_or(Some(range.0), |domain| domain.at_or_above(range.0));
+        let first = domain.at_or_above(range.0);
         let Some(value) = first.filter(|&first| first <= range.1).and_then(T::from_i64) else {
             continue;
         };
@@ -140,10 +138,11 @@ impl<T> Cases<T> {
         self.left.pop().map(|(condition, value)| (condition, Box::new(value)))
     }
 
-    /// If there was no case at all, a condition that the solver refuses for the reason.
+    /// If there was no case at all, a condition that always holds, but that the solver refuses if the
+    /// reason is a mistake.
     pub fn failure(&self) -> Option<Condition> {
         let grid = self.grid.as_ref().filter(|grid| grid.cells().iter().all(Option::is_none));
-        grid.map(|grid| grid.condition(|_| false))
+        grid.map(|grid| grid.condition(|_| false) | true)
     }
 
     /// The value of the whole `match`, given that of each case.
@@ -155,6 +154,10 @@ impl<T> Cases<T> {
             _ => {
                 let mut results = results.into_iter().rev();
                 let last = results.next().map_or(Term::constant(None), |(_, last)| last);
+                let last = match &self.grid {
+                    Some(grid) if !grid.is_total() => grid.to_term(|_| last.clone()),
+                    _ => last,
+                };
                 results.fold(last, |otherwise, (test, then)| if_else::<K, K>(test, then, otherwise))
             }
         }

@@ -66,17 +66,19 @@ macro_rules! ranges {
 }
 ranges!(Range RangeInclusive RangeFrom);
 
-impl<C: Collection + ?Sized> Collection for &C {
-    type Item = C::Item;
-    type Items<'a>
-        = C::Items<'a>
-    where
-        Self: 'a;
+macro_rules! pointers {
+    ($($type:ty),*) => {$(
+        impl<C: Collection + ?Sized> Collection for $type {
+            type Item = C::Item;
+            type Items<'a> = C::Items<'a> where Self: 'a;
 
-    fn items(&self) -> C::Items<'_> {
-        (**self).items()
-    }
+            fn items(&self) -> C::Items<'_> {
+                (**self).items()
+            }
+        }
+    )*};
 }
+pointers!(&C, &mut C, Box<C>);
 
 impl<A: ?Sized> Target<A> {
     pub fn beside<B>(&self, _: &B) -> Probe<0, A, B> {

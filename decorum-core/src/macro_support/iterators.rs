@@ -9,7 +9,7 @@ use crate::model::Tree;
 use crate::model::typed::aggregates::Summand;
 use crate::model::typed::family::{Family, Member};
 use crate::model::typed::globals::Task;
-use crate::{Condition, Numeric, Term, Var, if_else};
+use crate::{Condition, Integer, Numeric, Term, Var, if_else};
 
 // What has methods of these names without being an iterator keeps them.
 answers! {
@@ -192,6 +192,28 @@ pub struct Totals<I>(I);
 
 impl<I: Iterator<Item: Summand>> Totals<I> {
     pub fn sum(self) -> Term {
+        crate::sum(self.0)
+    }
+}
+
+/// The same, for a `sum` that names an integer type. A term stands for all of those.
+pub struct TypedTotals<I>(I);
+
+impl Plain {
+    #[inline]
+    pub fn wrap_typed<I>(self, items: I) -> I {
+        items
+    }
+}
+
+impl Totalled {
+    pub fn wrap_typed<I: IntoIterator>(self, items: I) -> TypedTotals<I::IntoIter> {
+        TypedTotals(items.into_iter())
+    }
+}
+
+impl<I: Iterator<Item: Summand>> TypedTotals<I> {
+    pub fn sum<N: Integer>(self) -> Term {
         crate::sum(self.0)
     }
 }

@@ -1,5 +1,7 @@
 //! From a statement to a constraint.
 
+use std::borrow::Cow;
+
 use super::logic::{Test, Truth};
 use super::probe::{Plain, Probe, answers};
 use crate::model::Tree;
@@ -23,16 +25,20 @@ pub fn integer(value: &impl Integer) -> i128 {
 }
 
 /// A weight that has been evaluated.
-pub struct Weighed(i128, Option<Term>);
+pub struct Weighed(i128, Option<Term>, &'static str);
 
-pub fn weight(value: &impl Weight) -> Weighed {
+pub fn weight(value: &impl Weight, text: &'static str) -> Weighed {
     let (plain, term) = value.parts();
-    Weighed(plain, term)
+    Weighed(plain, term, text)
 }
 
 impl Weight for &Weighed {
     fn parts(&self) -> (i128, Option<Term>) {
         (self.0, self.1.clone())
+    }
+
+    fn source(&self) -> Option<&'static str> {
+        Some(self.2)
     }
 }
 
@@ -45,7 +51,7 @@ pub fn size(condition: &Condition, limit: usize) -> usize {
     let (mut size, mut unvisited) = (0, vec![condition.tree()]);
     while let Some(tree) = unvisited.pop().filter(|_| size + unvisited.len() < limit) {
         size += 1;
-        if let Tree::Op(op) = tree {
+        if let Tree::Op(op) | Tree::Tabulated(op) = tree {
             unvisited.extend(op.operands());
         }
     }
@@ -97,19 +103,23 @@ impl Guard {
         }
     }
 
-    #[track_caller]
-    pub fn require(&self, condition: Condition) -> Constraint {
-        Constraint::new(self.apply(condition))
+    fn source(&self, text: &'static str) -> Cow<'static, str> {
+        if self.0.is_some() { format!("{text} in a branch").into() } else { text.into() }
     }
 
     #[track_caller]
-    pub fn minimize(&self, term: Term) -> Constraint {
-        Constraint::minimize(self.objective(term))
+    pub fn require(&self, condition: Condition, text: &'static str) -> Constraint {
+        Constraint::new(self.apply(condition)).written(self.source(text))
     }
 
     #[track_caller]
-    pub fn maximize(&self, term: Term) -> Constraint {
-        Constraint::maximize(self.objective(term))
+    pub fn minimize(&self, term: Term, text: &'static str) -> Constraint {
+        Constraint::minimize(self.objective(term)).written(self.source(text))
+    }
+
+    #[track_caller]
+    pub fn maximize(&self, term: Term, text: &'static str) -> Constraint {
+        Constraint::maximize(self.objective(term)).written(self.source(text))
     }
 }
 

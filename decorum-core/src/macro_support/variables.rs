@@ -1,6 +1,7 @@
 //! `var` statements, and the sets of values that they and `is_in` take.
 
 use std::borrow::{Borrow, Cow};
+use std::cell::OnceCell;
 use std::fmt::Write;
 use std::marker::PhantomData;
 use std::ops::{Range, RangeInclusive, RangeTo, RangeToInclusive};
@@ -8,6 +9,7 @@ use std::ops::{Range, RangeInclusive, RangeTo, RangeToInclusive};
 use super::probe::{Plain, Probe, answers};
 use crate::Choice;
 use crate::model::mistake::MOST_COMBINATIONS;
+use crate::model::typed::choice::Circle;
 use crate::model::typed::value_set;
 use crate::model::{Flaw, IntSet};
 use crate::{Domain, Error, Integer, Solver, Value, Var};
@@ -26,6 +28,8 @@ pub struct OwnValues<T> {
     values: Vec<T>,
     text: fn(&T) -> String,
     is_same: fn(&T, &T) -> bool,
+    /// The first variable that was declared with them.
+    first: OnceCell<Choice<T>>,
 }
 
 /// The probe of a domain's items, and of the [`Domain`] that they are values of, if there is one.
@@ -80,7 +84,7 @@ impl<T> OfOwnType<T> {
     {
         let values =
             values.take(MOST_COMBINATIONS + 1).map(|value| value.borrow().clone()).collect();
-        OwnValues { values, text, is_same }
+        OwnValues { values, text, is_same, first: OnceCell::new() }
     }
 }
 
@@ -113,10 +117,9 @@ impl<T: Domain> Declares for Values<T> {
     }
 }
 
-/// Variables with equal lists share one, and so are compared without a look at it.
 impl<T: Clone> Declares for OwnValues<T> {
     type Handle = Choice<T>;
-    type Memory = (Vec<T>, Choice<T>);
+    type Memory = Circle<T>;
 
     fn declare(
         &self,
@@ -124,16 +127,13 @@ impl<T: Clone> Declares for OwnValues<T> {
         name: Cow<'static, str>,
         memory: &mut Option<Self::Memory>,
     ) -> Result<Choice<T>, Error> {
-        let Self { values, text, is_same } = self;
-        if let Some((last, choice)) = memory
-            && last.len() == values.len()
-            && last.iter().zip(values).all(|(a, b)| is_same(a, b))
-        {
-            return solver.declare_like(name, choice);
+        let Self { values, text, is_same, first } = self;
+        if let Some(first) = first.get() {
+            return solver.declare_like(name, first);
         }
-        let choice = solver.declare_listed(name, values.iter().cloned(), text, *is_same)?;
-        *memory = Some((values.clone(), choice.clone()));
-        Ok(choice)
+        let mut choice = solver.declare_listed(name, values.iter().cloned(), text, *is_same)?;
+        Circle::admit(memory, &mut choice, *is_same);
+        Ok(first.get_or_init(|| choice).clone())
     }
 }
 

@@ -77,8 +77,15 @@ impl ConstraintInfo {
     }
 
     /// Its expression, with the names of the variables. A very long one is cut short with `...`.
+    ///
+    /// If a Rust function, a field or an index made a table of a part of it, the macros give it as it was
+    /// written, followed by the variables that it is on.
     pub fn expression(&self) -> String {
-        print::formula(&self.entry.formula, self.entry.role, &self.names)
+        let Entry { formula, role, source, .. } = &*self.entry;
+        source.as_ref().map_or_else(
+            || print::formula(formula, *role, &self.names),
+            |source| print::source(source, formula, &self.names),
+        )
     }
 
     /// Its level, or `None` if it is required.
@@ -112,14 +119,16 @@ impl fmt::Display for ConstraintInfo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.title())?;
         if let Some(value) = self.held_at {
-            write!(f, ", held at {}{value}", if self.is_objective() { "" } else { "a cost of " })?;
+            let what =
+                if self.is_objective() { "held at" } else { "missed at a cost of no more than" };
+            write!(f, ", {what} {value}")?;
         }
         match (self.level(), self.weight()) {
             (None, _) => f.write_str(" (required, "),
             (Some(level), _)
                 if let Some(Tie::Preference { weight, .. }) = self.entry.tie.as_deref() =>
             {
-                write!(f, " (level {level}, weight {}, ", print::term(weight, &self.names))
+                write!(f, " (level {level}, weight {weight}, ")
             }
             (Some(level), 1) => write!(f, " (level {level}, "),
             (Some(level), weight) => write!(f, " (level {level}, weight {weight}, "),

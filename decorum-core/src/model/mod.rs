@@ -21,6 +21,7 @@ pub(crate) mod problem;
 pub(crate) mod rank;
 pub(crate) mod solution;
 pub(crate) mod statement;
+pub(crate) mod surcharge;
 pub(crate) mod tree;
 pub(crate) mod typed;
 

@@ -16,10 +16,30 @@ const MAX_LENGTH: usize = 200;
 const MAX_DEPTH: usize = 16;
 /// The most items of one list that are written.
 const MAX_ITEMS: usize = 12;
+/// The most variables that are named after a source text, give or take one.
+const MAX_NAMED: usize = 4;
 const OMITTED: &str = "...";
 
 pub(crate) fn formula(formula: &Formula, role: Role, names: &Names) -> String {
     flat(formula, Some(role), names)
+}
+
+/// The text of the source, and the variables that it is on unless it names them all.
+pub(crate) fn source(source: &str, formula: &Formula, names: &Names) -> String {
+    let variables = Vec::from_iter(formula.variables().into_iter().map(|var| names.name(var)));
+    let is_word = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let is_named = |name: &&str| {
+        source.match_indices(name).any(|(at, _)| {
+            !source[..at].ends_with(is_word) && !source[at + name.len()..].starts_with(is_word)
+        })
+    };
+    match variables.split_at_checked(MAX_NAMED) {
+        _ if variables.iter().all(is_named) => source.into(),
+        Some((first, rest @ [_, _, ..])) => {
+            format!("{source} on {} and {} more", first.join(", "), rest.len())
+        }
+        _ => format!("{source} on {}", variables.join(", ")),
+    }
 }
 
 pub(crate) fn term(formula: &Formula, names: &Names) -> String {
@@ -41,7 +61,7 @@ pub(crate) fn tree(tree: &Tree, role: Role, problem: Option<&Problem>) -> String
         Tree::Var(var) if problem.is_none_or(|problem| problem.lineage().has_variable(*var)) => {
             Piece::Var(var.index)
         }
-        Tree::Op(op) => Piece::Op(op),
+        Tree::Op(op) | Tree::Tabulated(op) => Piece::Op(op),
         Tree::Var(_) | Tree::Flawed(_) => Piece::Unknown,
     })
 }

@@ -34,6 +34,8 @@ pub(crate) struct Entry {
     pub formula: Formula,
     pub name: Option<Cow<'static, str>>,
     pub location: &'static Location<'static>,
+    /// How it was written, if its formula does not show that.
+    pub source: Option<Box<str>>,
     pub tie: Option<Box<Tie>>,
 }
 
@@ -41,7 +43,7 @@ pub(crate) struct Entry {
 /// the preference at weight 1, and a hidden objective for the rest of the weight while it is broken.
 #[derive(Clone, Debug)]
 pub(crate) enum Tie {
-    Preference { weight: Formula, surcharge: ConstraintId },
+    Preference { weight: String, surcharge: ConstraintId },
     Surcharge { preference: ConstraintId },
 }
 
@@ -106,6 +108,7 @@ pub(crate) struct Admitted {
     role: Role,
     priority: Priority,
     formula: Formula,
+    source: Option<Box<str>>,
 }
 
 /// Constraints stand in slots, which are used again after a removal. An entry is shared with the
@@ -222,8 +225,10 @@ impl Problem {
         role: Role,
         tree: &Tree,
         priority: Priority,
+        source: Option<&str>,
     ) -> Result<Admitted, Mistake> {
-        let mut formula = Formula::compile(tree, self)?;
+        let (mut formula, is_tabulated) = Formula::compile_noting(tree, self)?;
+        let source = source.filter(|_| is_tabulated).map(Box::from);
         // Tables that are made in a loop mostly have the same rows, which are then stored once.
         for node in &mut formula.nodes {
             if let Op::Global(Global::Table(rows), _) = &mut node.op {
@@ -236,12 +241,12 @@ impl Problem {
             return Err(Mistake::UndefinedObjective);
         }
         self.costs.add(priority, self.penalties(role, &formula))?;
-        Ok(Admitted { role, priority, formula })
+        Ok(Admitted { role, priority, formula, source })
     }
 
     pub fn insert(
         &mut self,
-        Admitted { role, priority: Priority { level, weight }, formula }: Admitted,
+        Admitted { role, priority: Priority { level, weight }, formula, source }: Admitted,
         name: Option<Cow<'static, str>>,
         location: &'static Location<'static>,
     ) -> ConstraintId {
@@ -251,14 +256,25 @@ impl Problem {
         });
         self.size += formula.operands().count() as u64;
         let id @ ConstraintId { serial, stamp, .. } = self.lineage.new_constraint(slot);
-        let entry =
-            Entry { serial, slot, stamp, role, level, weight, formula, name, location, tie: None };
+        let entry = Entry {
+            serial,
+            slot,
+            stamp,
+            role,
+            level,
+            weight,
+            formula,
+            name,
+            location,
+            source,
+            tie: None,
+        };
         self.slots[slot as usize] = Some(Arc::new(entry));
         id
     }
 
     /// Gives back the room of a statement that will not be inserted after all.
-    pub fn withdraw(&mut self, Admitted { role, priority, formula }: Admitted) {
+    pub fn withdraw(&mut self, Admitted { role, priority, formula, .. }: Admitted) {
         self.costs.remove(priority, self.penalties(role, &formula));
     }
 
@@ -273,7 +289,8 @@ impl Problem {
         let formula = Formula { nodes: Box::default(), root: Operand::Var(var) };
         let (role, priority) = (Role::Condition, Priority { level: 0, weight: 1 });
         let formula = formula.compared(Comparison::Equal, value);
-        self.insert(Admitted { role, priority, formula }, None, Location::caller()).slot
+        self.insert(Admitted { role, priority, formula, source: None }, None, Location::caller())
+            .slot
     }
 
     pub fn remove(&mut self, slot: u32) {

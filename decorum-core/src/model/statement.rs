@@ -57,6 +57,8 @@ pub(crate) struct Statement {
     pub weight: Option<i128>,
     /// A weight that depends on variables. `weight` is then 1.
     pub term_weight: Option<Tree>,
+    /// The source text of the expression and of the weight, if a macro has seen them.
+    pub sources: [Option<Cow<'static, str>>; 2],
     pub name: Option<Cow<'static, str>>,
     pub location: &'static Location<'static>,
 }

@@ -27,6 +27,8 @@ pub(crate) enum Tree {
     Const(i64),
     Var(VarId),
     Op(Arc<Op<Tree>>),
+    /// An operation that stands for a table of results, and so no longer reads as it was written.
+    Tabulated(Arc<Op<Tree>>),
     /// Building an expression never fails: a mistake waits here until the solver is given it.
     Flawed(Arc<Flaw>),
 }
@@ -38,12 +40,18 @@ impl From<Op<Tree>> for Tree {
 }
 
 impl Tree {
+    pub fn tabulated(self) -> Self {
+        if let Self::Op(op) = &self { Self::Tabulated(op.clone()) } else { self }
+    }
+
     /// If this is the last owner of an operation, moves its nested operations to `orphans`.
     fn release_operands(&mut self, orphans: &mut Vec<Tree>) {
-        if let Self::Op(shared) = self
+        if let Self::Op(shared) | Self::Tabulated(shared) = self
             && let Some(op) = Arc::get_mut(shared)
         {
-            let nested = op.operands_mut().filter(|operand| matches!(operand, Self::Op(_)));
+            let nested = op
+                .operands_mut()
+                .filter(|operand| matches!(operand, Self::Op(_) | Self::Tabulated(_)));
             orphans.extend(nested.map(|operand| mem::replace(operand, Self::Const(0))));
         }
     }

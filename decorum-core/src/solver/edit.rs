@@ -7,10 +7,10 @@ use std::sync::Arc;
 use super::Solver;
 use super::error::Error;
 use crate::model::print;
-use crate::model::typed::{Condition, Term, if_else};
+use crate::model::surcharge::surcharge;
 use crate::model::{
     ConstraintId, Declaration, Entry, Formula, Label, MAX_VARIABLES, Mistake, Priority, Revision,
-    Role, Statement, Tie, Tree, VarId,
+    Role, Statement, Tie, VarId,
 };
 
 impl Solver {
@@ -36,25 +36,43 @@ impl Solver {
 
     pub(crate) fn post(&mut self, statement: Statement) -> Result<ConstraintId, Error> {
         self.try_post(&statement).map_err(|mistake| {
-            let Statement { role, tree, name, location, .. } = statement;
+            let Statement { role, tree, name, location, sources: [source, _], .. } = statement;
+            // A flaw leaves nothing of its expression to print.
+            let name =
+                name.or(source.filter(|_| matches!(mistake, Mistake::TooManyCombinations { .. })));
             let expression = || print::tree(&tree, role, Some(&self.problem)).into();
             mistake.about(name.unwrap_or_else(expression), location)
         })
     }
 
     fn try_post(&mut self, statement: &Statement) -> Result<ConstraintId, Mistake> {
-        let &Statement { role, ref tree, level, weight, ref term_weight, ref name, location } =
-            statement;
+        let &Statement {
+            role,
+            ref tree,
+            level,
+            weight,
+            ref term_weight,
+            ref name,
+            location,
+            ref sources,
+        } = statement;
+        let [source, weight_source] = sources.each_ref().map(Option::as_deref);
         let priority = Priority::new(role, level, weight)?;
         if term_weight.is_some() && role != Role::Condition {
             return Err(Mistake::ObjectiveWithTermWeight);
         }
-        let term =
-            term_weight.as_ref().map(|term| Formula::compile(term, &self.problem)).transpose()?;
-        let admitted = self.problem.admit(role, tree, priority)?;
-        let surcharge = term_weight
+        let term = term_weight
             .as_ref()
-            .map(|term| self.problem.admit(Role::Minimize, &surcharge(tree, term), priority));
+            .map(|term| Formula::compile_noting(term, &self.problem))
+            .transpose()?;
+        let term = term.map(|(term, is_tabulated)| match weight_source {
+            Some(source) if is_tabulated => source.into(),
+            _ => print::term(&term, self.problem.names()),
+        });
+        let admitted = self.problem.admit(role, tree, priority, source)?;
+        let surcharge = term_weight.as_ref().map(|term| surcharge(tree, term, &self.problem));
+        let surcharge =
+            surcharge.map(|term| self.problem.admit(Role::Minimize, &term, priority, None));
         let surcharge = match surcharge.transpose() {
             Ok(surcharge) => surcharge,
             Err(mistake) => {
@@ -189,10 +207,4 @@ impl Solver {
         self.conflict = None;
         self.required = None;
     }
-}
-
-/// What a broken `condition` costs beyond 1, if it costs `weight` but at least 1.
-fn surcharge(condition: &Tree, weight: &Tree) -> Tree {
-    let beyond = (Term::<i64>::from_tree(weight.clone()) - 1).max(0);
-    if_else(Condition::from_tree(condition.clone()), 0_i64, beyond).into_tree()
 }

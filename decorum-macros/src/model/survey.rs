@@ -34,6 +34,8 @@ pub struct Survey {
     pub variables: Vec<Ident>,
     /// Each `name` and `name.field` that is used. A name in an opaque macro counts as used.
     pub used: Vec<Vec<Ident>>,
+    /// The lists in which a part of an item is borrowed mutably, as in `&mut jobs[i].ops`.
+    pub lent: Vec<Vec<Ident>>,
     loops: usize,
     labels: Vec<Lifetime>,
 }
@@ -202,6 +204,15 @@ pub fn place_of(expression: &Expr) -> Option<Vec<Ident>> {
     }
 }
 
+/// The names before the first index in `name.field[index].field`.
+pub fn list_of(chain: &Expr) -> Option<Vec<Ident>> {
+    match super::syntax::peel(chain) {
+        Expr::Field(field) => list_of(&field.base),
+        Expr::Index(indexed) => list_of(&indexed.expr).or_else(|| place_of(&indexed.expr)),
+        _ => None,
+    }
+}
+
 impl<'ast> Visit<'ast> for Survey {
     fn visit_expr(&mut self, expression: &'ast Expr) {
         if let Some(place) = place_of(expression) {
@@ -213,6 +224,16 @@ impl<'ast> Visit<'ast> for Survey {
             }
             Expr::Break(jump) => {
                 self.jump(JumpKind::Break, jump.label.as_ref(), jump.break_token.span);
+            }
+            Expr::Reference(borrow) if borrow.mutability.is_some() => {
+                self.lent.extend(list_of(&borrow.expr))
+            }
+            Expr::MethodCall(call)
+                if ["_mut", "drain", "entry"]
+                    .iter()
+                    .any(|it| call.method.to_string().contains(it)) =>
+            {
+                self.lent.extend(list_of(&call.receiver));
             }
             Expr::Return(jump) => self.jump(JumpKind::Return, None, jump.return_token.span),
             Expr::ForLoop(each) => {

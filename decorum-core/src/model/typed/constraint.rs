@@ -61,6 +61,7 @@ impl Constraint {
     /// A weight that depends on variables is what it costs in the solution at hand, but at least 1. So
     /// `Constraint::new(end.le(due)).pref(1).weight(end - due)` costs by how much it is missed.
     pub fn weight(mut self, weight: impl Weight) -> Self {
+        self.0.sources[1] = weight.source().map(Cow::Borrowed);
         let (weight, term) = weight.parts();
         (self.0.weight, self.0.term_weight) = (Some(weight), term.map(Term::into_tree));
         self
@@ -81,9 +82,15 @@ impl Constraint {
             level: None,
             weight: None,
             term_weight: None,
+            sources: [None, None],
             name: None,
             location,
         })
+    }
+
+    pub(crate) fn written(mut self, source: Cow<'static, str>) -> Self {
+        self.0.sources[0] = Some(source);
+        self
     }
 
     pub(crate) fn into_statement(self) -> Statement {
@@ -100,6 +107,10 @@ impl Constraint {
 pub trait Weight {
     /// The plain weight, or 1 and the term.
     fn parts(&self) -> (i128, Option<Term>);
+
+    fn source(&self) -> Option<&'static str> {
+        None
+    }
 }
 
 #[diagnostic::do_not_recommend]

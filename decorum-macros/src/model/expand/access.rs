@@ -11,7 +11,7 @@ use syn::{Expr, Member, Pat, Type, UnOp};
 use super::expression::{Rewriter, made, take};
 use super::made_at;
 use super::methods::{METHODS, is_among};
-use crate::model::survey::Survey;
+use crate::model::survey::{Survey, list_of};
 use crate::model::syntax::{anchor, is_foreign, is_place, peel, peel_mut};
 
 enum Step {
@@ -65,23 +65,28 @@ fn has_index(chain: &Expr) -> bool {
 impl Rewriter {
     /// Whether a chain may give an expression that its root does not hold.
     pub fn may_pick(&self, chain: &Expr) -> bool {
+        // Rust lets one field of an item be read while another is lent, but a step borrows the whole item.
+        if list_of(chain).is_some_and(|list| self.lent.contains(&list)) && !self.picks(chain) {
+            return false;
+        }
         match peel(chain) {
             Expr::Field(field) => {
                 has_index(&field.base) || self.known.has(&field.base) || self.may_pick(&field.base)
             }
-            Expr::Index(indexed) => is_open(&indexed.index) || self.may_pick(&indexed.expr),
+            Expr::Index(indexed) => {
+                is_open(&indexed.index)
+                    || self.known.has(&indexed.index)
+                    || self.may_pick(&indexed.expr)
+            }
             _ => false,
         }
     }
 
     /// Whether it certainly picks, so that no program can have meant it as Rust does.
-    fn picks(&self, chain: &Expr) -> bool {
+    pub fn picks(&self, chain: &Expr) -> bool {
         match peel(chain) {
             Expr::Field(field) => self.known.has(&field.base) || self.picks(&field.base),
-            Expr::Index(indexed) => {
-                is_open(&indexed.index) && self.known.has(&indexed.index)
-                    || self.picks(&indexed.expr)
-            }
+            Expr::Index(indexed) => self.known.has(&indexed.index) || self.picks(&indexed.expr),
             _ => false,
         }
     }
@@ -122,7 +127,12 @@ impl Rewriter {
         }
         self.place(&mut start);
         // Rust's own index on the user's own name borrows, and captures, just what it did.
-        let mut code = match steps.pop_if(|step| step.is_open()) {
+        let is_key = |step: &Step| matches!(step, Step::Index(key) if self.known.has(key));
+        let mut code = match steps.pop_if(|step| step.is_open() || is_key(step)) {
+            Some(Step::Index(mut key)) if !is_open(&key) => {
+                self.rewrite(&mut key);
+                quote_spanned!(span=> #support::keyed(#key, |__key| &(#start)[__key]))
+            }
             Some(Step::Index(mut index)) => {
                 let (root, list) = match is_named {
                     true => (quote_spanned!(span=> ()), quote_spanned!(span=> (#start))),
@@ -196,10 +206,13 @@ impl Rewriter {
         }
     }
 
+    pub fn mentions_a_variable(&self, expression: &Expr) -> bool {
+        Survey::of_expression(expression).used.iter().any(|place| self.known.has_name(&place[0]))
+    }
+
     /// Rewrites an argument. If it is a `&mut`, Rust lends it again, and so needs a mutable place.
     pub fn lent(&mut self, argument: &mut Expr) {
-        let names = Survey::of_expression(argument).used;
-        if names.iter().any(|place| self.known.has_name(&place[0])) {
+        if self.mentions_a_variable(argument) {
             self.rewrite(argument);
         } else {
             self.place(argument);

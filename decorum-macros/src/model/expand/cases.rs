@@ -2,13 +2,16 @@
 
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote_spanned;
-use syn::{Error, Expr, Pat};
+use syn::parse::ParseStream;
+use syn::{Error, Expr, Macro, Pat, Token};
 
 use super::expression::{Rewriter, made};
 use super::known::bare;
 use super::made_at;
 use crate::model::survey::Survey;
-use crate::model::syntax::{anchor, integer_value, is_capitalised, peel, peel_mut};
+use crate::model::syntax::{
+    anchor, as_name, integer_value, is_capitalised, is_macro, is_place, peel, peel_mut,
+};
 
 /// The arms of a `match` that may run once for each case.
 pub struct Arms {
@@ -20,22 +23,54 @@ pub struct Arms {
 }
 
 impl Rewriter {
-    /// `None` if the `match` must be Rust's own. Each pattern comes with whether it has a guard.
+    fn is_variable(&self, scrutinee: &Expr) -> bool {
+        match peel(scrutinee) {
+            Expr::Tuple(tuple) => tuple.elems.iter().all(|part| self.is_variable(part)),
+            other => self.known.has(other) || self.picks(other),
+        }
+    }
+
+    /// The pattern and the scrutinee of an `if let` on a variable, which is a `match`.
+    pub fn if_let(&self, condition: &Expr) -> Option<(Pat, Expr)> {
+        let Expr::Let(test) = condition else { return None };
+        (self.is_variable(&test.expr) && tests_a_value(&test.pat))
+            .then(|| ((*test.pat).clone(), (*test.expr).clone()))
+    }
+
+    /// `matches!` on a variable, as a `match`.
+    pub fn matches(&self, invocation: &Macro) -> Option<Expr> {
+        let parts = |input: ParseStream| {
+            Ok((input.parse::<Expr>()?, input.parse::<Token![,]>()?, input.parse::<TokenStream>()?))
+        };
+        let (scrutinee, _, pattern) =
+            is_macro(invocation, &["matches"]).then(|| invocation.parse_body_with(parts))?.ok()?;
+        let span = made_at(anchor(&scrutinee));
+        self.is_variable(&scrutinee)
+            .then(|| {
+                syn::parse2(
+                    quote_spanned!(span=> match (#scrutinee) { #pattern => true, _ => false }),
+                )
+            })?
+            .ok()
+    }
+
+    /// `None` if the `match` must be Rust's own. Each pattern comes with its guard.
     pub fn arms(
         &self,
         scrutinee: &Expr,
-        patterns: &[(&Pat, bool)],
+        patterns: &[(&Pat, Option<&Expr>)],
         bodies: &Survey,
     ) -> Result<Option<Arms>, Error> {
-        let is_known = |part: &Expr| {
-            self.known.has(part)
-                || matches!(peel(part), Expr::Field(it) if self.known.has(&it.base))
+        let is_certain = self.is_variable(scrutinee);
+        let tests = |&(pattern, guard): &(_, Option<_>)| {
+            tests_a_value(pattern) || guard.is_some_and(|it| compares(it, pattern))
         };
-        let is_certain = match peel(scrutinee) {
-            Expr::Tuple(tuple) => tuple.elems.iter().all(is_known),
-            other => is_known(other),
-        };
-        if !patterns.iter().any(|(pattern, _)| tests_a_value(pattern)) {
+        // Rust can test one part of a place while another is lent or moved.
+        let tests_a_part =
+            |(pattern, _): &(&Pat, _)| matches!(bare(pattern), Pat::Tuple(_) | Pat::Struct(_));
+        if !patterns.iter().any(tests)
+            || !is_certain && is_place(scrutinee) && patterns.iter().any(tests_a_part)
+        {
             return Ok(None);
         }
         if let Some(jump) = bodies.jumps.first() {
@@ -45,7 +80,7 @@ impl Rewriter {
         }
         let span = made_at(anchor(scrutinee));
         let support = self.support(span);
-        let is_simple = patterns.iter().all(|&(pattern, has_guard)| !has_guard && !binds(pattern));
+        let is_simple = patterns.iter().all(|&(pattern, guard)| guard.is_none() && !binds(pattern));
         // A macro may hide a `continue`, which the loop over the cases would catch.
         if !is_certain && (!is_simple || bodies.has_opaque_macro) {
             return Ok(None);
@@ -123,6 +158,16 @@ fn tests_a_value(pattern: &Pat) -> bool {
             other,
             Pat::Lit(_) | Pat::Path(_) | Pat::Range(_) | Pat::Struct(_) | Pat::TupleStruct(_)
         ),
+    }
+}
+
+/// Whether a guard compares a name of its pattern, which on a variable itself would be no `bool`.
+fn compares(guard: &Expr, pattern: &Pat) -> bool {
+    match peel(guard) {
+        Expr::Binary(binary) => compares(&binary.left, pattern) || compares(&binary.right, pattern),
+        other => {
+            as_name(other).is_some_and(|name| Survey::of_pattern(pattern).bound.contains(name))
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote_spanned};
 use syn::visit::Visit;
 use syn::visit_mut::VisitMut;
-use syn::{Block, Expr, ExprBlock, ExprIf, Pat, Stmt};
+use syn::{Block, Expr, ExprBlock, ExprIf, Pat, Stmt, parse_quote_spanned};
 
 use super::expression::{Rewriter, made, take};
 use super::{dead_end, made_at};
@@ -21,12 +21,23 @@ impl Rewriter {
     /// Rewrites an `if` or a `match`, whose value is `needed` unless it is a statement.
     pub fn choice(&mut self, choice: &mut Expr, needed: bool) {
         let span = made_at(anchor(choice));
+        if let Expr::If(ExprIf { cond, then_branch, else_branch: Some((_, otherwise)), .. }) =
+            choice
+            && let Some((pattern, scrutinee)) = self.if_let(cond)
+        {
+            *choice = parse_quote_spanned!(span=> match (#scrutinee) { #pattern => #then_branch, _ => #otherwise });
+        }
         let arms = match choice {
             Expr::Match(choice) if needed && choice.arms.iter().all(|arm| arm.attrs.is_empty()) => {
                 let patterns: Vec<_> = choice
                     .arms
                     .iter()
-                    .map(|arm| (&arm.pat, matches!(arm.pat, Pat::Guard(_))))
+                    .map(|arm| {
+                        (
+                            &arm.pat,
+                            if let Pat::Guard(it) = &arm.pat { Some(&*it.guard) } else { None },
+                        )
+                    })
                     .collect();
                 let mut bodies = Survey::default();
                 choice.arms.iter().for_each(|arm| bodies.visit_expr(&arm.body));

@@ -29,8 +29,10 @@ pub struct Rewriter {
     /// The functions that a conflict found by `#![check]` takes for the library's.
     pub presumed: Rc<BTreeSet<Function>>,
     /// Inside a closure, the names that it binds itself.
-    closure_names: Option<Rc<[Ident]>>,
+    pub closure_names: Option<Rc<[Ident]>>,
     pub known: Known,
+    /// See [`Survey::lent`].
+    pub lent: Rc<[Vec<Ident>]>,
 }
 
 /// Parenthesised, it is an operand wherever it stands.
@@ -43,8 +45,14 @@ pub fn take(expression: &mut Expr) -> Expr {
 }
 
 impl Rewriter {
-    pub(super) fn new(library: Library) -> Self {
-        Self { library, presumed: Rc::default(), closure_names: None, known: Known::default() }
+    pub(super) fn new(library: Library, survey: Survey) -> Self {
+        Self {
+            library,
+            presumed: Rc::default(),
+            closure_names: None,
+            known: Known::default(),
+            lent: survey.lent.into(),
+        }
     }
 
     pub fn support(&self, span: Span) -> TokenStream {
@@ -369,6 +377,10 @@ impl VisitMut for Rewriter {
                 Ok(false) => self.conversion(call, span),
                 Err(error) => Some(error.into_compile_error()),
             },
+            Expr::Macro(invocation) if let Some(choice) = self.matches(&invocation.mac) => {
+                *expression = choice;
+                return self.choice(expression, true);
+            }
             Expr::Array(_) | Expr::Macro(_) => return self.list(expression),
             Expr::Assign(assignment) => return self.assignment(assignment),
             Expr::Field(_) | Expr::Index(_) if may_pick => return self.access(expression),

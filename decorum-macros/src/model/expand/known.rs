@@ -16,8 +16,9 @@ use crate::model::syntax::{as_name, peel, peel_references, same_name};
 const SELECTIONS: &str = "chunks chunks_exact clone cloned concat copied filter flatten into_iter iter \
     rev skip step_by take to_vec windows";
 
+/// Each name, and the number of its dimensions if a `var` shows that.
 #[derive(Clone, Default)]
-pub struct Known(Rc<Vec<Ident>>);
+pub struct Known(Rc<Vec<(Ident, usize)>>);
 
 impl Known {
     pub fn has(&self, expression: &Expr) -> bool {
@@ -32,16 +33,30 @@ impl Known {
     }
 
     pub fn has_name(&self, name: &Ident) -> bool {
-        self.0.iter().any(|known| same_name(known, name))
+        self.0.iter().any(|(known, _)| same_name(known, name))
     }
 
-    pub fn declare(&mut self, name: &Ident) {
-        Rc::make_mut(&mut self.0).push(name.clone());
+    /// How many indices lead from it to a variable, or 0 if that is not certain.
+    pub fn dimensions(&self, expression: &Expr) -> usize {
+        match peel_references(expression) {
+            Expr::Index(indexed) => self.dimensions(&indexed.expr).saturating_sub(1),
+            other => {
+                let known = self
+                    .0
+                    .iter()
+                    .rfind(|(known, _)| as_name(other).is_some_and(|name| same_name(known, name)));
+                known.map_or(0, |&(_, dimensions)| dimensions)
+            }
+        }
+    }
+
+    pub fn declare(&mut self, name: &Ident, dimensions: usize) {
+        Rc::make_mut(&mut self.0).push((name.clone(), dimensions));
     }
 
     /// These names now stand for something else.
     pub fn forget(&mut self, names: &[Ident]) {
-        let is_hidden = |known: &Ident| names.iter().any(|name| same_name(known, name));
+        let is_hidden = |(known, _): &(Ident, _)| names.iter().any(|name| same_name(known, name));
         if self.0.iter().any(is_hidden) {
             Rc::make_mut(&mut self.0).retain(|known| !is_hidden(known));
         }
@@ -51,7 +66,7 @@ impl Known {
     pub fn bind(&mut self, pattern: &Pat, source: &Expr) {
         let names = self.variables_in(pattern, source);
         self.forget(&Survey::of_pattern(pattern).bound);
-        names.iter().for_each(|name| self.declare(name));
+        names.iter().for_each(|name| self.declare(name, 0));
     }
 
     fn variables_in(&self, pattern: &Pat, source: &Expr) -> Vec<Ident> {

@@ -1,15 +1,20 @@
 //! The methods that work on data and on variables alike.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::quote_spanned;
-use syn::{Expr, ExprMethodCall};
+use quote::{ToTokens, quote_spanned};
+use syn::{
+    AngleBracketedGenericArguments, Expr, ExprMethodCall, GenericArgument, Type,
+    parse_quote_spanned,
+};
 
 use super::access::is_named;
 use super::dead_end;
 use super::expression::{Rewriter, both_converted, converted, hints};
 use super::lists::widen_literals;
 use super::tuples::needs_the_other_side;
-use crate::model::syntax::{diverges, is_foreign, is_place, peel, peel_mut, peel_references};
+use crate::model::syntax::{
+    as_name, diverges, is_foreign, is_integer_type, is_place, peel, peel_mut, peel_references,
+};
 
 /// Methods that, by Rust's conventions, give an iterator.
 const SOURCES: &str = "bytes chars chunks chunks_exact into_iter into_keys into_values iter keys \
@@ -18,7 +23,7 @@ const SOURCES: &str = "bytes chars chunks chunks_exact into_iter into_keys into_
 const ADAPTERS: &str = "chain cloned copied cycle enumerate filter filter_map flat_map flatten \
     inspect map map_while rev scan skip skip_while step_by take take_while zip";
 /// Methods of expressions that, by the same conventions, do not change their receiver.
-const READERS: &str = "abs clamp clone map pow satisfies";
+const READERS: &str = "abs clone map satisfies";
 /// The methods of expressions.
 pub const METHODS: &str =
     "abs abs_diff clamp clone eq ge gt implies into is_in le lt map max min ne pow satisfies";
@@ -32,7 +37,7 @@ pub fn is_among(method: &Ident, names: &str) -> bool {
 impl Rewriter {
     /// Rewrites a call in place, or gives the code to stand for it.
     pub fn method(&mut self, call: &mut ExprMethodCall, span: Span) -> Option<TokenStream> {
-        let has_test = call.args.first().is_some_and(may_give_a_condition);
+        let has_test = self.has_test(call);
         if let Some(Expr::Closure(closure)) = call.args.first_mut().map(peel_mut)
             && is_among(&call.method, VISITORS)
         {
@@ -40,13 +45,28 @@ impl Rewriter {
         }
         let special = match (call.args.len(), &call.turbofish) {
             (0, None) if is_among(&call.method, "max min") => self.total(call, span),
+            (0, Some(types))
+                if call.method == "sum"
+                    && is_iterator(&call.receiver)
+                    && names_an_integer(types) =>
+            {
+                let (method, types, support, items) = (
+                    &call.method,
+                    types.clone(),
+                    self.support(span),
+                    self.operand(&mut call.receiver),
+                );
+                Some(quote_spanned! {span=>
+                    (match (#items) { __items => #support::probe(&__items).totaller().wrap_typed(__items) }).#method #types()
+                })
+            }
             (1, None) => self.binary_method(call, has_test, span),
             _ => None,
         };
         if special.is_none() {
             let ExprMethodCall { receiver, method, args, .. } = call;
             match peel(receiver) {
-                _ if !is_among(method, READERS) => self.place(receiver),
+                _ if !is_among(method, READERS) && !self.picks(receiver) => self.place(receiver),
                 Expr::Tuple(_) => **receiver = self.several(receiver),
                 _ => self.rewrite(receiver),
             }
@@ -54,6 +74,20 @@ impl Rewriter {
             args.iter_mut().for_each(|it| if is_taken { self.rewrite(it) } else { self.lent(it) });
         }
         special
+    }
+
+    /// Whether it is given a closure that may give a condition, and is not just as likely to be Rust's own.
+    fn has_test(&self, call: &ExprMethodCall) -> bool {
+        let Some(Expr::Closure(closure)) = call.args.first().map(peel) else { return false };
+        match call.method.to_string().as_str() {
+            "all" | "any" => true,
+            _ if needs_the_other_side(&closure.body) || diverges(&closure.body) => false,
+            // The type of a bare item may not be inferred yet.
+            "filter" if !is_item(&closure.body) => true,
+            _ => {
+                self.mentions_a_variable(&call.receiver) || self.mentions_a_variable(&closure.body)
+            }
+        }
     }
 
     /// `items.max()`, `items.sum()` and the like, if the items may be expressions.
@@ -115,13 +149,29 @@ impl Rewriter {
                 let option = self.wrapped(&mut option, "optional", span);
                 Some(quote_spanned!(span=> #option.#method(#argument)))
             }
-            "contains"
-                if !is_foreign(argument) && !matches!(peel_references(argument), Expr::Lit(_)) =>
-            {
+            "contains" if self.known.dimensions(receiver) == 1 => {
+                let value = self.operand(argument);
+                let mut test =
+                    parse_quote_spanned!(span=> (#receiver).iter().any(|__item| __item == __value));
+                self.rewrite(&mut test);
+                Some(quote_spanned!(span=> match &(#value) { __value => #test }))
+            }
+            "contains" if self.may_be_variable(argument) => {
                 Some(self.contains(receiver, method, argument, span))
             }
             _ => None,
         }
+    }
+
+    /// Whether an argument may be a variable, and can be moved. A name of a `&mut` must be lent instead.
+    fn may_be_variable(&self, argument: &Expr) -> bool {
+        let is_parameter =
+            |name| self.closure_names.as_ref().is_some_and(|names| names.contains(name));
+        !is_foreign(argument)
+            && !matches!(peel_references(argument), Expr::Lit(_))
+            && (!is_place(argument)
+                || self.known.has(argument)
+                || as_name(argument).is_some_and(is_parameter))
     }
 
     /// Rust's own call on data, and `is_in` on a variable. The other branch is dead, and borrows nothing.
@@ -134,7 +184,9 @@ impl Rewriter {
     ) -> TokenStream {
         let support = self.support(span);
         let is_place = is_place(receiver) || matches!(peel(receiver), Expr::Path(_));
-        let is_named = is_place && is_named(receiver);
+        // One that calls something is evaluated before the argument.
+        let is_named =
+            is_place && is_named(receiver) && !receiver.to_token_stream().to_string().contains('(');
         self.place(receiver);
         let (held, binding, collection) = match (is_named, is_place) {
             (true, _) => (
@@ -175,9 +227,15 @@ impl Rewriter {
     }
 }
 
-/// Whether it is a closure whose result has a type of its own, which may be that of a condition.
-fn may_give_a_condition(argument: &Expr) -> bool {
-    matches!(peel(argument), Expr::Closure(it) if !needs_the_other_side(&it.body) && !diverges(&it.body))
+fn is_item(body: &Expr) -> bool {
+    match peel(body) {
+        Expr::Unary(unary) => is_item(&unary.expr),
+        other => as_name(other).is_some(),
+    }
+}
+
+fn names_an_integer(types: &AngleBracketedGenericArguments) -> bool {
+    matches!(types.args.first(), Some(GenericArgument::Type(Type::Path(ty))) if ty.path.get_ident().is_some_and(is_integer_type))
 }
 
 /// Whether it is a fresh `Iterator`, and not something else with methods of the same names.

@@ -13,6 +13,7 @@ mod expression;
 mod known;
 mod lists;
 mod methods;
+mod source;
 mod statement;
 mod tuples;
 mod variable;
@@ -73,7 +74,7 @@ pub fn model(library: Ident, model: Model, conflict: Option<Conflict>) -> TokenS
         Some(solver) => borrow_solver(&library, solver, &model.statements),
         None => Default::default(),
     };
-    let mut rewriter = Rewriter::new(library);
+    let mut rewriter = Rewriter::new(library, Survey::of_statements(&model.statements));
     let conflict = conflict.map(|conflict| rewriter.report(conflict));
     let expander = Expander {
         rewriter,
@@ -124,7 +125,8 @@ pub fn expression(library: Ident, mut expression: Expr) -> TokenStream {
     let library = Library(library);
     let support = library.support(span);
     let is_literal = is_untyped_integer(&expression);
-    let expression = Rewriter::new(library).operand(&mut expression);
+    let expression =
+        Rewriter::new(library, Survey::of_expression(&expression)).operand(&mut expression);
     let expression = peel(&expression);
     let ty = is_literal.then(|| quote_spanned!(span=> ::<::core::primitive::i64>));
     quote_spanned!(span=> #support::expression #ty(&(#expression)))

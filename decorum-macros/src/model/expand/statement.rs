@@ -4,17 +4,17 @@ use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::visit_mut::VisitMut;
-use syn::{Expr, Stmt};
+use syn::{Expr, Stmt, Token, parse_quote_spanned};
 
 use super::access::is_named;
 use super::expression::Rewriter;
 use super::known::Known;
-use super::made_at;
+use super::{made_at, source};
 use crate::model::ast::{
-    Attributes, Block, If, Kind, LoopHead, Match, Name, Pref, Statement, is_conditional,
+    Arm, Attributes, Block, If, Kind, LoopHead, Match, Name, Pref, Statement, is_conditional,
 };
 use crate::model::survey::Survey;
-use crate::model::syntax::{anchor, first_span, has_let, peel};
+use crate::model::syntax::{anchor, first_span, has_let, is_macro, peel};
 
 #[derive(Clone)]
 pub struct Expander {
@@ -57,7 +57,9 @@ impl Expander {
         let mut known = self.rewriter.known.clone();
         known.forget(statement.label.as_slice());
         match &statement.kind {
-            Kind::Var(variable) if !statement.is_conditional() => known.declare(&variable.name),
+            Kind::Var(variable) if !statement.is_conditional() => {
+                known.declare(&variable.name, variable.dimensions.len())
+            }
             Kind::Rust(rust) if let Stmt::Local(local) = &**rust => {
                 known.bind(
                     &local.pat,
@@ -163,15 +165,19 @@ impl Expander {
                 let span = made_at(anchor(&value));
                 let support = self.rewriter.support(span);
                 let local = format_ident!("__{setting}", span = span);
-                let (read, lend) = if setting == "pref" {
-                    ("integer", None)
-                } else {
-                    ("weight", Some(quote_spanned!(span=> &)))
+                let (text, value) = (source::text(&value), self.integer(value));
+                let (value, setter) = match setting {
+                    "pref" => (
+                        quote_spanned!(span=> integer(&(#value))),
+                        quote_spanned!(span=> .pref(#local)),
+                    ),
+                    _ => (
+                        quote_spanned!(span=> weight(&(#value), #text)),
+                        quote_spanned!(span=> .weight(&#local)),
+                    ),
                 };
-                let ([setting, read], value) =
-                    ([setting, read].map(|it| Ident::new(it, span)), self.integer(value));
-                code.extend(quote_spanned!(span=> let #local = #support::#read(&(#value));));
-                scope.pref.extend(quote_spanned!(span=> .#setting(#lend #local)));
+                code.extend(quote_spanned!(span=> let #local = #support::#value;));
+                scope.pref.extend(setter);
             }
         }
         if let Some(Name { attribute, arguments }) = name {
@@ -201,8 +207,9 @@ impl Expander {
         let span = made_at(anchor(&condition));
         let support = self.rewriter.support(span);
         let convert = if is_call(&condition) { "call_condition" } else { "condition" };
+        let text = source::text(&condition);
         let (convert, condition) = (Ident::new(convert, span), self.rewritten(condition));
-        let add = self.add("require", quote_spanned!(span=> __condition), user, scope);
+        let add = self.add("require", quote_spanned!(span=> __condition, #text), user, scope);
         quote_spanned! {span=>
             let __condition = #support::#convert(&(#condition));
             #add
@@ -213,11 +220,15 @@ impl Expander {
     fn call(&self, call: Expr, user: Span, scope: &Scope) -> TokenStream {
         let span = made_at(anchor(&call));
         let support = self.rewriter.support(span);
-        // Rust would call what follows `exit(1)` unreachable. What a chain of calls gives may borrow from a temporary.
+        // Rust would call what follows `exit(1)` unreachable. But a result may borrow from a temporary.
         let may_diverge = match peel(&call) {
-            Expr::MethodCall(call) => is_named(&call.receiver),
+            Expr::MethodCall(call) => {
+                is_named(&call.receiver) && !call.args.iter().any(borrows_a_temporary)
+            }
+            Expr::Call(call) => !call.args.iter().any(borrows_a_temporary),
             other => !matches!(other, Expr::Try(_) | Expr::Await(_)),
         };
+        let text = source::text(&call);
         let is_insert = matches!(peel(&call), Expr::MethodCall(call) if call.method == "insert");
         let call = self.rewritten(call);
         let call =
@@ -228,14 +239,20 @@ impl Expander {
             }
             false => quote_spanned!(span=> #support::call_outcome(&(#call))),
         };
-        self.add_if_any(outcome, user, scope)
+        self.add_if_any(outcome, &text, user, scope)
     }
 
     /// Adds the condition that an `Option` may hold.
-    fn add_if_any(&self, condition: TokenStream, user: Span, scope: &Scope) -> TokenStream {
+    fn add_if_any(
+        &self,
+        condition: TokenStream,
+        text: &str,
+        user: Span,
+        scope: &Scope,
+    ) -> TokenStream {
         let span = made_at(user);
         let support = self.rewriter.support(span);
-        let add = self.add("require", quote_spanned!(span=> __condition), user, scope);
+        let add = self.add("require", quote_spanned!(span=> __condition, #text), user, scope);
         quote_spanned! {span=>
             let __outcome = #condition;
             if let #support::Some(__condition) = __outcome { #add; }
@@ -245,8 +262,9 @@ impl Expander {
     fn objective(&self, sense: &Ident, term: Expr, user: Span, scope: &Scope) -> TokenStream {
         let span = made_at(anchor(&term));
         let support = self.rewriter.support(span);
+        let text = format!("{sense}({})", source::text(&term));
         let term = self.integer(term);
-        let add = self.add(&sense.to_string(), quote_spanned!(span=> __term), user, scope);
+        let add = self.add(&sense.to_string(), quote_spanned!(span=> __term, #text), user, scope);
         quote_spanned! {span=>
             let __term = #support::number(&(#term));
             #add
@@ -318,7 +336,10 @@ impl Expander {
     fn choice(&self, choice: Match, scope: &Scope) -> TokenStream {
         let Match { keyword, mut scrutinee, brace, arms } = choice;
         let span = made_at(brace.span.join());
-        let patterns: Vec<_> = arms.iter().map(|arm| (&arm.pattern, arm.guard.is_some())).collect();
+        let patterns: Vec<_> = arms
+            .iter()
+            .map(|arm| (&arm.pattern, arm.guard.as_ref().map(|(_, guard)| guard)))
+            .collect();
         let bodies = Survey::of_statements(arms.iter().map(|arm| &arm.body));
         let is_fixed =
             arms.iter().all(|arm| arm.attributes.is_empty()) && self.solver_use(&bodies).is_none();
@@ -343,6 +364,7 @@ impl Expander {
             rewriter.place(&mut scrutinee);
             return quote_spanned!(span=> #keyword #scrutinee { #(#arms)* });
         };
+        let text = format!("match {}", source::text(&scrutinee));
         let (variable, guard) = (rewriter.scrutinee(&mut scrutinee), self.guard(scope, span));
         let arms = rewriter
             .fallible_statements(quote_spanned!(span=> #keyword #scrutinee { #(#arms)* }), span);
@@ -353,6 +375,7 @@ impl Expander {
         };
         let failure = self.add_if_any(
             quote_spanned!(span=> __cases.failure()),
+            &text,
             keyword.span,
             &Scope::default(),
         );
@@ -373,6 +396,27 @@ impl Expander {
     fn branch(&self, branch: If, scope: &Scope) -> TokenStream {
         let If { keyword, condition, then, otherwise } = branch;
         let span = made_at(keyword.span);
+        if let Some((pattern, scrutinee)) = self.rewriter.if_let(&condition) {
+            let (brace, rest) = (
+                then.brace,
+                otherwise.unwrap_or(Block { brace: then.brace, statements: Vec::new() }),
+            );
+            let arms = [(pattern, then), (parse_quote_spanned!(span=> _), rest)].map(
+                |(pattern, block)| {
+                    let body = Statement {
+                        attributes: Attributes::default(),
+                        label: None,
+                        span: keyword.span,
+                        kind: Kind::Block(None, block),
+                    };
+                    Arm { attributes: Vec::new(), pattern, guard: None, body }
+                },
+            );
+            return self.choice(
+                Match { keyword: Token![match](keyword.span), scrutinee, brace, arms: arms.into() },
+                scope,
+            );
+        }
         let support = self.rewriter.support(span);
 
         let bound = Survey::of_expression(&condition).bound;
@@ -420,6 +464,12 @@ impl Expander {
 pub fn located_call(method: &str, arguments: TokenStream, user: Span) -> TokenStream {
     let method = Ident::new(method, user);
     quote_spanned!(user=> .#method(#arguments))
+}
+
+/// Whether it is `&` of a value, other than a message.
+fn borrows_a_temporary(argument: &Expr) -> bool {
+    let is_message = |it: &Expr| matches!(it, Expr::Macro(it) if is_macro(&it.mac, &["format"]));
+    matches!(peel(argument), Expr::Reference(it) if !is_named(&it.expr) && !is_message(&it.expr))
 }
 
 fn is_call(expression: &Expr) -> bool {

@@ -71,7 +71,9 @@ fn binary(left: Expr, op: BinOp, right: Expr) -> Expr {
 pub fn needs_the_other_side(item: &Expr) -> bool {
     let name = match peel(item) {
         Expr::Try(tried) => return needs_the_other_side(&tried.expr),
-        Expr::MethodCall(call) if call.method == "unwrap" || call.method == "expect" => {
+        Expr::MethodCall(call)
+            if ["expect", "unwrap", "unwrap_or_default"].iter().any(|it| call.method == it) =>
+        {
             return needs_the_other_side(&call.receiver);
         }
         Expr::MethodCall(call) => Some(&call.method),

@@ -127,7 +127,8 @@ impl<T> Choice<T> {
     /// The condition that its value is one of `values`.
     pub fn is_in<How>(&self, values: impl IntoIterator<Item: Like<T, How>>) -> Condition {
         let values: Vec<_> = values.into_iter().collect();
-        self.condition(|own| values.iter().any(|value| value.is(own)))
+        let is_among = |own: &T| values.iter().any(|value| value.is(own));
+        if self.is_variable { self.plain_condition(is_among) } else { self.condition(is_among) }
     }
 
     /// The condition that it is, or is not, the value that `is_it`. A report then words it as it was
@@ -147,7 +148,12 @@ impl<T> Choice<T> {
     where
         T: PartialEq,
     {
-        let sides = if self.is_variable && Arc::ptr_eq(&self.cells, &other.cells) {
+        let sides = if self
+            .circle
+            .as_ref()
+            .zip(other.circle.as_ref())
+            .is_some_and(|(a, b)| Arc::ptr_eq(a, b))
+        {
             [self, other].map(|side| side.axes[0].key.clone())
         } else {
             let (_, terms) = Numbering::of(&[self, other]);

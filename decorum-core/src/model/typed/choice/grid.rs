@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::Choice;
-use crate::model::directory::domain_of;
+use crate::model::formula::Formula;
 use crate::model::globals::{Global, Rows};
 use crate::model::mistake::MOST_COMBINATIONS;
 use crate::model::op::{Comparison, Op};
@@ -16,14 +16,14 @@ pub(crate) struct Axis {
     pub key: Tree,
     /// Values of `key`, in ascending order.
     pub keys: Arc<[i64]>,
-    /// Whether `key` has no others. If it may have, `keys` are the indices of a list.
+    /// Whether `key` has no others. If it may have, those lie outside a list that `keys` are indices of.
     pub is_total: bool,
 }
 
 impl Axis {
     /// An index into a list of this length.
     pub fn index(key: Tree, len: usize) -> Self {
-        let bounds = if let Tree::Var(var) = key { domain_of(var).bounds() } else { None };
+        let bounds = Formula::range_of(&key).bounds();
         let is_total = bounds.is_some_and(|(low, high)| low >= 0 && high < len as i64);
         Self { key, keys: (0..len as i64).collect(), is_total }
     }
@@ -67,7 +67,7 @@ impl Axis {
         if self.is_total && !items.is_empty() && items.iter().zip(&*self.keys).all(is_key) {
             return self.key.clone();
         }
-        if self.span() > 8 * items.len() as u128 + 64 {
+        if self.is_total && self.span() > 8 * items.len() as u128 + 64 {
             let reaches = |&key| compare(&self.key, Comparison::GreaterOrEqual, key);
             let place = Op::Sum(self.keys[1..].iter().map(|key| (1, reaches(key))).collect());
             return Op::Element(items.into(), place.into()).into();
@@ -116,6 +116,23 @@ impl<T> Choice<T> {
         Self::new(Arc::new([Axis::index(index, cells.len())]), cells)
     }
 
+    /// The same without the items that its index cannot point to, on which no function may be called.
+    pub(crate) fn reachable(&self) -> Self
+    where
+        T: Clone,
+    {
+        let ([axis], false) = (&self.axes[..], self.is_variable) else { return self.clone() };
+        let range = Formula::range_of(&axis.key);
+        let cells = axis.keys.iter().zip(&*self.cells).filter(|(key, _)| range.contains(**key));
+        let (keys, cells): (Vec<_>, Vec<_>) = cells.map(|(&key, cell)| (key, cell.clone())).unzip();
+        Self::new(Arc::new([Axis { keys: keys.into(), ..axis.clone() }]), cells.into())
+    }
+
+    /// Whether it is defined wherever its axes are.
+    pub(crate) fn is_total(&self) -> bool {
+        self.axes.iter().all(|axis| axis.is_total) && self.cells.iter().all(Option::is_some)
+    }
+
     /// A function of its value and that of `other`.
     pub(crate) fn join<'a, U, V>(
         &'a self,
@@ -147,14 +164,14 @@ impl<T> Choice<T> {
     }
 
     /// The condition that it is defined, and passes a test.
-    pub(crate) fn condition(&self, mut test: impl FnMut(&T) -> bool) -> Condition {
-        let passes: Vec<_> =
-            self.cells.iter().map(|cell| cell.as_ref().is_some_and(&mut test)).collect();
-        self.at_cells(&passes)
+    pub(crate) fn condition(&self, test: impl FnMut(&T) -> bool) -> Condition {
+        Term::from_tree(self.plain_condition(test).into_tree().tabulated())
     }
 
-    /// The condition that the axes point to one of the chosen cells.
-    pub(crate) fn at_cells(&self, is_chosen: &[bool]) -> Condition {
+    /// The same, for a test that reads well as the list of the values that pass it.
+    pub(crate) fn plain_condition(&self, mut test: impl FnMut(&T) -> bool) -> Condition {
+        let is_chosen: Vec<_> =
+            self.cells.iter().map(|cell| cell.as_ref().is_some_and(&mut test)).collect();
         if let [axis] = &self.axes[..] {
             return Term::from_tree(axis.among(|at| is_chosen[at]));
         }
@@ -186,12 +203,12 @@ impl<T> Choice<T> {
             }
         };
         if items.len() == self.cells.len() {
-            return select(items);
+            return select(items).tabulated();
         }
         let mut places = 0..;
         let places = self.cells.iter().map(|cell| cell.as_ref().and_then(|_| places.next()));
         let place = select(places.map(|place| Tree::Const(place.unwrap_or(-1))).collect());
-        Op::Element(items.into(), place).into()
+        Tree::from(Op::Element(items.into(), place)).tabulated()
     }
 
     /// Its value when the axes have these keys.

@@ -14,7 +14,7 @@ use std::sync::Arc;
 pub use compare::{Compared, Like};
 pub use finite::{Finite, Outcome, Several};
 pub(crate) use grid::Axis;
-pub use numbering::Numbering;
+pub use numbering::{Circle, Numbering};
 
 use super::term::Condition;
 use crate::model::tree::{Tree, VarId};
@@ -43,6 +43,8 @@ pub struct Choice<T> {
     cells: Arc<[Option<T>]>,
     /// There is one axis, and its keys stand for the values, which all differ.
     is_variable: bool,
+    /// Variables that share this give equal values one number, and unequal values two.
+    circle: Option<Arc<()>>,
     /// Holds nothing. Where the macros cannot read `who.wage`, rustc's error names this field, and so
     /// points to `who.map(|e| e.wage)`.
     pub use_map_to_read_a_field_of_the_value: (),
@@ -50,7 +52,13 @@ pub struct Choice<T> {
 
 impl<T> Choice<T> {
     fn new(axes: Arc<[Axis]>, cells: Arc<[Option<T>]>) -> Self {
-        Self { axes, cells, is_variable: false, use_map_to_read_a_field_of_the_value: () }
+        Self {
+            axes,
+            cells,
+            is_variable: false,
+            circle: None,
+            use_map_to_read_a_field_of_the_value: (),
+        }
     }
 
     /// A term that stands for one of `values`, each with its number. No two share either.
@@ -60,6 +68,7 @@ impl<T> Choice<T> {
         let cells = values.into_iter().map(|(_, value)| Some(value)).collect();
         Self {
             is_variable: true,
+            circle: Some(Arc::default()),
             ..Self::new(Arc::new([Axis { key, keys, is_total: true }]), cells)
         }
     }
@@ -145,7 +154,12 @@ impl<T> Choice<Option<T>> {
 
 impl<T> Clone for Choice<T> {
     fn clone(&self) -> Self {
-        Self { axes: self.axes.clone(), cells: self.cells.clone(), ..*self }
+        Self {
+            axes: self.axes.clone(),
+            cells: self.cells.clone(),
+            circle: self.circle.clone(),
+            ..*self
+        }
     }
 }
 

@@ -10,6 +10,43 @@ use rustc_hash::FxHashMap;
 use super::Choice;
 use crate::model::tree::Tree;
 
+/// A circle that has so many values takes in no list, since each new value is compared with them all.
+const MOST_IN_CIRCLE: usize = 1024;
+
+/// Variables with lists of their own, which have been found to agree on their numbers. Two of them are
+/// then compared without a look at their values.
+pub struct Circle<T> {
+    mark: Arc<()>,
+    values: FxHashMap<i64, T>,
+}
+
+impl<T: Clone> Circle<T> {
+    /// Takes in a variable if it agrees with the others, and otherwise begins anew with it.
+    pub(crate) fn admit(
+        circle: &mut Option<Self>,
+        variable: &mut Choice<T>,
+        is_same: fn(&T, &T) -> bool,
+    ) {
+        let values = || variable.axes[0].keys.iter().zip(variable.cells.iter().flatten());
+        circle.take_if(|Self { values: known, .. }| {
+            let agrees = |(key, value)| match known.get(key) {
+                Some(known) => is_same(known, value),
+                None => {
+                    known.len() < MOST_IN_CIRCLE
+                        && !known.values().any(|known| is_same(known, value))
+                }
+            };
+            !values().all(agrees)
+        });
+        let circle = circle
+            .get_or_insert_with(|| Self { mark: Arc::default(), values: FxHashMap::default() });
+        for (&key, value) in values() {
+            circle.values.entry(key).or_insert_with(|| value.clone());
+        }
+        variable.circle = Some(circle.mark.clone());
+    }
+}
+
 /// Distinct values, with their numbers.
 pub struct Numbering<T> {
     values: Vec<(i64, T)>,
@@ -25,7 +62,7 @@ impl<'a, T: PartialEq> Numbering<&'a T> {
         let unused = least.map_or(0, |&least| least.min(0)).saturating_sub(1);
         let mut numbering = Self { values: Vec::new(), unused };
         let mut places = FxHashMap::default();
-        // Variables go first, so that they keep their numbers. Those of one array share their cells.
+        // Variables go first, so that they keep their numbers. Those of one array may share their cells.
         let mut lists = FxHashMap::default();
         for choice in variables().chain(choices) {
             lists.entry(Arc::as_ptr(&choice.cells).addr()).or_insert_with(|| {
