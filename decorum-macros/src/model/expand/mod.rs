@@ -9,6 +9,7 @@ mod cases;
 mod choice;
 mod comparison;
 mod conflict;
+mod control;
 mod expression;
 mod known;
 mod lists;
