@@ -7,6 +7,7 @@ mod check;
 mod data;
 mod expressions;
 mod first_forms;
+mod forbidden_lints;
 mod forms;
 mod globals;
 mod hygiene;

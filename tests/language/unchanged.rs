@@ -155,6 +155,10 @@ fn parts_are_borrowed_apart_and_operands_run_in_order() -> Outcome {
         let is_found = rows[numbers.next().unwrap()].contains(&numbers.next().unwrap());
         let flags = late[0].iter().filter(|&&flag| flag).count() + ["true"].iter().filter(|it| it.parse().unwrap_or_default()).count();
         late[0].push(true);
+        let due = &jobs[pair.0].due;
+        jobs[0].ops.push(0);
+        let mut seen = Vec::new();
+        for _ in 0..2 { x > (0..seen.len()).filter(|&at| seen[at]).count() + due; seen.push(true); }
         first(&[x == jobs[0].ops[0] + pair.1[0] + keys[0] + usize::from(is_found) + flags, x < 0]);
     }
     assert_eq!(solver.solve()?.value(x), 3 + 4 + 2 + 1 + 1);

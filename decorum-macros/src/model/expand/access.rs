@@ -241,6 +241,12 @@ impl Rewriter {
     pub fn parts(&mut self, expression: &mut Expr) {
         match expression {
             Expr::Field(_) | Expr::Index(_) => self.place(expression),
+            // A reference to one field leaves the others free, for as long as it lives.
+            Expr::Reference(it)
+                if matches!(peel(&it.expr), Expr::Field(_)) && !self.picks(&it.expr) =>
+            {
+                self.place(&mut it.expr)
+            }
             // Rust extends the life of a temporary that is borrowed like this.
             Expr::Reference(it) if it.mutability.is_some() || !is_named(&it.expr) => {
                 self.place(&mut it.expr)

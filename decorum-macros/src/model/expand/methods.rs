@@ -230,7 +230,7 @@ impl Rewriter {
 fn is_item(body: &Expr) -> bool {
     match peel(body) {
         Expr::Unary(unary) => is_item(&unary.expr),
-        other => as_name(other).is_some(),
+        other => matches!(other, Expr::Index(_)) || as_name(other).is_some(),
     }
 }
 
