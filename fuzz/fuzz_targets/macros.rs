@@ -8,6 +8,8 @@
 
 #![no_main]
 
+extern crate proc_macro;
+
 // A procedural macro's crate exports nothing else, so its pipeline is compiled in here.
 #[path = "../../decorum-macros/src/model/mod.rs"]
 mod model;
