@@ -9,7 +9,7 @@ const LABELS: usize = 64;
 
 /// One decision. Its value is that of a variable, or the place of the one 0/1 variable that is 1.
 #[derive(Clone)]
-pub enum Choice {
+pub enum SearchChoice {
     Single(u32),
     /// With the gate that keeps them apart. If they may all be 0, that is the value after the last place.
     OneOf {
@@ -19,7 +19,7 @@ pub enum Choice {
     },
 }
 
-impl Choice {
+impl SearchChoice {
     pub fn first(&self) -> u32 {
         match self {
             Self::Single(var) => *var,
@@ -59,7 +59,7 @@ pub struct Tour {
 #[derive(Clone, Default)]
 pub struct Structure {
     /// In the order of declaration, so that neighbours here are often neighbours in an array.
-    pub choices: Vec<Choice>,
+    pub choices: Vec<SearchChoice>,
     pub facts: Vec<Facts>,
     pub tours: Vec<Tour>,
     pub times: Vec<u32>,
@@ -90,7 +90,7 @@ impl Structure {
         structure.subjects = structure
             .choices
             .iter()
-            .map(Choice::first)
+            .map(SearchChoice::first)
             .chain(structure.times.iter().copied().filter(is_subject))
             .collect();
         structure
@@ -185,12 +185,12 @@ impl Structure {
             }
             facts.choice = Some((number, 0));
             self.choices.push(set_of[var as usize].map_or(
-                Choice::Single(var),
+                SearchChoice::Single(var),
                 |(gate, is_optional)| {
                     (0..).zip(members(gate)).for_each(|(place, var)| {
                         self.facts[var as usize].choice = Some((number, place))
                     });
-                    Choice::OneOf { members: members(gate).collect(), gate, is_optional }
+                    SearchChoice::OneOf { members: members(gate).collect(), gate, is_optional }
                 },
             ));
         }

@@ -11,7 +11,7 @@ use std::ops::{Deref, RangeFull};
 use super::choices::Chosen;
 use super::probe::{Plain, Symbolic};
 use crate::model::Tree;
-use crate::model::typed::choice::{Finite, Numbering};
+use crate::model::typed::choice::{Finite, SharedNumbers};
 use crate::{Choice, Domain, Numeric, Operand, Term};
 
 impl Plain {
@@ -155,7 +155,7 @@ impl<'a, C: Chosen<Value: PartialEq>> PickedChoice<&'a C, ()> {
     fn flattened(&self) -> Choice<&'a C::Value> {
         let choices = self.choice.reachable();
         let items: Vec<_> = choices.cells().iter().flatten().map(|&item| item.choice()).collect();
-        let (numbering, terms) = Numbering::of(&items);
+        let (numbering, terms) = SharedNumbers::of(&items);
         let mut terms = terms.into_iter();
         let key = choices.lookup(|_| terms.next().unwrap_or(Tree::Const(0)));
         Choice::numbered(key, numbering.into_values())

@@ -6,8 +6,8 @@ use std::vec;
 use super::logic::{Quantified, Test, Truth};
 use super::probe::{Expression, Plain, Probe, answers};
 use crate::model::Tree;
-use crate::model::typed::aggregates::Summand;
-use crate::model::typed::family::{Family, Member};
+use crate::model::typed::aggregates::Addend;
+use crate::model::typed::family::{GlobalItem, ValueFamily};
 use crate::model::typed::globals::Task;
 use crate::{Condition, Integer, Numeric, Term, Var, if_else};
 
@@ -144,7 +144,7 @@ impl<X> Filtered<X> {
     where
         X: Numeric,
     {
-        self.0.into_iter().map(Summand::summand).sum()
+        self.0.into_iter().map(Addend::addend).sum()
     }
 
     pub fn all<Q: Truth>(self, test: impl FnMut(X) -> Q) -> Condition {
@@ -168,8 +168,8 @@ impl<X> IntoIterator for Filtered<X> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<N: Numeric> Summand for KeptIf<N> {
-    fn summand(self) -> Term {
+impl<N: Numeric> Addend for KeptIf<N> {
+    fn addend(self) -> Term {
         let Self(kept, term) = self;
         match term.into_number() {
             constant if matches!(constant.tree(), Tree::Const(_)) => kept * constant,
@@ -190,7 +190,7 @@ impl<T: Task<N>, const N: usize> Task<N> for KeptIf<T> {
 /// An iterator over expressions.
 pub struct Totals<I>(I);
 
-impl<I: Iterator<Item: Summand>> Totals<I> {
+impl<I: Iterator<Item: Addend>> Totals<I> {
     pub fn sum(self) -> Term {
         crate::sum(self.0)
     }
@@ -212,7 +212,7 @@ impl Totalled {
     }
 }
 
-impl<I: Iterator<Item: Summand>> TypedTotals<I> {
+impl<I: Iterator<Item: Addend>> TypedTotals<I> {
     pub fn sum<N: Integer>(self) -> Term {
         crate::sum(self.0)
     }
@@ -268,13 +268,13 @@ impl Plain {
 }
 
 impl Mixed {
-    pub fn numbers(self, items: impl IntoIterator<Item: Summand>) -> vec::IntoIter<Term> {
-        Vec::from_iter(items.into_iter().map(Summand::summand)).into_iter()
+    pub fn numbers(self, items: impl IntoIterator<Item: Addend>) -> vec::IntoIter<Term> {
+        Vec::from_iter(items.into_iter().map(Addend::addend)).into_iter()
     }
 
-    pub fn terms<T: Family>(
+    pub fn terms<T: ValueFamily>(
         self,
-        items: impl IntoIterator<Item: Member<T>>,
+        items: impl IntoIterator<Item: GlobalItem<T>>,
     ) -> vec::IntoIter<T::Expression> {
         Vec::from_iter(items.into_iter().map(|item| item.expression())).into_iter()
     }

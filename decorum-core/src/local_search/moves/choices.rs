@@ -1,7 +1,7 @@
 //! Reading and changing a choice, whether it is one variable or a set of 0/1 variables.
 
 use super::{Cue, Mover};
-use crate::local_search::structure::Choice;
+use crate::local_search::structure::SearchChoice;
 
 impl Mover {
     pub fn choice_of(&self, var: u32) -> Option<u32> {
@@ -17,9 +17,11 @@ impl Mover {
 
     pub(super) fn get(&mut self, choice: u32) -> i64 {
         match self.structure.choices[choice as usize] {
-            Choice::Single(var) => self.network.values[var as usize],
-            Choice::OneOf { ref members, gate, .. } if self.ones(gate) == 0 => members.len() as i64,
-            Choice::OneOf { ref members, .. } => {
+            SearchChoice::Single(var) => self.network.values[var as usize],
+            SearchChoice::OneOf { ref members, gate, .. } if self.ones(gate) == 0 => {
+                members.len() as i64
+            }
+            SearchChoice::OneOf { ref members, .. } => {
                 let (token, is_on) = (&mut self.tokens[choice as usize], |var: &u32| {
                     self.network.values[*var as usize] == 1
                 });
@@ -34,12 +36,12 @@ impl Mover {
     /// Gives a choice a value, unless it does not admit that.
     pub(super) fn put(&mut self, choice: u32, value: i64) -> Option<()> {
         let (size, gate, is_optional) = match self.structure.choices[choice as usize] {
-            Choice::Single(var) => {
+            SearchChoice::Single(var) => {
                 return self.network.terminals[var as usize]
                     .admits(value)
                     .then(|| self.network.set(var, value));
             }
-            Choice::OneOf { ref members, gate, is_optional } => {
+            SearchChoice::OneOf { ref members, gate, is_optional } => {
                 (members.len() as i64, gate, is_optional)
             }
         };
@@ -62,32 +64,36 @@ impl Mover {
     /// The variable that stands for a value of a choice, or else its first.
     pub(super) fn member(&self, choice: u32, value: i64) -> u32 {
         match &self.structure.choices[choice as usize] {
-            Choice::Single(var) => *var,
-            Choice::OneOf { members, .. } => *members.get(value as usize).unwrap_or(&members[0]),
+            SearchChoice::Single(var) => *var,
+            SearchChoice::OneOf { members, .. } => {
+                *members.get(value as usize).unwrap_or(&members[0])
+            }
         }
     }
 
     /// How many values a choice has. A large domain counts as endless.
     pub(super) fn size(&self, choice: u32) -> usize {
         match &self.structure.choices[choice as usize] {
-            Choice::Single(var) => self.network.terminals[*var as usize]
+            SearchChoice::Single(var) => self.network.terminals[*var as usize]
                 .options
                 .len()
                 .wrapping_sub(1)
                 .saturating_add(1),
-            Choice::OneOf { members, is_optional, .. } => members.len() + usize::from(*is_optional),
+            SearchChoice::OneOf { members, is_optional, .. } => {
+                members.len() + usize::from(*is_optional)
+            }
         }
     }
 
     /// The value with a number below `size`, or any value of a large domain.
     pub(super) fn nth(&mut self, choice: u32, number: usize) -> i64 {
         match self.structure.choices[choice as usize] {
-            Choice::Single(var) => self.network.terminals[var as usize]
+            SearchChoice::Single(var) => self.network.terminals[var as usize]
                 .options
                 .get(number)
                 .copied()
                 .unwrap_or_else(|| self.draw(choice)),
-            Choice::OneOf { .. } => number as i64,
+            SearchChoice::OneOf { .. } => number as i64,
         }
     }
 
@@ -95,13 +101,15 @@ impl Mover {
     pub(super) fn draw(&mut self, choice: u32) -> i64 {
         let (now, size) = (self.get(choice), self.size(choice) as i64);
         match self.structure.choices[choice as usize] {
-            Choice::Single(var) => self.network.terminals[var as usize].draw(now, &mut self.random),
-            Choice::OneOf { is_optional: true, .. }
+            SearchChoice::Single(var) => {
+                self.network.terminals[var as usize].draw(now, &mut self.random)
+            }
+            SearchChoice::OneOf { is_optional: true, .. }
                 if now < size - 1 && self.random.u8(..4) == 0 =>
             {
                 size - 1
             }
-            Choice::OneOf { .. } => (now + self.random.i64(1..size)) % size,
+            SearchChoice::OneOf { .. } => (now + self.random.i64(1..size)) % size,
         }
     }
 
@@ -109,9 +117,11 @@ impl Mover {
     pub(super) fn wish(&mut self, cue: Cue) -> Option<(u32, i64)> {
         let (choice, place) = self.structure.facts[cue.var as usize].choice?;
         let value = match (&self.structure.choices[choice as usize], cue.aim) {
-            (Choice::Single(_), Some((_, value))) => value,
-            (Choice::OneOf { .. }, Some((_, 1))) => place.into(),
-            (Choice::OneOf { members, is_optional: true, .. }, Some(_)) if self.random.bool() => {
+            (SearchChoice::Single(_), Some((_, value))) => value,
+            (SearchChoice::OneOf { .. }, Some((_, 1))) => place.into(),
+            (SearchChoice::OneOf { members, is_optional: true, .. }, Some(_))
+                if self.random.bool() =>
+            {
                 members.len() as i64
             }
             _ => self.draw(choice),
@@ -138,11 +148,11 @@ impl Mover {
     /// Whether a variable's choice is a 0/1 variable at 0, or a set of them. Most such say where something is not.
     pub fn is_vacant(&self, var: u32) -> bool {
         match self.choice_of(var).map(|choice| &self.structure.choices[choice as usize]) {
-            Some(Choice::Single(_)) => {
+            Some(SearchChoice::Single(_)) => {
                 self.network.terminals[var as usize].range == (0, 1)
                     && self.network.values[var as usize] == 0
             }
-            Some(Choice::OneOf { gate, .. }) => self.ones(*gate) == 0,
+            Some(SearchChoice::OneOf { gate, .. }) => self.ones(*gate) == 0,
             None => false,
         }
     }

@@ -6,7 +6,7 @@
 use super::{Cue, Mover};
 use crate::local_search::energy::Energy;
 use crate::local_search::network::{Duty, Network, Shape, Signal, Wire};
-use crate::local_search::structure::Choice;
+use crate::local_search::structure::SearchChoice;
 
 /// Gates further above a variable than this are not priced.
 const PRICED_DEPTH: u32 = 2;
@@ -210,12 +210,12 @@ impl Mover {
         let mut pricer = Pricer { network, energy, work: 8 + size as u64 / 2 };
         prices.clear();
         let own = match &self.structure.choices[choice as usize] {
-            &Choice::Single(var) => {
+            &SearchChoice::Single(var) => {
                 pricer.of_options(var, prices);
                 let terminal = &network.terminals[var as usize];
                 Some(terminal.rank(now)).filter(|&place| terminal.options.get(place) == Some(&now))
             }
-            Choice::OneOf { members, gate, is_optional } => {
+            SearchChoice::OneOf { members, gate, is_optional } => {
                 for &var in members {
                     let (terminal, step) =
                         (&network.terminals[var as usize], 1 - 2 * network.values[var as usize]);

@@ -18,8 +18,8 @@ use crate::model::tree::Tree;
 /// assert_eq!(solver.solve()?.values(&take), [false, true, true]);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub fn sum(items: impl IntoIterator<Item: Summand>) -> Term {
-    Term::from_op(Op::Sum(items.into_iter().map(|item| (1, item.summand().into_tree())).collect()))
+pub fn sum(items: impl IntoIterator<Item: Addend>) -> Term {
+    Term::from_op(Op::Sum(items.into_iter().map(|item| (1, item.addend().into_tree())).collect()))
 }
 
 /// A number, or one that the macros' `filter` keeps only under a condition.
@@ -28,13 +28,13 @@ pub fn sum(items: impl IntoIterator<Item: Summand>) -> Term {
     label = "expected integers or conditions",
     note = "scale a float to a whole number, and make a number of another value with `x.map(|value| ...)`"
 )]
-pub trait Summand {
-    fn summand(self) -> Term;
+pub trait Addend {
+    fn addend(self) -> Term;
 }
 
 #[diagnostic::do_not_recommend]
-impl<N: Numeric> Summand for N {
-    fn summand(self) -> Term {
+impl<N: Numeric> Addend for N {
+    fn addend(self) -> Term {
         self.into_number()
     }
 }

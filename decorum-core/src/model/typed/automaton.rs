@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::choice::{Choice, Like, Numbering};
+use super::choice::{Choice, Like, SharedNumbers};
 use super::domain::{Comparable, Domain};
-use super::family::{Family, Member, encode};
+use super::family::{GlobalItem, ValueFamily, encode};
 use super::operand::Value;
 use super::term::{Condition, Term};
 use super::value_set::fit;
@@ -76,13 +76,13 @@ impl<T: PartialEq> Automaton<T, Vec<T>> {
     message = "this automaton does not read the values of these variables",
     note = "`Automaton::new` is for numbers and enums with `#[derive(Domain)]`, and `Automaton::over` for other values"
 )]
-pub trait Reads<T: Family, U> {
+pub trait Reads<T: ValueFamily, U> {
     /// The same automaton, on the numbers that the items' values have.
     fn on(&self, book: &T::Book) -> Automaton<()>;
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Family, U, P: Deref<Target: Reads<T, U>>> Reads<T, U> for P {
+impl<T: ValueFamily, U, P: Deref<Target: Reads<T, U>>> Reads<T, U> for P {
     fn on(&self, book: &T::Book) -> Automaton<()> {
         (**self).on(book)
     }
@@ -97,7 +97,7 @@ impl<T: Domain<Kind: Comparable<U::Kind>>, U: Domain> Reads<T, U> for Automaton<
 
 #[diagnostic::do_not_recommend]
 impl<V: Clone + PartialEq, How, S: Like<V, How>> Reads<Choice<V>, How> for Automaton<S, Vec<S>> {
-    fn on(&self, book: &Numbering<V>) -> Automaton<()> {
+    fn on(&self, book: &SharedNumbers<V>) -> Automaton<()> {
         let numbers: Vec<_> =
             self.alphabet.iter().map(|symbol| book.find(|value| symbol.is(value))).collect();
         let transitions = self.transitions.clone().and_then(|own| {
@@ -169,8 +169,8 @@ impl<T, Alphabet> fmt::Debug for Automaton<T, Alphabet> {
 /// assert_eq!(solver.solve()?.values(&night), [true, false, true]);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub fn regular<T: Family, U>(
-    sequence: impl IntoIterator<Item: Member<T>>,
+pub fn regular<T: ValueFamily, U>(
+    sequence: impl IntoIterator<Item: GlobalItem<T>>,
     automaton: &impl Reads<T, U>,
 ) -> Condition {
     let (sequence, book) = encode(sequence);

@@ -1,13 +1,13 @@
 //! Lets a global constraint take either kind of variable. Its *family* is a [`Domain`], whose values
 //! have numbers of their own, or a [`Choice`], whose values are numbered for the occasion.
 
-use super::choice::{Choice, Like, Numbering};
+use super::choice::{Choice, Like, SharedNumbers};
 use super::domain::{Comparable, Domain};
 use super::operand::{Operand, Value};
 use super::term::Term;
 use crate::model::tree::Tree;
 
-pub trait Family {
+pub trait ValueFamily {
     type Expression;
     /// What tells the number of a value.
     type Book;
@@ -16,7 +16,7 @@ pub trait Family {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Domain> Family for T {
+impl<T: Domain> ValueFamily for T {
     type Expression = Term<T::Kind>;
     type Book = ();
 
@@ -26,13 +26,13 @@ impl<T: Domain> Family for T {
 }
 
 #[diagnostic::do_not_recommend]
-impl<V: Clone + PartialEq> Family for Choice<V> {
+impl<V: Clone + PartialEq> ValueFamily for Choice<V> {
     type Expression = Self;
-    type Book = Numbering<V>;
+    type Book = SharedNumbers<V>;
 
-    fn encode(items: impl Iterator<Item = Self>) -> (Vec<Term<()>>, Numbering<V>) {
+    fn encode(items: impl Iterator<Item = Self>) -> (Vec<Term<()>>, SharedNumbers<V>) {
         let items: Vec<_> = items.collect();
-        let (numbering, terms) = Numbering::of(&Vec::from_iter(&items));
+        let (numbering, terms) = SharedNumbers::of(&Vec::from_iter(&items));
         (terms.into_iter().map(Term::from_tree).collect(), numbering.cloned())
     }
 }
@@ -43,12 +43,12 @@ impl<V: Clone + PartialEq> Family for Choice<V> {
     label = "expected a variable, an expression, an integer, a `bool`, or an enum with `#[derive(Domain)]`",
     note = "scale a float to a whole number; listed values need `Clone` and `PartialEq`"
 )]
-pub trait Member<T: Family> {
+pub trait GlobalItem<T: ValueFamily> {
     fn expression(&self) -> T::Expression;
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Domain, X: Operand<T>> Member<T> for X {
+impl<T: Domain, X: Operand<T>> GlobalItem<T> for X {
     fn expression(&self) -> Term<T::Kind> {
         self.to_term()
     }
@@ -57,7 +57,7 @@ impl<T: Domain, X: Operand<T>> Member<T> for X {
 macro_rules! choices {
     ($([$($reference:tt)*])*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<V: Clone + PartialEq> Member<Choice<V>> for $($reference)* Choice<V> {
+        impl<V: Clone + PartialEq> GlobalItem<Choice<V>> for $($reference)* Choice<V> {
             fn expression(&self) -> Choice<V> {
                 Choice::clone(self)
             }
@@ -67,8 +67,8 @@ macro_rules! choices {
 choices!([] [&] [&&] [&&&]);
 
 /// The trees of a list of items, and what tells the numbers of their values.
-pub(super) fn encode<T: Family>(
-    items: impl IntoIterator<Item: Member<T>>,
+pub(super) fn encode<T: ValueFamily>(
+    items: impl IntoIterator<Item: GlobalItem<T>>,
 ) -> (Box<[Tree]>, T::Book) {
     let (terms, book) = T::encode(items.into_iter().map(|item| item.expression()));
     (terms.into_iter().map(Term::into_tree).collect(), book)
@@ -79,21 +79,21 @@ pub(super) fn encode<T: Family>(
     message = "`{Self}` is not a plain value of the kind that these variables take",
     label = "expected a value that can be compared with them"
 )]
-pub trait Key<T: Family, U> {
+pub trait ValueOf<T: ValueFamily, U> {
     /// `None` if it does not fit `i64`. A value that no item can take has a number that none can.
     fn number_in(&self, book: &T::Book) -> Option<i64>;
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Domain<Kind: Comparable<U::Kind>>, U: Domain, X: Value<U>> Key<T, U> for X {
+impl<T: Domain<Kind: Comparable<U::Kind>>, U: Domain, X: Value<U>> ValueOf<T, U> for X {
     fn number_in(&self, (): &()) -> Option<i64> {
         self.number()
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<V: Clone + PartialEq, How, X: Like<V, How>> Key<Choice<V>, How> for X {
-    fn number_in(&self, book: &Numbering<V>) -> Option<i64> {
+impl<V: Clone + PartialEq, How, X: Like<V, How>> ValueOf<Choice<V>, How> for X {
+    fn number_in(&self, book: &SharedNumbers<V>) -> Option<i64> {
         Some(book.find(|value| self.is(value)).unwrap_or(book.unused()))
     }
 }

@@ -3,9 +3,9 @@
 use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
 
-use super::choice::{Finite, Like, Numbering};
+use super::choice::{Finite, Like, SharedNumbers};
 use super::domain::Integer;
-use super::family::{Family, Key, Member, encode};
+use super::family::{GlobalItem, ValueFamily, ValueOf, encode};
 use super::operand::{Numeric, number};
 use super::term::{Condition, Term};
 use super::value_set::fit;
@@ -22,7 +22,7 @@ use crate::model::op::Op;
 /// assert_eq!(solver.solve()?.values(&seat), [2, 1]);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub fn all_different<T: Family>(items: impl IntoIterator<Item: Member<T>>) -> Condition {
+pub fn all_different<T: ValueFamily>(items: impl IntoIterator<Item: GlobalItem<T>>) -> Condition {
     Term::from_op(Op::Global(Global::AllDifferent, encode(items).0))
 }
 
@@ -42,7 +42,7 @@ pub fn all_different_except<T: PartialEq, How>(
     except: impl Like<T, How>,
 ) -> Condition {
     let choices: Vec<_> = variables.into_iter().map(|variable| variable.to_choice()).collect();
-    let (numbering, items) = Numbering::of(&Vec::from_iter(&choices));
+    let (numbering, items) = SharedNumbers::of(&Vec::from_iter(&choices));
     let values = numbering.into_values().into_iter().filter(|(_, value)| !except.is(value));
     let quotas = values.map(|(value, _)| Quota { value, least: 0, most: 1 }).collect();
     Term::from_op(Op::Global(Global::Cardinality(Arc::new(quotas)), items.into()))
@@ -101,9 +101,9 @@ pub fn cumulative(tasks: impl IntoIterator<Item: Task<3>>, capacity: impl Numeri
 /// assert_eq!(solver.solve()?.values(&shift), [1, 1, 1]);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub fn cardinality<T: Family, U, N>(
-    items: impl IntoIterator<Item: Member<T>>,
-    occurrences: impl IntoIterator<Item = (impl Key<T, U>, impl Times<N>)>,
+pub fn cardinality<T: ValueFamily, U, N>(
+    items: impl IntoIterator<Item: GlobalItem<T>>,
+    occurrences: impl IntoIterator<Item = (impl ValueOf<T, U>, impl Times<N>)>,
 ) -> Condition {
     let (items, book) = encode(items);
     // Past these, a bound means the same as they do, and sums of bounds cannot overflow.

@@ -1,6 +1,6 @@
 //! The methods that variables and terms share.
 
-use super::choice::{Finite, Outcome};
+use super::choice::{Finite, FunctionResult};
 use super::domain::{Comparable, Domain, Number};
 use super::operand::{Numeric, Operand, Value, number};
 use super::term::{Condition, Term, TermMethods, Var, VarMethods};
@@ -121,7 +121,7 @@ impl<T: Domain + Clone> VarMethods<T> {
 
     /// A function of its value, called as by [`satisfies`](Self::satisfies). See
     /// [`Choice::map`](crate::Choice::map) for what it may give.
-    pub fn map<U: Outcome<How>, How>(&self, function: impl FnMut(T) -> U) -> U::Expression {
+    pub fn map<U: FunctionResult<How>, How>(&self, function: impl FnMut(T) -> U) -> U::Expression {
         self.whole().to_choice().map(function)
     }
 }

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::family::{Family, Key, Member};
+use super::family::{GlobalItem, ValueFamily, ValueOf};
 use super::term::{Condition, Term};
 use super::value_set::fit;
 use crate::model::globals::{Global, Rows};
@@ -30,7 +30,7 @@ const MOST_CELLS: usize = 1 << 26;
 /// assert_eq!(solver.solve()?.value(power), 150);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub fn table<C: Shape, R, F>(
+pub fn table<C: ColumnShape, R, F>(
     columns: impl IntoColumns<C, F>,
     rows: impl IntoIterator<Item: Row<C, R>>,
 ) -> Condition {
@@ -42,7 +42,7 @@ pub fn table<C: Shape, R, F>(
     }
 }
 
-fn flatten<C: Shape, R>(
+fn flatten<C: ColumnShape, R>(
     rows: impl Iterator<Item: Row<C, R>>,
     books: &C::Books,
     width: usize,
@@ -74,16 +74,16 @@ fn flatten<C: Shape, R>(
 }
 
 /// The shape of the columns.
-pub trait Shape {
+pub trait ColumnShape {
     /// For each column, what tells the numbers of its values. The columns of a list share that.
     type Books;
 }
 
-impl<T: Family, const N: usize> Shape for [T; N] {
+impl<T: ValueFamily, const N: usize> ColumnShape for [T; N] {
     type Books = T::Book;
 }
 
-impl<T: Family> Shape for Vec<T> {
+impl<T: ValueFamily> ColumnShape for Vec<T> {
     type Books = T::Book;
 }
 
@@ -92,7 +92,7 @@ impl<T: Family> Shape for Vec<T> {
     message = "`{Self}` cannot be the columns of a table",
     label = "expected an array, a slice, a vector, a tuple or an iterator of variables or expressions"
 )]
-pub trait IntoColumns<C: Shape, Form> {
+pub trait IntoColumns<C: ColumnShape, Form> {
     fn into_terms(self) -> (Vec<Term<()>>, C::Books);
 }
 
@@ -101,21 +101,21 @@ pub enum Listed {}
 pub enum Iterated {}
 
 #[diagnostic::do_not_recommend]
-impl<C: Shape, X: Columns<C>> IntoColumns<C, Listed> for X {
+impl<C: ColumnShape, X: Columns<C>> IntoColumns<C, Listed> for X {
     fn into_terms(self) -> (Vec<Term<()>>, C::Books) {
         self.terms()
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Family, I: Iterator<Item: Member<T>>> IntoColumns<Vec<T>, Iterated> for I {
+impl<T: ValueFamily, I: Iterator<Item: GlobalItem<T>>> IntoColumns<Vec<T>, Iterated> for I {
     fn into_terms(self) -> (Vec<Term<()>>, T::Book) {
         T::encode(self.map(|column| column.expression()))
     }
 }
 
 /// Columns in a list or a tuple.
-pub trait Columns<C: Shape> {
+pub trait Columns<C: ColumnShape> {
     fn terms(&self) -> (Vec<Term<()>>, C::Books);
 }
 
@@ -124,19 +124,19 @@ pub trait Columns<C: Shape> {
     message = "a row of type `{Self}` does not fit columns of the shape `{C}`",
     label = "each row needs one plain value for each column, of that column's kind"
 )]
-pub trait Row<C: Shape, R> {
+pub trait Row<C: ColumnShape, R> {
     fn each_cell(&self, books: &C::Books, visit: impl FnMut(Option<i64>));
 }
 
 #[diagnostic::do_not_recommend]
-impl<C: Shape, X: Columns<C> + ?Sized> Columns<C> for &X {
+impl<C: ColumnShape, X: Columns<C> + ?Sized> Columns<C> for &X {
     fn terms(&self) -> (Vec<Term<()>>, C::Books) {
         (**self).terms()
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<C: Shape, R, X: Row<C, R> + ?Sized> Row<C, R> for &X {
+impl<C: ColumnShape, R, X: Row<C, R> + ?Sized> Row<C, R> for &X {
     fn each_cell(&self, books: &C::Books, visit: impl FnMut(Option<i64>)) {
         (**self).each_cell(books, visit);
     }
@@ -145,7 +145,7 @@ impl<C: Shape, R, X: Row<C, R> + ?Sized> Row<C, R> for &X {
 macro_rules! list_columns {
     ($($list:ty => $shape:ty $(, $len:ident)?;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<T: Family, X: Member<T> $(, const $len: usize)?> Columns<$shape> for $list {
+        impl<T: ValueFamily, X: GlobalItem<T> $(, const $len: usize)?> Columns<$shape> for $list {
             fn terms(&self) -> (Vec<Term<()>>, T::Book) {
                 T::encode(self.iter().map(X::expression))
             }
@@ -157,7 +157,7 @@ list_columns!([X; N] => [T; N], N; [X] => Vec<T>; Vec<X> => Vec<T>; Box<[X]> => 
 macro_rules! list_rows {
     ($($list:ty => $columns:ty, $shape:ty $(, $len:ident)?;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<T: Family, U, X: Key<T, U> $(, const $len: usize)?> Row<$columns, $shape> for $list {
+        impl<T: ValueFamily, U, X: ValueOf<T, U> $(, const $len: usize)?> Row<$columns, $shape> for $list {
             fn each_cell(&self, book: &T::Book, visit: impl FnMut(Option<i64>)) {
                 self.iter().map(|cell| cell.number_in(book)).for_each(visit);
             }
@@ -174,7 +174,7 @@ list_rows! {
 macro_rules! owned_rows {
     ($($list:ty),*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<C: Shape, R, X> Row<C, R> for $list
+        impl<C: ColumnShape, R, X> Row<C, R> for $list
         where
             [X]: Row<C, R>,
         {
@@ -197,12 +197,12 @@ macro_rules! tuples {
 // For each cell: names for it and its book, its Rust type, its column's family, and its own in a row.
 macro_rules! tuple {
     ($(($cell:ident $book:ident $X:ident $T:ident $U:ident))*) => {
-        impl<$($T: Family),*> Shape for ($($T,)*) {
+        impl<$($T: ValueFamily),*> ColumnShape for ($($T,)*) {
             type Books = ($($T::Book,)*);
         }
 
         #[diagnostic::do_not_recommend]
-        impl<$($T: Family, $X: Member<$T>),*> Columns<($($T,)*)> for ($($X,)*) {
+        impl<$($T: ValueFamily, $X: GlobalItem<$T>),*> Columns<($($T,)*)> for ($($X,)*) {
             fn terms(&self) -> (Vec<Term<()>>, ($($T::Book,)*)) {
                 let ($($cell,)*) = self;
                 $(let ($cell, $book) = $T::encode([$cell.expression()].into_iter());)*
@@ -211,7 +211,7 @@ macro_rules! tuple {
         }
 
         #[diagnostic::do_not_recommend]
-        impl<$($T: Family, $U, $X: Key<$T, $U>),*> Row<($($T,)*), ($($U,)*)> for ($($X,)*) {
+        impl<$($T: ValueFamily, $U, $X: ValueOf<$T, $U>),*> Row<($($T,)*), ($($U,)*)> for ($($X,)*) {
             fn each_cell(&self, books: &($($T::Book,)*), mut visit: impl FnMut(Option<i64>)) {
                 let (($($cell,)*), ($($book,)*)) = (self, books);
                 $(visit($cell.number_in($book));)*
@@ -226,7 +226,7 @@ macro_rules! tuple {
     // A tuple as a row, for a list of columns.
     (@row $columns:ty; $(($cell:ident $X:ident $U:ident))*) => {
         #[diagnostic::do_not_recommend]
-        impl<T: Family, $($U, $X: Key<T, $U>),*> Row<$columns, ($($U,)*)> for ($($X,)*) {
+        impl<T: ValueFamily, $($U, $X: ValueOf<T, $U>),*> Row<$columns, ($($U,)*)> for ($($X,)*) {
             fn each_cell(&self, book: &T::Book, mut visit: impl FnMut(Option<i64>)) {
                 let ($($cell,)*) = self;
                 $(visit($cell.number_in(book));)*
@@ -236,10 +236,10 @@ macro_rules! tuple {
     // A list as a row, for a tuple of columns. The cells of one that is too long are only counted.
     (@columns $row:ty; $(($book:ident $T:ident $U:ident))*) => {
         #[diagnostic::do_not_recommend]
-        impl<$($T: Family, $U,)* X: $(Key<$T, $U> +)*> Row<($($T,)*), ($($U,)*)> for $row {
+        impl<$($T: ValueFamily, $U,)* X: $(ValueOf<$T, $U> +)*> Row<($($T,)*), ($($U,)*)> for $row {
             fn each_cell(&self, books: &($($T::Book,)*), mut visit: impl FnMut(Option<i64>)) {
                 let (mut cells, ($($book,)*)) = (self.iter(), books);
-                $(cells.next().inspect(|&cell| visit(Key::<$T, $U>::number_in(cell, $book)));)*
+                $(cells.next().inspect(|&cell| visit(ValueOf::<$T, $U>::number_in(cell, $book)));)*
                 cells.for_each(|_| visit(Some(0)));
             }
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::grid::compare;
-use super::{Choice, Numbering};
+use super::{Choice, SharedNumbers};
 use crate::model::op::{Comparison, Op};
 use crate::model::typed::term::{Condition, Term};
 
@@ -156,7 +156,7 @@ impl<T> Choice<T> {
         {
             [self, other].map(|side| side.axes[0].key.clone())
         } else {
-            let (_, terms) = Numbering::of(&[self, other]);
+            let (_, terms) = SharedNumbers::of(&[self, other]);
             [0, 1].map(|side| terms[side].clone())
         };
         Term::from_op(Op::Compare(equality(is_equal), sides))

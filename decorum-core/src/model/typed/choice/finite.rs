@@ -88,7 +88,7 @@ pub trait Several: Finite {
     }
 
     /// A function of their values. See [`Choice::map`].
-    fn map<U: Outcome<How>, How>(
+    fn map<U: FunctionResult<How>, How>(
         &mut self,
         function: impl FnMut(Self::Value) -> U,
     ) -> U::Expression {
@@ -102,7 +102,7 @@ pub trait Several: Finite {
     label = "expected an integer, a `bool`, an enum with `#[derive(Domain)]`, a reference or an `Option`",
     note = "round a float to a whole number, and give other data by reference or in `Some(...)`"
 )]
-pub trait Outcome<How>: Sized {
+pub trait FunctionResult<How>: Sized {
     type Expression;
 
     fn expression(choice: Choice<Self>) -> Self::Expression;
@@ -112,7 +112,7 @@ pub enum AsTerm {}
 pub enum AsChoice {}
 
 #[diagnostic::do_not_recommend]
-impl<T: Domain> Outcome<AsTerm> for T {
+impl<T: Domain> FunctionResult<AsTerm> for T {
     type Expression = Term<T::Kind>;
 
     fn expression(choice: Choice<T>) -> Term<T::Kind> {
@@ -140,7 +140,7 @@ impl<V> Choice<V> {
 macro_rules! listed_outcomes {
     ($([$($generics:tt)*] $type:ty;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<$($generics)*> Outcome<AsChoice> for $type {
+        impl<$($generics)*> FunctionResult<AsChoice> for $type {
             type Expression = Choice<Self>;
 
             fn expression(choice: Choice<Self>) -> Choice<Self> {

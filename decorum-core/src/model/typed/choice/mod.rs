@@ -12,9 +12,9 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use compare::{Compared, Like};
-pub use finite::{Finite, Outcome, Several};
+pub use finite::{Finite, FunctionResult, Several};
 pub(crate) use grid::Axis;
-pub use numbering::{Circle, Numbering};
+pub use numbering::{Circle, SharedNumbers};
 
 use super::term::Condition;
 use crate::model::tree::{Tree, VarId};
@@ -119,7 +119,10 @@ impl<T: Clone> Choice<T> {
     /// A function of its value, which is called at once on each of the values. It is a
     /// [`Term`](crate::Term) if the function gives a number, a `bool` or an enum with
     /// [`Domain`](crate::Domain), and a `Choice` if it gives a reference, an `Option`, a tuple or a string.
-    pub fn map<U: Outcome<How>, How>(&self, mut function: impl FnMut(T) -> U) -> U::Expression {
+    pub fn map<U: FunctionResult<How>, How>(
+        &self,
+        mut function: impl FnMut(T) -> U,
+    ) -> U::Expression {
         U::expression(self.derive(|value| Some(function(value.clone()))))
     }
 }

@@ -48,13 +48,13 @@ impl<T: Clone> Circle<T> {
 }
 
 /// Distinct values, with their numbers.
-pub struct Numbering<T> {
+pub struct SharedNumbers<T> {
     values: Vec<(i64, T)>,
     /// No value has this number, or any below it.
     unused: i64,
 }
 
-impl<'a, T: PartialEq> Numbering<&'a T> {
+impl<'a, T: PartialEq> SharedNumbers<&'a T> {
     /// The numbering, and for each choice the term that is the number of its value.
     pub(crate) fn of(choices: &[&'a Choice<T>]) -> (Self, Vec<Tree>) {
         let variables = || choices.iter().filter(|choice| choice.is_variable);
@@ -113,14 +113,14 @@ impl<'a, T: PartialEq> Numbering<&'a T> {
     }
 }
 
-impl<T: Clone> Numbering<&T> {
-    pub(crate) fn cloned(self) -> Numbering<T> {
+impl<T: Clone> SharedNumbers<&T> {
+    pub(crate) fn cloned(self) -> SharedNumbers<T> {
         let values = self.values.into_iter().map(|(number, value)| (number, value.clone()));
-        Numbering { values: values.collect(), unused: self.unused }
+        SharedNumbers { values: values.collect(), unused: self.unused }
     }
 }
 
-impl<T> Numbering<T> {
+impl<T> SharedNumbers<T> {
     /// The number of the value that passes a test, if there is one.
     pub(crate) fn find(&self, mut test: impl FnMut(&T) -> bool) -> Option<i64> {
         self.values.iter().find(|(_, value)| test(value)).map(|&(number, _)| number)
