@@ -6,7 +6,7 @@ use std::vec;
 use super::logic::{Quantified, Test, Truth};
 use super::probe::{Expression, Plain, Probe, answers};
 use crate::model::Tree;
-use crate::model::typed::aggregates::Addend;
+use crate::model::typed::aggregates::SumPart;
 use crate::model::typed::family::{GlobalItem, ValueFamily};
 use crate::model::typed::globals::Task;
 use crate::{Condition, Integer, Numeric, Term, Var, if_else};
@@ -144,7 +144,7 @@ impl<X> Filtered<X> {
     where
         X: Numeric,
     {
-        self.0.into_iter().map(Addend::addend).sum()
+        self.0.into_iter().map(SumPart::addend).sum()
     }
 
     pub fn all<Q: Truth>(self, test: impl FnMut(X) -> Q) -> Condition {
@@ -168,7 +168,7 @@ impl<X> IntoIterator for Filtered<X> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<N: Numeric> Addend for KeptIf<N> {
+impl<N: Numeric> SumPart for KeptIf<N> {
     fn addend(self) -> Term {
         let Self(kept, term) = self;
         match term.into_number() {
@@ -190,7 +190,7 @@ impl<T: Task<N>, const N: usize> Task<N> for KeptIf<T> {
 /// An iterator over expressions.
 pub struct Totals<I>(I);
 
-impl<I: Iterator<Item: Addend>> Totals<I> {
+impl<I: Iterator<Item: SumPart>> Totals<I> {
     pub fn sum(self) -> Term {
         crate::sum(self.0)
     }
@@ -212,7 +212,7 @@ impl Totalled {
     }
 }
 
-impl<I: Iterator<Item: Addend>> TypedTotals<I> {
+impl<I: Iterator<Item: SumPart>> TypedTotals<I> {
     pub fn sum<N: Integer>(self) -> Term {
         crate::sum(self.0)
     }
@@ -268,8 +268,8 @@ impl Plain {
 }
 
 impl Mixed {
-    pub fn numbers(self, items: impl IntoIterator<Item: Addend>) -> vec::IntoIter<Term> {
-        Vec::from_iter(items.into_iter().map(Addend::addend)).into_iter()
+    pub fn numbers(self, items: impl IntoIterator<Item: SumPart>) -> vec::IntoIter<Term> {
+        Vec::from_iter(items.into_iter().map(SumPart::addend)).into_iter()
     }
 
     pub fn terms<T: ValueFamily>(

@@ -18,7 +18,7 @@ use crate::model::tree::Tree;
 /// assert_eq!(solver.solve()?.values(&take), [false, true, true]);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub fn sum(items: impl IntoIterator<Item: Addend>) -> Term {
+pub fn sum(items: impl IntoIterator<Item: SumPart>) -> Term {
     Term::from_op(Op::Sum(items.into_iter().map(|item| (1, item.addend().into_tree())).collect()))
 }
 
@@ -28,12 +28,12 @@ pub fn sum(items: impl IntoIterator<Item: Addend>) -> Term {
     label = "expected integers or conditions",
     note = "scale a float to a whole number, and make a number of another value with `x.map(|value| ...)`"
 )]
-pub trait Addend {
+pub trait SumPart {
     fn addend(self) -> Term;
 }
 
 #[diagnostic::do_not_recommend]
-impl<N: Numeric> Addend for N {
+impl<N: Numeric> SumPart for N {
     fn addend(self) -> Term {
         self.into_number()
     }
