@@ -23,7 +23,9 @@ mod workers;
 
 pub use best_first::Comparator;
 
-pub use explanations::{Diff, Explanation, LevelCost, Move, Relaxation, Report};
+pub use explanations::{
+    Diff, Explanation, Given, LevelCost, Move, PossibleRange, Relaxation, Report,
+};
 pub use model::info::{ConstraintInfo, VarInfo};
 pub use model::lineage::ConstraintId;
 pub use model::mistake::Mistake;
@@ -36,5 +38,10 @@ pub use model::typed::{
     no_overlap, regular, routes, sum, table,
 };
 pub use search::Search;
-pub use solver::{Alternatives, CancelToken, Error, Event, OptimalSolutions, Propagation, Solver};
+pub use solver::{
+    Alternatives, CancelToken, Error, Event, OptimalSolutions, PossibleValues, Price, Propagation,
+    Solver,
+};
+#[cfg(feature = "serde")]
+pub use solver::{Restored, SavedPlan, SavedValue, SavedWish};
 pub use store::Statistics;

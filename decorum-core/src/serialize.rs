@@ -1,6 +1,7 @@
-//! The `serde` feature: everything that the solver answers can be serialised.
+//! The `serde` feature: solutions, explanations, reports and errors can be serialised.
 //!
-//! Nothing can be deserialised, since a handle means something only in the process that made it.
+//! A handle means something only in the process that made it, so only a solution is read back, and as
+//! plain data: see `SavedPlan`. What `Solution` writes is format 1, and must not change.
 
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
@@ -8,19 +9,21 @@ use crate::explanations::Subject;
 use crate::model::Place;
 use crate::model::statement::Sort;
 use crate::{
-    ConstraintId, ConstraintInfo, Diff, Error, Explanation, LevelCost, Move, Relaxation, Report,
-    Solution, Statistics, VarId, VarInfo,
+    ConstraintId, ConstraintInfo, Diff, Error, Explanation, Given, LevelCost, Move, PossibleRange,
+    Price, Relaxation, Report, Solution, Statistics, VarId, VarInfo,
 };
 
-/// Serialises a type as a struct with the given fields.
+/// Serialises a type as a struct with the given fields. One with an `if` is left out unless that holds.
 macro_rules! record {
-    ($type:ident, |$it:ident| { $($field:ident: $value:expr),* $(,)? }) => {
+    ($type:ident $(as $name:literal)?, |$it:ident| { $($field:ident $(if ($test:expr))?: $value:expr),* $(,)? }) => {
         impl Serialize for $type {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 let $it = self;
-                let fields = [$(stringify!($field)),*].len();
-                let mut record = serializer.serialize_struct(stringify!($type), fields)?;
-                $(record.serialize_field(stringify!($field), &$value)?;)*
+                let fields = 0 $(+ usize::from(true $(&& $test)?))*;
+                let mut record = serializer.serialize_struct([$($name,)? stringify!($type)][0], fields)?;
+                $(if true $(&& $test)? {
+                    record.serialize_field(stringify!($field), &$value)?;
+                })*
                 record.end()
             }
         }
@@ -34,10 +37,10 @@ impl Serialize for ConstraintId {
     }
 }
 
-/// A number: how many variables were declared before this one.
+/// A number: how many variables were declared before this one, modulo 2^32.
 impl Serialize for VarId {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_u32(self.index)
+        serializer.serialize_u32(self.serial as u32)
     }
 }
 
@@ -56,21 +59,16 @@ record!(ConstraintInfo, |it| {
     location: Place(it.location()),
 });
 
-struct Assigned {
-    var: VarInfo,
-    value: i64,
-}
-
-record!(Assigned, |it| {
-    id: it.var.id(),
-    name: it.var.name(),
+record!(Given as "Assigned", |it| {
+    id: it.variable.id(),
+    name: it.variable.name(),
     value: it.value,
-    text: it.var.spell(it.value),
+    text: it.variable.spell(it.value),
 });
 
 record!(Solution, |it| {
     optimal: it.is_optimal(),
-    values: it.assignment().map(|(var, value)| Assigned { var, value }).collect::<Vec<_>>(),
+    values: it.assignment().map(|(variable, value)| Given { variable, value }).collect::<Vec<_>>(),
     levels: LevelCost::list(it, []),
     relaxed: it.relaxed_info().collect::<Vec<_>>(),
 });
@@ -79,21 +77,16 @@ record!(Explanation, |it| {
     rules_out: (!matches!(it.subject, Subject::AnySolution)).then(|| it.subject.to_string()),
     members: it.members(),
     minimal: it.is_minimal(),
+    given if (it.is_local()): it.given(),
 });
 
-/// `outdated` is left out unless it is true.
-impl Serialize for Report {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut record = serializer.serialize_struct("Report", 3 + usize::from(self.outdated))?;
-        record.serialize_field("optimal", &self.optimal)?;
-        record.serialize_field("levels", &self.levels)?;
-        record.serialize_field("relaxed", &self.relaxed)?;
-        if self.outdated {
-            record.serialize_field("outdated", &true)?;
-        }
-        record.end()
-    }
-}
+record!(Report, |it| {
+    optimal: it.optimal,
+    levels: it.levels,
+    relaxed: it.relaxed,
+    outdated if (it.outdated): true,
+    better if (it.better.is_some()): it.better,
+});
 
 record!(LevelCost, |it| { level: it.level, cost: it.cost, bound: it.bound });
 
@@ -101,25 +94,33 @@ record!(Relaxation, |it| {
     preference: it.preference,
     explanation: it.explanation,
     stopped: it.stopped,
+    local if (it.local.is_some()): it.local,
 });
 
-record!(Diff, |it| { moved: it.moved, relaxed: it.relaxed, restored: it.restored });
+record!(Diff, |it| {
+    moved: it.moved,
+    relaxed: it.relaxed,
+    restored: it.restored,
+    added if (!it.added.is_empty()): it.added,
+    removed if (!it.removed.is_empty()): it.removed,
+});
 
-/// The numbers of listed values and newtypes say little, so their texts are added.
-impl Serialize for Move {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let has_texts = matches!(self.variable.sort(), Sort::Listed | Sort::Newtype(_));
-        let mut record = serializer.serialize_struct("Move", if has_texts { 5 } else { 3 })?;
-        record.serialize_field("variable", &self.variable)?;
-        record.serialize_field("from", &self.from)?;
-        record.serialize_field("to", &self.to)?;
-        if has_texts {
-            record.serialize_field("from_text", &self.variable.spell(self.from))?;
-            record.serialize_field("to_text", &self.variable.spell(self.to))?;
-        }
-        record.end()
-    }
+/// The numbers of listed values and newtypes say little.
+fn needs_text(variable: &VarInfo) -> bool {
+    matches!(variable.sort(), Sort::Listed | Sort::Newtype(_))
 }
+
+record!(Move, |it| {
+    variable: it.variable,
+    from: it.from,
+    to: it.to,
+    from_text if (needs_text(&it.variable)): it.variable.spell(it.from),
+    to_text if (needs_text(&it.variable)): it.variable.spell(it.to),
+});
+
+record!(Price, |it| { solution: it.solution, diff: it.diff });
+
+record!(PossibleRange, |it| { reached: it.reached, bounds: it.bounds });
 
 record!(Statistics, |it| {
     configurations: it.configurations,
@@ -134,7 +135,7 @@ record!(Error, |it| {
     message: it.to_string(),
     subject: if let Error::Invalid { subject, .. } = it { Some(subject) } else { None },
     location: match *it {
-        Error::Invalid { location, .. } | Error::Foreign(location) | Error::Removed(location) => {
+        Error::Invalid { location, .. } | Error::Foreign(location) | Error::Removed(location) | Error::RemovedVariable(location) => {
             Some(Place(location))
         }
         _ => None,
@@ -149,6 +150,7 @@ fn kind(error: &Error) -> &'static str {
         Error::Invalid { .. } => "Invalid",
         Error::Foreign(_) => "Foreign",
         Error::Removed(_) => "Removed",
+        Error::RemovedVariable(_) => "RemovedVariable",
         Error::NoSolution => "NoSolution",
         Error::NotRelaxed(_) => "NotRelaxed",
         Error::NotProved(_) => "NotProved",

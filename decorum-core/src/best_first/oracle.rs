@@ -56,6 +56,12 @@ impl Oracle {
         self.lowering.store.collect_garbage();
     }
 
+    /// Forgets a variable that no condition is on.
+    pub fn undeclare(&mut self, var: u32) {
+        self.is_solved = false;
+        self.lowering.undeclare(var);
+    }
+
     pub fn switch(&mut self, key: usize, on: bool) {
         let switch = &mut self.switches[key];
         if std::mem::replace(&mut switch.on, on) != on {

@@ -13,6 +13,10 @@ pub struct Diff {
     /// Those that the first solution relaxes and the second keeps, oldest first. One that has been
     /// removed is not restored.
     pub restored: Vec<ConstraintInfo>,
+    /// The variables that only the second solution has, in the order of declaration.
+    pub added: Vec<VarInfo>,
+    /// The variables that only the first solution has, in the order of declaration.
+    pub removed: Vec<VarInfo>,
 }
 
 /// A variable that changed its value. The values are given as numbers: 0 or 1 for a `bool`, and
@@ -34,9 +38,14 @@ impl Diff {
             let to = after.number(variable.id()).filter(|&to| to != from)?;
             Some(Move { variable, from, to })
         });
+        let only_in = |one: &Solution, other: &Solution| {
+            one.assignment().map(|it| it.0).filter(|it| other.number(it.id()).is_none()).collect()
+        };
         let is_restored = |id| after.keeps(id) && problem.find(id).is_some();
         Self {
             moved: moved.collect(),
+            added: only_in(after, before),
+            removed: only_in(before, after),
             relaxed: after.relaxed_info().filter(|new| !before.is_relaxed(new.id())).collect(),
             restored: before.relaxed_info().filter(|old| is_restored(old.id())).collect(),
         }
@@ -44,6 +53,7 @@ impl Diff {
 
     /// Whether nothing changed.
     pub fn is_empty(&self) -> bool {
-        self.moved.is_empty() && self.relaxed.is_empty() && self.restored.is_empty()
+        let Self { moved, relaxed, restored, added, removed } = self;
+        moved.len() + relaxed.len() + restored.len() + added.len() + removed.len() == 0
     }
 }

@@ -4,9 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::conflict::MinimalConflict;
 use super::explanation::{Explanation, Subject};
+use super::local::{LocalAnswer, LocalReasons, Scene};
 use crate::best_first::{Comparator, Oracle};
 use crate::budget::{Budget, Stopped};
-use crate::model::{ConstraintId, ConstraintInfo, Problem, Scratch, Solution};
+use crate::model::{ConstraintId, ConstraintInfo, Problem, Revision, Scratch, Solution};
 use crate::portfolio::tuning;
 
 /// Answers questions about one solution, for as long as the problem is not edited. The questions
@@ -20,14 +21,22 @@ pub(crate) struct Explainer {
     /// The oracle's keys for a prefix of `kept`, in ascending order.
     keys: Vec<usize>,
     /// The oracle's key for each relaxed preference that has been asked about.
-    asked: FxHashMap<ConstraintId, usize>,
+    asked: FxHashMap<Wish, usize>,
     /// For each relaxed preference that has been settled, its conflict if it has one.
-    settled: FxHashMap<ConstraintId, Option<MinimalConflict>>,
+    settled: FxHashMap<Wish, Option<MinimalConflict>>,
+    local_reasons: Option<Box<LocalReasons>>,
+    /// For each that has been looked at locally, its reason if it has one.
+    settled_locally: FxHashMap<Wish, Option<Explanation>>,
+    /// Changes to the solution that keep a relaxed preference, and all that is as strong.
+    pub leads: Vec<Vec<(u32, i64)>>,
     /// The last condition that was asked about, so that a stopped question can be carried on.
     question: Option<AskedCondition>,
     /// How many earlier ones the oracle still holds.
     stale: usize,
 }
+
+/// A solution may relax a preference that has been replaced since.
+type Wish = (ConstraintId, Revision);
 
 #[derive(Clone)]
 struct AskedCondition {
@@ -47,6 +56,11 @@ impl Explainer {
         entries.retain(|entry| {
             entry.owner().map_or(solution.keeps(entry.id()), |it| solution.is_relaxed(it))
         });
+        // It may have been replaced since, or its variables may have lost their values.
+        entries.retain(|entry| {
+            entry.variables().all(|var| solution.fit(problem, var).is_some())
+                && (entry.is_objective() || entry.value(solution.numbers(), &mut scratch) != 0)
+        });
         entries.sort_by_key(|entry| entry.level);
         let kept = entries.into_iter().map(|entry| {
             let info = ConstraintInfo::new(entry, problem.names());
@@ -63,6 +77,9 @@ impl Explainer {
             keys: Vec::new(),
             asked: FxHashMap::default(),
             settled: FxHashMap::default(),
+            local_reasons: None,
+            settled_locally: FxHashMap::default(),
+            leads: Vec::new(),
             question: None,
             stale: 0,
         }
@@ -84,7 +101,7 @@ impl Explainer {
         preference: &ConstraintInfo,
         budget: &mut Budget,
     ) -> Result<Option<&mut MinimalConflict>, Stopped> {
-        let id = preference.id();
+        let id = (preference.id(), preference.entry.version);
         if !self.settled.contains_key(&id) {
             let key = match self.asked.get(&id) {
                 Some(&key) => key,
@@ -96,12 +113,53 @@ impl Explainer {
                 members = self.refute(problem, key, prefix, budget)?;
                 if members.is_some() {
                     break;
+                } else if prefix == self.kept.len() || !matches!(comparator, Comparator::Custom(_))
+                {
+                    let moved = |var| {
+                        let value = self
+                            .oracle
+                            .value(var)
+                            .filter(|&it| Some(it) != self.solution.fit(problem, var));
+                        Some((var, value?))
+                    };
+                    self.leads
+                        .push((0..problem.variable_count() as u32).filter_map(moved).collect());
                 }
             }
             let subject = Subject::Preference(preference.clone());
             self.settled.insert(id, members.map(|members| MinimalConflict::new(subject, members)));
         }
         Ok(self.settled.get_mut(&id).and_then(Option::as_mut))
+    }
+
+    /// What stands in the way of a relaxed preference if only its own variables may move, found with
+    /// about so much `work`.
+    pub fn local_reason(
+        &mut self,
+        problem: &Problem,
+        comparator: &Comparator,
+        (preference, work): (&ConstraintInfo, u64),
+        budget: &mut Budget,
+    ) -> Option<Explanation> {
+        let id = (preference.id(), preference.entry.version);
+        if let Some(reason) = self.settled_locally.get(&id) {
+            return reason.clone();
+        }
+        let rivals = self.rivals(comparator, preference).pop().unwrap_or(0);
+        let scene = Scene { problem, solution: &self.solution, kept: &self.kept };
+        let reasons = self.local_reasons.get_or_insert_with(|| Box::new(LocalReasons::new(scene)));
+        let reason = match reasons.ask(scene, (preference, rivals), work, budget) {
+            Ok(LocalAnswer::Reason(reason)) => Some(reason),
+            Ok(LocalAnswer::Way(way)) => {
+                self.leads.push(way);
+                self.settled.insert(id, None);
+                None
+            }
+            Err(Stopped) if budget.check().is_err() => return scene.plain_reason(preference),
+            Err(Stopped) => scene.plain_reason(preference),
+        };
+        self.settled_locally.insert(id, reason.clone());
+        reason
     }
 
     /// The kept constraints that rule out a condition, if they do.
@@ -156,7 +214,11 @@ impl Explainer {
         budget: &mut Budget,
     ) -> Result<Option<Vec<ConstraintInfo>>, Stopped> {
         for kept in self.kept.iter().take(prefix).skip(self.keys.len()) {
-            self.keys.push(self.oracle.add(problem, &kept.condition(), budget)?);
+            let condition = kept.condition();
+            self.keys.push(self.oracle.add(problem, &condition, budget)?);
+            for var in condition.variables() {
+                self.oracle.suggest(problem, var, self.solution.numbers()[var as usize]);
+            }
         }
         let active = [&self.keys[..prefix], &[key]].concat();
         let core = self.oracle.check(&active, &tuning::of(0).cdcl, budget)?;

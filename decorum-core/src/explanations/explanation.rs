@@ -8,8 +8,8 @@ use crate::model::{Comparison, ConstraintId, ConstraintInfo, Formula, Names, Ope
 /// Constraints that together rule something out: a relaxed preference, a condition, a value, or
 /// any solution at all.
 ///
-/// `{}` prints one constraint a line. In a long explanation those that come from one source line
-/// are folded into one, and `{:#}` prints them all.
+/// `{}` prints one constraint a line. In a long explanation each shares a variable with a line before
+/// it, and those of one source line that lead no further are folded into one. `{:#}` prints them all.
 ///
 /// ```
 /// # use decorum_core::{Constraint, Solver};
@@ -31,6 +31,17 @@ pub struct Explanation {
     ids: Box<[ConstraintId]>,
     members: Box<[ConstraintInfo]>,
     minimal: bool,
+    pub(super) given: Box<[Given]>,
+}
+
+/// A variable at its value in a solution. It prints as `room[3] = Large`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Given {
+    /// The variable.
+    pub variable: VarInfo,
+    /// Its value, as a number: see [`Solution::assignment`](crate::Solution::assignment).
+    pub value: i64,
 }
 
 /// What an explanation rules out.
@@ -61,7 +72,7 @@ impl Explanation {
         members.sort_by_key(ConstraintInfo::id);
         members.dedup_by_key(|member| member.id());
         let ids = members.iter().map(ConstraintInfo::id).collect();
-        Self { subject, ids, members: members.into(), minimal }
+        Self { subject, ids, members: members.into(), minimal, given: Box::default() }
     }
 
     /// The constraints, oldest first. What they rule out is not among them, so there are none if
@@ -75,7 +86,17 @@ impl Explanation {
         &self.members
     }
 
-    /// Whether it is proved that no constraint can be left out. Minimal or not, it is true.
+    /// The values that a [local](Self::is_local) explanation takes for granted, in the order of declaration.
+    pub fn given(&self) -> &[Given] {
+        &self.given
+    }
+
+    /// Whether it holds only while some variables keep their [given](Self::given) values.
+    pub fn is_local(&self) -> bool {
+        !self.given.is_empty()
+    }
+
+    /// Whether it is proved that nothing can be left out. Minimal or not, it is true.
     pub fn is_minimal(&self) -> bool {
         self.minimal
     }

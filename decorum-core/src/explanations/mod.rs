@@ -1,17 +1,25 @@
-//! Why something cannot be, in terms of the user's constraints: minimal conflicts and reports.
-//! They are data; `wording` turns them into text.
+//! Why something cannot be, in terms of the user's constraints: minimal conflicts and reports, and
+//! the values that can still be. They are data; `wording` turns them into text.
 
+mod anchor;
 mod conflict;
 mod diff;
 mod explainer;
 mod explanation;
+mod extremes;
+mod local;
+mod reading_order;
 mod report;
 mod rotation;
+mod supports;
 mod wording;
 
 pub(crate) use conflict::MinimalConflict;
 pub use diff::{Diff, Move};
 pub(crate) use explainer::Explainer;
-pub use explanation::Explanation;
 pub(crate) use explanation::Subject;
+pub use explanation::{Explanation, Given};
+pub(crate) use extremes::Extremes;
+pub use extremes::PossibleRange;
 pub use report::{LevelCost, Relaxation, Report};
+pub(crate) use supports::{Supports, ValueSets};

@@ -7,6 +7,7 @@ use super::explanation::Explanation;
 use crate::best_first::Comparator;
 use crate::budget::Budget;
 use crate::model::{ConstraintInfo, Problem, Quality, Revision, Solution, Standing};
+use crate::portfolio::tuning;
 
 /// The cost of a solution on each level, and each relaxed preference with the constraints that
 /// rule it out. See [`Solver::report`](crate::Solver::report).
@@ -24,11 +25,15 @@ pub struct Report {
     pub levels: Vec<LevelCost>,
     /// The relaxed preferences, oldest first.
     pub relaxed: Vec<Relaxation>,
+    /// A better solution, if asking for reasons has turned one up. See
+    /// [`Solver::better_solution`](crate::Solver::better_solution).
+    pub better: Option<Solution>,
     pub(super) standing: Standing,
 }
 
 /// One level of a [`Report`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize))]
 #[non_exhaustive]
 pub struct LevelCost {
     /// The level; 1 is the strongest.
@@ -61,6 +66,11 @@ pub struct Relaxation {
     pub explanation: Option<Explanation>,
     /// Whether a limit cut the search for a minimal explanation short.
     pub stopped: bool,
+    /// If there is no `explanation`, the [local reason](crate::Solver::why_locally). It is `None` too if
+    /// nothing stands in the way.
+    pub local: Option<Explanation>,
+    /// Whether a local reason was looked for in vain.
+    pub(super) is_unopposed: bool,
 }
 
 impl Explainer {
@@ -77,27 +87,75 @@ impl Explainer {
         let in_use = self.kept().iter().chain(&preferences).filter_map(ConstraintInfo::level);
         let levels = LevelCost::list(&solution, in_use);
 
+        let Quality { standing, revision: found_in, .. } = *solution.quality();
+        let unexplained = |preference| Relaxation {
+            preference,
+            explanation: None,
+            stopped: false,
+            local: None,
+            is_unopposed: false,
+        };
+        let mut relaxed: Vec<_> = preferences.into_iter().map(unexplained).collect();
+        let mut open: Vec<_> = (relaxed.iter_mut())
+            .filter_map(|it| Some((it.preference.in_terms_of(problem)?, it)))
+            .collect();
+        // Going level by level changes the oracle's configuration least.
+        open.sort_by_key(|(preference, _)| preference.level());
+
+        // What is not proved optimal may have no explanation that can be found in any time.
+        let is_proved = !matches!(standing, Standing::Unproved | Standing::Restored);
+        if !is_proved {
+            self.explain_locally(problem, comparator, &mut open, budget);
+        }
+        budget.within(tuning::REPORT_WORK, |it| self.explain(problem, comparator, &mut open, it));
+        if is_proved && open.iter().any(|it| it.1.stopped) {
+            self.explain_locally(problem, comparator, &mut open, budget);
+            self.explain(problem, comparator, &mut open, budget);
+        }
+        let outdated = found_in != revision;
+        let optimal = solution.is_optimal() && !outdated;
+        Report { optimal, outdated, levels, relaxed, better: None, standing }
+    }
+
+    fn explain_locally(
+        &mut self,
+        problem: &Problem,
+        comparator: &Comparator,
+        open: &mut [(ConstraintInfo, &mut Relaxation)],
+        budget: &mut Budget,
+    ) {
+        let work = tuning::LOCAL_WORK / open.len().max(tuning::FEWEST_SHARES) as u64;
+        for (preference, it) in open.iter_mut().filter(|it| it.1.explanation.is_none()) {
+            let reason = self.local_reason(problem, comparator, (preference, work), budget);
+            match reason {
+                Some(reason) if reason.is_local() => it.local = Some(reason),
+                reason => (it.is_unopposed, it.explanation) = (reason.is_none(), reason),
+            }
+        }
+    }
+
+    fn explain(
+        &mut self,
+        problem: &Problem,
+        comparator: &Comparator,
+        open: &mut [(ConstraintInfo, &mut Relaxation)],
+        budget: &mut Budget,
+    ) {
+        let is_done =
+            |it: &Relaxation| it.explanation.as_ref().is_some_and(Explanation::is_minimal);
         // Under a limit, a reason for each preference is worth more than minimal ones for a few.
-        // Going level by level also changes the oracle's configuration least.
-        let mut by_level: Vec<_> = preferences.iter().collect();
-        by_level.sort_by_key(|preference| preference.level());
-        for preference in by_level {
+        for (preference, _) in open.iter().filter(|it| it.1.explanation.is_none()) {
             if self.conflict(problem, comparator, preference, budget).is_err() {
                 break;
             }
         }
-        let relaxed = preferences.into_iter().map(|preference| {
-            let outcome = self.conflict(problem, comparator, &preference, budget);
-            let outcome = outcome.map(|found| found.map(|found| found.explain(problem, budget)));
-            let stopped = match &outcome {
-                Ok(explanation) => explanation.as_ref().is_some_and(|found| !found.is_minimal()),
-                Err(_) => true,
-            };
-            Relaxation { preference, explanation: outcome.ok().flatten(), stopped }
-        });
-        let Quality { standing, revision: found_in, .. } = *solution.quality();
-        let outdated = found_in != revision;
-        let optimal = solution.is_optimal() && !outdated;
-        Report { optimal, outdated, levels, relaxed: relaxed.collect(), standing }
+        for (preference, it) in open.iter_mut().filter(|it| !is_done(it.1)) {
+            let outcome = self.conflict(problem, comparator, preference, budget);
+            it.stopped = outcome.is_err();
+            if let Ok(Some(conflict)) = outcome {
+                (it.explanation, it.local) = (Some(conflict.explain(problem, budget)), None);
+                it.stopped = !is_done(it);
+            }
+        }
     }
 }

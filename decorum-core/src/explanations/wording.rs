@@ -5,7 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use rustc_hash::FxHashMap;
 
 use super::diff::{Diff, Move};
-use super::explanation::{Explanation, Subject};
+use super::explanation::{Explanation, Given, Subject};
+use super::reading_order::reading_order;
 use super::report::{LevelCost, Relaxation, Report};
 use crate::model::Role;
 use crate::model::info::{ConstraintInfo, Place, debug_as_display};
@@ -15,6 +16,9 @@ use crate::model::print;
 const LONG: usize = 8;
 /// How many of the constraints of a folded source line are named.
 const EXAMPLES: usize = 2;
+/// The most lines of constraints, and the most given values, that `{}` prints.
+const MOST_LINES: usize = 200;
+const MOST_GIVEN: usize = 24;
 
 impl Display for Subject {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -36,39 +40,66 @@ impl Display for Explanation {
             (Subject::AnySolution, _) => {
                 f.write_str("these required constraints contradict each other")
             }
+            (subject, _) if self.is_local() => write!(f, "{subject} is locally ruled out by"),
             (subject, 0) => return write!(f, "{subject} cannot hold on the declared domains"),
             (subject, _) => write!(f, "{subject} is ruled out by"),
         }?;
-        let is_shrunk = !matches!(self.subject, Subject::Value(..));
-        f.write_str(if is_shrunk && !self.is_minimal() { " (some may be spare):" } else { ":" })?;
-
-        if self.members().len() <= LONG || f.alternate() {
-            return self.members().iter().try_for_each(|member| write!(f, "\n  {member}"));
-        }
-        by_source_line(self.members()).iter().try_for_each(|group| write_folded(group, f))
+        write_reasons(self, f)
     }
 }
 
 debug_as_display!(Explanation);
 
-/// Groups the members that share a source line and a level, in the order of their first.
-fn by_source_line(members: &[ConstraintInfo]) -> Vec<Vec<&ConstraintInfo>> {
-    let mut places = FxHashMap::default();
-    let mut groups: Vec<Vec<_>> = Vec::new();
-    for member in members {
-        let key = (member.location().file(), member.location().line(), member.level());
-        let place = *places.entry(key).or_insert_with(|| {
-            groups.push(Vec::new());
-            groups.len() - 1
-        });
-        groups[place].push(member);
+/// What follows "is ruled out by".
+fn write_reasons(explanation: &Explanation, f: &mut Formatter<'_>) -> fmt::Result {
+    let (members, given) = (explanation.members(), explanation.given());
+    let is_shrunk = !matches!(explanation.subject, Subject::Value(..)) && !members.is_empty();
+    f.write_str(if is_shrunk && !explanation.is_minimal() {
+        " (some may be spare):"
+    } else {
+        ":"
+    })?;
+
+    let most = |limit| if f.alternate() { usize::MAX } else { limit };
+    let (most_lines, most_given) = (most(MOST_LINES), most(MOST_GIVEN));
+    if members.len() <= LONG {
+        members.iter().try_for_each(|member| write!(f, "\n  {member}"))?;
+    } else {
+        let lines = fold(reading_order(explanation), f.alternate());
+        lines.iter().take(most_lines).try_for_each(|group| write_folded(group, f))?;
+        if let hidden @ 1.. = lines.iter().skip(most_lines).map(Vec::len).sum::<usize>() {
+            write!(f, "\n  and {hidden} more")?;
+        }
     }
-    groups
+    for (place, value) in given.iter().enumerate().take(most_given) {
+        write!(f, "{} {value}", if place == 0 { "\n  the present values" } else { "," })?;
+    }
+    match given.len().saturating_sub(most_given) {
+        0 => Ok(()),
+        hidden => write!(f, " and {hidden} more"),
+    }
+}
+
+/// Groups the members that are no links and share a source line and a level, if there are enough of them.
+/// A group stands where the last of its examples would.
+fn fold(order: Vec<(&ConstraintInfo, bool)>, is_whole: bool) -> Vec<Vec<&ConstraintInfo>> {
+    let mut groups = FxHashMap::<_, Vec<_>>::default();
+    for (place, (member, _)) in order.iter().enumerate().filter(|it| !it.1.1 && !is_whole) {
+        let key = (member.location().file(), member.location().line(), member.level());
+        groups.entry(key).or_default().push(place);
+    }
+    let mut lines: Vec<_> = order.iter().map(|&(member, _)| vec![member]).collect();
+    for places in groups.into_values().filter(|it| it.len() > EXAMPLES + 1) {
+        lines[places[EXAMPLES - 1]] =
+            places.iter().flat_map(|&it| std::mem::take(&mut lines[it])).collect();
+    }
+    lines.retain(|group| !group.is_empty());
+    lines
 }
 
 fn write_folded(group: &[&ConstraintInfo], f: &mut Formatter<'_>) -> fmt::Result {
-    if group.len() <= EXAMPLES + 1 {
-        return group.iter().try_for_each(|member| write!(f, "\n  {member}"));
+    if let [member] = group {
+        return write!(f, "\n  {member}");
     }
     let mut examples: Vec<_> = group[..EXAMPLES].iter().map(|member| member.title()).collect();
     examples.dedup();
@@ -96,6 +127,9 @@ impl Display for Report {
                 bounds_apply = false;
             }
         }
+        if self.better.is_some() {
+            f.write_str("\nasking why has turned up a better solution, which the solver keeps")?;
+        }
         if self.relaxed.is_empty() {
             return f.write_str("\nnothing is relaxed");
         }
@@ -108,14 +142,25 @@ impl Display for Report {
 
 impl Display for Relaxation {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let preference = &self.preference;
-        match (&self.explanation, self.stopped) {
-            (Some(explanation), _) => explanation.fmt(f),
-            (None, false) => write!(f, "{preference} is relaxed, but not proved necessary"),
-            (None, true) => {
-                write!(f, "{preference} is relaxed, but not proved necessary within the limit")
-            }
+        if let Some(explanation) = &self.explanation {
+            return explanation.fmt(f);
         }
+        let ending = match (self.stopped, self.is_unopposed) {
+            (true, _) => " within the limit",
+            (false, true) => ": nothing as strong stands in its way",
+            (false, false) => "",
+        };
+        write!(f, "{} is relaxed, but not proved necessary{ending}", self.preference)?;
+        self.local.iter().try_for_each(|local| {
+            f.write_str("\nlocally, it is ruled out by")?;
+            write_reasons(local, f)
+        })
+    }
+}
+
+impl Display for Given {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{} = {}", self.variable, self.variable.spell(self.value))
     }
 }
 
@@ -132,6 +177,8 @@ impl Display for Diff {
             return f.write_str("nothing changed");
         }
         let lines = (self.moved.iter().map(|moved| format!("moved {moved}")))
+            .chain(self.added.iter().map(|variable| format!("added {variable}")))
+            .chain(self.removed.iter().map(|variable| format!("removed {variable}")))
             .chain(self.relaxed.iter().map(|preference| format!("relaxed {preference}")))
             .chain(self.restored.iter().map(|preference| format!("restored {preference}")));
         f.write_str(&lines.collect::<Vec<_>>().join("\n"))

@@ -25,7 +25,7 @@ mod tests;
 mod weights;
 
 use crate::budget::{Budget, Stopped};
-use crate::model::{Paged, Problem, Rank, Ranking};
+use crate::model::{Edit, Paged, Problem, Rank, Ranking};
 use greedy::Errand;
 use home::Home;
 use moves::{Mover, Repertoire};
@@ -66,8 +66,8 @@ impl Annealer {
         self.mover.network.ranking()
     }
 
-    pub fn edited(&mut self, slot: u32) {
-        self.mover.network.edited(slot);
+    pub fn edited(&mut self, edit: Edit) {
+        self.mover.network.edited(edit);
         self.home.forget();
         self.runs.restart();
     }

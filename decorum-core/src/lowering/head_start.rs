@@ -15,7 +15,7 @@ const LONG: usize = if cfg!(all(feature = "self-check", debug_assertions)) { 12 
 pub(super) struct HeadStart {
     formula: Formula,
     notes: Notes,
-    parts: Parts,
+    pub parts: Parts,
     /// The nodes that are still to be lowered beforehand, last first.
     waiting: Vec<u32>,
 }

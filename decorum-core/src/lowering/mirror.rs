@@ -7,7 +7,7 @@ use super::expansion::{Equations, expand};
 use super::{Lowering, Parts, Purpose};
 use crate::budget::{Budget, Stopped};
 use crate::deductions::{Signature, Sum};
-use crate::model::{Entry, Problem, Rank, Ranking, Role};
+use crate::model::{Edit, Entry, Problem, Rank, Ranking, Role};
 use crate::store::{Grounds, Origin, Removal, Store};
 use crate::work_list::WorkList;
 
@@ -42,6 +42,8 @@ pub(crate) struct Mirror<P> {
     /// For each slot.
     lowered: Vec<Option<(LoweredAs, Parts)>>,
     edited: WorkList,
+    /// The variables whose domains have changed, each with the value that it is to start at.
+    redeclared: BTreeMap<u32, i64>,
     /// The slots that have been emptied, and may have something new to lower.
     waiting: VecDeque<u32>,
     /// For the slot of an equation, those of the objectives that may have been expanded by it.
@@ -58,14 +60,18 @@ impl<P: Penalties> Mirror<P> {
             ranking,
             lowered: Vec::new(),
             edited: WorkList::default(),
+            redeclared: BTreeMap::new(),
             waiting: (0..problem.slot_count() as u32).collect(),
             expanded: BTreeMap::new(),
             newest: 0,
         }
     }
 
-    pub fn edited(&mut self, slot: u32) {
-        self.edited.insert(slot as usize);
+    pub fn edited(&mut self, edit: Edit) {
+        match edit {
+            Edit::Constraint(slot) => _ = self.edited.insert(slot as usize),
+            Edit::Variable { var, value } => _ = self.redeclared.insert(var, value),
+        }
     }
 
     pub fn ranking(&self) -> Ranking {
@@ -92,11 +98,12 @@ impl<P: Penalties> Mirror<P> {
     }
 
     pub fn is_current(&self) -> bool {
-        self.edited.len() == 0 && self.waiting.is_empty()
+        self.edited.len() == 0 && self.redeclared.is_empty() && self.waiting.is_empty()
     }
 
     /// Brings the store up to date. If it is stopped, the next call carries on.
     pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
+        self.redeclare(problem);
         self.retract_edited();
         self.lowered.resize(problem.slot_count(), None);
         let mut equations = Equations::default();
@@ -119,6 +126,19 @@ impl<P: Penalties> Mirror<P> {
         Ok(())
     }
 
+    /// Gives up the store's variables for those whose domains have changed, and the constraints on them.
+    pub fn redeclare(&mut self, problem: &Problem) {
+        if !self.redeclared.is_empty() {
+            self.retract_edited();
+        }
+        while let Some((var, value)) = self.redeclared.pop_first() {
+            self.lowering.undeclare(var);
+            if value != problem.domain(var).starting_value() {
+                self.lowering.suggest_declared(problem, var, value);
+            }
+        }
+    }
+
     fn retract_edited(&mut self) {
         let objectives: Vec<_> = self
             .edited
@@ -126,7 +146,7 @@ impl<P: Penalties> Mirror<P> {
             .filter_map(|slot| self.expanded.remove(&(slot as u32)))
             .flatten()
             .collect();
-        objectives.into_iter().for_each(|slot| self.edited(slot));
+        objectives.into_iter().for_each(|slot| _ = self.edited.insert(slot as usize));
         let mut removed = Vec::new();
         for slot in self.edited.iter() {
             self.waiting.push_back(slot as u32);

@@ -75,6 +75,8 @@ pub(crate) struct Lowering {
     lowered: Vec<Option<Variable>>,
     /// The reverse, by the index of the store's variable.
     declared: Vec<Option<u32>>,
+    /// The clauses that keep one of the user's wide variables out of the gaps in its domain.
+    gaps: FxHashMap<u32, Parts>,
     value_lists: FxHashMap<IntSet, Arc<[i64]>>,
     words: FxHashMap<Variable, Words>,
     definitions: Definitions,
@@ -150,6 +152,22 @@ impl Lowering {
         }
         self.store.retract(&sources);
         variables.into_iter().for_each(|variable| self.store.release(variable));
+    }
+
+    /// Forgets one of the user's variables, which nothing in the store is on but nogoods.
+    pub fn undeclare(&mut self, var: u32) {
+        let Some(variable) = self.lowered.get_mut(var as usize).and_then(Option::take) else {
+            return;
+        };
+        self.declared[variable.index()] = None;
+        let mut parts = self.gaps.remove(&var).unwrap_or_default();
+        parts.0.push(Part::Variable(variable));
+        let begun = self.head_start.take().map(|it| it.parts);
+        self.release(begun.into_iter().chain([parts]));
+        if self.value_lists.len() > 2 * self.store.domains().variable_count() {
+            self.value_lists.retain(|_, values| Arc::strong_count(values) > 1);
+            self.relations.forget_addresses();
+        }
     }
 
     /// The store's variable for one of the user's, if a constraint has mentioned it.

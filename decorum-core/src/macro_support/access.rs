@@ -158,7 +158,7 @@ impl<'a, C: Chosen<Value: PartialEq>> PickedChoice<&'a C, ()> {
         let (numbering, terms) = SharedNumbers::of(&items);
         let mut terms = terms.into_iter();
         let key = choices.lookup(|_| terms.next().unwrap_or(Tree::Const(0)));
-        Choice::numbered(key, numbering.into_values())
+        Choice::numbered(key.noted(numbering.seen(), false), numbering.into_values())
     }
 
     pub fn step<I: Clone, R, K>(

@@ -9,8 +9,8 @@ use super::probe::{Never, Plain, Probe, answers, conjure, never};
 
 use crate::model::typed::choice::Finite;
 use crate::model::typed::if_else;
-use crate::model::{Formula, IntSet, Op, Tree};
-use crate::{Choice, Condition, Domain, Operand, Several, Term, Var};
+use crate::model::{Formula, IntSet, Op, Revision, Seen, Tree};
+use crate::{Choice, Condition, Domain, Operand, Several, Solver, Term, Var};
 
 answers! {
     matcher: [A: PartialEq + ?Sized] Probe<0, A> => Plain;
@@ -48,7 +48,12 @@ impl<T: Clone> Scrutinee for Choice<T> {
             .into_iter()
             .enumerate()
             .map(|(case, value)| (grid.plain_condition(|&it| it == case), value));
-        Cases { left: cases.rev().collect(), grid: Some(grid) }
+        Cases {
+            left: cases.rev().collect(),
+            seen: grid.seen(),
+            grid: Some(grid),
+            begun: Revision::new(),
+        }
     }
 }
 
@@ -64,11 +69,11 @@ impl<T: Domain + Clone> Scrutinee for Term<T> {
     type Value = T;
 
     fn cases(&self, cuts: &[i128], arm: impl Fn(&T) -> Option<usize>) -> Cases<T> {
-        let (key, range) = (self.tree(), Formula::range_of(self.tree()));
+        let (key, (range, seen)) = (self.tree(), Formula::range_of(self.tree()));
         if cuts.is_empty() || range.bounds().is_none() {
             Choice::over(key.clone(), &range).cases(cuts, arm)
         } else {
-            between(key, &range, cuts, arm)
+            between(key, (&range, seen), cuts, arm)
         }
     }
 }
@@ -101,7 +106,7 @@ tuples!((A B) (A B C) (A B C D) (A B C D E) (A B C D E F));
 /// value in `domain` takes is not run.
 fn between<T: Domain>(
     key: &Tree,
-    domain: &IntSet,
+    (domain, seen): (&IntSet, Seen),
     cuts: &[i128],
     arm: impl Fn(&T) -> Option<usize>,
 ) -> Cases<T> {
@@ -111,18 +116,27 @@ fn between<T: Domain>(
         inner.chain([least, most + 1]).map(|it| it.clamp(least, most + 1)).collect();
     starts.sort_unstable();
     starts.dedup();
-    let mut arms = BTreeMap::new();
+    let (mut arms, mut is_whole) = (BTreeMap::new(), true);
     for pair in starts.windows(2) {
         let range = (pair[0] as i64, (pair[1] - 1) as i64);
         let first = domain.at_or_above(range.0);
         let Some(value) = first.filter(|&first| first <= range.1).and_then(T::from_i64) else {
+            is_whole = false;
             continue;
         };
         arms.entry(arm(&value)).or_insert((Vec::new(), value)).0.push(range);
     }
-    let case =
-        |(ranges, value)| (Term::from_op(Op::In(key.clone(), IntSet::from_ranges(ranges))), value);
-    Cases { left: arms.into_values().rev().map(case).collect(), grid: None }
+    let seen = if is_whole { Seen::new() } else { seen };
+    let case = |(ranges, value)| {
+        let test = Tree::from(Op::In(key.clone(), IntSet::from_ranges(ranges)));
+        (Term::from_tree(test.noted(seen.clone(), false)), value)
+    };
+    Cases {
+        left: arms.into_values().rev().map(case).collect(),
+        grid: None,
+        seen,
+        begun: Revision::new(),
+    }
 }
 
 /// Conditions that exclude each other, each with a value that takes the arm for it.
@@ -131,6 +145,9 @@ pub struct Cases<T> {
     left: Vec<(Condition, T)>,
     /// The number of the case that holds.
     grid: Option<Choice<usize>>,
+    /// With other values than these, there could be other cases.
+    seen: Seen,
+    begun: Revision,
 }
 
 impl<T> Cases<T> {
@@ -138,11 +155,13 @@ impl<T> Cases<T> {
         self.left.pop().map(|(condition, value)| (condition, Box::new(value)))
     }
 
-    /// If there was no case at all, a condition that always holds, but that the solver refuses if the
-    /// reason is a mistake.
-    pub fn failure(&self) -> Option<Condition> {
+    /// A condition that always holds, if the solver would otherwise not hear of the `match`. It is refused
+    /// if a mistake has left no case, and is outgrown when another value could take another arm.
+    pub fn trace(&self, solver: &Solver) -> Option<Condition> {
         let grid = self.grid.as_ref().filter(|grid| grid.cells().iter().all(Option::is_none));
-        grid.map(|grid| grid.condition(|_| false) | true)
+        let is_silent = solver.revision() < self.begun && !self.seen.is_empty();
+        let witness = || Term::from_tree(Tree::Const(1).noted(self.seen.clone(), true));
+        grid.map(|grid| grid.condition(|_| false) | true).or_else(|| is_silent.then(witness))
     }
 
     /// The value of the whole `match`, given that of each case.
@@ -156,7 +175,7 @@ impl<T> Cases<T> {
                 let last = results.next().map_or(Term::constant(None), |(_, last)| last);
                 let last = match &self.grid {
                     Some(grid) if !grid.is_total() => grid.to_term(|_| last.clone()),
-                    _ => last,
+                    _ => Term::from_tree(last.into_tree().noted(self.seen.clone(), false)),
                 };
                 results.fold(last, |otherwise, (test, then)| if_else::<K, K>(test, then, otherwise))
             }
@@ -204,7 +223,7 @@ impl<'a, T: ?Sized> OnlyCase<'a, T> {
         Some((true, self.0))
     }
 
-    pub fn failure(&self) -> Option<Condition> {
+    pub fn trace(&self, _: &Solver) -> Option<Condition> {
         None
     }
 

@@ -51,7 +51,7 @@ pub fn size(condition: &Condition, limit: usize) -> usize {
     let (mut size, mut unvisited) = (0, vec![condition.tree()]);
     while let Some(tree) = unvisited.pop().filter(|_| size + unvisited.len() < limit) {
         size += 1;
-        if let Tree::Op(op) | Tree::Tabulated(op) = tree {
+        if let Tree::Op(op) = tree.bare() {
             unvisited.extend(op.operands());
         }
     }

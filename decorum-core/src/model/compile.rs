@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::bounds::Known;
 use super::directory::domain_of;
+use super::entry::Tabulation;
 use super::evaluate::Scratch;
 use super::flatten::flatten;
 use super::formula::{Formula, Node, Operand};
@@ -14,59 +15,102 @@ use super::int_set::IntSet;
 use super::mistake::{MAX_DEPTH, Mistake};
 use super::op::Op;
 use super::problem::Problem;
-use super::tree::{Tree, VarId};
+use super::tree::{NotedTree, Seen, Tree, VarId};
 
 enum Visit<'a> {
     Enter(&'a Tree),
     /// The operands of this operation are on top of the stack of results.
     Leave(&'a Arc<Op<Tree>>),
+    /// The top of the stack of results is the tree at this address.
+    Share(usize),
 }
 
 impl Formula {
     /// Checks `tree` against the variables of `problem`.
     pub fn compile(tree: &Tree, problem: &Problem) -> Result<Self, Mistake> {
-        Self::compile_noting(tree, problem).map(|(formula, _)| formula)
+        Self::compile_noting(tree, None, problem).map(|(formula, _)| formula)
     }
 
-    /// The same, and whether a part of it is [tabulated](Tree::Tabulated).
-    pub fn compile_noting(tree: &Tree, problem: &Problem) -> Result<(Self, bool), Mistake> {
-        let read = |var: VarId, _: &mut _| {
-            problem.lineage().has_variable(var).then_some(Operand::Var(var.index))
+    /// The same, with what its [notes](NotedTree) say. `source` is how it was written.
+    pub fn compile_noting(
+        tree: &Tree,
+        source: Option<&str>,
+        problem: &Problem,
+    ) -> Result<(Self, Option<Box<Tabulation>>), Mistake> {
+        let index = |var: VarId| match problem.names().has(var) {
+            true => Ok(var.index),
+            false if problem.lineage().has_variable(var) => Err(Mistake::RemovedVariable),
+            false => Err(Mistake::ForeignVariable),
         };
-        Self::build(tree, problem.domains().into(), read)
+        let mut tabulation = None::<Box<Tabulation>>;
+        let note = |noted: &NotedTree| {
+            let Tabulation { source: written, seen } = &mut **tabulation.get_or_insert_default();
+            if noted.is_tabulated && written.is_none() {
+                *written = source.map(Box::from);
+            }
+            for (var, values) in &noted.seen {
+                let (var, domain) = index(*var).map(|var| (var, problem.domain(var)))?;
+                if !domain.is_subset(values) {
+                    return Err(problem.unseen_value((var, domain.without(values).fit(i64::MIN))));
+                }
+                if seen.last().is_none_or(|last| (last.0, &last.1) != (var, values)) {
+                    seen.push((var, values.clone()));
+                }
+            }
+            Ok(())
+        };
+        let read = |var, _: &mut _| index(var).map(Operand::Var);
+        Ok((Self::build(tree, problem.domains().into(), read, note)?, tabulation))
     }
 
     /// The value of `tree`, unless it is undefined or a variable has none.
     pub fn value_of(tree: &Tree, value: impl Fn(VarId) -> Option<i64>) -> Option<i64> {
-        let (formula, _) =
-            Self::build(tree, Cow::default(), |var, _| value(var).map(Operand::Const)).ok()?;
-        formula.try_evaluate(|_| 0, &mut Scratch::default())
+        let read = |var, _: &mut _| value(var).map(Operand::Const).ok_or(Mistake::NotInSolution);
+        let note = |noted: &NotedTree| {
+            let is_seen =
+                |(var, seen): &(_, IntSet)| value(*var).is_some_and(|it| seen.contains(it));
+            noted.seen.iter().all(is_seen).then_some(()).ok_or(Mistake::NotListed)
+        };
+        Self::build(tree, Cow::default(), read, note)
+            .ok()?
+            .try_evaluate(|_| 0, &mut Scratch::default())
     }
 
     /// A set that has every value of `tree`: a variable's domain, or all within the bounds of a term.
-    pub fn range_of(tree: &Tree) -> IntSet {
+    /// With it come the domains that this rests on.
+    pub fn range_of(tree: &Tree) -> (IntSet, Seen) {
+        let mut seen = Seen::new();
         let read = |var, domains: &mut Cow<'_, [IntSet]>| {
-            domains.to_mut().push(domain_of(var));
-            Some(Operand::Var(domains.len() as u32 - 1))
+            seen.push((var, domain_of(var)));
+            domains.to_mut().push(seen[seen.len() - 1].1.clone());
+            Ok(Operand::Var(domains.len() as u32 - 1))
         };
-        match tree {
-            Tree::Var(var) => domain_of(*var),
-            Tree::Const(value) => IntSet::range(*value, *value),
-            _ => {
-                let built = Self::build(tree, Cow::default(), read).ok();
-                let root = built.and_then(|(formula, _)| formula.nodes.into_vec().pop());
-                root.map(|root| IntSet::range(root.low, root.high)).unwrap_or_default()
+        let range = Self::build(tree, Cow::default(), read, |_| Ok(())).map(|it| match it.root {
+            Operand::Const(value) => IntSet::range(value, value),
+            Operand::Var(_) => seen[0].1.clone(),
+            Operand::Node(root) => {
+                IntSet::range(it.nodes[root as usize].low, it.nodes[root as usize].high)
             }
+        });
+        (range.unwrap_or_default(), seen)
+    }
+
+    /// The same formula under other domains.
+    pub fn rebounded(self, domains: &[IntSet]) -> Result<Self, Mistake> {
+        let mut nodes = Vec::with_capacity(self.nodes.len());
+        for Node { op, .. } in self.nodes {
+            nodes.push(Known { domains, nodes: &nodes }.node(op)?);
         }
+        Ok(Self { nodes: nodes.into(), root: self.root })
     }
 
     /// `read` gives the operand of a variable, and may add its domain.
     fn build<'a>(
         tree: &Tree,
         mut domains: Cow<'a, [IntSet]>,
-        read: impl Fn(VarId, &mut Cow<'a, [IntSet]>) -> Option<Operand>,
-    ) -> Result<(Self, bool), Mistake> {
-        let mut is_tabulated = false;
+        mut read: impl FnMut(VarId, &mut Cow<'a, [IntSet]>) -> Result<Operand, Mistake>,
+        mut note: impl FnMut(&NotedTree) -> Result<(), Mistake>,
+    ) -> Result<Self, Mistake> {
         let mut nodes = Vec::with_capacity(1);
         let mut shared = FxHashMap::default();
         let mut results = Vec::with_capacity(8);
@@ -75,20 +119,25 @@ impl Formula {
         while let Some(step) = steps.pop() {
             match step {
                 Visit::Enter(Tree::Const(value)) => results.push(Operand::Const(*value)),
-                Visit::Enter(Tree::Var(var)) => {
-                    results.push(read(*var, &mut domains).ok_or(Mistake::ForeignVariable)?)
-                }
+                Visit::Enter(Tree::Var(var)) => results.push(read(*var, &mut domains)?),
                 Visit::Enter(Tree::Flawed(flaw)) => return Err(Mistake::from(&**flaw)),
-                Visit::Enter(tree @ (Tree::Op(op) | Tree::Tabulated(op))) => {
-                    match shared.get(&Arc::as_ptr(op)) {
-                        Some(&node) => results.push(node),
-                        None => {
-                            is_tabulated |= matches!(tree, Tree::Tabulated(_));
-                            steps.push(Visit::Leave(op));
-                            steps.extend(op.operands().rev().map(Visit::Enter));
-                        }
+                Visit::Enter(Tree::Op(op)) => match shared.get(&Arc::as_ptr(op).addr()) {
+                    Some(&node) => results.push(node),
+                    None => {
+                        steps.extend(share(op));
+                        steps.push(Visit::Leave(op));
+                        steps.extend(op.operands().rev().map(Visit::Enter));
                     }
-                }
+                },
+                Visit::Enter(Tree::Noted(noted)) => match shared.get(&Arc::as_ptr(noted).addr()) {
+                    Some(&node) => results.push(node),
+                    None => {
+                        note(noted)?;
+                        steps.extend(share(noted));
+                        steps.push(Visit::Enter(&noted.tree));
+                    }
+                },
+                Visit::Share(address) => _ = shared.insert(address, results[results.len() - 1]),
                 Visit::Leave(op) => {
                     let first = results.len() - op.operands().count();
                     let mut next = first;
@@ -100,10 +149,6 @@ impl Formula {
                     nodes.push(Known { domains: &domains, nodes: &nodes }.node(linear(flat))?);
                     results.truncate(first);
                     results.push(node);
-                    // An operation with a single owner cannot be met again.
-                    if Arc::strong_count(op) > 1 {
-                        shared.insert(Arc::as_ptr(op), node);
-                    }
                 }
             }
         }
@@ -112,8 +157,13 @@ impl Formula {
             return Err(Mistake::TooDeep);
         }
         let root = nodes.len().checked_sub(1).map_or(results[0], |last| Operand::Node(last as u32));
-        Ok((Self { nodes: nodes.into(), root }, is_tabulated))
+        Ok(Self { nodes: nodes.into(), root })
     }
+}
+
+/// A tree with a single owner cannot be met again.
+fn share<'a, T>(tree: &Arc<T>) -> Option<Visit<'a>> {
+    (Arc::strong_count(tree) > 1).then(|| Visit::Share(Arc::as_ptr(tree).addr()))
 }
 
 /// Turns a product by a constant into a sum of one term.

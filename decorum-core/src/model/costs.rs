@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use super::entry::Priority;
 use super::mistake::Mistake;
-use super::problem::Priority;
 
 /// For each level in use, the sum of all that can lower its cost, and of all that can raise it.
 ///

@@ -2,50 +2,60 @@
 //!
 //! `x.satisfies(function)` must call the function at once, because it may borrow, and so needs the
 //! values of `x`. But a `Var` is `Copy` and can own nothing, and no solver is at hand in an expression.
-//! So each solver lists its domains here, under its stamp, for as long as it or a clone of it lives.
+//! So each solver lists its domains here, for as long as it lives.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::int_set::IntSet;
+use super::paged::Paged;
 use super::tree::VarId;
 
-static BY_STAMP: Mutex<BTreeMap<u32, Weak<Directory>>> = Mutex::new(BTreeMap::new());
+type Listings = Arc<Mutex<Paged<(VarId, IntSet)>>>;
 
-/// The domains of the variables that bear one stamp.
-#[derive(Debug)]
-pub(super) struct Directory {
-    first: VarId,
-    domains: Mutex<Vec<IntSet>>,
+/// By a stamp that their variables may bear, and by the stamp of their solver.
+static ALL: Mutex<BTreeMap<(u32, u32), Listings>> = Mutex::new(BTreeMap::new());
+
+/// The domains of one solver's variables.
+pub(crate) struct Directory {
+    /// The solver's own comes last.
+    stamps: Vec<u32>,
+    listings: Listings,
 }
 
 impl Directory {
-    /// Lists a new variable in the last of a solver's directories, or in a new one after a clone.
-    pub fn enter(directories: &mut Vec<Arc<Self>>, var: VarId, domain: IntSet) {
-        match directories.last().filter(|last| last.first.stamp == var.stamp) {
-            Some(last) => lock(&last.domains).push(domain),
-            None => {
-                let new = Arc::new(Self { first: var, domains: Mutex::new(vec![domain]) });
-                lock(&BY_STAMP).insert(var.stamp, Arc::downgrade(&new));
-                directories.push(new);
-            }
-        }
+    /// It begins with the variables of `original`, if the solver is a clone.
+    pub fn new(stamps: Vec<u32>, original: Option<&Self>) -> Self {
+        let listings = original.map(|it| lock(&it.listings).clone()).unwrap_or_default();
+        let directory = Self { stamps, listings: Arc::new(Mutex::new(listings)) };
+        lock(&ALL).extend(directory.keys().map(|key| (key, directory.listings.clone())));
+        directory
+    }
+
+    pub fn set(&self, var: VarId, domain: IntSet) {
+        lock(&self.listings).set(var.index as usize, (var, domain));
+    }
+
+    fn keys(&self) -> impl Iterator<Item = (u32, u32)> {
+        self.stamps.iter().map(|&stamp| (stamp, self.stamps[self.stamps.len() - 1]))
     }
 }
 
 impl Drop for Directory {
     fn drop(&mut self) {
-        lock(&BY_STAMP).remove(&self.first.stamp);
+        let mut all = lock(&ALL);
+        self.keys().for_each(|key| drop(all.remove(&key)));
     }
 }
 
-/// The domain of `var`, which is empty if no solver has that variable any more.
+/// The values that `var` can take in any solver that has it. Clones may differ in that.
 pub(crate) fn domain_of(var: VarId) -> IntSet {
-    let directory = lock(&BY_STAMP).get(&var.stamp).and_then(Weak::upgrade);
-    let find = |it: Arc<Directory>| {
-        lock(&it.domains).get(var.index.checked_sub(it.first.index)? as usize).cloned()
+    let find = |(_, listings): (_, &Listings)| {
+        lock(listings).get(var.index as usize).filter(|it| it.0 == var).map(|it| it.1.clone())
     };
-    directory.and_then(find).unwrap_or_default()
+    let all = lock(&ALL);
+    let domains = all.range((var.stamp, 0)..=(var.stamp, u32::MAX)).filter_map(find);
+    domains.reduce(|a, b| a.union(&b)).unwrap_or_default()
 }
 
 /// No code of the user's runs under these locks, so what they guard is always whole.

@@ -3,10 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::entry::Entry;
 use super::evaluate::Scratch;
-use super::formula::Operand;
 use super::paged::Paged;
-use super::problem::Problem;
+use super::problem::{Edit, Problem};
 use super::rank::{Costs, Rank, Ranking};
 use super::statement::Role;
 use crate::budget::{Budget, Stopped};
@@ -43,8 +43,7 @@ impl Occurrences {
         while let Some(slot) = next_slot(&mut self.edited, budget)? {
             self.versions[slot as usize] = self.versions[slot as usize].wrapping_add(1);
             let occurrence = (slot, self.versions[slot as usize]);
-            for operand in problem.get(slot).iter().flat_map(|entry| entry.formula.operands()) {
-                let Operand::Var(var) = operand else { continue };
+            for var in problem.get(slot).into_iter().flat_map(Entry::variables) {
                 budget.spend(1);
                 let list = &mut self.lists[var as usize];
                 if list.len() == list.capacity() {
@@ -120,8 +119,15 @@ impl Evaluator {
         self.costs.iter().next().is_none_or(|(rank, _)| rank.level > 0)
     }
 
-    pub fn edited(&mut self, slot: u32) {
-        self.stale.insert(slot as usize);
+    pub fn edited(&mut self, edit: Edit) {
+        match edit {
+            Edit::Constraint(slot) => _ = self.stale.insert(slot as usize),
+            Edit::Variable { var, value } => {
+                if self.values.get(var as usize).is_some_and(|&old| old != value) {
+                    self.values.set(var as usize, value);
+                }
+            }
+        }
     }
 
     /// Takes in new variables, and a change of comparator.
@@ -139,7 +145,7 @@ impl Evaluator {
     pub fn set(&mut self, occurrences: &Occurrences, var: u32, value: i64) {
         if self.values[var as usize] != value {
             self.values.set(var as usize, value);
-            occurrences.of(var).for_each(|slot| self.edited(slot));
+            occurrences.of(var).for_each(|slot| _ = self.stale.insert(slot as usize));
         }
     }
 
@@ -154,12 +160,7 @@ impl Evaluator {
             let entry = problem.get(slot);
             let penalty = entry.map_or(0, |entry| {
                 budget.spend(1 + entry.formula.nodes.len() as u64);
-                let value = i128::from(entry.value(&self.values, &mut self.scratch));
-                match entry.role {
-                    Role::Condition => 1 - value,
-                    Role::Minimize => value,
-                    Role::Maximize => -value,
-                }
+                entry.penalty(&self.values, &mut self.scratch)
             });
             let entry = entry.filter(|_| penalty != 0);
             let is_broken = entry.is_some_and(|entry| entry.level == 0);

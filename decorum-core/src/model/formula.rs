@@ -11,6 +11,12 @@ pub(crate) enum Operand {
     Node(u32),
 }
 
+impl Operand {
+    pub fn as_var(self) -> Option<u32> {
+        if let Self::Var(var) = self { Some(var) } else { None }
+    }
+}
+
 /// One operation. Whenever it has a value, that value lies in `low..=high`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Node {
@@ -32,12 +38,9 @@ pub(crate) struct Formula {
 }
 
 impl Formula {
-    /// Each variable once, in the order of declaration.
+    /// Each variable once, by its index.
     pub fn variables(&self) -> Vec<u32> {
-        let mut variables: Vec<u32> = self
-            .operands()
-            .filter_map(|operand| if let Operand::Var(var) = operand { Some(var) } else { None })
-            .collect();
+        let mut variables: Vec<u32> = self.operands().filter_map(Operand::as_var).collect();
         variables.sort_unstable();
         variables.dedup();
         variables

@@ -5,13 +5,15 @@ use std::fmt;
 use std::panic::Location;
 use std::sync::Arc;
 
+use super::entry::{Entry, Tie};
 use super::formula::Formula;
 use super::lineage::ConstraintId;
+use super::mistake::Mistake;
 use super::names::Names;
 use super::op::Comparison;
 use super::print;
-use super::problem::{Entry, Problem, Tie};
-use super::statement::Role;
+use super::problem::Problem;
+use super::statement::{Role, Sort};
 use super::tree::VarId;
 use super::typed::Var;
 
@@ -44,6 +46,18 @@ impl ConstraintInfo {
             },
             None => Self { held_at: Some(value), ..self },
         }
+    }
+
+    /// The same constraint, which may have been replaced or removed since, on the present variables.
+    pub(crate) fn in_terms_of(&self, problem: &Problem) -> Option<Self> {
+        if problem.find(self.id()).is_some_and(|it| it.version == self.entry.version) {
+            return Some(self.clone());
+        }
+        let formula = Formula::compile(&self.entry.tree(&self.names), problem).ok()?;
+        Some(Self {
+            entry: Arc::new(Entry { formula, ..Entry::clone(&self.entry) }),
+            ..self.clone()
+        })
     }
 
     /// The condition that it stands for in an explanation.
@@ -81,8 +95,8 @@ impl ConstraintInfo {
     /// If a Rust function, a field or an index made a table of a part of it, the macros give it as it was
     /// written, followed by the variables that it is on.
     pub fn expression(&self) -> String {
-        let Entry { formula, role, source, .. } = &*self.entry;
-        source.as_ref().map_or_else(
+        let Entry { formula, role, tabulation, .. } = &*self.entry;
+        tabulation.as_ref().and_then(|it| it.source.as_ref()).map_or_else(
             || print::formula(formula, *role, &self.names),
             |source| print::source(source, formula, &self.names),
         )
@@ -126,9 +140,9 @@ impl fmt::Display for ConstraintInfo {
         match (self.level(), self.weight()) {
             (None, _) => f.write_str(" (required, "),
             (Some(level), _)
-                if let Some(Tie::Preference { weight, .. }) = self.entry.tie.as_deref() =>
+                if let Some(Tie::Preference { text, .. }) = self.entry.tie.as_deref() =>
             {
-                write!(f, " (level {level}, weight {weight}, ")
+                write!(f, " (level {level}, weight {text}, ")
             }
             (Some(level), 1) => write!(f, " (level {level}, "),
             (Some(level), weight) => write!(f, " (level {level}, weight {weight}, "),
@@ -164,9 +178,13 @@ impl VarInfo {
         self.names.label(self.id.index).location
     }
 
-    #[cfg(feature = "serde")]
-    pub(crate) fn sort(&self) -> super::statement::Sort {
+    pub(crate) fn sort(&self) -> Sort {
         self.names.label(self.id.index).sort
+    }
+
+    /// The mistake of giving it a value that is not in its domain.
+    pub(crate) fn outside(&self, value: i64) -> Mistake {
+        if self.sort() == Sort::Listed { Mistake::NotListed } else { Mistake::OutsideDomain(value) }
     }
 
     /// `value` as this variable's type writes it.

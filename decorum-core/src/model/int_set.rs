@@ -11,7 +11,7 @@ impl IntSet {
     /// The value that a variable with this domain has until something moves it: the least that is
     /// not negative, or else the greatest.
     pub fn starting_value(&self) -> i64 {
-        self.at_or_above(0).or(self.at_or_below(0)).unwrap_or(0)
+        self.fit(0)
     }
 
     pub fn range(low: i64, high: i64) -> Self {
@@ -47,6 +47,29 @@ impl IntSet {
 
     pub fn contains(&self, value: i64) -> bool {
         self.at_or_above(value) == Some(value)
+    }
+
+    /// `value` if it is a member, or else the next member above it, or else the greatest.
+    pub fn fit(&self, value: i64) -> i64 {
+        self.at_or_above(value).or(self.at_or_below(value)).unwrap_or(value)
+    }
+
+    pub fn is_subset(&self, other: &Self) -> bool {
+        self.0.iter().all(|&(low, high)| {
+            let range = other.0.get(other.0.partition_point(|it| it.1 < low));
+            range.is_some_and(|it| it.0 <= low && high <= it.1)
+        })
+    }
+
+    pub fn union(&self, other: &Self) -> Self {
+        if other.is_subset(self) {
+            return self.clone();
+        }
+        Self::from_ranges(self.0.iter().chain(other.ranges()).copied())
+    }
+
+    pub fn without(&self, other: &Self) -> Self {
+        self.complement().union(other).complement()
     }
 
     /// The least member that is not below `value`.

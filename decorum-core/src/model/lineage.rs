@@ -19,12 +19,12 @@ pub struct ConstraintId {
 #[derive(Clone, Copy, Debug)]
 struct Era {
     stamp: u32,
-    first_variable: u32,
+    first_variable: u64,
     first_serial: u64,
 }
 
 impl Era {
-    fn new(first_variable: u32, first_serial: u64) -> Self {
+    fn new(first_variable: u64, first_serial: u64) -> Self {
         static STAMPS: AtomicU32 = AtomicU32::new(0);
         Self { stamp: STAMPS.fetch_add(1, Ordering::Relaxed), first_variable, first_serial }
     }
@@ -35,7 +35,7 @@ impl Era {
 pub(crate) struct Lineage {
     ancestors: Arc<[Era]>,
     own: Era,
-    variables: u32,
+    variables: u64,
     serials: u64,
 }
 
@@ -54,9 +54,9 @@ impl Lineage {
         self.own = Era::new(self.variables, self.serials);
     }
 
-    pub fn new_variable(&mut self) -> VarId {
+    pub fn new_variable(&mut self, index: u32) -> VarId {
         self.variables += 1;
-        self.variable(self.variables - 1)
+        VarId { serial: self.variables - 1, index, stamp: self.own.stamp }
     }
 
     pub fn new_constraint(&mut self, slot: u32) -> ConstraintId {
@@ -64,14 +64,18 @@ impl Lineage {
         ConstraintId { serial: self.serials - 1, slot, stamp: self.own.stamp }
     }
 
-    #[inline]
-    pub fn variable(&self, index: u32) -> VarId {
-        VarId { index, stamp: self.stamp(|era| era.first_variable <= index) }
+    /// The stamps that its handles may bear.
+    pub fn stamps(&self) -> impl Iterator<Item = u32> {
+        self.ancestors.iter().chain([&self.own]).map(|era| era.stamp)
     }
 
-    #[inline]
+    /// Whether `var` was declared here, even if it has been removed since.
     pub fn has_variable(&self, var: VarId) -> bool {
-        var.index < self.variables && self.variable(var.index) == var
+        self.stamp_of_variable(var.serial) == Some(var.stamp)
+    }
+
+    fn stamp_of_variable(&self, serial: u64) -> Option<u32> {
+        (serial < self.variables).then(|| self.stamp(|era| era.first_variable <= serial))
     }
 
     /// Whether `id` was made here, even if it has been removed since.
@@ -81,7 +85,8 @@ impl Lineage {
 
     /// Whether each variable of `other` is one of these.
     pub fn has_variables_of(&self, other: &Self) -> bool {
-        other.variables.checked_sub(1).is_none_or(|last| self.has_variable(other.variable(last)))
+        let last = other.variables.checked_sub(1);
+        last.is_none_or(|last| self.stamp_of_variable(last) == other.stamp_of_variable(last))
     }
 
     /// The stamp of the last era that has `begun`. The first era begins at 0, so there is one.

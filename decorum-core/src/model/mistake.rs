@@ -1,5 +1,6 @@
 //! Why a variable, a constraint or an edit is refused.
 
+use super::lineage::ConstraintId;
 use super::tree::Flaw;
 
 /// The most combinations of values on which a function is evaluated.
@@ -61,7 +62,7 @@ pub enum Mistake {
     /// A solution does not hold one of the variables that it is asked for.
     #[error("it is not in the given solution")]
     NotInSolution,
-    /// A starting value is not in its variable's domain.
+    /// A starting value, or one to pin, is not in its variable's domain.
     #[error("{0} is not in its domain")]
     OutsideDomain(i64),
     /// A row of a table has the wrong length.
@@ -123,6 +124,43 @@ pub enum Mistake {
     /// An objective has a weight that depends on variables.
     #[error("the weight of an objective cannot depend on variables: multiply its term instead")]
     ObjectiveWithTermWeight,
+    /// A [`Choice`](crate::Choice) that is a function of a variable stands where the variable is needed.
+    #[error("a function of it was given, where the variable itself is needed")]
+    NotAVariable,
+    /// A variable has been removed.
+    #[error("it uses a variable that has been removed")]
+    RemovedVariable,
+    /// A variable cannot be removed, because a constraint is on it.
+    #[error("it cannot be removed while {description} is on it")]
+    #[non_exhaustive]
+    StillUsed {
+        /// The oldest such constraint.
+        constraint: ConstraintId,
+        /// That constraint, as a report words it.
+        description: String,
+    },
+    /// A function, a `match` or a table was worked out for the values of a variable, which has had
+    /// another since. See [`Solver::set_domain`](crate::Solver::set_domain).
+    #[error(
+        "it was worked out before `{variable}` could be {value}: state it again with `replace`, from the variable's present handle"
+    )]
+    #[non_exhaustive]
+    UnseenValue {
+        /// The name of the variable.
+        variable: String,
+        /// The text of the value.
+        value: String,
+    },
+    /// A listed value has to be known by this text, but shares it with another, or had another text before.
+    #[error(
+        "the text `{0}` does not identify its value: give each value a text of its own, the same as when it was declared"
+    )]
+    AmbiguousText(String),
+    /// Variables have to be known by their names, but two have the same.
+    #[error(
+        "two variables have this name, and a saved plan is matched by name: name each after what it is for, as in `#[name(\"room of {{}}\", booking.id)] var room in ...`"
+    )]
+    RepeatedName,
 }
 
 impl From<&Flaw> for Mistake {

@@ -1,9 +1,11 @@
 //! Variables, expressions and constraints, and what they mean under an assignment.
 
 pub(crate) mod bounds;
+mod catalogue;
 mod compile;
 mod costs;
 pub(crate) mod directory;
+mod entry;
 pub(crate) mod evaluate;
 pub(crate) mod evaluator;
 mod flatten;
@@ -26,6 +28,7 @@ pub(crate) mod tree;
 pub(crate) mod typed;
 
 pub(crate) use bounds::Interval;
+pub(crate) use entry::{Entry, Priority, Tie};
 pub(crate) use evaluate::Scratch;
 pub(crate) use evaluator::{Evaluator, Occurrences};
 pub(crate) use formula::{Formula, Node, Operand};
@@ -37,8 +40,8 @@ pub(crate) use mistake::{MAX_VARIABLES, Mistake};
 pub(crate) use names::{Label, Names};
 pub(crate) use op::{Comparison, Op};
 pub(crate) use paged::Paged;
-pub(crate) use problem::{Entry, Priority, Problem, Tie};
+pub(crate) use problem::{Edit, Problem};
 pub(crate) use rank::{Costs, Rank, Ranking};
 pub(crate) use solution::{Quality, Relaxed, Revision, Solution, Standing};
 pub(crate) use statement::{Declaration, Role, Statement};
-pub(crate) use tree::{Flaw, Tree, VarId};
+pub(crate) use tree::{Flaw, Seen, Tree, VarId};

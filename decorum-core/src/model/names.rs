@@ -1,66 +1,56 @@
-//! How variables and their values are written.
+//! Which variables there are, and how they and their values are written.
 
 use std::borrow::Cow;
 use std::panic::Location;
-use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use super::catalogue::Texts;
+use super::int_set::IntSet;
 use super::paged::Paged;
 use super::statement::{Sort, Writer};
+use super::tree::VarId;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Label {
+    /// `VarId::NONE` once the variable is removed.
+    pub id: VarId,
     pub name: Cow<'static, str>,
     pub sort: Sort,
     pub location: &'static Location<'static>,
+    /// If it lists its values, the numbers of all that it has ever had. A constraint may still name one.
+    pub listed: Option<IntSet>,
 }
 
-/// The label of each variable. Solutions and explanations hold a snapshot so that they can print
-/// themselves.
+/// The label of each variable, by its index. Solutions and explanations hold a snapshot so that they
+/// can print themselves.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Names {
-    labels: Paged<Label>,
-    /// The text of each listed value, by its number.
-    texts: Paged<Arc<str>>,
-}
-
-/// The number of each listed value, known by its type, its text, and how many before it in its list
-/// have that text. So lists that overlap agree on their numbers, and need no translation.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Catalogue(Arc<FxHashMap<ListedValue, i64>>);
-
-type ListedValue = (&'static str, Arc<str>, u32);
-
-impl Catalogue {
-    /// The numbers of a list of distinct values of one type, whose new texts go into `names`.
-    pub fn numbers(
-        &mut self,
-        names: &mut Names,
-        kind: &'static str,
-        texts: &[Arc<str>],
-    ) -> Vec<i64> {
-        let mut namesakes = FxHashMap::default();
-        let number = |text: &Arc<str>| {
-            let key = (
-                kind,
-                text.clone(),
-                *namesakes.entry(text.clone()).and_modify(|it| *it += 1).or_insert(0),
-            );
-            self.0.get(&key).copied().unwrap_or_else(|| {
-                let number = names.texts.len() as i64;
-                names.texts.push(text.clone());
-                Arc::make_mut(&mut self.0).insert(key, number);
-                number
-            })
-        };
-        texts.iter().map(number).collect()
-    }
+    pub(super) labels: Paged<Label>,
+    pub(super) texts: Texts,
 }
 
 impl Names {
-    pub fn push(&mut self, label: Label) {
-        self.labels.push(label);
+    /// Whether `var` is one of these, and not removed.
+    #[inline]
+    pub fn has(&self, var: VarId) -> bool {
+        self.labels.get(var.index as usize).is_some_and(|label| label.id == var)
+    }
+
+    pub fn id(&self, var: u32) -> VarId {
+        self.label(var).id
+    }
+
+    /// All the variables, in the order of declaration.
+    pub fn ids(&self) -> Vec<VarId> {
+        let ids = self.labels.iter().map(|label| label.id);
+        let mut ids: Vec<_> = ids.filter(|&id| id != VarId::NONE).collect();
+        ids.sort_unstable();
+        ids
+    }
+
+    pub(super) fn forget(&mut self, var: u32) {
+        let label =
+            Label { id: VarId::NONE, name: Cow::default(), listed: None, ..*self.label(var) };
+        self.labels.set(var as usize, label);
     }
 
     pub fn label(&self, var: u32) -> &Label {
@@ -83,9 +73,7 @@ impl Names {
             Sort::Bool => ["false", "true"].get(index).map(|&word| word.into()),
             Sort::Enum(variants) => variants.get(index).map(|&word| word.into()),
             Sort::Newtype(Writer(_, write)) => write(value).map(Cow::Owned),
-            Sort::Listed => {
-                (index < self.texts.len()).then(|| self.texts[index].to_string().into())
-            }
+            Sort::Listed => self.texts.get(value).map(|text| text.to_string().into()),
         };
         text.unwrap_or_else(|| value.to_string().into())
     }

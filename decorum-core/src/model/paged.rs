@@ -21,13 +21,22 @@ impl<T> Paged<T> {
         self.0.last().map_or(0, |last| (self.0.len() - 1) * PAGE + last.len())
     }
 
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<&T> {
+        self.0.get(index / PAGE)?.get(index % PAGE)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         self.0.iter().flat_map(|page| page.iter())
     }
 }
 
 impl<T: Clone> Paged<T> {
+    /// Replaces an item, or adds one if `index` is the length.
     pub fn set(&mut self, index: usize, item: T) {
+        if index == self.len() {
+            return self.push(item);
+        }
         Arc::make_mut(&mut Arc::make_mut(&mut self.0)[index / PAGE])[index % PAGE] = item;
     }
 

@@ -56,13 +56,13 @@ fn flat(formula: &Formula, role: Option<Role>, names: &Names) -> String {
 
 /// Without a problem, variables are written by number.
 pub(crate) fn tree(tree: &Tree, role: Role, problem: Option<&Problem>) -> String {
-    Printer::print(tree, Some(role), problem.map(Problem::names), &|tree| match tree {
+    Printer::print(tree, Some(role), problem.map(Problem::names), &|tree| match tree.bare() {
         Tree::Const(value) => Piece::Const(*value),
-        Tree::Var(var) if problem.is_none_or(|problem| problem.lineage().has_variable(*var)) => {
+        Tree::Var(var) if problem.is_none_or(|problem| problem.names().has(*var)) => {
             Piece::Var(var.index)
         }
-        Tree::Op(op) | Tree::Tabulated(op) => Piece::Op(op),
-        Tree::Var(_) | Tree::Flawed(_) => Piece::Unknown,
+        Tree::Op(op) => Piece::Op(op),
+        _ => Piece::Unknown,
     })
 }
 

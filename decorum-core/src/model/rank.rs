@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use super::problem::Entry;
+use super::entry::Entry;
 
 /// The two built-in comparators. `Ordered` is `Weighted` with a rank for each preference.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

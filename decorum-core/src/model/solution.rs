@@ -1,14 +1,17 @@
 //! Values for all the variables, with what they break and what that costs.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::entry::Entry;
+use super::evaluate::Scratch;
 use super::info::{ConstraintInfo, VarInfo, debug_as_display};
 use super::lineage::{ConstraintId, Lineage};
 use super::names::Names;
 use super::paged::Paged;
-use super::problem::{Entry, Problem};
+use super::problem::Problem;
 use super::tree::VarId;
 use super::typed::reading::Readable;
 
@@ -49,8 +52,9 @@ pub(crate) struct Quality {
     pub revision: Revision,
 }
 
-/// One state of a problem's constraints and comparator. No two states share one, in any solver.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// One state of a problem's constraints and comparator. No two states share one, in any solver, and a
+/// later one is greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Revision(u64);
 
 impl Revision {
@@ -69,6 +73,9 @@ pub(crate) enum Standing {
     Conditional,
     /// One of the alternatives that come after the best.
     Alternative,
+    /// Values from elsewhere, which may lack variables and break required constraints.
+    #[cfg_attr(not(feature = "serde"), allow(dead_code))]
+    Restored,
 }
 
 /// The first words of a solution and of a report.
@@ -78,6 +85,7 @@ impl fmt::Display for Standing {
             Self::Optimal => "optimal solution",
             Self::Unproved => "best solution found, not proved optimal",
             Self::Conditional => "optimal solution under an extra condition",
+            Self::Restored => "restored plan",
             Self::Alternative => "alternative to the optimal solution",
         })
     }
@@ -117,16 +125,48 @@ impl Solution {
         Self(Arc::new(Snapshot { values, relaxed, quality, lineage, names }))
     }
 
+    /// Some values, each in its domain, with what they cost by the constraints that are on them alone.
+    pub(crate) fn of_values(
+        problem: &Problem,
+        given: impl IntoIterator<Item = (u32, i64)>,
+        (standing, revision): (Standing, Revision),
+    ) -> Self {
+        let given: BTreeMap<_, _> = given.into_iter().collect();
+        let (mut values, mut names) = (Paged::default(), problem.names().clone());
+        for var in 0..problem.variable_count() as u32 {
+            values.push(given.get(&var).copied().unwrap_or(0));
+            if !given.contains_key(&var) {
+                names.forget(var);
+            }
+        }
+        let (mut costs, mut bounds) = (BTreeMap::new(), BTreeMap::new());
+        let (mut relaxed, mut scratch) = (Vec::new(), Scratch::default());
+        for entry in problem.entries().into_iter().filter(|entry| entry.level > 0) {
+            *bounds.entry(entry.level).or_default() += problem.least_cost(entry);
+            if entry.variables().all(|var| given.contains_key(&var)) {
+                let penalty = entry.penalty(&values, &mut scratch) * i128::from(entry.weight);
+                *costs.entry(entry.level).or_default() += penalty as i64;
+                relaxed.extend((penalty != 0 && !entry.is_objective()).then_some(entry.id().slot));
+            }
+        }
+        let [costs, bounds] =
+            [costs, bounds].map(|it| it.into_iter().filter(|it| it.1 != 0).collect());
+        let relaxed = Arc::<Relaxed>::default().update(problem, &relaxed);
+        let (quality, lineage) =
+            (Quality { costs, bounds, standing, revision }, problem.lineage().clone());
+        Self(Arc::new(Snapshot { values, relaxed, quality, lineage, names }))
+    }
+
     /// The value of a variable, a term or a condition. Of a list of them, it is a `Vec`.
     ///
     /// # Panics
     ///
-    /// If a variable belongs to another solver or was declared after this solution was found, or if a
-    /// term is undefined. [`get`](Self::get) does not panic.
+    /// If a variable belongs to another solver or was not there when this solution was found, if a term is
+    /// undefined, or if a [`Choice`](crate::Choice) does not list the value. [`get`](Self::get) does not panic.
     #[inline]
     #[track_caller]
     pub fn value<T>(&self, var: impl Readable<T>) -> T {
-        self.get(var).expect("the variable is of another solver, or newer than this solution, or the term is undefined")
+        self.get(var).expect("the variable is another solver's, newer than this solution or removed before it, or does not list its value, or the term is undefined")
     }
 
     /// The values of `vars`, in their order. Those of a grid come row by row.
@@ -153,8 +193,8 @@ impl Solution {
     /// Every variable in the order of declaration, with its value as a number: 0 or 1 for a `bool`,
     /// and the place of the variant for an enum. The number of a listed value means nothing by itself.
     pub fn assignment(&self) -> impl Iterator<Item = (VarInfo, i64)> {
-        let info = |index| VarInfo::new(self.0.lineage.variable(index), &self.0.names);
-        (0..).zip(self.numbers().iter()).map(move |(index, &value)| (info(index), value))
+        let Snapshot { names, values, .. } = &*self.0;
+        names.ids().into_iter().map(|id| (VarInfo::new(id, names), values[id.index as usize]))
     }
 
     /// Exactly the preferences that the values break, oldest first.
@@ -183,7 +223,26 @@ impl Solution {
 
     #[inline]
     pub(crate) fn number(&self, var: VarId) -> Option<i64> {
-        self.0.lineage.has_variable(var).then(|| self.0.values[var.index as usize])
+        self.0.names.has(var).then(|| self.0.values[var.index as usize])
+    }
+
+    /// The value of the variable that `problem` has at an index, if that can still take it.
+    pub(crate) fn fit(&self, problem: &Problem, var: u32) -> Option<i64> {
+        self.number(problem.names().id(var)).filter(|&it| problem.domain(var).contains(it))
+    }
+
+    /// All such values, with their indices.
+    pub(crate) fn fitting(&self, problem: &Problem) -> impl Iterator<Item = (u32, i64)> {
+        (0..problem.variable_count() as u32).filter_map(|var| Some((var, self.fit(problem, var)?)))
+    }
+
+    /// A value for every variable of `problem`. One that has none here gets its starting value.
+    pub(crate) fn completed(&self, problem: &Problem) -> Paged<i64> {
+        let mut values = Paged::default();
+        for (var, domain) in (0..).zip(problem.domains()) {
+            values.push(self.fit(problem, var).unwrap_or_else(|| domain.starting_value()));
+        }
+        values
     }
 
     pub(crate) fn numbers(&self) -> &Paged<i64> {

@@ -3,14 +3,17 @@
 use std::sync::Arc;
 use std::{fmt, mem};
 
+use super::int_set::IntSet;
 use super::op::Op;
 use super::print;
 use super::statement::Role;
 
-/// A variable, whatever its type. Ids sort in the order of declaration.
+/// A variable, whatever its type. Ids sort in the order of declaration, and none is used twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct VarId {
-    /// Its place in the order of declaration.
+    /// How many were declared before it.
+    pub(crate) serial: u64,
+    /// Its place in the problem, which another variable may take once it is removed.
     pub(crate) index: u32,
     /// The solver that declared it.
     pub(crate) stamp: u32,
@@ -18,7 +21,7 @@ pub struct VarId {
 
 impl VarId {
     /// No solver has it.
-    pub(crate) const NONE: Self = Self { index: u32::MAX, stamp: u32::MAX };
+    pub(crate) const NONE: Self = Self { serial: u64::MAX, index: u32::MAX, stamp: u32::MAX };
 }
 
 /// An expression, whatever its type.
@@ -27,10 +30,21 @@ pub(crate) enum Tree {
     Const(i64),
     Var(VarId),
     Op(Arc<Op<Tree>>),
-    /// An operation that stands for a table of results, and so no longer reads as it was written.
-    Tabulated(Arc<Op<Tree>>),
+    Noted(Arc<NotedTree>),
     /// Building an expression never fails: a mistake waits here until the solver is given it.
     Flawed(Arc<Flaw>),
+}
+
+/// Variables, each with the values that it could take when something was worked out for each of them.
+pub(crate) type Seen<V = VarId> = Vec<(V, IntSet)>;
+
+/// An expression that was made by going through the values of its variables. It means what was written
+/// only for as long as they take no others.
+pub(crate) struct NotedTree {
+    pub tree: Tree,
+    pub seen: Seen,
+    /// It stands for a table of results, and so no longer reads as it was written.
+    pub is_tabulated: bool,
 }
 
 impl From<Op<Tree>> for Tree {
@@ -40,19 +54,38 @@ impl From<Op<Tree>> for Tree {
 }
 
 impl Tree {
-    pub fn tabulated(self) -> Self {
-        if let Self::Op(op) = &self { Self::Tabulated(op.clone()) } else { self }
+    pub fn noted(self, seen: Seen, is_tabulated: bool) -> Self {
+        let is_tabulated = is_tabulated && matches!(self.bare(), Self::Op(_));
+        if seen.is_empty() && !is_tabulated {
+            return self;
+        }
+        Self::Noted(Arc::new(NotedTree { tree: self, seen, is_tabulated }))
+    }
+
+    /// What is under its notes.
+    pub fn bare(&self) -> &Self {
+        let mut tree = self;
+        while let Self::Noted(noted) = tree {
+            tree = &noted.tree;
+        }
+        tree
     }
 
     /// If this is the last owner of an operation, moves its nested operations to `orphans`.
     fn release_operands(&mut self, orphans: &mut Vec<Tree>) {
-        if let Self::Op(shared) | Self::Tabulated(shared) = self
-            && let Some(op) = Arc::get_mut(shared)
-        {
-            let nested = op
-                .operands_mut()
-                .filter(|operand| matches!(operand, Self::Op(_) | Self::Tabulated(_)));
-            orphans.extend(nested.map(|operand| mem::replace(operand, Self::Const(0))));
+        let release = |operand: &mut Self| {
+            if matches!(operand, Self::Op(_) | Self::Noted(_)) {
+                orphans.push(mem::replace(operand, Self::Const(0)));
+            }
+        };
+        match self {
+            Self::Op(op) => {
+                Arc::get_mut(op).into_iter().flat_map(Op::operands_mut).for_each(release)
+            }
+            Self::Noted(it) => {
+                Arc::get_mut(it).into_iter().map(|it| &mut it.tree).for_each(release)
+            }
+            _ => {}
         }
     }
 }

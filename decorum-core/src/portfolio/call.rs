@@ -26,6 +26,11 @@ impl Options {
     pub fn is_custom(&self) -> bool {
         matches!(self.comparator, Comparator::Custom(_))
     }
+
+    pub fn ranking(&self) -> Ranking {
+        let is_ordered = matches!(self.comparator, Comparator::Ordered);
+        if is_ordered { Ranking::Ordered } else { Ranking::Weighted }
+    }
 }
 
 /// What a call starts from, and leaves for the next.
@@ -65,8 +70,7 @@ impl<'a> Call<'a> {
     ) -> Result<Self, Stopped> {
         let Options { ref comparator, search, seed, .. } = *options;
         let Memory { incumbent, crew, ceiling, statistics, finds } = memory;
-        let is_ordered = matches!(comparator, Comparator::Ordered);
-        let ranking = if is_ordered { Ranking::Ordered } else { Ranking::Weighted };
+        let ranking = options.ranking();
         let brief = Brief {
             problem,
             comparator,

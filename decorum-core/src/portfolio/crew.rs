@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::tuning;
 use crate::budget::Budget;
-use crate::model::{Costs, Problem, Rank, Ranking};
+use crate::model::{Costs, Edit, Problem, Rank, Ranking};
 use crate::workers::{
     Aim, BranchAndBound, Brief, CoreGuided, Findings, FreshStart, Incumbent, Lns, LocalSearch,
     Worker,
@@ -67,10 +67,10 @@ impl Crew {
         &mut self.core_guided[0]
     }
 
-    pub fn edited(&mut self, slot: u32) {
+    pub fn edited(&mut self, edit: Edit) {
         self.dismiss_copies();
-        self.lead().edited(slot);
-        self.others.retain(|_, worker| worker.edited(slot));
+        self.lead().edited(edit);
+        self.others.retain(|_, worker| worker.edited(edit));
     }
 
     pub fn set_ranking(&mut self, ranking: Ranking) {

@@ -5,6 +5,8 @@
 //! solutions is better. So it takes turns with a *stand-in*, which improves the incumbent by the
 //! weights, and that is the plan to return if the budget runs out.
 
+use rustc_hash::FxHashSet;
+
 use super::alternation::Alternation;
 use super::call::Call;
 use super::optimize::Schedule;
@@ -12,7 +14,7 @@ use super::tuning;
 use super::variant::Variant;
 use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::model::{Priority, Problem};
+use crate::model::{Edit, Problem};
 use crate::workers::{Aim, Bound, HittingSets, Worker};
 use crate::workers::{Brief, Turn};
 
@@ -39,8 +41,8 @@ impl Custom {
         Self { worker: HittingSets::new(problem), turns: Alternation::default(), objectives: None }
     }
 
-    pub fn edited(&mut self, slot: u32) {
-        self.worker.edited(slot);
+    pub fn edited(&mut self, edit: Edit) {
+        self.worker.edited(edit);
         self.turns = Alternation::default();
         self.objectives.iter_mut().for_each(|objectives| objectives.made_for = None);
     }
@@ -95,22 +97,14 @@ impl Objectives {
         let problem = call.brief.problem;
         let purpose = (relaxed, problem.variable_count());
         if self.made_for.as_ref() != Some(&purpose) {
-            let mut configuration = problem.clone();
-            purpose.0.iter().for_each(|&slot| configuration.remove(slot));
-            for entry in problem.iter().filter(|entry| entry.level > 0 && !entry.is_objective()) {
-                if configuration.get(entry.id().slot).is_some() {
-                    let required = configuration
-                        .set_priority(entry.id().slot, Priority { level: 0, weight: 1 });
-                    debug_assert!(required.is_ok());
-                }
-            }
-            self.variant.replace(configuration);
+            let relaxed: FxHashSet<_> = purpose.0.iter().collect();
+            self.variant.replace(problem.configuration(|it| relaxed.contains(&it.id().slot)));
             (self.made_for, self.version) = (Some(purpose), None);
         }
         if self.version.replace(call.incumbent.version()) != Some(call.incumbent.version()) {
-            self.variant.start_from(call.incumbent.evaluator.values());
+            self.variant.start_from((0..).zip(call.incumbent.evaluator.values().iter().copied()));
         }
-        let answer = self.variant.solve(call, budget)?;
+        let answer = self.variant.solve(call.options, &mut call.observer.statistics, budget)?;
         call.incumbent.replace(problem, &answer.values, budget)?;
         self.version = Some(call.incumbent.version());
         if answer.optimal { Ok(()) } else { Err(Failure::Stopped) }

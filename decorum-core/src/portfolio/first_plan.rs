@@ -13,7 +13,7 @@ use super::crew::Kind;
 use super::tuning;
 use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::model::{Paged, Problem};
+use crate::model::{Edit, Paged, Problem};
 use crate::search::Search;
 use crate::workers::{Aim, Candidate, Incumbent};
 
@@ -34,7 +34,8 @@ pub(super) struct FirstPlan {
 }
 
 impl FirstPlan {
-    pub fn edited(&mut self) {
+    pub fn edited(&mut self, edit: Edit) {
+        self.put_aside.take_if(|_| matches!(edit, Edit::Variable { .. }));
         (self.has_fallen_back, self.head_start) = (false, 0);
         (self.turns, self.has_past) = (Alternation::default(), self.has_past || self.has_run);
     }

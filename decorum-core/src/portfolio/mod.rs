@@ -20,11 +20,12 @@ pub(crate) mod tuning;
 mod variant;
 
 pub(crate) use call::Options;
+pub(crate) use variant::Variant;
 
 use crate::best_first::Failure;
-use crate::budget::Budget;
-use crate::model::Problem;
-use crate::workers::{Answer, Bound, Listing, Notice, Successor, Turn};
+use crate::budget::{Budget, Stopped};
+use crate::model::{Edit, Paged, Problem};
+use crate::workers::{Answer, Bound, Candidate, Listing, Notice, Successor, Turn};
 use call::{Call, Memory};
 use custom::Custom;
 use first_plan::FirstPlan;
@@ -47,18 +48,51 @@ struct Steps {
 }
 
 impl Portfolio {
-    /// Notes that a slot's constraint was added, removed, or given another level or weight.
-    pub fn edited(&mut self, slot: u32) {
-        self.memory.incumbent.edited(slot);
-        self.memory.crew.iter_mut().for_each(|crew| crew.edited(slot));
-        self.steps.start.edited();
-        self.steps.first_plan.edited();
+    pub fn edited(&mut self, edit: Edit) {
+        self.memory.incumbent.edited(edit);
+        self.memory.crew.iter_mut().for_each(|crew| crew.edited(edit));
+        self.steps.start.edited(edit);
+        self.steps.first_plan.edited(edit);
         self.steps.schedule.edited();
-        self.steps.custom.iter_mut().for_each(|custom| custom.edited(slot));
+        self.steps.custom.iter_mut().for_each(|custom| custom.edited(edit));
+    }
+
+    /// The incumbent's values. The newest variables may have none yet.
+    pub fn values(&self) -> &Paged<i64> {
+        self.memory.incumbent.evaluator.values()
+    }
+
+    pub fn constraints_on(&mut self, problem: &Problem, var: u32) -> Vec<u32> {
+        self.memory.incumbent.constraints_on(problem, var)
     }
 
     pub fn start_from(&mut self, values: impl IntoIterator<Item = (u32, i64)>) {
         self.steps.start.give(values);
+    }
+
+    /// Makes each of some changes to the incumbent that gives a better plan. If any does, this is the last.
+    pub fn offer(
+        &mut self,
+        problem: &Problem,
+        options: &Options,
+        changes: &[Vec<(u32, i64)>],
+    ) -> Result<Option<Answer>, Stopped> {
+        let (incumbent, budget) = (&mut self.memory.incumbent, &mut Budget::new(None, None, None));
+        incumbent.follow(problem, options.ranking(), budget)?;
+        let before = incumbent.version();
+        for change in changes {
+            let mut candidate = Candidate::at(incumbent);
+            change
+                .iter()
+                .for_each(|&(var, value)| candidate.set(&incumbent.occurrences, var, value));
+            candidate.evaluator.update(problem, budget)?;
+            if candidate.evaluator.is_feasible()
+                && candidate.evaluator.costs().beats(incumbent.costs())
+            {
+                incumbent.take(problem, &mut candidate, budget);
+            }
+        }
+        Ok((incumbent.version() != before).then(|| incumbent.answer(problem, Bound::Unknown)))
     }
 
     /// From now on, a problem whose solutions all cost more than the last one counts as infeasible.

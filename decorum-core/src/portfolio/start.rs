@@ -8,7 +8,7 @@ use super::tuning;
 use super::variant::Variant;
 use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::model::Paged;
+use crate::model::{Edit, Paged};
 use crate::workers::{Bound, Candidate};
 
 #[derive(Clone, Default)]
@@ -38,7 +38,10 @@ impl Start {
         *self = Self { given: values.into_iter().collect(), ..Self::default() };
     }
 
-    pub fn edited(&mut self) {
+    pub fn edited(&mut self, edit: Edit) {
+        if let Edit::Variable { var, .. } = edit {
+            self.given.remove(&var);
+        }
         self.completion = None;
     }
 
@@ -62,7 +65,8 @@ impl Start {
             .for_each(|(&var, &it)| candidate.set(&call.incumbent.occurrences, var, it));
         budget.despite_work_limit(|budget| candidate.evaluator.update(problem, budget))?;
         let values = candidate.evaluator.values().clone();
-        let is_whole = candidate.evaluator.is_feasible() && self.given.len() == values.len();
+        let is_whole =
+            candidate.evaluator.is_feasible() && self.given.len() >= problem.present_variables();
         if !call.incumbent.is_feasible()
             || candidate.evaluator.costs().compare(call.incumbent.costs()).is_le()
         {
@@ -75,7 +79,7 @@ impl Start {
             let (mut pinned, mut variant) = (problem.fork(), Variant::default());
             let pins = self.given.iter().map(|(&var, &value)| pinned.pin(var, value)).collect();
             variant.replace(pinned);
-            variant.start_from(&values);
+            variant.start_from((0..).zip(values.iter().copied()));
             self.completion = Some(Box::new(Completion { variant, pins, spent: 0 }));
         }
         Ok(Some(values))
@@ -96,8 +100,9 @@ impl Start {
                 call.observer.announce(call.incumbent, Bound::Unknown);
             }
             let (start, was_built) = (budget.spent(), variant.is_built());
-            let outcome = budget
-                .within(1 + call.turn / tuning::COMPLETION_LOOKS, |it| variant.solve(call, it));
+            let outcome = budget.within(1 + call.turn / tuning::COMPLETION_LOOKS, |it| {
+                variant.solve(call.options, &mut call.observer.statistics, it)
+            });
             *spent += if was_built { 1 + budget.spent() - start } else { 0 };
             let is_done = match outcome {
                 Ok(answer) => {

@@ -25,7 +25,8 @@ fn check<W: Worker>(new: fn(&Brief, &Incumbent) -> W) {
     solver.add(Constraint::minimize(distance).pref(1)).unwrap();
 
     let (problem, options, mut memory) = (solver.problem(), Options::default(), Memory::default());
-    (0..problem.slot_count() as u32).for_each(|slot| memory.incumbent.edited(slot));
+    (0..problem.slot_count() as u32)
+        .for_each(|slot| memory.incumbent.edited(crate::model::Edit::Constraint(slot)));
     let mut budget = Budget::new(Some(WORK), None, None);
     let Call { brief, incumbent, mut observer, .. } =
         Call::begin(problem, &options, &mut memory, &mut budget).unwrap();
@@ -76,7 +77,7 @@ fn a_panic_in_any_worker_of_a_batch_loses_no_plan() {
     for (panicking, best) in (0..3).flat_map(|panicking| (0..3).map(move |best| (panicking, best)))
     {
         let (mut memory, mut budget) = (Memory::default(), Budget::new(None, None, None));
-        memory.incumbent.edited(0);
+        memory.incumbent.edited(crate::model::Edit::Constraint(0));
         let mut call = Call::begin(problem, &options, &mut memory, &mut budget).unwrap();
         let mut workers = [0, 1, 2].map(|it| Finder {
             value: if it == best { 9 } else { 1 + it },

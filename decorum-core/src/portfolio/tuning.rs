@@ -114,3 +114,11 @@ pub(crate) fn of(copy: usize) -> Tuning {
         first_stint: 500_000,
     }
 }
+
+/// The work that a report spends on explanations before it makes do with local reasons.
+pub(crate) const REPORT_WORK: u64 = 2_000_000;
+/// The work that it shares out among its local reasons, in no fewer shares than `FEWEST_SHARES`.
+pub(crate) const LOCAL_WORK: u64 = 2_000_000;
+pub(crate) const FEWEST_SHARES: usize = 10;
+/// What a local reason gets on top, to propagate each constraint and value that it starts from.
+pub(crate) const LOCAL_WORK_PER_PREMISE: u64 = 500;

@@ -1,38 +1,41 @@
 //! A problem that is derived from the user's, with a portfolio of its own.
 
 use super::Portfolio;
-use super::call::{Call, Options};
+use super::call::Options;
 use crate::best_first::{Comparator, Failure};
 use crate::budget::Budget;
-use crate::model::{Paged, Problem};
+use crate::model::{Edit, Problem};
+use crate::store::Statistics;
 use crate::workers::Answer;
 
 #[derive(Clone, Default)]
-pub(super) struct Variant {
+pub(crate) struct Variant {
     problem: Problem,
     portfolio: Portfolio,
 }
 
 impl Variant {
-    /// Changes over to another problem on the same variables and perhaps more. The portfolio keeps
+    /// Changes over to another problem that descends from the same one. The portfolio keeps
     /// what it knows of the constraints that stay.
     pub fn replace(&mut self, problem: Problem) {
-        let rank = |it: &Problem, slot| it.get(slot).map(|it| (it.id(), it.level, it.weight));
-        let slots = 0..problem.slot_count().max(self.problem.slot_count()) as u32;
-        for slot in slots.filter(|&slot| rank(&problem, slot) != rank(&self.problem, slot)) {
-            self.portfolio.edited(slot);
+        for edit in self.problem.edits_to(&problem, self.portfolio.values()) {
+            self.portfolio.edited(edit);
         }
         self.problem = problem;
     }
 
     pub fn remove(&mut self, slot: u32) {
         self.problem.remove(slot);
-        self.portfolio.edited(slot);
+        self.portfolio.edited(Edit::Constraint(slot));
     }
 
-    /// Gives it a value for every variable to start from.
-    pub fn start_from(&mut self, values: &Paged<i64>) {
-        self.portfolio.steps.start.suggest((0..).zip(values.iter().copied()));
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// Gives it values to search from.
+    pub fn start_from(&mut self, values: impl IntoIterator<Item = (u32, i64)>) {
+        self.portfolio.steps.start.suggest(values);
     }
 
     /// Whether its store has been built.
@@ -44,17 +47,21 @@ impl Variant {
             .is_some_and(|it| it.lead().workbench.mirror.is_current())
     }
 
-    /// Solves it as the call asks, but unobserved, and as `Weighted` in place of a user's
-    /// comparator.
-    pub fn solve(&mut self, call: &mut Call, budget: &mut Budget) -> Result<Answer, Failure> {
-        let comparator = match &call.options.comparator {
+    /// Solves it unobserved, and as `Weighted` in place of a user's comparator.
+    pub fn solve(
+        &mut self,
+        options: &Options,
+        statistics: &mut Statistics,
+        budget: &mut Budget,
+    ) -> Result<Answer, Failure> {
+        let comparator = match &options.comparator {
             Comparator::Custom(_) => Comparator::Weighted,
             built_in => built_in.clone(),
         };
-        self.portfolio.memory.statistics = call.observer.statistics;
-        let options = Options { comparator, ..*call.options };
+        self.portfolio.memory.statistics = *statistics;
+        let options = Options { comparator, ..*options };
         let answer = self.portfolio.solve(&self.problem, &options, budget, None);
-        call.observer.statistics = self.portfolio.memory.statistics;
+        *statistics = self.portfolio.memory.statistics;
         answer
     }
 }

@@ -105,9 +105,7 @@ impl Solver {
     fn require_clauses(&mut self, clauses: Vec<Vec<(u32, IntSet)>>) -> Result<(), Error> {
         for clause in clauses {
             let is_in = |(var, values)| {
-                Condition::from_tree(
-                    Op::In(Tree::Var(self.problem.lineage().variable(var)), values).into(),
-                )
+                Condition::from_tree(Op::In(Tree::Var(self.problem.names().id(var)), values).into())
             };
             self.require(any(clause.into_iter().map(is_in)))?;
         }
@@ -129,7 +127,7 @@ impl Solver {
             for objective in group {
                 let factor = factor(objective, is_weighted);
                 cost += factor * objective.value(solution.numbers(), &mut scratch);
-                terms.push(Term::<i64>::from_tree(self.problem.tree(&objective.formula)) * factor);
+                terms.push(Term::<i64>::from_tree(objective.tree(self.problem.names())) * factor);
             }
             totals.push((sum(terms), cost));
         }
@@ -228,7 +226,10 @@ impl Sequence {
         if self.was_stopped && solver.limits.is_cancelled() {
             return None;
         }
-        let mut budget = solver.limits.budget();
+        let mut budget = match solver.budget() {
+            Ok(budget) => budget,
+            Err(error) => return self.solver.take().map(|_| Err(error)),
+        };
         let outcome = match budget.check() {
             Ok(()) => find(solver, self.first.as_ref(), &mut budget),
             Err(_) => Err(Failure::Stopped),

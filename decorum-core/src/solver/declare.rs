@@ -12,7 +12,7 @@ use crate::model::typed::Choice;
 use crate::model::typed::{Constraint, Domain, Value, Var};
 use crate::model::typed::{sort_of, value_set};
 use crate::model::{ConstraintId, Declaration, Flaw, IntSet};
-use crate::model::{Mistake, Tree};
+use crate::model::{MAX_VARIABLES, Mistake, Tree, VarId};
 
 impl Solver {
     /// Declares a variable that takes one of `values`: a range of any size, or a list.
@@ -100,6 +100,34 @@ impl Solver {
     #[track_caller]
     pub fn add(&mut self, constraint: impl Into<Constraint>) -> Result<ConstraintId, Error> {
         self.post(constraint.into().into_statement())
+    }
+
+    pub(crate) fn declare(&mut self, declaration: Declaration) -> Result<VarId, Error> {
+        let Declaration { domain, sort, name, location } = declaration;
+        let mistake = match domain {
+            Err(flaw) => Mistake::from(&flaw),
+            Ok(domain) if domain.bounds().is_none() => Mistake::EmptyDomain,
+            Ok(_) if self.problem.present_variables() == MAX_VARIABLES => Mistake::TooManyVariables,
+            Ok(domain) => {
+                let known = self.problem.variable_count();
+                let var = self.problem.declare(domain, (name, sort), location);
+                self.directory.set(var, self.problem.domain(var.index).clone());
+                if (var.index as usize) < known {
+                    self.redeclared(var.index);
+                }
+                return Ok(var);
+            }
+        };
+        Err(mistake.about(name, location))
+    }
+
+    /// Refuses an array of variables that is too long, before any of them is declared.
+    #[track_caller]
+    pub(crate) fn check_room(&self, name: &str, len: usize) -> Result<(), Error> {
+        if len > MAX_VARIABLES - self.problem.present_variables() {
+            return Err(Mistake::TooManyVariables.about(name, Location::caller()));
+        }
+        Ok(())
     }
 
     #[track_caller]

@@ -1,4 +1,4 @@
-//! Changes to the problem. Each is checked in full before anything is changed.
+//! Changes to the constraints. Each is checked in full before anything is changed.
 
 use std::borrow::Borrow;
 use std::panic::Location;
@@ -8,44 +8,31 @@ use super::Solver;
 use super::error::Error;
 use crate::model::print;
 use crate::model::surcharge::surcharge;
+use crate::model::typed::Constraint;
 use crate::model::{
-    ConstraintId, Declaration, Entry, Formula, Label, MAX_VARIABLES, Mistake, Priority, Revision,
-    Role, Statement, Tie, VarId,
+    ConstraintId, Edit, Entry, Formula, Mistake, Priority, Revision, Role, Statement, Tie,
 };
 
 impl Solver {
-    pub(crate) fn declare(&mut self, declaration: Declaration) -> Result<VarId, Error> {
-        let Declaration { domain, sort, name, location } = declaration;
-        let mistake = match domain {
-            Err(flaw) => Mistake::from(&flaw),
-            Ok(domain) if domain.bounds().is_none() => Mistake::EmptyDomain,
-            Ok(_) if self.problem.variable_count() == MAX_VARIABLES => Mistake::TooManyVariables,
-            Ok(domain) => return Ok(self.problem.declare(domain, Label { name, sort, location })),
-        };
-        Err(mistake.about(name, location))
-    }
-
-    /// Refuses an array of variables that is too long, before any of them is declared.
-    #[track_caller]
-    pub(crate) fn check_room(&self, name: &str, len: usize) -> Result<(), Error> {
-        if len > MAX_VARIABLES - self.problem.variable_count() {
-            return Err(Mistake::TooManyVariables.about(name, Location::caller()));
-        }
-        Ok(())
-    }
-
     pub(crate) fn post(&mut self, statement: Statement) -> Result<ConstraintId, Error> {
-        self.try_post(&statement).map_err(|mistake| {
-            let Statement { role, tree, name, location, sources: [source, _], .. } = statement;
-            // A flaw leaves nothing of its expression to print.
-            let name =
-                name.or(source.filter(|_| matches!(mistake, Mistake::TooManyCombinations { .. })));
-            let expression = || print::tree(&tree, role, Some(&self.problem)).into();
-            mistake.about(name.unwrap_or_else(expression), location)
-        })
+        self.try_post(&statement, None).map_err(|mistake| self.refusal(statement, mistake))
     }
 
-    fn try_post(&mut self, statement: &Statement) -> Result<ConstraintId, Mistake> {
+    fn refusal(&self, statement: Statement, mistake: Mistake) -> Error {
+        let Statement { role, tree, name, location, sources: [source, _], .. } = statement;
+        // A flaw leaves nothing of its expression to print.
+        let name =
+            name.or(source.filter(|_| matches!(mistake, Mistake::TooManyCombinations { .. })));
+        let expression = || print::tree(&tree, role, Some(&self.problem)).into();
+        mistake.about(name.unwrap_or_else(expression), location)
+    }
+
+    /// The new constraint gets the id of `heir_to`, if given, which was the last to be removed.
+    fn try_post(
+        &mut self,
+        statement: &Statement,
+        heir_to: Option<ConstraintId>,
+    ) -> Result<ConstraintId, Mistake> {
         let &Statement {
             role,
             ref tree,
@@ -57,22 +44,28 @@ impl Solver {
             ref sources,
         } = statement;
         let [source, weight_source] = sources.each_ref().map(Option::as_deref);
-        let priority = Priority::new(role, level, weight)?;
+        let priority = match (heir_to, level) {
+            // A required constraint keeps the weight that `set_pref` will give back to it.
+            (Some(_), None) if role == Role::Condition => {
+                Priority { level: 0, ..Priority::new(role, Some(1), weight)? }
+            }
+            _ => Priority::new(role, level, weight)?,
+        };
         if term_weight.is_some() && role != Role::Condition {
             return Err(Mistake::ObjectiveWithTermWeight);
         }
-        let term = term_weight
-            .as_ref()
-            .map(|term| Formula::compile_noting(term, &self.problem))
-            .transpose()?;
-        let term = term.map(|(term, is_tabulated)| match weight_source {
-            Some(source) if is_tabulated => source.into(),
-            _ => print::term(&term, self.problem.names()),
-        });
+        let word = |term| {
+            let (term, tabulation) = Formula::compile_noting(term, weight_source, &self.problem)?;
+            let source = tabulation.and_then(|it| it.source);
+            Ok::<_, Mistake>(
+                source.map_or_else(|| print::term(&term, self.problem.names()), String::from),
+            )
+        };
+        let text = term_weight.as_ref().map(word).transpose()?;
         let admitted = self.problem.admit(role, tree, priority, source)?;
         let surcharge = term_weight.as_ref().map(|term| surcharge(tree, term, &self.problem));
-        let surcharge =
-            surcharge.map(|term| self.problem.admit(Role::Minimize, &term, priority, None));
+        let surcharge = surcharge
+            .map(|term| self.problem.admit(Role::Minimize, &term, priority.of_surcharge(), None));
         let surcharge = match surcharge.transpose() {
             Ok(surcharge) => surcharge,
             Err(mistake) => {
@@ -80,15 +73,63 @@ impl Solver {
                 return Err(mistake);
             }
         };
-        let preference = self.problem.insert(admitted, name.clone(), location);
+        let preference = self.problem.insert(admitted, name.clone(), location, heir_to);
         self.edited(preference);
-        if let Some((admitted, weight)) = surcharge.zip(term) {
-            let surcharge = self.problem.insert(admitted, None, location);
-            self.problem.set_tie(preference.slot, Some(Tie::Preference { weight, surcharge }));
+        if let Some(((admitted, text), weight)) = surcharge.zip(text).zip(term_weight.clone()) {
+            let surcharge = self.problem.insert(admitted, None, location, None);
+            self.problem
+                .set_tie(preference.slot, Some(Tie::Preference { weight, text, surcharge }));
             self.problem.set_tie(surcharge.slot, Some(Tie::Surcharge { preference }));
             self.edited(surcharge);
         }
         Ok(preference)
+    }
+
+    /// Puts another condition or objective in the place of `id`. It keeps the id and the age, and
+    /// also the name, the level and the weight, unless it has its own.
+    ///
+    /// ```
+    /// # use decorum_core::{Solver, all_different};
+    /// let mut solver = Solver::new();
+    /// let mut seats = solver.vars("seat", 2, 0..3)?;
+    /// let apart = solver.add(all_different(&seats))?;
+    ///
+    /// seats.push(solver.var("latecomer", 0..3)?);
+    /// solver.replace(apart, all_different(&seats))?;
+    /// assert_eq!(solver.solve()?.values(&seats).iter().sum::<i32>(), 3);
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`add`](Self::add). The old constraint then stays.
+    #[track_caller]
+    pub fn replace(
+        &mut self,
+        id: ConstraintId,
+        constraint: impl Into<Constraint>,
+    ) -> Result<(), Error> {
+        let (old, mut statement) = (self.entry(id)?.clone(), constraint.into().into_statement());
+        statement.name = statement.name.or_else(|| old.name.clone());
+        statement.level = statement.level.or((old.level > 0).then_some(old.level.into()));
+        if statement.weight.is_none() {
+            statement.weight = Some(old.weight.into());
+            if let Some(Tie::Preference { weight, text, .. }) = old.tie.as_deref() {
+                statement.term_weight = Some(weight.clone());
+                statement.sources[1] = Some(text.clone().into());
+            }
+        } else if statement.level.is_none() {
+            return Err(self.refusal(statement, Mistake::WeightWithoutLevel));
+        }
+        let surcharge = old.surcharge().map(|it| self.problem.entry(it.slot).clone());
+        let old: Vec<_> = surcharge.into_iter().chain([old]).collect();
+        old.iter().for_each(|entry| self.problem.remove(entry.id().slot));
+        if let Err(mistake) = self.try_post(&statement, Some(id)) {
+            old.into_iter().rev().for_each(|entry| self.problem.restore(entry));
+            return Err(self.refusal(statement, mistake));
+        }
+        old.iter().for_each(|entry| self.edited(entry.id()));
+        Ok(())
     }
 
     /// Removes a constraint or an objective, required or not. It leaves no trace in later costs,
@@ -199,12 +240,27 @@ impl Solver {
         }
     }
 
-    fn edited(&mut self, id: ConstraintId) {
-        self.portfolio.edited(id.slot);
-        self.narrowing.iter_mut().for_each(|narrowing| narrowing.0.edited(id.slot));
+    pub(super) fn edited(&mut self, id: ConstraintId) {
+        self.announce(Edit::Constraint(id.slot));
+        self.outdate();
+    }
+
+    /// Tells all that follows the problem of an edit.
+    pub(super) fn announce(&mut self, edit: Edit) {
+        self.portfolio.edited(edit);
+        self.narrowing.iter_mut().for_each(|narrowing| narrowing.0.edited(edit));
+    }
+
+    /// Drops the answers that were about the problem as it was.
+    pub(super) fn outdate(&mut self) {
         self.revision = Revision::new();
+        self.better = None;
         self.explainer = None;
         self.conflict = None;
         self.required = None;
+    }
+
+    pub(crate) fn revision(&self) -> Revision {
+        self.revision
     }
 }

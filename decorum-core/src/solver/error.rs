@@ -56,8 +56,10 @@ pub enum Error {
     #[error("{0} is not relaxed in the last solution")]
     NotRelaxed(ConstraintInfo),
     /// Nothing that is kept rules out the preference to explain: the last solution is not proved
-    /// optimal, or the problem has been edited since.
-    #[error("relaxing {0} is not proved necessary: the kept constraints do not rule it out")]
+    /// optimal, or the problem has been edited since. See [`better_solution`](crate::Solver::better_solution).
+    #[error(
+        "relaxing {0} is not proved necessary: the kept constraints do not rule it out, so see `better_solution`"
+    )]
     NotProved(ConstraintInfo),
     /// There is no infeasibility to explain.
     #[error("the required constraints do not contradict each other")]
@@ -71,6 +73,9 @@ pub enum Error {
     /// An answer failed the solver's own check and was withheld. This is a bug in Decorum.
     #[error("a bug in Decorum: {0}")]
     Internal(String),
+    /// The call at this place was given a variable that has been removed.
+    #[error("the call at {} was given a variable that has been removed", Place(.0))]
+    RemovedVariable(&'static Location<'static>),
 }
 
 debug_as_display!(Error);

@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use super::Solver;
 use super::error::Error;
+use super::solve::solution;
 use crate::best_first::Failure;
 use crate::explanations::{Explainer, Explanation, Report, Subject};
 use crate::model::print;
 use crate::model::typed::Condition;
-use crate::model::{ConstraintId, Formula, Problem, Role, Solution, Tree};
+use crate::model::{ConstraintId, ConstraintInfo, Formula, Problem, Role, Solution, Tree};
+use crate::portfolio::tuning;
 
 impl Solver {
     /// Why the last solution relaxes `id`: a minimal set of kept constraints that rules it out.
@@ -32,25 +34,90 @@ impl Solver {
     /// # Errors
     ///
     /// [`Error::NotRelaxed`] if the solution keeps `id`, and [`Error::NotProved`] if it is not
-    /// optimal and nothing that it keeps rules `id` out.
+    /// optimal and nothing that it keeps rules `id` out. Unless the problem has changed, the solver
+    /// then has a [better solution](Self::better_solution).
     #[track_caller]
     pub fn why(&mut self, id: ConstraintId) -> Result<Explanation, Error> {
-        let mut budget = self.limits.budget();
+        let (mut budget, (preference, solution)) = (self.budget()?, self.relaxed_wish(id)?);
+        let Self { problem, options, .. } = self;
+        let explainer = explainer(&mut self.explainer, problem, &solution);
+        let conflict = explainer.conflict(problem, &options.comparator, &preference, &mut budget);
+        let explanation = conflict.map(|it| it.map(|it| it.explain(problem, &mut budget)));
+        self.follow_leads();
+        explanation?.ok_or(Error::NotProved(preference))
+    }
+
+    /// What stands in the way of `id` as things are: constraints that the last solution keeps, none weaker
+    /// than `id`, and the [values](Explanation::given) of other variables that they are on.
+    ///
+    /// Where [`why`](Self::why) lets every variable move, this lets only those of `id`. So it is quick on a
+    /// problem of any size, proved or not, but its answer is only [local](Explanation::is_local). If even
+    /// that search is too hard, or a limit stops it, the answer is the values of the wish's own variables.
+    ///
+    /// ```
+    /// # use decorum_core::{Constraint, Solver};
+    /// let mut solver = Solver::new();
+    /// let (talk, tour) = (solver.var("talk", 9..=12)?, solver.var("tour", 9..=12)?);
+    /// let apart = solver.add(talk.ne(tour))?;
+    /// solver.add(Constraint::new(tour.eq(9)).pref(1))?;
+    /// let early = solver.add(Constraint::new(talk.eq(9)).pref(2))?;
+    /// solver.solve()?;
+    ///
+    /// let reason = solver.why_locally(early)?;
+    /// assert_eq!(reason.constraints(), [apart]);
+    /// assert_eq!(reason.given()[0].to_string(), "tour = 9");
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for `why`.
+    #[track_caller]
+    pub fn why_locally(&mut self, id: ConstraintId) -> Result<Explanation, Error> {
+        let (mut budget, (preference, solution)) = (self.budget()?, self.relaxed_wish(id)?);
+        let question = (&preference, tuning::LOCAL_WORK / tuning::FEWEST_SHARES as u64);
+        let explainer = explainer(&mut self.explainer, &self.problem, &solution);
+        let reason =
+            explainer.local_reason(&self.problem, &self.options.comparator, question, &mut budget);
+        self.follow_leads();
+        budget.check().or_else(|stopped| reason.as_ref().map(drop).ok_or(stopped))?;
+        reason.ok_or(Error::NotProved(preference))
+    }
+
+    /// A solution that is better than the last, if asking for reasons has turned one up since the last
+    /// `solve` or edit. The solver keeps it, and the next `solve` returns one that is at least as good.
+    /// Until then, questions are still about the last solution.
+    pub fn better_solution(&self) -> Option<Solution> {
+        self.better.clone()
+    }
+
+    /// Offers the portfolio the ways to keep a wish that the explainer has come across.
+    fn follow_leads(&mut self) {
+        let leads: Vec<_> = self.explainer.iter_mut().flat_map(|it| it.leads.drain(..)).collect();
+        if !leads.is_empty()
+            && let Ok(Some(mut answer)) = self.portfolio.offer(&self.problem, &self.options, &leads)
+        {
+            if let Some(last) =
+                self.solution.as_ref().filter(|it| it.quality().revision == self.revision)
+            {
+                answer.bounds.clone_from(&last.quality().bounds);
+            }
+            self.better = Some(solution(&self.problem, &mut self.relaxed, self.revision, answer));
+        }
+    }
+
+    /// A preference, and the last solution, which relaxes it.
+    #[track_caller]
+    pub(super) fn relaxed_wish(
+        &self,
+        id: ConstraintId,
+    ) -> Result<(ConstraintInfo, Solution), Error> {
         let preference = self.constraint(id)?;
-        let solution = self.solution.as_ref().ok_or(Error::NoSolution)?;
-        if !solution.is_relaxed(id) {
+        let solution = self.solution.clone().ok_or(Error::NoSolution)?;
+        if !solution.is_relaxed(id) || preference.is_objective() {
             return Err(Error::NotRelaxed(preference));
         }
-        let explainer = explainer(&mut self.explainer, &self.problem, solution);
-        match explainer.conflict(
-            &self.problem,
-            &self.options.comparator,
-            &preference,
-            &mut budget,
-        )? {
-            Some(conflict) => Ok(conflict.explain(&self.problem, &mut budget)),
-            None => Err(Error::NotProved(preference)),
-        }
+        Ok((preference, solution))
     }
 
     /// Why `condition` cannot hold: a minimal set of the constraints that the last solution keeps,
@@ -73,7 +140,7 @@ impl Solver {
         &mut self,
         condition: impl Into<Condition>,
     ) -> Result<Option<Explanation>, Error> {
-        let mut budget = self.limits.budget();
+        let mut budget = self.budget()?;
         let subject = self.subject(&condition.into().into_tree())?;
         let solution = self.solution.as_ref().ok_or(Error::NoSolution)?;
         let explainer = explainer(&mut self.explainer, &self.problem, solution);
@@ -99,7 +166,7 @@ impl Solver {
     ///
     /// [`Error::Feasible`] if there is a solution.
     pub fn why_infeasible(&mut self) -> Result<Explanation, Error> {
-        let mut budget = self.limits.budget();
+        let mut budget = self.budget()?;
         if self.conflict.is_none() {
             let mut required =
                 self.required.take().map_or_else(|| self.without_preferences(), Ok)?;
@@ -130,6 +197,9 @@ impl Solver {
     /// then says what is [unfinished](crate::Relaxation::stopped); the next call carries on. It also
     /// says if the problem has [changed](Report::outdated) since the solution was found.
     ///
+    /// On a solution that is not proved optimal it spends a fixed effort of some tenths of a second, and
+    /// gives the [local reason](Self::why_locally) wherever that finds no explanation.
+    ///
     /// ```
     /// # use decorum_core::{Constraint, Solver};
     /// let mut solver = Solver::new();
@@ -145,10 +215,14 @@ impl Solver {
     /// ```
     #[track_caller]
     pub fn report(&mut self, solution: &Solution) -> Result<Report, Error> {
-        let mut budget = self.limits.budget();
+        let mut budget = self.budget()?;
         self.recognise(solution)?;
         let explainer = explainer(&mut self.explainer, &self.problem, solution);
-        Ok(explainer.report(&self.problem, &self.options.comparator, self.revision, &mut budget))
+        let mut report =
+            explainer.report(&self.problem, &self.options.comparator, self.revision, &mut budget);
+        self.follow_leads();
+        report.better = self.better_solution();
+        Ok(report)
     }
 
     /// A condition of the caller's, checked as a constraint would be.

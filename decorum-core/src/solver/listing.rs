@@ -7,11 +7,10 @@ use super::error::Error;
 use crate::model::{ConstraintId, ConstraintInfo, Problem, VarId, VarInfo};
 
 impl Solver {
-    /// All the variables, in the order of declaration.
+    /// All the variables that have not been removed, in the order of declaration.
     pub fn variables(&self) -> impl ExactSizeIterator<Item = VarInfo> + use<> {
-        let (lineage, names) = (self.problem.lineage().clone(), self.problem.names().clone());
-        let indices = 0..self.problem.variable_count() as u32;
-        indices.map(move |index| VarInfo::new(lineage.variable(index), &names))
+        let names = self.problem.names().clone();
+        names.ids().into_iter().map(move |id| VarInfo::new(id, &names))
     }
 
     /// All the constraints and objectives that have not been removed, oldest first. The solver can
@@ -26,11 +25,13 @@ impl Solver {
     /// The name of a variable, and its place in the source.
     #[track_caller]
     pub fn variable(&self, var: impl Into<VarId>) -> Result<VarInfo, Error> {
-        let var = var.into();
-        if !self.problem.lineage().has_variable(var) {
-            return Err(Error::Foreign(Location::caller()));
+        match var.into() {
+            var if self.problem.names().has(var) => Ok(VarInfo::new(var, self.problem.names())),
+            var if self.problem.lineage().has_variable(var) => {
+                Err(Error::RemovedVariable(Location::caller()))
+            }
+            _ => Err(Error::Foreign(Location::caller())),
         }
-        Ok(VarInfo::new(var, self.problem.names()))
     }
 
     /// The name, expression, level and weight of a constraint, and its place in the source.

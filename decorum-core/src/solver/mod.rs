@@ -7,10 +7,17 @@ mod error;
 mod explain;
 mod limits;
 mod listing;
+mod pins;
+mod possible;
+mod price;
 mod propagate;
 mod replan;
+#[cfg(feature = "serde")]
+mod saved;
 mod solve;
+mod variables;
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::mem::discriminant;
 use std::sync::Arc;
@@ -18,12 +25,17 @@ use std::sync::Arc;
 pub use alternatives::{Alternatives, OptimalSolutions};
 pub use error::Error;
 pub use limits::CancelToken;
+pub use possible::PossibleValues;
+pub use price::Price;
 pub use propagate::Propagation;
+#[cfg(feature = "serde")]
+pub use saved::{Restored, SavedPlan, SavedValue, SavedWish};
 pub use solve::Event;
 
 use crate::best_first::{Comparator, Narrowing};
-use crate::explanations::{Explainer, MinimalConflict};
-use crate::model::{Problem, Relaxed, Revision, Solution};
+use crate::explanations::{Explainer, Extremes, MinimalConflict, Supports};
+use crate::model::directory::Directory;
+use crate::model::{ConstraintId, Problem, Relaxed, Revision, Solution, VarId};
 use crate::portfolio::{Options, Portfolio};
 use crate::search::Search;
 use crate::store::Statistics;
@@ -37,11 +49,12 @@ const MOST_THREADS: usize = 256;
 /// | To | Call |
 /// |---|---|
 /// | state the problem | [`var`](Self::var), [`add`](Self::add), or the `model!` macro |
-/// | ask | [`solve`](Self::solve), [`propagate`](Self::propagate) |
-/// | learn why | [`why`](Self::why), [`why_not`](Self::why_not), [`why_infeasible`](Self::why_infeasible), [`report`](Self::report) |
-/// | see what else could be | [`alternatives`](Self::alternatives), [`optimal_solutions`](Self::optimal_solutions), [`what_if`](Self::what_if) |
-/// | edit | [`remove`](Self::remove), [`set_pref`](Self::set_pref), [`set_weight`](Self::set_weight), [`set_required`](Self::set_required) |
-/// | plan again | [`minimize_moves`](Self::minimize_moves), [`start_from`](Self::start_from), [`diff`](Self::diff) |
+/// | ask | [`solve`](Self::solve), [`possible_values`](Self::possible_values), [`possible_range`](Self::possible_range), [`propagate`](Self::propagate) |
+/// | learn why | [`why`](Self::why), [`why_locally`](Self::why_locally), [`why_not`](Self::why_not), [`why_impossible`](Self::why_impossible), [`why_infeasible`](Self::why_infeasible), [`report`](Self::report) |
+/// | see what else could be | [`alternatives`](Self::alternatives), [`optimal_solutions`](Self::optimal_solutions), [`what_if`](Self::what_if), [`price_of`](Self::price_of) |
+/// | edit a variable | [`remove_variable`](Self::remove_variable), [`set_domain`](Self::set_domain), [`set_choices`](Self::set_choices) |
+/// | edit a constraint | [`remove`](Self::remove), [`replace`](Self::replace), [`set_pref`](Self::set_pref), [`set_weight`](Self::set_weight), [`set_required`](Self::set_required) |
+/// | plan again | [`minimize_moves`](Self::minimize_moves), [`pin`](Self::pin), [`start_from`](Self::start_from), [`diff`](Self::diff), and `restore` with the `serde` feature |
 /// | stay in control | [`set_time_limit`](Self::set_time_limit), [`set_work_limit`](Self::set_work_limit), [`set_cancel_token`](Self::set_cancel_token), [`set_threads`](Self::set_threads), [`solve_with`](Self::solve_with) |
 ///
 /// ```
@@ -66,6 +79,9 @@ const MOST_THREADS: usize = 256;
 /// after it are refused by the other.
 pub struct Solver {
     problem: Problem,
+    directory: Directory,
+    /// The constraint that pins each variable, unless the user has removed it by its id.
+    pins: BTreeMap<VarId, ConstraintId>,
     portfolio: Portfolio,
     /// The store of `propagate`. It is built when first needed.
     narrowing: Option<Box<Narrowing>>,
@@ -74,7 +90,13 @@ pub struct Solver {
     revision: Revision,
     /// What the last `solve` returned, if it was a solution.
     solution: Option<Solution>,
+    /// A better one that explaining it has turned up.
+    better: Option<Solution>,
     relaxed: Arc<Relaxed>,
+    /// What is known of the possible values, and of the possible range of a term. They catch up with the
+    /// problem when they are next asked.
+    supports: Option<Box<Supports>>,
+    extremes: Option<Box<Extremes>>,
     /// The work done so far on explaining a solution. An edit drops it.
     explainer: Option<Box<Explainer>>,
     /// The required constraints that were last found to contradict each other.
@@ -87,15 +109,21 @@ impl Solver {
     /// A solver with no variables, no limits, and the [`Weighted`](Comparator::Weighted)
     /// comparator.
     pub fn new() -> Self {
+        let problem = Problem::default();
         Self {
-            problem: Problem::default(),
+            directory: Directory::new(problem.lineage().stamps().collect(), None),
+            problem,
+            pins: BTreeMap::new(),
             portfolio: Portfolio::default(),
             narrowing: None,
             options: Options::default(),
             limits: Limits::default(),
             revision: Revision::new(),
             solution: None,
+            better: None,
             relaxed: Arc::default(),
+            supports: None,
+            extremes: None,
             explainer: None,
             conflict: None,
             required: None,
@@ -190,18 +218,24 @@ impl Default for Solver {
     }
 }
 
-/// The clone has all that the solver has learned, and shares its cancel token.
+/// The clone has all that the solver has learned by solving, and shares its cancel token.
 impl Clone for Solver {
     fn clone(&self) -> Self {
+        let problem = self.problem.fork();
         Self {
-            problem: self.problem.fork(),
+            directory: Directory::new(problem.lineage().stamps().collect(), Some(&self.directory)),
+            problem,
+            pins: self.pins.clone(),
             portfolio: self.portfolio.clone(),
             narrowing: self.narrowing.clone(),
             options: self.options.clone(),
             limits: self.limits.clone(),
             revision: self.revision,
             solution: self.solution.clone(),
+            better: self.better.clone(),
             relaxed: self.relaxed.clone(),
+            supports: None,
+            extremes: None,
             explainer: None,
             conflict: self.conflict.clone(),
             required: None,
@@ -212,7 +246,7 @@ impl Clone for Solver {
 impl fmt::Debug for Solver {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Solver")
-            .field("variables", &self.problem.variable_count())
+            .field("variables", &self.problem.present_variables())
             .field("constraints", &self.problem.constraint_count())
             .field("comparator", &self.options.comparator)
             .finish_non_exhaustive()

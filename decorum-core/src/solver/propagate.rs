@@ -47,7 +47,7 @@ impl Solver {
     /// [`Error::Infeasible`] if the required constraints empty a domain, and [`Error::Stopped`] if
     /// a limit is reached.
     pub fn propagate(&mut self) -> Result<Propagation<'_>, Error> {
-        let mut budget = self.limits.budget();
+        let mut budget = self.budget()?;
         let narrowing =
             self.narrowing.get_or_insert_with(|| Box::new(Narrowing::new(&self.problem)));
         match narrowing.explore(&self.problem, &mut self.portfolio.memory.statistics, &mut budget) {
@@ -62,10 +62,10 @@ impl Solver {
 
 impl<'a> Propagation<'a> {
     /// The values that remain for `var`, in ascending order. Listed values come in the order in which
-    /// the solver first met them. A variable of another solver has none.
+    /// the solver first met them. A variable that is removed, or of another solver, has none.
     pub fn domain<T, V: Handle<T>>(&self, var: V) -> impl Iterator<Item = T> + use<'a, T, V> {
         let Solver { problem, narrowing, .. } = self.solver;
-        let id = Some(var.var_id()).filter(|&var| problem.lineage().has_variable(var));
+        let id = Some(var.var_id()).filter(|&var| problem.names().has(var));
         let values = narrowing.as_ref().zip(id).map(|(it, var)| it.remaining(problem, var.index));
         values.into_iter().flatten().filter_map(move |number| var.value_of(number))
     }

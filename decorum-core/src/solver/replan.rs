@@ -7,10 +7,11 @@ use super::error::Error;
 use super::listing::describe;
 use super::solve::SHRINKING_ALLOWANCE;
 use crate::best_first::Failure;
-use crate::explanations::{Diff, MinimalConflict};
+use crate::budget::Budget;
+use crate::explanations::{Diff, MinimalConflict, Subject};
 use crate::model::typed::reading::Handle;
 use crate::model::typed::{Condition, Constraint, Term, count};
-use crate::model::{ConstraintId, Mistake, Solution, Standing, Tree, VarId};
+use crate::model::{ConstraintId, Mistake, Solution, Standing, Tree, VarId, VarInfo};
 
 impl Solver {
     /// The best solution in which `condition` holds too. It is found in a clone, so the solver
@@ -35,7 +36,7 @@ impl Solver {
     /// [`Error::Infeasible`] holds the required constraints that rule the condition out.
     #[track_caller]
     pub fn what_if(&self, condition: impl Into<Condition>) -> Result<Solution, Error> {
-        let mut budget = self.limits.budget();
+        let mut budget = self.budget()?;
         let condition = condition.into();
         let subject = self.subject(condition.tree())?;
         let mut scenario = self.clone();
@@ -46,13 +47,18 @@ impl Solver {
             Ok(solution) => Ok(solution),
             Err(Failure::Infeasible(mut slots)) => {
                 slots.retain(|&slot| slot != supposed.slot);
-                let mut conflict = MinimalConflict::new(subject, describe(&self.problem, &slots));
-                let explanation = budget
-                    .within(SHRINKING_ALLOWANCE, |budget| conflict.explain(&self.problem, budget));
-                Err(Error::Infeasible(explanation))
+                Err(self.ruled_out(subject, &slots, &mut budget))
             }
             Err(failure) => Err(scenario.diagnose(failure, &mut budget)),
         }
+    }
+
+    /// The error that the required constraints in `slots` rule something out.
+    pub(super) fn ruled_out(&self, subject: Subject, slots: &[u32], budget: &mut Budget) -> Error {
+        let mut conflict = MinimalConflict::new(subject, describe(&self.problem, slots));
+        Error::Infeasible(
+            budget.within(SHRINKING_ALLOWANCE, |it| conflict.explain(&self.problem, it)),
+        )
     }
 
     /// The condition of the constraint `id`, to [insist on](Self::what_if) or to build others from.
@@ -62,11 +68,12 @@ impl Solver {
         if constraint.is_objective() {
             return Err(Mistake::NotACondition.about_constraint(&constraint));
         }
-        Ok(Term::from_tree(self.problem.tree(&constraint.entry.formula)))
+        Ok(Term::from_tree(constraint.entry.tree(self.problem.names())))
     }
 
     /// Asks that `vars` keep the values that they have in `solution`. This adds one objective on
-    /// `level`, which counts those that move, and which can be removed like any other.
+    /// `level`, which counts those that move, and which can be removed like any other. A variable
+    /// that is newer than `solution` is free.
     ///
     /// ```
     /// # use decorum_core::{Solver, all_different};
@@ -117,22 +124,23 @@ impl Solver {
     ) -> Result<(), Error> {
         let mut start = Vec::new();
         for (var, value) in plan {
-            let (value, var) = (var.number_of(&value), self.variable(var.var_id())?);
-            let index = var.id().index;
-            match value {
-                Ok(value) if self.problem.domain(index).contains(value) => {
-                    start.push((index, value));
-                }
-                Ok(value) => return Err(Mistake::OutsideDomain(value).about_variable(&var)),
-                Err(mistake) => return Err(mistake.about_variable(&var)),
-            }
+            let (var, value) = self.setting(var, &value)?;
+            start.push((var.id().index, value));
         }
         self.portfolio.start_from(start);
         Ok(())
     }
 
-    /// What changed from `before` to `after`: the variables that moved, and the preferences that
-    /// are newly relaxed or restored.
+    /// [`start_from`](Self::start_from) all the values of an earlier or a restored plan that still fit.
+    #[track_caller]
+    pub fn start_from_plan(&mut self, plan: &Solution) -> Result<(), Error> {
+        self.recognise(plan)?;
+        self.portfolio.start_from(plan.fitting(&self.problem));
+        Ok(())
+    }
+
+    /// What changed from `before` to `after`: the variables that moved, came or went, and the
+    /// preferences that are newly relaxed or restored.
     #[track_caller]
     pub fn diff(&self, before: &Solution, after: &Solution) -> Result<Diff, Error> {
         self.recognise(before)?;
@@ -156,6 +164,21 @@ impl Solver {
         id
     }
 
+    /// A variable and the number of a value, if it can take that.
+    #[track_caller]
+    pub(super) fn setting<T>(
+        &self,
+        var: impl Handle<T>,
+        value: &T,
+    ) -> Result<(VarInfo, i64), Error> {
+        let (value, var) = (var.number_of(value), self.variable(var.var_id())?);
+        match value {
+            Ok(value) if self.problem.domain(var.id().index).contains(value) => Ok((var, value)),
+            Ok(value) => Err(var.outside(value).about_variable(&var)),
+            Err(mistake) => Err(mistake.about_variable(&var)),
+        }
+    }
+
     /// Each of `vars` once, if all are this solver's.
     #[track_caller]
     pub(super) fn distinct(
@@ -163,8 +186,8 @@ impl Solver {
         vars: impl IntoIterator<Item: Into<VarId>>,
     ) -> Result<Vec<VarId>, Error> {
         let mut vars: Vec<VarId> = vars.into_iter().map(Into::into).collect();
-        if !vars.iter().all(|&var| self.problem.lineage().has_variable(var)) {
-            return Err(Error::Foreign(Location::caller()));
+        for &var in &vars {
+            self.variable(var)?;
         }
         vars.sort_unstable();
         vars.dedup();
@@ -172,11 +195,19 @@ impl Solver {
     }
 
     /// For each of `vars`, the condition that its value is not the one in `solution`.
-    fn moves(&self, solution: &Solution, vars: &[VarId]) -> Result<Vec<Condition>, Error> {
-        let moves = vars.iter().map(|&var| match solution.number(var) {
-            Some(value) => Ok(Term::<i64>::from_tree(Tree::Var(var)).ne(value)),
-            None => Err(Mistake::NotInSolution.about_variable(&self.variable(var)?)),
-        });
-        moves.collect()
+    pub(super) fn moves(
+        &self,
+        solution: &Solution,
+        vars: &[VarId],
+    ) -> Result<Vec<Condition>, Error> {
+        let mut moves = Vec::new();
+        for &var in vars {
+            match solution.number(var) {
+                Some(value) => moves.push(Term::<i64>::from_tree(Tree::Var(var)).ne(value)),
+                None if self.recognise(solution).is_ok() => {}
+                None => return Err(Mistake::NotInSolution.about_variable(&self.variable(var)?)),
+            }
+        }
+        Ok(moves)
     }
 }

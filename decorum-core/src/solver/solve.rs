@@ -51,7 +51,7 @@ impl Solver {
     /// [`Error::Infeasible`] if the required constraints contradict each other, and
     /// [`Error::Stopped`] if a limit is reached before any solution is found.
     pub fn solve(&mut self) -> Result<Solution, Error> {
-        let mut budget = self.limits.budget();
+        let mut budget = self.budget()?;
         self.search(&mut budget, None).map_err(|failure| self.diagnose(failure, &mut budget))
     }
 
@@ -74,7 +74,7 @@ impl Solver {
     /// # Ok::<(), decorum_core::Error>(())
     /// ```
     pub fn solve_with(&mut self, mut observer: impl FnMut(Event)) -> Result<Solution, Error> {
-        let mut budget = self.limits.budget();
+        let mut budget = self.budget()?;
         let outcome = self.search(&mut budget, Some(&mut observer));
         outcome.map_err(|failure| self.diagnose(failure, &mut budget))
     }
@@ -85,7 +85,7 @@ impl Solver {
         observer: Option<&mut dyn FnMut(Event)>,
     ) -> Result<Solution, Failure> {
         // These share the engine's values, which it would otherwise have to copy.
-        (self.solution, self.explainer) = (None, None);
+        (self.solution, self.better, self.explainer) = (None, None, None);
         let Self { problem, portfolio, options, relaxed, revision, .. } = self;
         let answer = match observer {
             Some(observer) => {
@@ -124,7 +124,7 @@ impl Solver {
     }
 }
 
-fn solution(
+pub(super) fn solution(
     problem: &Problem,
     last_relaxed: &mut Arc<Relaxed>,
     revision: Revision,

@@ -10,7 +10,7 @@ use super::{Aim, Brief, Turn, Worker};
 use crate::best_first::{Base, CoreBase, Cores, Failure, Finding, FoundCore, TestResult, explore};
 use crate::budget::Budget;
 use crate::lowering::Mirror;
-use crate::model::{Costs, Problem, Rank};
+use crate::model::{Costs, Edit, Problem, Rank};
 use crate::search::{Exchange, Outcome, Search};
 
 #[derive(Clone)]
@@ -124,8 +124,11 @@ impl Worker for CoreGuided {
         self.explore(turn, budget)
     }
 
-    fn edited(&mut self, slot: u32) -> bool {
-        self.workbench.edited(slot);
+    fn edited(&mut self, edit: Edit) -> bool {
+        if let Edit::Variable { .. } = edit {
+            self.end_repair();
+        }
+        self.workbench.edited(edit);
         true
     }
 

@@ -7,6 +7,7 @@ use super::{Brief, Turn, Worker};
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::lowering::{Mirror, PenaltyList, Purpose};
+use crate::model::Edit;
 use crate::search::{Cdcl, Exchange, Outcome};
 
 #[derive(Clone)]
@@ -33,8 +34,8 @@ impl Worker for FreshStart {
         }
     }
 
-    fn edited(&mut self, slot: u32) -> bool {
-        self.0.edited(slot);
+    fn edited(&mut self, edit: Edit) -> bool {
+        self.0.edited(edit);
         true
     }
 

@@ -12,17 +12,18 @@ use crate::best_first::{
     Comparator, Covers, ExplanationBase, Failure, Oracle, SearchError, Step, Store, Verdict, ask,
 };
 use crate::budget::{Budget, Stopped};
-use crate::model::{ConstraintId, Paged, Problem};
+use crate::model::{ConstraintId, Edit, Paged, Problem, Revision};
 use crate::work_list::WorkList;
 
 #[derive(Clone, Default)]
 pub(crate) struct HittingSets {
     oracle: Oracle,
     base: ExplanationBase<ConstraintId>,
-    /// The constraint in each slot with its key in the oracle, and the reverse.
-    keys: FxHashMap<u32, (ConstraintId, usize)>,
+    /// The version of the constraint in each slot with its key in the oracle, and each key's constraint.
+    keys: FxHashMap<u32, (Revision, usize)>,
     ids: FxHashMap<usize, ConstraintId>,
     edited: WorkList,
+    redeclared: WorkList,
     /// The constraints that are new or have another rank, and that the base has yet to hear of.
     waiting: BTreeSet<ConstraintId>,
     covers: Covers,
@@ -33,7 +34,7 @@ pub(crate) struct HittingSets {
 /// The finite-domain store, for the length of one call.
 struct FiniteDomains<'a> {
     oracle: &'a mut Oracle,
-    keys: &'a FxHashMap<u32, (ConstraintId, usize)>,
+    keys: &'a FxHashMap<u32, (Revision, usize)>,
     ids: &'a FxHashMap<usize, ConstraintId>,
     brief: Brief<'a>,
     budget: &'a mut Budget,
@@ -81,9 +82,9 @@ impl HittingSets {
     fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
         while let Some(slot) = self.edited.pop() {
             let slot = slot as u32;
-            if let Some(&(id, key)) = self.keys.get(&slot).filter(|it| problem.find(it.0).is_none())
-            {
-                self.base.remove(id);
+            let version = problem.get(slot).map(|entry| entry.version);
+            if let Some(&(_, key)) = self.keys.get(&slot).filter(|it| Some(it.0) != version) {
+                self.base.remove(self.ids[&key]);
                 self.oracle.remove(key);
                 self.keys.remove(&slot);
             }
@@ -92,11 +93,14 @@ impl HittingSets {
             budget.spend(1);
             budget.check()?;
         }
+        while let Some(var) = self.redeclared.pop() {
+            self.oracle.undeclare(var as u32);
+        }
         while let Some(&id) = self.waiting.first() {
-            if let Some(entry) = problem.find(id) {
+            if let Some(entry) = problem.find(id).filter(|entry| !entry.is_objective()) {
                 if !self.keys.contains_key(&id.slot) {
                     let key = self.oracle.add(problem, &entry.formula, budget)?;
-                    self.keys.insert(id.slot, (id, key));
+                    self.keys.insert(id.slot, (entry.version, key));
                     self.ids.insert(key, id);
                 }
                 self.base.set(id, entry.level, entry.weight);
@@ -155,8 +159,11 @@ impl Worker for HittingSets {
         })
     }
 
-    fn edited(&mut self, slot: u32) -> bool {
-        self.edited.insert(slot as usize);
+    fn edited(&mut self, edit: Edit) -> bool {
+        match edit {
+            Edit::Constraint(slot) => self.edited.insert(slot as usize),
+            Edit::Variable { var, .. } => self.redeclared.insert(var as usize),
+        };
         self.is_guided = false;
         true
     }

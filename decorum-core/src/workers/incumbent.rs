@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
 use crate::lowering::Lowering;
-use crate::model::{Costs, Evaluator, IntSet, Occurrences, Paged, Problem, Ranking, Role};
+use crate::model::{Costs, Edit, Evaluator, IntSet, Occurrences, Paged, Problem, Ranking, Role};
 use crate::work_list::WorkList;
 
 #[derive(Clone, Debug, Default)]
@@ -115,9 +115,20 @@ impl Candidate {
 }
 
 impl Incumbent {
-    pub fn edited(&mut self, slot: u32) {
-        Arc::make_mut(&mut self.occurrences).edited(slot);
-        self.evaluator.edited(slot);
+    pub fn edited(&mut self, edit: Edit) {
+        if let Edit::Constraint(slot) = edit {
+            Arc::make_mut(&mut self.occurrences).edited(slot);
+        }
+        self.evaluator.edited(edit);
+    }
+
+    /// The slots of the constraints on a variable, in ascending order.
+    pub fn constraints_on(&mut self, problem: &Problem, var: u32) -> Vec<u32> {
+        let occurrences = Arc::make_mut(&mut self.occurrences);
+        Budget::new(None, None, None).unstoppable(|budget| occurrences.follow(problem, budget));
+        let mut slots: Vec<_> = occurrences.of(var).collect();
+        slots.sort_unstable();
+        slots
     }
 
     pub fn follow(

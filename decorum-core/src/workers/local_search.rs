@@ -5,6 +5,7 @@ use super::{Aim, Brief, Turn, Worker};
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::local_search::Annealer;
+use crate::model::Edit;
 
 /// The work between two offers of a better plan: a fixed part, and a multiple of what the last offer took.
 const OFFER_INTERVAL: u64 = 100_000;
@@ -92,8 +93,8 @@ impl Worker for LocalSearch {
         }
     }
 
-    fn edited(&mut self, slot: u32) -> bool {
-        self.annealer.edited(slot);
+    fn edited(&mut self, edit: Edit) -> bool {
+        self.annealer.edited(edit);
         (self.known, self.edits, self.patience) = (None, self.edits + 1, None);
         true
     }

@@ -31,7 +31,7 @@ pub(crate) use observer::{Notice, Observer};
 use crate::best_first::{Comparator, Failure};
 use crate::budget::{Budget, Stopped};
 use crate::lp::Lp;
-use crate::model::{Costs, Paged, Problem, Rank, Ranking};
+use crate::model::{Costs, Edit, Paged, Problem, Rank, Ranking};
 use crate::search::{Cdcl, CdclTuning, Exchange, Outcome, Search};
 use crate::store::Store;
 
@@ -40,8 +40,8 @@ pub(crate) trait Worker: dyn_clone::DynClone + Send + Sync {
     /// it has reached the aim, or has nothing more to try for now.
     fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure>;
 
-    /// Notes that a slot has been edited, and says whether the worker is still of use.
-    fn edited(&mut self, _slot: u32) -> bool {
+    /// Notes an edit, and says whether the worker is still of use.
+    fn edited(&mut self, _: Edit) -> bool {
         false
     }
 

@@ -6,7 +6,7 @@ use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
 use crate::lowering::{Mirror, Penalties, Purpose};
 use crate::lp::Lp;
-use crate::model::Paged;
+use crate::model::{Edit, Paged};
 use crate::search::{Cdcl, Exchange, Outcome};
 use crate::store::Store;
 
@@ -33,9 +33,9 @@ impl<P: Penalties> Workbench<P> {
         &mut self.mirror.lowering.store
     }
 
-    pub fn edited(&mut self, slot: u32) {
-        self.mirror.edited(slot);
-        self.candidate.evaluator.edited(slot);
+    pub fn edited(&mut self, edit: Edit) {
+        self.mirror.edited(edit);
+        self.candidate.evaluator.edited(edit);
     }
 
     /// Takes in the edits, new variables and a change of comparator.
@@ -64,6 +64,7 @@ impl<P: Penalties> Workbench<P> {
     /// Makes some values the store's reference.
     pub fn start_from(&mut self, brief: &Brief, incumbent: &Incumbent, values: &Paged<i64>) {
         self.candidate.evaluator.follow(brief.problem, brief.ranking);
+        self.mirror.redeclare(brief.problem);
         for (var, &value) in (0..).zip(values.iter()) {
             self.mirror.lowering.suggest_declared(brief.problem, var, value);
         }

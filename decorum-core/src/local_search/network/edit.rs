@@ -8,7 +8,7 @@ use super::compile::{Compiler, LISTED};
 use super::define::{Mates, Pairing};
 use super::{Input, Lens, Network, Shape, Terminal, Tier, Wire};
 use crate::budget::{Budget, Stopped};
-use crate::model::{Problem, Rank, Ranking};
+use crate::model::{Edit, Problem, Rank, Ranking};
 use crate::work_list::WorkList;
 
 /// A variable that is only added up gets no list of options if it has more values than this.
@@ -22,6 +22,8 @@ pub struct Edits {
     /// The slots that have been edited, and the first of those that have never been looked at.
     edited: WorkList,
     unseen: u32,
+    /// The variables whose domains have changed.
+    redeclared: WorkList,
     /// The gates of each slot, those of the slot at hand, and those that are not in use.
     owned: Vec<Box<[u32]>>,
     pub built: Vec<u32>,
@@ -52,44 +54,62 @@ impl Network {
         u64::from(rank.level) << 32 | rank.serial.min(u32::MAX.into())
     }
 
-    pub fn edited(&mut self, slot: u32) {
-        if slot < self.edits.unseen {
-            self.edits.edited.insert(slot as usize);
+    pub fn edited(&mut self, edit: Edit) {
+        match edit {
+            Edit::Constraint(slot) if slot < self.edits.unseen => {
+                self.edits.edited.insert(slot as usize);
+            }
+            Edit::Constraint(_) => {}
+            Edit::Variable { var, .. } => _ = self.edits.redeclared.insert(var as usize),
         }
     }
 
     /// Takes in new variables and the edits, and says whether the structure may have changed. If it
     /// is stopped, the next call carries on.
     pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<bool, Stopped> {
-        for (var, domain) in problem.domains().iter().enumerate().skip(self.values.len()) {
-            self.values.push(domain.starting_value());
-            self.terminals.push(Terminal {
-                domain: domain.clone(),
-                range: domain.bounds().unwrap_or_default(),
-                ..Terminal::default()
-            });
-            self.edits.unlisted.insert(var);
-        }
         self.edits.owned.resize(problem.slot_count(), Box::default());
+        self.declare(problem);
         while self.edits.edited.len() > 0 || (self.edits.unseen as usize) < problem.slot_count() {
             budget.check()?;
             let slot = self.edits.edited.pop().map_or(self.edits.unseen, |slot| slot as u32);
             self.edits.unseen = self.edits.unseen.max(slot + 1);
-            std::mem::take(&mut self.edits.owned[slot as usize])
-                .iter()
-                .rev()
-                .for_each(|&gate| self.take_down(gate));
+            self.clear_slot(slot as usize);
             let Some(entry) = problem.get(slot) else { continue };
             let (rank, weight) = self.edits.ranking.place(slot, entry);
             let outcome = Compiler::add(self, entry, (Self::tier(rank), weight as f64), budget);
             self.edits.owned[slot as usize] = self.edits.built.drain(..).collect();
-            outcome.inspect_err(|_| self.edited(slot))?;
+            outcome.inspect_err(|_| self.edited(Edit::Constraint(slot)))?;
         }
         while self.edits.unlisted.len() > 0 {
             budget.check()?;
             budget.spend(self.edits.unlisted.pop().map_or(0, |var| self.list_options(var)));
         }
         Ok(std::mem::take(&mut self.edits.is_restructured))
+    }
+
+    /// Makes the terminals of the new variables, and of those whose domains have changed.
+    fn declare(&mut self, problem: &Problem) {
+        let mut vars = std::mem::take(&mut self.edits.redeclared);
+        if vars.len() > 0 {
+            let slots: Vec<_> = self.edits.edited.iter().collect();
+            slots.into_iter().for_each(|slot| self.clear_slot(slot));
+            self.edits.is_restructured = true;
+        }
+        let new = self.values.len()..problem.variable_count();
+        self.values.resize(new.end, 0);
+        self.terminals.resize_with(new.end, Terminal::default);
+        for var in new.chain(std::iter::from_fn(|| vars.pop())) {
+            let domain = problem.domain(var as u32).clone();
+            self.values[var] = domain.starting_value();
+            let range = domain.bounds().unwrap_or_default();
+            self.terminals[var] = Terminal { domain, range, ..Terminal::default() };
+            self.edits.unlisted.insert(var);
+        }
+    }
+
+    fn clear_slot(&mut self, slot: usize) {
+        let gates = std::mem::take(&mut self.edits.owned[slot]);
+        gates.iter().rev().for_each(|&gate| self.take_down(gate));
     }
 
     /// The sum of some inputs of one variable, where that has a value.

@@ -51,7 +51,7 @@ impl Terminal {
 
     /// A defined variable stays in its domain. Where that is not where it should be, its equation is broken.
     pub fn clamp(&self, value: i64) -> i64 {
-        self.domain.at_or_above(value).or(self.domain.at_or_below(value)).unwrap_or(value)
+        self.domain.fit(value)
     }
 
     /// The nearest admitted value on one side, or else on the other.

@@ -208,10 +208,10 @@ fn the_network_agrees_with_the_formulas_after_any_moves_and_edits() {
             if ids.len() > generator.random.usize(..4) {
                 let id = ids.swap_remove(generator.random.usize(..ids.len()));
                 solver.remove(id).unwrap();
-                network.edited(id.slot);
+                network.edited(crate::model::Edit::Constraint(id.slot));
             }
             if let Ok(id) = solver.add(generator.constraint()) {
-                network.edited(id.slot);
+                network.edited(crate::model::Edit::Constraint(id.slot));
                 ids.push(id);
             }
             network.follow(solver.problem(), &mut Budget::new(None, None, None)).unwrap();
@@ -232,7 +232,7 @@ fn the_network_agrees_with_the_formulas_after_any_moves_and_edits() {
         }
         for id in ids {
             solver.remove(id).unwrap();
-            network.edited(id.slot);
+            network.edited(crate::model::Edit::Constraint(id.slot));
         }
         network.follow(solver.problem(), &mut Budget::new(None, None, None)).unwrap();
         assert!(

@@ -89,9 +89,15 @@ impl<'a> Builder<'a> {
         self.parts.0.push(Part::Source(self.lowering.store.post(propagator, self.origin)));
     }
 
-    /// The store's variable for one of the user's, which stays for as long as the store does.
+    /// The store's variable for one of the user's, which stays for as long as its domain does.
     pub(super) fn variable(&mut self, var: u32) -> Variable {
-        self.lowering.lowered(var).unwrap_or_else(|| self.apart(|builder| builder.declare(var)).0)
+        self.lowering.lowered(var).unwrap_or_else(|| {
+            let (variable, parts) = self.apart(|builder| builder.declare(var));
+            if variable.is_wide() && !parts.0.is_empty() {
+                self.lowering.gaps.insert(var, parts);
+            }
+            variable
+        })
     }
 
     fn declare(&mut self, var: u32) -> Variable {

@@ -48,8 +48,15 @@ pub(in crate::lowering) struct Pair {
 #[derive(Clone, Default)]
 pub(in crate::lowering) struct Relations {
     by_rows: FxHashMap<(Vec<u64>, usize), Arc<Relation>>,
-    /// By the addresses of two value lists of the user's variables, which are never freed.
+    /// By the addresses of two value lists of the user's variables.
     by_band: FxHashMap<([usize; 2], Band), Arc<Relation>>,
+}
+
+impl Relations {
+    /// It must be called when such a list is freed.
+    pub fn forget_addresses(&mut self) {
+        self.by_band.clear();
+    }
 }
 
 impl Builder<'_> {

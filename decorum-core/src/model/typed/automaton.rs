@@ -175,7 +175,10 @@ pub fn regular<T: ValueFamily, U>(
 ) -> Condition {
     let (sequence, book) = encode(sequence);
     match automaton.on(&book).transitions {
-        Ok(transitions) => Term::from_op(Op::Global(Global::Regular(transitions), sequence)),
+        Ok(transitions) => T::with_numbers(
+            &book,
+            Term::from_op(Op::Global(Global::Regular(transitions), sequence)),
+        ),
         Err(flaw) => Term::flawed(flaw),
     }
 }

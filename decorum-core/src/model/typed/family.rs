@@ -4,7 +4,7 @@
 use super::choice::{Choice, Like, SharedNumbers};
 use super::domain::{Comparable, Domain};
 use super::operand::{Operand, Value};
-use super::term::Term;
+use super::term::{Condition, Term};
 use crate::model::tree::Tree;
 
 pub trait ValueFamily {
@@ -13,6 +13,11 @@ pub trait ValueFamily {
     type Book;
 
     fn encode(items: impl Iterator<Item = Self::Expression>) -> (Vec<Term<()>>, Self::Book);
+
+    /// `condition`, which has had its plain values looked up in `book`.
+    fn with_numbers(_book: &Self::Book, condition: Condition) -> Condition {
+        condition
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -34,6 +39,10 @@ impl<V: Clone + PartialEq> ValueFamily for Choice<V> {
         let items: Vec<_> = items.collect();
         let (numbering, terms) = SharedNumbers::of(&Vec::from_iter(&items));
         (terms.into_iter().map(Term::from_tree).collect(), numbering.cloned())
+    }
+
+    fn with_numbers(book: &SharedNumbers<V>, condition: Condition) -> Condition {
+        Term::from_tree(condition.into_tree().noted(book.seen_if_missed(), false))
     }
 }
 

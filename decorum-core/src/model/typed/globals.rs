@@ -11,6 +11,7 @@ use super::term::{Condition, Term};
 use super::value_set::fit;
 use crate::model::globals::{Global, Quota};
 use crate::model::op::Op;
+use crate::model::tree::Tree;
 
 /// The condition that no two of the items are equal.
 ///
@@ -43,9 +44,11 @@ pub fn all_different_except<T: PartialEq, How>(
 ) -> Condition {
     let choices: Vec<_> = variables.into_iter().map(|variable| variable.to_choice()).collect();
     let (numbering, items) = SharedNumbers::of(&Vec::from_iter(&choices));
+    let seen = numbering.seen();
     let values = numbering.into_values().into_iter().filter(|(_, value)| !except.is(value));
     let quotas = values.map(|(value, _)| Quota { value, least: 0, most: 1 }).collect();
-    Term::from_op(Op::Global(Global::Cardinality(Arc::new(quotas)), items.into()))
+    let tree = Tree::from(Op::Global(Global::Cardinality(Arc::new(quotas)), items.into()));
+    Term::from_tree(tree.noted(seen, false))
 }
 
 /// The condition that no two tasks run at the same time.
@@ -114,7 +117,10 @@ pub fn cardinality<T: ValueFamily, U, N>(
         Ok(Quota { value: fit(value.number_in(&book))?, least, most })
     });
     match occurrences.collect() {
-        Ok(quotas) => Term::from_op(Op::Global(Global::Cardinality(Arc::new(quotas)), items)),
+        Ok(quotas) => T::with_numbers(
+            &book,
+            Term::from_op(Op::Global(Global::Cardinality(Arc::new(quotas)), items)),
+        ),
         Err(flaw) => Term::flawed(flaw),
     }
 }

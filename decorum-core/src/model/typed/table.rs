@@ -37,7 +37,10 @@ pub fn table<C: ColumnShape, R, F>(
     let (columns, books) = columns.into_terms();
     let columns: Box<[_]> = columns.into_iter().map(Term::into_tree).collect();
     match flatten(rows.into_iter(), &books, columns.len()) {
-        Ok(rows) => Term::from_op(Op::Global(Global::Table(Arc::new(rows)), columns)),
+        Ok(rows) => C::with_numbers(
+            &books,
+            Term::from_op(Op::Global(Global::Table(Arc::new(rows)), columns)),
+        ),
         Err(flaw) => Term::flawed(flaw),
     }
 }
@@ -77,14 +80,25 @@ fn flatten<C: ColumnShape, R>(
 pub trait ColumnShape {
     /// For each column, what tells the numbers of its values. The columns of a list share that.
     type Books;
+
+    /// See [`ValueFamily::with_numbers`].
+    fn with_numbers(books: &Self::Books, condition: Condition) -> Condition;
 }
 
 impl<T: ValueFamily, const N: usize> ColumnShape for [T; N] {
     type Books = T::Book;
+
+    fn with_numbers(book: &T::Book, condition: Condition) -> Condition {
+        T::with_numbers(book, condition)
+    }
 }
 
 impl<T: ValueFamily> ColumnShape for Vec<T> {
     type Books = T::Book;
+
+    fn with_numbers(book: &T::Book, condition: Condition) -> Condition {
+        T::with_numbers(book, condition)
+    }
 }
 
 /// The columns of a table.
@@ -199,6 +213,11 @@ macro_rules! tuple {
     ($(($cell:ident $book:ident $X:ident $T:ident $U:ident))*) => {
         impl<$($T: ValueFamily),*> ColumnShape for ($($T,)*) {
             type Books = ($($T::Book,)*);
+
+            fn with_numbers(($($book,)*): &Self::Books, condition: Condition) -> Condition {
+                $(let condition = $T::with_numbers($book, condition);)*
+                condition
+            }
         }
 
         #[diagnostic::do_not_recommend]

@@ -73,7 +73,7 @@ impl<T> Copy for Var<T> {}
 
 impl<T> fmt::Debug for Var<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_tuple("Var").field(&self.id.index).finish()
+        formatter.debug_tuple("Var").field(&self.id.serial).finish()
     }
 }
 

@@ -119,8 +119,7 @@ impl Agenda {
         // For each resource, in the order of the ends: a task's start and length, its end, and its share.
         let mut chains: Vec<_> =
             self.resources.iter().map(|it| vec![(None, i64::MIN, it.1)]).collect();
-        let (mut precedences, tree) =
-            (Vec::new(), |var| Tree::Var(problem.lineage().variable(var)));
+        let (mut precedences, tree) = (Vec::new(), |var| Tree::Var(problem.names().id(var)));
         for &Booking { resource, var, start, length, demand } in &self.bookings {
             // A fixed task keeps its time, so the others may pass it.
             let Some(var) = var.filter(|&var| !is_freed(var)) else { continue };

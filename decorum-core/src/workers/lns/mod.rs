@@ -19,7 +19,7 @@ use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
 use crate::deductions::Atom;
 use crate::lowering::{Goal, Objective, Parts, PenaltyList, substitute};
-use crate::model::Costs;
+use crate::model::{Costs, Edit};
 use crate::search::{Descent, FirstValues, at_reference, hold, insist, try_decide};
 use agenda::Agenda;
 use graph::ConstraintGraph;
@@ -230,8 +230,8 @@ impl Worker for Lns {
         outcome
     }
 
-    fn edited(&mut self, slot: u32) -> bool {
-        self.workbench.edited(slot);
+    fn edited(&mut self, edit: Edit) -> bool {
+        self.workbench.edited(edit);
         self.current = false;
         true
     }

@@ -87,8 +87,9 @@ impl Expander {
             #arms
             if __matcher.is_done() { break; }
         };
-        let failure = self.add_if_any(
-            quote_spanned!(span=> __cases.failure()),
+        let solver = &self.solver;
+        let trace = self.add_if_any(
+            quote_spanned!(span=> __cases.trace(#solver)),
             &text,
             keyword.span,
             &Scope::default(),
@@ -96,7 +97,7 @@ impl Expander {
         rewriter.for_each_case(
             variable,
             cases,
-            [TokenStream::new(), body, quote_spanned!(span=> #failure break;)],
+            [TokenStream::new(), body, quote_spanned!(span=> #trace break;)],
             span,
         )
     }

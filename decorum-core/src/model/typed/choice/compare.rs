@@ -128,7 +128,13 @@ impl<T> Choice<T> {
     pub fn is_in<How>(&self, values: impl IntoIterator<Item: Like<T, How>>) -> Condition {
         let values: Vec<_> = values.into_iter().collect();
         let is_among = |own: &T| values.iter().any(|value| value.is(own));
-        if self.is_variable { self.plain_condition(is_among) } else { self.condition(is_among) }
+        let Some(listing) = self.listing() else { return self.condition(is_among) };
+        if !values.iter().all(|value| listing.clone().any(|(_, own)| value.is(own))) {
+            return self.plain_condition(is_among);
+        }
+        // No value that the variable may get later is among these.
+        let numbers = listing.filter(|(_, own)| is_among(own)).map(|(number, _)| number);
+        Term::from_op(Op::In(self.axes[0].key.clone(), numbers.collect()))
     }
 
     /// The condition that it is, or is not, the value that `is_it`. A report then words it as it was

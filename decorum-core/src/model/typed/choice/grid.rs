@@ -8,7 +8,7 @@ use crate::model::formula::Formula;
 use crate::model::globals::{Global, Rows};
 use crate::model::mistake::MOST_COMBINATIONS;
 use crate::model::op::{Comparison, Op};
-use crate::model::tree::{Flaw, Tree};
+use crate::model::tree::{Flaw, Seen, Tree};
 use crate::model::typed::term::{Condition, Term};
 
 #[derive(Clone)]
@@ -18,14 +18,28 @@ pub(crate) struct Axis {
     pub keys: Arc<[i64]>,
     /// Whether `key` has no others. If it may have, those lie outside a list that `keys` are indices of.
     pub is_total: bool,
+    /// The domains that all this rests on, unless `key` is a variable and `keys` are such a domain.
+    pub seen: Option<Arc<Seen>>,
 }
 
 impl Axis {
     /// An index into a list of this length.
     pub fn index(key: Tree, len: usize) -> Self {
-        let bounds = Formula::range_of(&key).bounds();
-        let is_total = bounds.is_some_and(|(low, high)| low >= 0 && high < len as i64);
-        Self { key, keys: (0..len as i64).collect(), is_total }
+        let (range, seen) = Formula::range_of(&key);
+        let is_total = range.bounds().is_some_and(|(low, high)| low >= 0 && high < len as i64);
+        let seen = match key {
+            _ if !is_total => Some(Arc::default()),
+            Tree::Var(_) => None,
+            _ => Some(Arc::new(seen)),
+        };
+        Self { key, keys: (0..len as i64).collect(), is_total, seen }
+    }
+
+    pub fn seen(&self) -> Seen {
+        match (&self.seen, &self.key) {
+            (None, Tree::Var(var)) => vec![(*var, self.keys.iter().copied().collect())],
+            (seen, _) => seen.as_deref().cloned().unwrap_or_default(),
+        }
     }
 
     fn is_same(&self, other: &Self) -> bool {
@@ -122,10 +136,12 @@ impl<T> Choice<T> {
         T: Clone,
     {
         let ([axis], false) = (&self.axes[..], self.is_variable) else { return self.clone() };
-        let range = Formula::range_of(&axis.key);
+        let (range, mut seen) = Formula::range_of(&axis.key);
+        seen.extend(axis.seen());
         let cells = axis.keys.iter().zip(&*self.cells).filter(|(key, _)| range.contains(**key));
         let (keys, cells): (Vec<_>, Vec<_>) = cells.map(|(&key, cell)| (key, cell.clone())).unzip();
-        Self::new(Arc::new([Axis { keys: keys.into(), ..axis.clone() }]), cells.into())
+        let axis = Axis { keys: keys.into(), seen: Some(Arc::new(seen)), ..axis.clone() };
+        Self::new(Arc::new([axis]), cells.into())
     }
 
     /// Whether it is defined wherever its axes are.
@@ -165,15 +181,24 @@ impl<T> Choice<T> {
 
     /// The condition that it is defined, and passes a test.
     pub(crate) fn condition(&self, test: impl FnMut(&T) -> bool) -> Condition {
-        Term::from_tree(self.plain_condition(test).into_tree().tabulated())
+        Term::from_tree(self.passing(test).noted(self.seen(), true))
+    }
+
+    /// The values of variables that it has been worked out for.
+    pub(crate) fn seen(&self) -> Seen {
+        self.axes.iter().flat_map(Axis::seen).collect()
     }
 
     /// The same, for a test that reads well as the list of the values that pass it.
-    pub(crate) fn plain_condition(&self, mut test: impl FnMut(&T) -> bool) -> Condition {
+    pub(crate) fn plain_condition(&self, test: impl FnMut(&T) -> bool) -> Condition {
+        Term::from_tree(self.passing(test).noted(self.seen(), false))
+    }
+
+    fn passing(&self, mut test: impl FnMut(&T) -> bool) -> Tree {
         let is_chosen: Vec<_> =
             self.cells.iter().map(|cell| cell.as_ref().is_some_and(&mut test)).collect();
         if let [axis] = &self.axes[..] {
-            return Term::from_tree(axis.among(|at| is_chosen[at]));
+            return axis.among(|at| is_chosen[at]);
         }
         let (strides, width) = (strides(&self.axes), self.axes.len());
         let row = |cell: usize| {
@@ -184,10 +209,7 @@ impl<T> Choice<T> {
         let cells: Vec<_> =
             (0..is_chosen.len()).filter(|&at| is_chosen[at]).flat_map(row).collect();
         let rows = Arc::new(Rows::new(width, cells.len() / width, cells));
-        Term::from_op(Op::Global(
-            Global::Table(rows),
-            self.axes.iter().map(|it| it.key.clone()).collect(),
-        ))
+        Op::Global(Global::Table(rows), self.axes.iter().map(|it| it.key.clone()).collect()).into()
     }
 
     /// The term that is `tree` of its value.
@@ -203,12 +225,12 @@ impl<T> Choice<T> {
             }
         };
         if items.len() == self.cells.len() {
-            return select(items).tabulated();
+            return select(items).noted(self.seen(), true);
         }
         let mut places = 0..;
         let places = self.cells.iter().map(|cell| cell.as_ref().and_then(|_| places.next()));
         let place = select(places.map(|place| Tree::Const(place.unwrap_or(-1))).collect());
-        Tree::from(Op::Element(items.into(), place)).tabulated()
+        Tree::from(Op::Element(items.into(), place)).noted(self.seen(), true)
     }
 
     /// Its value when the axes have these keys.

@@ -17,6 +17,7 @@ pub(crate) use grid::Axis;
 pub use numbering::{Circle, SharedNumbers};
 
 use super::term::Condition;
+use crate::model::formula::Formula;
 use crate::model::tree::{Tree, VarId};
 
 /// A variable that takes one of some listed values, of any type: a string, a struct, a reference,
@@ -66,10 +67,12 @@ impl<T> Choice<T> {
         values.sort_by_key(|&(number, _)| number);
         let keys = values.iter().map(|&(number, _)| number).collect();
         let cells = values.into_iter().map(|(_, value)| Some(value)).collect();
+        let seen =
+            matches!(key, Tree::Op(_) | Tree::Noted(_)).then(|| Formula::range_of(&key).1.into());
         Self {
             is_variable: true,
             circle: Some(Arc::default()),
-            ..Self::new(Arc::new([Axis { key, keys, is_total: true }]), cells)
+            ..Self::new(Arc::new([Axis { key, keys, is_total: true, seen }]), cells)
         }
     }
 
@@ -99,6 +102,12 @@ impl<T> Choice<T> {
     /// The same choice with other values, which differ wherever its own do.
     pub(crate) fn viewed<'a, U>(&'a self, view: impl Fn(&'a T) -> U) -> Choice<U> {
         Choice { is_variable: self.is_variable, ..self.derive(|value| Some(view(value))) }
+    }
+
+    /// The numbers and the values of a variable. A function of variables has none.
+    pub(crate) fn listing(&self) -> Option<impl Iterator<Item = (i64, &T)> + Clone> {
+        let values = self.axes[0].keys.iter().copied().zip(self.cells.iter().flatten());
+        self.is_variable.then_some(values)
     }
 
     /// The variable that decides it, or one that no solver has if there are several.

@@ -3,12 +3,13 @@
 //! A solver numbers values by their text, so its variables nearly always agree already, and stand for
 //! themselves. But only `==` on the values decides, and a variable that disagrees is translated.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Choice;
-use crate::model::tree::Tree;
+use super::{Axis, Choice};
+use crate::model::tree::{Seen, Tree};
 
 /// A circle that has so many values takes in no list, since each new value is compared with them all.
 const MOST_IN_CIRCLE: usize = 1024;
@@ -52,6 +53,9 @@ pub struct SharedNumbers<T> {
     values: Vec<(i64, T)>,
     /// No value has this number, or any below it.
     unused: i64,
+    /// The axes of the choices, and whether a value has been looked for that none of them has.
+    axes: Vec<Axis>,
+    has_missed: Cell<bool>,
 }
 
 impl<'a, T: PartialEq> SharedNumbers<&'a T> {
@@ -60,7 +64,8 @@ impl<'a, T: PartialEq> SharedNumbers<&'a T> {
         let variables = || choices.iter().filter(|choice| choice.is_variable);
         let least = variables().filter_map(|choice| choice.axes[0].keys.first()).min();
         let unused = least.map_or(0, |&least| least.min(0)).saturating_sub(1);
-        let mut numbering = Self { values: Vec::new(), unused };
+        let axes = choices.iter().flat_map(|choice| choice.axes().iter().cloned()).collect();
+        let mut numbering = Self { values: Vec::new(), unused, axes, has_missed: Cell::new(false) };
         let mut places = FxHashMap::default();
         // Variables go first, so that they keep their numbers. Those of one array may share their cells.
         let mut lists = FxHashMap::default();
@@ -71,8 +76,10 @@ impl<'a, T: PartialEq> SharedNumbers<&'a T> {
                 (!agrees).then_some(numbers)
             });
         }
+        let all_agree = lists.values().all(Option::is_none);
         let term = |choice: &&Choice<T>| match &lists[&Arc::as_ptr(&choice.cells).addr()] {
-            None => choice.axes[0].key.clone(),
+            None if all_agree => choice.axes[0].key.clone(),
+            None => choice.axes[0].key.clone().noted(choice.seen(), false),
             Some(numbers) => {
                 let mut numbers = numbers.iter().copied();
                 choice.lookup(|_| Tree::Const(numbers.next().unwrap_or(0)))
@@ -115,15 +122,28 @@ impl<'a, T: PartialEq> SharedNumbers<&'a T> {
 
 impl<T: Clone> SharedNumbers<&T> {
     pub(crate) fn cloned(self) -> SharedNumbers<T> {
-        let values = self.values.into_iter().map(|(number, value)| (number, value.clone()));
-        SharedNumbers { values: values.collect(), unused: self.unused }
+        let Self { values, unused, axes, has_missed } = self;
+        let values = values.into_iter().map(|(number, value)| (number, value.clone())).collect();
+        SharedNumbers { values, unused, axes, has_missed }
     }
 }
 
 impl<T> SharedNumbers<T> {
     /// The number of the value that passes a test, if there is one.
     pub(crate) fn find(&self, mut test: impl FnMut(&T) -> bool) -> Option<i64> {
-        self.values.iter().find(|(_, value)| test(value)).map(|&(number, _)| number)
+        let found = self.values.iter().find(|(_, value)| test(value));
+        self.has_missed.set(self.has_missed.get() || found.is_none());
+        found.map(|&(number, _)| number)
+    }
+
+    /// The values that it has been worked out for.
+    pub(crate) fn seen(&self) -> Seen {
+        self.axes.iter().flat_map(Axis::seen).collect()
+    }
+
+    /// The same, if a value that was not found could turn up with a wider domain.
+    pub(crate) fn seen_if_missed(&self) -> Seen {
+        if self.has_missed.get() { self.seen() } else { Seen::new() }
     }
 
     pub(crate) fn unused(&self) -> i64 {

@@ -1,106 +1,36 @@
 //! The variables and the present constraints of one solver.
 
+mod derived;
+mod variables;
+
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::panic::Location;
 use std::sync::{Arc, Weak};
 
 use super::bounds::Known;
+use super::catalogue::Catalogue;
 use super::costs::CostRanges;
-use super::directory::Directory;
-use super::evaluate::Scratch;
+use super::entry::{Entry, Priority, Tabulation, Tie};
 use super::formula::{Formula, Operand};
 use super::globals::{Global, Rows};
 use super::int_set::IntSet;
 use super::lineage::{ConstraintId, Lineage};
 use super::mistake::Mistake;
-use super::names::{Catalogue, Label, Names};
+use super::names::Names;
 use super::op::{Comparison, Op};
-use super::paged::Paged;
+use super::solution::Revision;
 use super::statement::Role;
-use super::tree::{Tree, VarId};
+use super::tree::Tree;
 
-/// A constraint or an objective.
-#[derive(Clone, Debug)]
-pub(crate) struct Entry {
-    /// Its age: how many were added before it.
-    pub serial: u64,
-    slot: u32,
-    stamp: u32,
-    pub role: Role,
-    /// 0 for a required constraint.
-    pub level: u32,
-    /// From 1 to `i64::MAX`.
-    pub weight: u64,
-    pub formula: Formula,
-    pub name: Option<Cow<'static, str>>,
-    pub location: &'static Location<'static>,
-    /// How it was written, if its formula does not show that.
-    pub source: Option<Box<str>>,
-    pub tie: Option<Box<Tie>>,
-}
-
-/// A preference whose weight is a term is two entries, so that no search needs to know of such weights:
-/// the preference at weight 1, and a hidden objective for the rest of the weight while it is broken.
-#[derive(Clone, Debug)]
-pub(crate) enum Tie {
-    Preference { weight: String, surcharge: ConstraintId },
-    Surcharge { preference: ConstraintId },
-}
-
-impl Entry {
-    pub fn id(&self) -> ConstraintId {
-        ConstraintId { serial: self.serial, slot: self.slot, stamp: self.stamp }
-    }
-
-    /// The hidden objective of a preference whose weight is a term.
-    pub fn surcharge(&self) -> Option<ConstraintId> {
-        if let Some(&Tie::Preference { surcharge, .. }) = self.tie.as_deref() {
-            Some(surcharge)
-        } else {
-            None
-        }
-    }
-
-    /// The preference that such an objective belongs to.
-    pub fn owner(&self) -> Option<ConstraintId> {
-        if let Some(&Tie::Surcharge { preference }) = self.tie.as_deref() {
-            Some(preference)
-        } else {
-            None
-        }
-    }
-
-    pub fn is_objective(&self) -> bool {
-        self.role != Role::Condition
-    }
-
-    /// The value of its formula, given the values of the variables in order.
-    pub fn value(&self, values: &Paged<i64>, scratch: &mut Scratch) -> i64 {
-        self.formula.evaluate(|var| values[var as usize], scratch)
-    }
-}
-
-/// How much a constraint matters. See the fields of [`Entry`].
+/// What has changed in a problem, for all that follows it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Priority {
-    pub level: u32,
-    pub weight: u64,
-}
-
-impl Priority {
-    pub fn new(role: Role, level: Option<i128>, weight: Option<i128>) -> Result<Self, Mistake> {
-        let level = match level {
-            Some(level @ 1..=0xffff_ffff) => level as u32,
-            Some(level) => return Err(Mistake::Level(level)),
-            None if role != Role::Condition => return Err(Mistake::ObjectiveWithoutLevel),
-            None if weight.is_some() => return Err(Mistake::WeightWithoutLevel),
-            None => 0,
-        };
-        match weight.unwrap_or(1) {
-            weight if weight < 1 || weight > i64::MAX.into() => Err(Mistake::Weight(weight)),
-            weight => Ok(Self { level, weight: weight as u64 }),
-        }
-    }
+pub(crate) enum Edit {
+    /// The constraint in this slot was added, removed, replaced, or given another level or weight.
+    Constraint(u32),
+    /// The variable at this index has another domain, or is another variable, and is to start at `value`.
+    /// Each constraint that was on it, or is, has an edit of its own.
+    Variable { var: u32, value: i64 },
 }
 
 /// A statement that has passed every check, and waits for its slot.
@@ -108,18 +38,21 @@ pub(crate) struct Admitted {
     role: Role,
     priority: Priority,
     formula: Formula,
-    source: Option<Box<str>>,
+    tabulation: Option<Box<Tabulation>>,
 }
 
-/// Constraints stand in slots, which are used again after a removal. An entry is shared with the
-/// solutions and explanations that mention it, and with the clones of the solver.
+/// Constraints stand in slots, and variables at indices. Both are used again after a removal. An entry is
+/// shared with the solutions and explanations that mention it, and with the clones of the solver.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Problem {
     lineage: Lineage,
     domains: Vec<IntSet>,
     names: Names,
     catalogue: Catalogue,
-    directories: Vec<Arc<Directory>>,
+    /// The indices of removed variables, which have one value and no constraint.
+    vacant: Vec<u32>,
+    /// The slots whose formulas have not [seen](Entry::unseen) every value. No search may read those.
+    outgrown: BTreeSet<u32>,
     slots: Vec<Option<Arc<Entry>>>,
     free: Vec<u32>,
     costs: CostRanges,
@@ -128,18 +61,6 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
-    pub fn variable_count(&self) -> usize {
-        self.domains.len()
-    }
-
-    pub fn domain(&self, var: u32) -> &IntSet {
-        &self.domains[var as usize]
-    }
-
-    pub fn domains(&self) -> &[IntSet] {
-        &self.domains
-    }
-
     pub fn names(&self) -> &Names {
         &self.names
     }
@@ -192,31 +113,11 @@ impl Problem {
         entries
     }
 
-    pub fn tree(&self, formula: &Formula) -> Tree {
-        formula.to_tree(|var| self.lineage.variable(var))
-    }
-
     /// A copy whose later handles are its own.
     pub fn fork(&self) -> Self {
         let mut copy = self.clone();
         copy.lineage.fork();
         copy
-    }
-
-    /// Adds a variable, whose domain is not empty.
-    pub fn declare(&mut self, domain: IntSet, label: Label) -> VarId {
-        // Arrays of variables mostly have one domain, which is then stored once.
-        let shared = self.domains.last().filter(|last| **last == domain).cloned();
-        let (var, domain) = (self.lineage.new_variable(), shared.unwrap_or(domain));
-        Directory::enter(&mut self.directories, var, domain.clone());
-        self.domains.push(domain);
-        self.names.push(label);
-        var
-    }
-
-    /// The numbers of distinct values of the type `kind`, which have these texts.
-    pub fn numbers(&mut self, kind: &'static str, texts: &[Arc<str>]) -> Vec<i64> {
-        self.catalogue.numbers(&mut self.names, kind, texts)
     }
 
     /// Checks a statement, and reserves room for its cost. It must then be inserted.
@@ -227,8 +128,7 @@ impl Problem {
         priority: Priority,
         source: Option<&str>,
     ) -> Result<Admitted, Mistake> {
-        let (mut formula, is_tabulated) = Formula::compile_noting(tree, self)?;
-        let source = source.filter(|_| is_tabulated).map(Box::from);
+        let (mut formula, tabulation) = Formula::compile_noting(tree, source, self)?;
         // Tables that are made in a loop mostly have the same rows, which are then stored once.
         for node in &mut formula.nodes {
             if let Op::Global(Global::Table(rows), _) = &mut node.op {
@@ -237,40 +137,67 @@ impl Problem {
                 self.last_table = Arc::downgrade(rows);
             }
         }
-        if role != Role::Condition && self.known(&formula).is_partial(formula.root) {
-            return Err(Mistake::UndefinedObjective);
-        }
-        self.costs.add(priority, self.penalties(role, &formula))?;
-        Ok(Admitted { role, priority, formula, source })
+        self.reserve(role, &formula, priority)?;
+        Ok(Admitted { role, priority, formula, tabulation })
     }
 
+    fn reserve(
+        &mut self,
+        role: Role,
+        formula: &Formula,
+        priority: Priority,
+    ) -> Result<(), Mistake> {
+        if role != Role::Condition && self.known(formula).is_partial(formula.root) {
+            return Err(Mistake::UndefinedObjective);
+        }
+        self.costs.add(priority, self.penalties(role, formula))
+    }
+
+    /// It takes the slot that was emptied last. It gets the age and the stamp of `heir_to`, if given.
     pub fn insert(
         &mut self,
-        Admitted { role, priority: Priority { level, weight }, formula, source }: Admitted,
+        Admitted { role, priority: Priority { level, weight }, formula, tabulation }: Admitted,
         name: Option<Cow<'static, str>>,
         location: &'static Location<'static>,
+        heir_to: Option<ConstraintId>,
     ) -> ConstraintId {
-        let slot = self.free.pop().unwrap_or_else(|| {
-            self.slots.push(None);
-            self.slots.len() as u32 - 1
-        });
-        self.size += formula.operands().count() as u64;
-        let id @ ConstraintId { serial, stamp, .. } = self.lineage.new_constraint(slot);
-        let entry = Entry {
+        let slot = self.free.last().map_or(self.slots.len() as u32, |&slot| slot);
+        let ConstraintId { serial, stamp, .. } =
+            heir_to.unwrap_or_else(|| self.lineage.new_constraint(slot));
+        let (version, tie) = (Revision::new(), None);
+        self.occupy(Arc::new(Entry {
             serial,
             slot,
             stamp,
+            version,
             role,
             level,
             weight,
             formula,
             name,
             location,
-            source,
-            tie: None,
-        };
-        self.slots[slot as usize] = Some(Arc::new(entry));
-        id
+            tabulation,
+            tie,
+        }));
+        self.id(slot)
+    }
+
+    fn occupy(&mut self, entry: Arc<Entry>) {
+        let slot = entry.slot as usize;
+        if self.free.pop().is_none() {
+            self.slots.push(None);
+        }
+        self.size += entry.formula.operands().count() as u64;
+        self.note_outgrown(&entry);
+        self.slots[slot] = Some(entry);
+    }
+
+    /// Undoes the last removal.
+    pub fn restore(&mut self, entry: Arc<Entry>) {
+        let fitted_before =
+            self.costs.add(entry.priority(), self.penalties(entry.role, &entry.formula));
+        debug_assert!(fitted_before.is_ok());
+        self.occupy(entry);
     }
 
     /// Gives back the room of a statement that will not be inserted after all.
@@ -287,16 +214,16 @@ impl Problem {
     /// Requires a variable to take a value, and gives the slot of that constraint.
     pub fn pin(&mut self, var: u32, value: i64) -> u32 {
         let formula = Formula { nodes: Box::default(), root: Operand::Var(var) };
-        let (role, priority) = (Role::Condition, Priority { level: 0, weight: 1 });
+        let (role, priority) = (Role::Condition, Priority::REQUIRED);
         let formula = formula.compared(Comparison::Equal, value);
-        self.insert(Admitted { role, priority, formula, source: None }, None, Location::caller())
-            .slot
+        let admitted = Admitted { role, priority, formula, tabulation: None };
+        self.insert(admitted, None, Location::caller(), None).slot
     }
 
     pub fn remove(&mut self, slot: u32) {
         if let Some(entry) = self.slots[slot as usize].take() {
-            let priority = Priority { level: entry.level, weight: entry.weight };
-            self.costs.remove(priority, self.penalties(entry.role, &entry.formula));
+            self.outgrown.remove(&slot);
+            self.costs.remove(entry.priority(), self.penalties(entry.role, &entry.formula));
             self.size -= entry.formula.operands().count() as u64;
             self.free.push(slot);
         }
@@ -305,8 +232,11 @@ impl Problem {
     /// Changes the level and weight in a slot that is in use, or fails and changes nothing.
     pub fn set_priority(&mut self, slot: u32, priority: Priority) -> Result<(), Mistake> {
         let entry = self.entry(slot);
-        let old = Priority { level: entry.level, weight: entry.weight };
-        self.costs.replace(old, priority, self.penalties(entry.role, &entry.formula))?;
+        self.costs.replace(
+            entry.priority(),
+            priority,
+            self.penalties(entry.role, &entry.formula),
+        )?;
         if let Some(entry) = &mut self.slots[slot as usize] {
             let entry = Arc::make_mut(entry);
             (entry.level, entry.weight) = (priority.level, priority.weight);

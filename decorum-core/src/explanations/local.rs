@@ -1,0 +1,183 @@
+//! Local reasons: what rules a wish out while only its own variables may move.
+//!
+//! With every other variable held at its value the search is tiny, however large the problem. The values are
+//! assumptions like the constraints, so a contradiction names the few that matter.
+
+use rustc_hash::FxHashMap;
+
+use super::explanation::{Explanation, Given, Subject};
+use crate::best_first::Oracle;
+use crate::budget::{Budget, Stopped};
+use crate::model::{Comparison, ConstraintInfo, Formula, Operand, Problem, Solution, VarInfo};
+use crate::portfolio::tuning;
+
+/// What a local reason is made of.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Premise {
+    /// By its place among the kept constraints.
+    Kept(usize),
+    /// This variable has its value in the solution.
+    Stays(u32),
+}
+
+/// A solution, and the constraints that it keeps.
+#[derive(Clone, Copy)]
+pub(super) struct Scene<'a> {
+    pub problem: &'a Problem,
+    pub solution: &'a Solution,
+    pub kept: &'a [ConstraintInfo],
+}
+
+pub(super) enum LocalAnswer {
+    Reason(Explanation),
+    /// With these values the wish holds, and the constraints that were to be respected still do.
+    Way(Vec<(u32, i64)>),
+}
+
+/// Its questions share one oracle, which loads each premise when it is first needed.
+#[derive(Clone)]
+pub(super) struct LocalReasons {
+    oracle: Oracle,
+    /// The variables of each kept constraint, and the places of those on each variable.
+    scopes: Vec<Vec<u32>>,
+    on: Vec<Vec<usize>>,
+    keys: FxHashMap<Premise, usize>,
+}
+
+impl LocalReasons {
+    pub fn new(Scene { problem, kept, .. }: Scene) -> Self {
+        let scopes: Vec<_> = kept.iter().map(|it| it.condition().variables()).collect();
+        let mut on = vec![Vec::new(); problem.variable_count()];
+        for (place, scope) in scopes.iter().enumerate() {
+            scope.iter().for_each(|&var| on[var as usize].push(place));
+        }
+        Self { oracle: Oracle::default(), scopes, on, keys: FxHashMap::default() }
+    }
+
+    /// Looks among the first `rivals` of the kept constraints. Loading aside, it has `work` to find a
+    /// reason, and as much to shrink it.
+    pub fn ask(
+        &mut self,
+        scene: Scene,
+        (wish, rivals): (&ConstraintInfo, usize),
+        work: u64,
+        budget: &mut Budget,
+    ) -> Result<LocalAnswer, Stopped> {
+        let own = wish.condition().variables();
+        let places = own.iter().filter_map(|&var| self.on.get(var as usize)).flatten().copied();
+        let mut places: Vec<_> = places.filter(|&place| place < rivals).collect();
+        places.sort_unstable();
+        places.dedup();
+        let others = places.iter().flat_map(|&place| &self.scopes[place]);
+        let others = others.filter(|var| own.binary_search(var).is_err()).copied();
+        let mut premises: Vec<_> = others.map(Premise::Stays).collect();
+        premises.extend(places.into_iter().map(Premise::Kept));
+        premises.sort_unstable();
+        premises.dedup();
+        premises.iter().try_for_each(|&premise| self.load(scene, premise, budget))?;
+        let key = self.oracle.add(scene.problem, &wish.condition(), budget)?;
+        for (var, value) in scene.values(&own) {
+            self.oracle.suggest(scene.problem, var, value);
+        }
+
+        let allowance = work + tuning::LOCAL_WORK_PER_PREMISE * premises.len() as u64;
+        if !budget.within(allowance, |budget| self.refute(key, &mut premises, budget))? {
+            let way = own.into_iter().filter_map(|var| Some((var, self.oracle.value(var)?)));
+            return Ok(LocalAnswer::Way(way.collect()));
+        }
+        let is_minimal = budget.within(work, |it| self.shrink(key, &mut premises, it)).is_ok();
+        let (mut members, mut given) = (Vec::new(), Vec::new());
+        for premise in premises {
+            match premise {
+                Premise::Kept(place) => members.push(scene.kept[place].clone()),
+                Premise::Stays(var) => given.push(var),
+            }
+        }
+        Ok(LocalAnswer::Reason(scene.reason(wish, members, &given, is_minimal)))
+    }
+
+    fn load(&mut self, scene: Scene, premise: Premise, budget: &mut Budget) -> Result<(), Stopped> {
+        if !self.keys.contains_key(&premise) {
+            let key = match premise {
+                Premise::Kept(place) => {
+                    self.oracle.add(scene.problem, &scene.kept[place].condition(), budget)
+                }
+                Premise::Stays(var) => {
+                    let value = scene.solution.numbers()[var as usize];
+                    let variable = Formula { nodes: Box::default(), root: Operand::Var(var) };
+                    self.oracle.add(
+                        scene.problem,
+                        &variable.compared(Comparison::Equal, value),
+                        budget,
+                    )
+                }
+            }?;
+            self.keys.insert(premise, key);
+        }
+        Ok(())
+    }
+
+    /// Whether the premises rule out the oracle's condition `wish`. If so, it leaves those that it used.
+    fn refute(
+        &mut self,
+        wish: usize,
+        premises: &mut Vec<Premise>,
+        budget: &mut Budget,
+    ) -> Result<bool, Stopped> {
+        budget.check()?;
+        budget.spend(premises.len() as u64);
+        let active: Vec<_> = premises.iter().map(|it| self.keys[it]).chain([wish]).collect();
+        let Some(mut core) = self.oracle.check(&active, &tuning::of(0).cdcl, budget)? else {
+            return Ok(false);
+        };
+        core.sort_unstable();
+        premises.retain(|it| core.binary_search(&self.keys[it]).is_ok());
+        Ok(true)
+    }
+
+    /// Tries to do without each premise: the values first, then the weakest constraints.
+    fn shrink(
+        &mut self,
+        wish: usize,
+        premises: &mut Vec<Premise>,
+        budget: &mut Budget,
+    ) -> Result<(), Stopped> {
+        for spare in premises.clone().into_iter().rev() {
+            let mut others: Vec<_> = premises.iter().copied().filter(|&it| it != spare).collect();
+            if others.len() < premises.len() && self.refute(wish, &mut others, budget)? {
+                *premises = others;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Scene<'_> {
+    /// The reason that needs no search: the values of the wish's own variables, if they still break it.
+    pub fn plain_reason(&self, wish: &ConstraintInfo) -> Option<Explanation> {
+        let (own, mut scratch) = (wish.condition().variables(), Default::default());
+        let is_broken = self.values(&own).count() == own.len()
+            && wish.entry.value(self.solution.numbers(), &mut scratch) == 0;
+        is_broken.then(|| self.reason(wish, Vec::new(), &own, false))
+    }
+
+    fn values(&self, vars: &[u32]) -> impl Iterator<Item = (u32, i64)> {
+        vars.iter().filter_map(|&var| Some((var, self.solution.fit(self.problem, var)?)))
+    }
+
+    fn reason(
+        &self,
+        wish: &ConstraintInfo,
+        members: Vec<ConstraintInfo>,
+        given: &[u32],
+        is_minimal: bool,
+    ) -> Explanation {
+        let names = self.problem.names();
+        let give = |(var, value)| Given { variable: VarInfo::new(names.id(var), names), value };
+        let mut explanation =
+            Explanation::new(Subject::Preference(wish.clone()), members, is_minimal);
+        explanation.given = self.values(given).map(give).collect();
+        explanation.given.sort_by_key(|it| it.variable.id());
+        explanation
+    }
+}

@@ -1,0 +1,152 @@
+//! One constraint or objective of a problem.
+
+use std::borrow::Cow;
+use std::panic::Location;
+
+use super::evaluate::Scratch;
+use super::formula::{Formula, Operand};
+use super::int_set::IntSet;
+use super::lineage::ConstraintId;
+use super::mistake::Mistake;
+use super::names::Names;
+use super::paged::Paged;
+use super::solution::Revision;
+use super::statement::Role;
+use super::tree::{Seen, Tree};
+
+/// A constraint or an objective.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    /// Its age: how many were added before it.
+    pub serial: u64,
+    pub(super) slot: u32,
+    pub(super) stamp: u32,
+    /// When it was added or replaced, or one of its variables last had its domain changed.
+    pub version: Revision,
+    pub role: Role,
+    /// 0 for a required constraint.
+    pub level: u32,
+    /// From 1 to `i64::MAX`.
+    pub weight: u64,
+    pub formula: Formula,
+    pub name: Option<Cow<'static, str>>,
+    pub location: &'static Location<'static>,
+    pub tabulation: Option<Box<Tabulation>>,
+    pub tie: Option<Box<Tie>>,
+}
+
+/// What there is to say of a formula that was made by going through the values of its variables.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tabulation {
+    /// How it was written, if the formula does not show that.
+    pub source: Option<Box<str>>,
+    pub seen: Seen<u32>,
+}
+
+/// A preference whose weight is a term is two entries, so that no search needs to know of such weights:
+/// the preference at weight 1, and a hidden objective for the rest of the weight while it is broken.
+#[derive(Clone, Debug)]
+pub(crate) enum Tie {
+    Preference { weight: Tree, text: String, surcharge: ConstraintId },
+    Surcharge { preference: ConstraintId },
+}
+
+impl Entry {
+    pub fn id(&self) -> ConstraintId {
+        ConstraintId { serial: self.serial, slot: self.slot, stamp: self.stamp }
+    }
+
+    /// The hidden objective of a preference whose weight is a term.
+    pub fn surcharge(&self) -> Option<ConstraintId> {
+        if let Some(&Tie::Preference { surcharge, .. }) = self.tie.as_deref() {
+            Some(surcharge)
+        } else {
+            None
+        }
+    }
+
+    /// The preference that such an objective belongs to.
+    pub fn owner(&self) -> Option<ConstraintId> {
+        if let Some(&Tie::Surcharge { preference }) = self.tie.as_deref() {
+            Some(preference)
+        } else {
+            None
+        }
+    }
+
+    pub fn is_objective(&self) -> bool {
+        self.role != Role::Condition
+    }
+
+    pub fn priority(&self) -> Priority {
+        Priority { level: self.level, weight: self.weight }
+    }
+
+    fn seen(&self) -> impl Iterator<Item = &(u32, IntSet)> {
+        self.tabulation.iter().flat_map(|it| &it.seen)
+    }
+
+    /// The variables that its meaning depends on, some perhaps more than once.
+    pub fn variables(&self) -> impl Iterator<Item = u32> {
+        let in_formula = self.formula.operands().filter_map(Operand::as_var);
+        in_formula.chain(self.seen().map(|it| it.0))
+    }
+
+    /// A variable and a value of it that the formula was not worked out for.
+    pub fn unseen(&self, domains: &[IntSet]) -> Option<(u32, i64)> {
+        let (var, seen) =
+            self.seen().find(|(var, seen)| !domains[*var as usize].is_subset(seen))?;
+        Some((*var, domains[*var as usize].without(seen).bounds()?.0))
+    }
+
+    /// Its expression, to build others from.
+    pub fn tree(&self, names: &Names) -> Tree {
+        let seen = self.seen().map(|(var, values)| (names.id(*var), values.clone()));
+        self.formula.to_tree(|var| names.id(var)).noted(seen.collect(), false)
+    }
+
+    /// The value of its formula, given the values of the variables in order.
+    pub fn value(&self, values: &Paged<i64>, scratch: &mut Scratch) -> i64 {
+        self.formula.evaluate(|var| values[var as usize], scratch)
+    }
+
+    /// What it then adds to the cost of its level, at weight 1.
+    pub fn penalty(&self, values: &Paged<i64>, scratch: &mut Scratch) -> i128 {
+        let value = i128::from(self.value(values, scratch));
+        match self.role {
+            Role::Condition => 1 - value,
+            Role::Minimize => value,
+            Role::Maximize => -value,
+        }
+    }
+}
+
+/// How much a constraint matters. See the fields of [`Entry`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Priority {
+    pub level: u32,
+    pub weight: u64,
+}
+
+impl Priority {
+    pub const REQUIRED: Self = Self { level: 0, weight: 1 };
+
+    /// A surcharge is an objective, and needs a level even while its preference is required.
+    pub fn of_surcharge(self) -> Self {
+        Self { level: if self.level == 0 { u32::MAX } else { self.level }, ..self }
+    }
+
+    pub fn new(role: Role, level: Option<i128>, weight: Option<i128>) -> Result<Self, Mistake> {
+        let level = match level {
+            Some(level @ 1..=0xffff_ffff) => level as u32,
+            Some(level) => return Err(Mistake::Level(level)),
+            None if role != Role::Condition => return Err(Mistake::ObjectiveWithoutLevel),
+            None if weight.is_some() => return Err(Mistake::WeightWithoutLevel),
+            None => 0,
+        };
+        match weight.unwrap_or(1) {
+            weight if weight < 1 || weight > i64::MAX.into() => Err(Mistake::Weight(weight)),
+            weight => Ok(Self { level, weight: weight as u64 }),
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Declaring and removing variables, and changing their domains.
+
+use std::borrow::Cow;
+use std::panic::Location;
+use std::sync::Arc;
+
+use super::Problem;
+use crate::model::statement::Sort;
+use crate::model::{Entry, IntSet, Label, Mistake, Revision, VarId};
+
+impl Problem {
+    /// One more than the greatest index. Vacant ones count.
+    pub fn variable_count(&self) -> usize {
+        self.domains.len()
+    }
+
+    /// The variables that have not been removed.
+    pub fn present_variables(&self) -> usize {
+        self.domains.len() - self.vacant.len()
+    }
+
+    pub fn domain(&self, var: u32) -> &IntSet {
+        &self.domains[var as usize]
+    }
+
+    pub fn domains(&self) -> &[IntSet] {
+        &self.domains
+    }
+
+    /// Adds a variable, whose domain is not empty.
+    pub fn declare(
+        &mut self,
+        domain: IntSet,
+        (name, sort): (Cow<'static, str>, Sort),
+        location: &'static Location<'static>,
+    ) -> VarId {
+        // Arrays of variables mostly have one domain, which is then stored once.
+        let domain = self.domains.last().filter(|last| **last == domain).cloned().unwrap_or(domain);
+        let listed = (sort == Sort::Listed).then(|| domain.clone());
+        let index = self.vacant.pop().unwrap_or(self.domains.len() as u32);
+        match self.domains.get_mut(index as usize) {
+            Some(vacant) => *vacant = domain,
+            None => self.domains.push(domain),
+        }
+        let id = self.lineage.new_variable(index);
+        self.names.labels.set(index as usize, Label { id, name, sort, location, listed });
+        id
+    }
+
+    /// Removes a variable that no constraint is on.
+    pub fn remove_variable(&mut self, var: u32) {
+        self.names.forget(var);
+        self.domains[var as usize] = IntSet::range(0, 0);
+        self.vacant.push(var);
+        let lists = self.names.labels.iter().filter_map(|label| label.listed.as_ref());
+        self.catalogue.sweep(&mut self.names.texts, lists);
+    }
+
+    /// Gives a variable another domain, which is not empty. `slots` are the constraints on it, which
+    /// forget that they have seen the values of `renewed`. If one of them refuses, nothing is changed.
+    pub fn set_domain(
+        &mut self,
+        var: u32,
+        domain: IntSet,
+        renewed: &IntSet,
+        slots: &[u32],
+    ) -> Result<(), (u32, Mistake)> {
+        let costs = self.costs.clone();
+        for &slot in slots {
+            let entry = self.entry(slot);
+            self.costs.remove(entry.priority(), self.penalties(entry.role, &entry.formula));
+        }
+        let old = std::mem::replace(&mut self.domains[var as usize], domain);
+        let follow = |&slot: &u32| self.follow_domain(slot, var, renewed).map_err(|it| (slot, it));
+        let entries = slots.iter().map(follow).collect::<Result<Vec<_>, _>>();
+        for entry in
+            entries.inspect_err(|_| (self.costs, self.domains[var as usize]) = (costs, old))?
+        {
+            let slot = entry.slot as usize;
+            self.note_outgrown(&entry);
+            self.slots[slot] = Some(Arc::new(entry));
+        }
+        let label = self.names.label(var);
+        if let Some(listed) = label.listed.as_ref().map(|it| it.union(self.domain(var))) {
+            self.names.labels.set(var as usize, Label { listed: Some(listed), ..label.clone() });
+        }
+        Ok(())
+    }
+
+    /// The entry in a slot, with the bounds and the room that it needs under the present domains.
+    fn follow_domain(&mut self, slot: u32, var: u32, renewed: &IntSet) -> Result<Entry, Mistake> {
+        let mut entry = Entry { version: Revision::new(), ..Entry::clone(self.entry(slot)) };
+        let seen = entry.tabulation.iter_mut().flat_map(|it| &mut it.seen);
+        seen.filter(|it| it.0 == var).for_each(|it| it.1 = it.1.without(renewed));
+        if entry.unseen(&self.domains).is_none() {
+            entry.formula = entry.formula.rebounded(&self.domains)?;
+        }
+        self.reserve(entry.role, &entry.formula, entry.priority())?;
+        Ok(entry)
+    }
+
+    pub(super) fn note_outgrown(&mut self, entry: &Entry) {
+        match entry.unseen(&self.domains) {
+            Some(_) => self.outgrown.insert(entry.slot),
+            None => self.outgrown.remove(&entry.slot),
+        };
+    }
+
+    /// The slots of the constraints that have not been worked out for every value of their variables.
+    pub fn outgrown(&self) -> &std::collections::BTreeSet<u32> {
+        &self.outgrown
+    }
+
+    /// The mistake of a formula that has not seen this value of this variable.
+    pub fn unseen_value(&self, (var, value): (u32, i64)) -> Mistake {
+        let (variable, value) = (self.names.name(var).into(), self.names.value(var, value).into());
+        Mistake::UnseenValue { variable, value }
+    }
+
+    /// The numbers of distinct values of the type `kind`, which have these texts.
+    pub fn numbers(&mut self, kind: &'static str, texts: &[Arc<str>]) -> Vec<i64> {
+        self.catalogue.numbers(&mut self.names.texts, kind, texts)
+    }
+
+    /// Whether a list of values of the type `kind` has had two with this text.
+    pub fn has_namesakes(&self, kind: &'static str, text: &Arc<str>) -> bool {
+        self.catalogue.has_namesakes(kind, text)
+    }
+}

@@ -1,0 +1,208 @@
+//! Removing variables, and changing their domains.
+
+use std::any::type_name;
+use std::fmt::Display;
+
+use super::Solver;
+use super::error::Error;
+use super::listing::describe;
+use crate::budget::Budget;
+use crate::model::statement::Sort;
+use crate::model::typed::{Choice, Domain, Value, Var, value_set};
+use crate::model::{ConstraintId, ConstraintInfo, IntSet, Mistake, Tree, VarId, VarInfo};
+
+impl Solver {
+    /// Removes a variable that no constraint is on, and its [pin](Self::pin). Its handle is refused from
+    /// then on, but still reads its value from an earlier solution.
+    ///
+    /// # Errors
+    ///
+    /// [`Mistake::StillUsed`] names the oldest constraint that is on it.
+    #[track_caller]
+    pub fn remove_variable(&mut self, var: impl Into<VarId>) -> Result<(), Error> {
+        let var = self.variable(var)?;
+        if let Some(user) = self.users(var.id()).first() {
+            let (constraint, description) = (user.id(), user.to_string());
+            return Err(Mistake::StillUsed { constraint, description }.about_variable(&var));
+        }
+        self.remove_variable_with_constraints(var.id()).map(drop)
+    }
+
+    /// Removes a variable, and every constraint and objective that is on it. It returns their ids,
+    /// oldest first. One that is to go on without the variable must first be [replaced](Self::replace).
+    ///
+    /// ```
+    /// # use decorum_core::{Error, Solver};
+    /// let mut solver = Solver::new();
+    /// let (talk, tour) = (solver.var("talk", 9..=12)?, solver.var("tour", 9..=12)?);
+    /// let order = solver.add(talk.lt(tour))?;
+    ///
+    /// assert!(solver.remove_variable(tour).unwrap_err().to_string().contains("talk < tour"));
+    /// assert_eq!(solver.remove_variable_with_constraints(tour)?, [order]);
+    /// assert!(matches!(solver.variable(tour), Err(Error::RemovedVariable(_))));
+    /// # Ok::<(), Error>(())
+    /// ```
+    #[track_caller]
+    pub fn remove_variable_with_constraints(
+        &mut self,
+        var: impl Into<VarId>,
+    ) -> Result<Vec<ConstraintId>, Error> {
+        let var = self.variable(var)?.id();
+        self.unpin([var])?;
+        let users: Vec<_> = self.users(var).iter().map(ConstraintInfo::id).collect();
+        self.remove_all(&users)?;
+        self.problem.remove_variable(var.index);
+        self.directory.set(var, IntSet::default());
+        self.redeclared(var.index);
+        self.outdate();
+        Ok(users)
+    }
+
+    /// Gives a variable other values: more, fewer or both. The constraints on it follow.
+    ///
+    /// The exception is a constraint that was worked out for each of the old values, because it passes
+    /// the variable to a Rust function, a `match` or an index. The solver cannot run that code on a new
+    /// value. It returns the ids of such constraints, oldest first, and answers no question until
+    /// each has been [replaced](Self::replace) or removed, or the new values have gone again.
+    ///
+    /// ```
+    /// # use decorum_core::{Constraint, Solver};
+    /// let mut solver = Solver::new();
+    /// let hour = solver.var("hour", 9..=12)?;
+    /// let late = solver.add(Constraint::new(hour.ge(14)).pref(1))?;
+    /// assert_eq!(solver.solve()?.relaxed(), [late]);
+    ///
+    /// solver.set_domain(hour, 9..=14)?;
+    /// assert_eq!(solver.solve()?.value(hour), 14);
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there are no values, or a constraint on the variable could overflow with them. Nothing is
+    /// changed then.
+    #[track_caller]
+    pub fn set_domain<T: Domain>(
+        &mut self,
+        var: Var<T>,
+        values: impl IntoIterator<Item: Value<T>>,
+    ) -> Result<Vec<ConstraintId>, Error> {
+        let var = self.variable(var)?;
+        let domain =
+            value_set::collect(values).map_err(|it| Mistake::from(&it).about_variable(&var))?;
+        self.redomain(&var, domain, &IntSet::default())
+    }
+
+    /// [`set_domain`](Self::set_domain) for a variable that lists its values. A `Choice` holds them, so
+    /// the handle is brought up to date too; a clone that was made before knows only the old ones.
+    ///
+    /// A value is known by its text, which must be the one that the variable was declared with. A value
+    /// that has its old text but is no longer equal to the old value counts as new.
+    ///
+    /// ```
+    /// # use decorum_core::Solver;
+    /// let (rooms, more) = ([("attic", 4), ("study", 8)], [("study", 8), ("hall", 60)]);
+    /// let mut solver = Solver::new();
+    /// let mut room = solver.choice("room", rooms, |room| room.0)?;
+    /// let fits = solver.add(room.satisfies(|(_, seats)| seats >= 20))?;
+    ///
+    /// assert_eq!(solver.set_choices(&mut room, more, |room| room.0)?, [fits]);
+    /// solver.replace(fits, room.satisfies(|(_, seats)| seats >= 20))?;
+    /// assert_eq!(solver.solve()?.value(&room), ("hall", 60));
+    /// # Ok::<(), decorum_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Also [`Mistake::AmbiguousText`], if a text does not tell which of the old values is meant.
+    #[track_caller]
+    pub fn set_choices<T: PartialEq, S: Display>(
+        &mut self,
+        choice: &mut Choice<T>,
+        values: impl IntoIterator<Item = T>,
+        mut text: impl FnMut(&T) -> S,
+    ) -> Result<Vec<ConstraintId>, Error> {
+        let var = self.variable(&*choice)?;
+        let refuse = |mistake: Mistake| mistake.about_variable(&var);
+        let old = choice.listing().filter(|_| var.sort() == Sort::Listed);
+        let old: Vec<_> = old.ok_or_else(|| refuse(Mistake::NotAVariable))?.collect();
+        let (values, texts) = value_set::distinct(values, |it| text(it).to_string(), T::eq)
+            .map_err(|flaw| refuse(Mistake::from(&flaw)))?;
+        let numbers = self.problem.numbers(type_name::<T>(), &texts);
+        let domain: IntSet = numbers.iter().copied().collect();
+
+        let gone: Vec<_> = old.iter().filter(|it| !domain.contains(it.0)).map(|it| it.1).collect();
+        let mut renewed = Vec::new();
+        for ((&number, value), text) in numbers.iter().zip(&values).zip(&texts) {
+            let before = old.binary_search_by_key(&number, |it| it.0).ok().map(|at| old[at].1);
+            if before == Some(value) {
+                continue;
+            }
+            if gone.contains(&value) || self.problem.has_namesakes(type_name::<T>(), text) {
+                return Err(refuse(Mistake::AmbiguousText(text.to_string())));
+            }
+            renewed.push(number);
+        }
+        let outgrown = self.redomain(&var, domain, &renewed.into_iter().collect())?;
+        *choice = Choice::numbered(Tree::Var(var.id()), numbers.into_iter().zip(values).collect());
+        Ok(outgrown)
+    }
+
+    /// `renewed` are the numbers that may stand for other values than they did.
+    fn redomain(
+        &mut self,
+        var: &VarInfo,
+        domain: IntSet,
+        renewed: &IntSet,
+    ) -> Result<Vec<ConstraintId>, Error> {
+        let index = var.id().index;
+        if domain.bounds().is_none() {
+            return Err(Mistake::EmptyDomain.about_variable(var));
+        }
+        let mut slots = self.portfolio.constraints_on(&self.problem, index);
+        if domain != *self.problem.domain(index) || renewed.bounds().is_some() {
+            if let Err((slot, mistake)) = self.problem.set_domain(index, domain, renewed, &slots) {
+                return Err(mistake.about_constraint(&self.owners(&[slot])[0]));
+            }
+            self.directory.set(var.id(), self.problem.domain(index).clone());
+            slots.iter().for_each(|&slot| self.edited(self.problem.id(slot)));
+            self.redeclared(index);
+            self.outdate();
+        }
+        slots.retain(|slot| self.problem.outgrown().contains(slot));
+        Ok(self.owners(&slots).iter().map(ConstraintInfo::id).collect())
+    }
+
+    pub(super) fn redeclared(&mut self, var: u32) {
+        self.announce(self.problem.redeclaration(var, self.portfolio.values()));
+    }
+
+    /// The budget of a question that starts now, if every constraint can be read.
+    pub(super) fn budget(&self) -> Result<Budget, Error> {
+        let slot = self.problem.outgrown().first();
+        match slot
+            .and_then(|&it| Some((it, self.problem.entry(it).unseen(self.problem.domains())?)))
+        {
+            Some((slot, unseen)) => {
+                Err(self.problem.unseen_value(unseen).about_constraint(&self.owners(&[slot])[0]))
+            }
+            None => Ok(self.limits.budget()),
+        }
+    }
+
+    /// The constraints on a variable other than its pin, oldest first.
+    fn users(&mut self, var: VarId) -> Vec<ConstraintInfo> {
+        let slots = self.portfolio.constraints_on(&self.problem, var.index);
+        let mut users = self.owners(&slots);
+        users.retain(|it| Some(&it.id()) != self.pins.get(&var));
+        users
+    }
+
+    /// The constraints in some slots as the user knows them: a surcharge goes by its preference.
+    fn owners(&self, slots: &[u32]) -> Vec<ConstraintInfo> {
+        let owner = |&slot: &u32| self.problem.entry(slot).owner().map_or(slot, |it| it.slot);
+        let mut owners = describe(&self.problem, &slots.iter().map(owner).collect::<Vec<_>>());
+        owners.dedup_by_key(|it| it.id());
+        owners
+    }
+}
