@@ -1,14 +1,16 @@
 //! Explanations are true and minimal, and name only what they may.
 
+use std::cell::Cell;
+
 use decorum::{Error, Explanation};
 use proptest::collection::vec;
 
-use crate::check;
 use crate::generate::{Frame, any_condition, any_scenario};
 use crate::harness::build;
 use crate::harness::oracle::{Goal, Outcome};
 use crate::harness::session::{AMPLE_WORK, Session, Variable};
 use crate::harness::syntax::Expr;
+use crate::{check, check_one_in};
 
 /// Checks that the members rule `subject` out, and returns their places.
 pub fn judge(
@@ -31,7 +33,7 @@ pub fn judge(
 
 /// Shrinking tries to do without the cuts, which leaves arbitrary arithmetic on huge domains: that
 /// may run into a limit, and a low one saves time. Returns whether every shrink must finish.
-fn limit_shrinking(session: &mut Session) -> bool {
+pub fn limit_shrinking(session: &mut Session) -> bool {
     let is_padded = |variable| matches!(variable, &Variable::Padded { .. });
     let must_finish = !session.variables.iter().any(is_padded);
     session.solver.set_work_limit(if must_finish { AMPLE_WORK } else { 50_000 });
@@ -148,4 +150,41 @@ fn why_infeasible_gives_a_minimal_set_of_required_constraints() {
             }
         });
     });
+}
+
+#[test]
+fn a_local_reason_is_true_and_a_wish_without_one_leads_to_a_better_plan() {
+    let (local, better) = (Cell::new(0), Cell::new(0));
+    check_one_in(3, any_scenario(), |scenario| {
+        scenario.play(|session| {
+            // A plan that is stopped early is seldom the best.
+            session.solver.set_work_limit(30);
+            let Ok(solution) = session.solver.solve() else { return };
+            let (outcome, must_finish) = (session.judge(&solution), limit_shrinking(session));
+            for (&id, place) in solution.relaxed().iter().zip(session.places(solution.relaxed())) {
+                let reason = match session.solver.why_locally(id) {
+                    Err(Error::NotProved(_)) => {
+                        let found = session.judge(&session.solver.better_solution().unwrap());
+                        let rank = |outcome| session.oracle.rank(session.ranking, outcome);
+                        assert!(rank(&found) < rank(&outcome));
+                        better.set(better.get() + 1);
+                        continue;
+                    }
+                    reason => reason.unwrap(),
+                };
+                let (wish, mut near) = (&session.oracle.wishes[place], session.clone());
+                for given in reason.given() {
+                    let var =
+                        (0..).find(|&var| session.var_id(var) == given.variable.id()).unwrap();
+                    assert_eq!(given.value, outcome.values[var]);
+                    near.oracle.outcomes.retain(|it| it.values[var] == given.value);
+                }
+                let members = judge(&near, &reason, Some(&wish.expr), Some(&outcome));
+                assert!(members.iter().all(|&it| session.oracle.wishes[it].level <= wish.level));
+                assert!(reason.is_minimal() || !must_finish, "{reason}");
+                local.set(local.get() + usize::from(reason.is_local()));
+            }
+        });
+    });
+    assert!(local.get() > 0 && better.get() > 0, "{local:?} {better:?}");
 }

@@ -48,6 +48,15 @@ impl Scenario {
                         let expr = self.placed(&wish.expr, *frame, &session);
                         Edit::Add(Wish { expr, ..wish.clone() })
                     }
+                    Edit::Replace(pick, wish) => {
+                        let expr = self.placed(&wish.expr, *frame, &session);
+                        Edit::Replace(*pick, Wish { expr, ..wish.clone() })
+                    }
+                    Edit::Renew(pick, variable) => Edit::Renew(*pick, self.shifted(variable)),
+                    Edit::SetDomain(pick, values) => Edit::SetDomain(
+                        *pick,
+                        values.iter().map(|it| it.saturating_add(self.offset)).collect(),
+                    ),
                     other => other.clone(),
                 };
                 session.edit(&edit);
@@ -130,7 +139,15 @@ pub fn scenario(domains: Domains, wish: BoxedStrategy<Wish>) -> BoxedStrategy<Sc
         _ => select(vec![0]),
     };
     let declare = variable(domains).prop_map(Edit::Declare);
-    let edit = prop_oneof![99 => edit(wish.clone()), 1 => declare];
+    let pick = 0..64_usize;
+    let edit = prop_oneof![
+        99 => edit(wish.clone()),
+        1 => declare,
+        4 => (pick.clone(), variable(domains)).prop_map(|(pick, it)| Edit::Renew(pick, it)),
+        8 => (pick.clone(), values()).prop_map(|(pick, it)| Edit::SetDomain(pick, it)),
+        6 => (pick.clone(), wish.clone()).prop_map(|(pick, it)| Edit::Replace(pick, it)),
+        3 => pick.prop_map(Edit::TogglePin),
+    ];
     (vec(variable(domains), VARIABLES), offset, rounds(wish, 0..9, edit.boxed()))
         .prop_map(|(variables, offset, rounds)| Scenario { variables, offset, rounds })
         .boxed()
@@ -194,20 +211,23 @@ pub fn any_scenario() -> impl Strategy<Value = Scenario> {
     ]
 }
 
-fn variable(domains: Domains) -> BoxedStrategy<Variable> {
+fn values() -> BoxedStrategy<Vec<i64>> {
     let range =
         (select(vec![0, 0, 0, 1, -2]), 1..=3_i64).prop_map(|(low, n)| (low..=low + n).collect());
-    let values = prop_oneof![2 => range, 1 => btree_set(-3..=6_i64, 1..=4)]
-        .prop_map(|values: BTreeSet<i64>| Vec::from_iter(values));
-    let small =
-        prop_oneof![5 => values.clone().prop_map(Variable::Listed), 1 => Just(Variable::Flag)];
+    prop_oneof![2 => range, 1 => btree_set(-3..=6_i64, 1..=4)]
+        .prop_map(|values: BTreeSet<i64>| Vec::from_iter(values))
+        .boxed()
+}
+
+fn variable(domains: Domains) -> BoxedStrategy<Variable> {
+    let small = prop_oneof![5 => values().prop_map(Variable::Listed), 1 => Just(Variable::Flag)];
     let widths = match domains {
         Domains::Small => return small.boxed(),
         Domains::Padded(width) => vec![width],
         Domains::Extreme => vec![100, 1_000, 1_000_000_000_000],
     };
     // The values stand at the start of the domain, in its middle, or at its end.
-    let padded = (values, select(widths), 0..=2_i64, any::<bool>()).prop_map(
+    let padded = (values(), select(widths), 0..=2_i64, any::<bool>()).prop_map(
         |(values, width, halves, by_bounds)| {
             let low = values[0] - (width - 10) * halves / 2;
             Variable::Padded { values, low, high: low + width - 1, by_bounds }
@@ -277,7 +297,7 @@ pub fn apply(
     (op, operands).prop_map(|(op, operands)| op.of(operands)).boxed()
 }
 
-fn term(depth: u32) -> BoxedStrategy<Expr> {
+pub fn term(depth: u32) -> BoxedStrategy<Expr> {
     use Op::*;
     let Some(below) = depth.checked_sub(1) else { return leaf() };
     let (inner, test) = (term(below), condition(below));

@@ -7,6 +7,7 @@ mod explaining;
 mod families;
 mod generate;
 mod harness;
+mod possible;
 mod propagating;
 mod replanning;
 mod solving;

@@ -127,8 +127,9 @@ fn questions_are_checked_as_constraints_are() -> Outcome {
     assert_eq!(mistake(solver.minimize_moves(0, &plan, [keynote])), Mistake::Level(0));
 
     let newer: Var<bool> = solver.var_of("newer")?;
-    assert_eq!(mistake(solver.minimize_moves(1, &plan, [newer])), Mistake::NotInSolution);
-    let objective = solver.minimize_moves(1, &plan, [keynote])?;
+    let elsewhere = conference()?.solver.solve()?;
+    assert_eq!(mistake(solver.minimize_moves(1, &elsewhere, [newer])), Mistake::NotInSolution);
+    let objective = solver.minimize_moves(1, &plan, [newer])?;
     assert_eq!(mistake(solver.condition(objective)), Mistake::NotACondition);
     Ok(())
 }

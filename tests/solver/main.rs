@@ -17,13 +17,17 @@ mod linear;
 mod meaning;
 mod models;
 mod proofs;
+mod reasons;
 mod regressions;
 mod replanning;
+#[cfg(feature = "serde")]
+mod saved;
 mod scale;
 mod scheduling;
 mod shapes;
 mod texts;
 mod threads;
+mod variables;
 
 use decorum::{Error, Mistake, Solver};
 

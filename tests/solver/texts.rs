@@ -71,18 +71,31 @@ fn a_report_that_a_limit_cuts_short() -> Outcome {
         optimal solution
         level 1 costs 1
 
-        deadline (level 1, tests/solver/models.rs:52) is relaxed, but not proved necessary within the limit"#]].assert_eq(&solver.report(&solution)?.to_string());
+        deadline (level 1, tests/solver/models.rs:52) is relaxed, but not proved necessary within the limit
+        locally, it is ruled out by:
+          the present values step[12] = 12"#]].assert_eq(&solver.report(&solution)?.to_string());
     Ok(())
 }
 
 #[test]
-fn a_long_explanation_is_folded_unless_all_is_asked_for() -> Outcome {
+fn a_long_chain_is_not_folded() -> Outcome {
     let (mut solver, deadline) = chain()?;
     solver.solve()?;
     let explanation = solver.why(deadline)?;
     expect![[r#"
         deadline (level 1, tests/solver/models.rs:52) is ruled out by:
-          step[0] < step[1]; step[1] < step[2] and 10 more (required, tests/solver/models.rs:49)"#]]
+          step[11] < step[12] (required, tests/solver/models.rs:49)
+          step[10] < step[11] (required, tests/solver/models.rs:49)
+          step[9] < step[10] (required, tests/solver/models.rs:49)
+          step[8] < step[9] (required, tests/solver/models.rs:49)
+          step[7] < step[8] (required, tests/solver/models.rs:49)
+          step[6] < step[7] (required, tests/solver/models.rs:49)
+          step[5] < step[6] (required, tests/solver/models.rs:49)
+          step[4] < step[5] (required, tests/solver/models.rs:49)
+          step[3] < step[4] (required, tests/solver/models.rs:49)
+          step[2] < step[3] (required, tests/solver/models.rs:49)
+          step[1] < step[2] (required, tests/solver/models.rs:49)
+          step[0] < step[1] (required, tests/solver/models.rs:49)"#]]
     .assert_eq(&explanation.to_string());
     assert_eq!(format!("{explanation:#}").lines().count(), 13);
     Ok(())

@@ -2,6 +2,11 @@
 
 use crate::syntax::{Expr, Op};
 
+pub enum Domain {
+    Range(std::ops::RangeInclusive<i64>),
+    List(Vec<i64>),
+}
+
 pub struct Bytes<'a>(pub &'a [u8]);
 
 impl Bytes<'_> {
@@ -15,6 +20,20 @@ impl Bytes<'_> {
 
     pub fn list<T>(&mut self, most: usize, mut item: impl FnMut(&mut Self) -> T) -> Vec<T> {
         (0..self.below(most + 1)).map(|_| item(self)).collect()
+    }
+
+    /// The values of a variable, and some samples of them.
+    pub fn domain(&mut self) -> (Domain, Vec<i64>) {
+        if self.below(3) == 2 {
+            let values = self.list(6, Self::number);
+            return (Domain::List(values.clone()), values);
+        }
+        let a = self.number();
+        let b = match self.below(4) {
+            0 => a.saturating_add(self.pick(&[1, 3, 63, 64, 126, 200, 1_023, 1_024])),
+            _ => self.number(),
+        };
+        (Domain::Range(a.min(b)..=a.max(b)), vec![a, b, a.midpoint(b)])
     }
 
     /// Mostly small, and otherwise close to a power of two or to an end of `i64`.

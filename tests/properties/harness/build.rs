@@ -1,16 +1,26 @@
 //! From the tests' expressions to the library's.
 
 use decorum::{
-    Automaton, Condition, Term, Var, all, all_different, any, cardinality, circuit, cumulative,
-    element, if_else, max, min, no_overlap, regular, routes, sum, table,
+    Automaton, Condition, Constraint, Term, Var, all, all_different, any, cardinality, circuit,
+    cumulative, element, if_else, max, min, no_overlap, regular, routes, sum, table,
 };
 
+use super::oracle::{Goal, Wish};
 use super::syntax::{Expr, Op};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Handle {
     Integer(Var<i64>),
     Flag(Var<bool>),
+}
+
+pub fn constraint(wish: &Wish, vars: &[Handle]) -> Constraint {
+    let constraint = match wish.goal {
+        Goal::Hold => Constraint::new(condition(&wish.expr, vars)),
+        Goal::Minimize => Constraint::minimize(term(&wish.expr, vars)),
+        Goal::Maximize => Constraint::maximize(term(&wish.expr, vars)),
+    };
+    if wish.level > 0 { constraint.pref(wish.level).weight(wish.weight) } else { constraint }
 }
 
 pub fn term(expr: &Expr, vars: &[Handle]) -> Term {

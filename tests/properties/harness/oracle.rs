@@ -73,6 +73,20 @@ impl Oracle {
         self.domains.push(domain);
     }
 
+    pub fn redeclare(&mut self, var: usize, domain: Vec<i64>) {
+        let Self { mut domains, wishes, .. } = std::mem::replace(self, Self::new());
+        domains[var] = domain;
+        domains.into_iter().for_each(|domain| self.declare(domain));
+        wishes.into_iter().for_each(|wish| self.add(wish));
+    }
+
+    pub fn replace(&mut self, place: usize, wish: Wish) {
+        for outcome in &mut self.outcomes {
+            outcome.penalties[place] = wish.penalty(&outcome.values);
+        }
+        self.wishes[place] = wish;
+    }
+
     pub fn add(&mut self, wish: Wish) {
         for outcome in &mut self.outcomes {
             outcome.penalties.push(wish.penalty(&outcome.values));

@@ -1,8 +1,8 @@
 //! Makes each edit in a solver and in the oracle, and judges the solver's solutions.
 
-use decorum::{
-    Comparator, Constraint, ConstraintId, Error, Mistake, Search, Solution, Solver, VarId,
-};
+use std::collections::BTreeMap;
+
+use decorum::{Comparator, ConstraintId, Error, Mistake, Search, Solution, Solver, VarId};
 
 use super::build::{self, Handle};
 use super::oracle::{Goal, Oracle, Outcome, Ranking, Wish};
@@ -29,7 +29,14 @@ pub enum Variable {
 #[derive(Clone, Debug)]
 pub enum Edit {
     Declare(Variable),
+    /// Removes a variable with the constraints on it, and declares another in its place.
+    Renew(usize, Variable),
+    SetDomain(usize, Vec<i64>),
+    /// Pins a variable to its value in the last solution, or unpins it.
+    TogglePin(usize),
     Add(Wish),
+    /// A required wish takes over the level and the weight of the old one.
+    Replace(usize, Wish),
     Remove(usize),
     SetPref(usize, u32),
     SetWeight(usize, u64),
@@ -61,6 +68,8 @@ pub struct Session {
     pub cuts: Vec<ConstraintId>,
     /// The values that must be returned again if they are still optimal.
     previous: Option<Vec<i64>>,
+    plan: Option<Solution>,
+    pins: BTreeMap<usize, ConstraintId>,
 }
 
 impl Session {
@@ -76,6 +85,8 @@ impl Session {
             ids: Vec::new(),
             cuts: Vec::new(),
             previous: None,
+            plan: None,
+            pins: BTreeMap::new(),
         };
         session.solver.set_work_limit(AMPLE_WORK);
         variables.iter().for_each(|variable| session.declare(variable));
@@ -98,7 +109,11 @@ impl Session {
         let count = self.ids.len();
         match *edit {
             Edit::Declare(ref variable) => self.declare(variable),
+            Edit::Renew(pick, ref variable) => self.renew(pick % self.handles.len(), variable),
+            Edit::SetDomain(pick, ref values) => self.set_domain(pick % self.handles.len(), values),
+            Edit::TogglePin(pick) => self.toggle_pin(pick % self.handles.len()),
             Edit::Add(ref wish) => self.add(wish),
+            Edit::Replace(pick, ref wish) if count > 0 => self.replace(pick % count, wish),
             Edit::Remove(pick) if count > 0 => self.remove(pick % count),
             Edit::SetPref(pick, level) if count > 0 => {
                 let outcome = self.solver.set_pref(self.ids[pick % count], level);
@@ -144,13 +159,24 @@ impl Session {
             Edit::SetSeed(seed) => self.solver.set_seed(seed),
             Edit::StartFrom(ref picks) => self.start_from(picks),
             Edit::Clone => self.solver = self.solver.clone(),
-            Edit::Remove(_) | Edit::SetPref(..) | Edit::SetWeight(..) | Edit::SetRequired(_) => {}
+            Edit::Replace(..)
+            | Edit::Remove(_)
+            | Edit::SetPref(..)
+            | Edit::SetWeight(..)
+            | Edit::SetRequired(_) => {}
         }
     }
 
     fn declare(&mut self, variable: &Variable) {
-        let name = format!("x{}", self.handles.len());
-        let (handle, values) = match variable {
+        let (handle, values) = self.make(self.handles.len(), variable);
+        self.handles.push(handle);
+        self.variables.push(variable.clone());
+        self.oracle.declare(values);
+    }
+
+    fn make(&mut self, var: usize, variable: &Variable) -> (Handle, Vec<i64>) {
+        let name = format!("x{var}");
+        match variable {
             Variable::Flag => (Handle::Flag(self.solver.var_of(name).unwrap()), vec![0, 1]),
             Variable::Listed(values) => {
                 (Handle::Integer(self.solver.var(name, values).unwrap()), values.clone())
@@ -169,31 +195,102 @@ impl Session {
                 self.cuts.extend(cuts.into_iter().map(|cut| self.solver.add(cut).unwrap()));
                 (Handle::Integer(var), values.clone())
             }
+        }
+    }
+
+    fn renew(&mut self, var: usize, variable: &Variable) {
+        let old = self.var_id(var);
+        if self.pins.contains_key(&var) {
+            self.toggle_pin(var);
+        }
+        let removed = match self.solver.remove_variable(old) {
+            Ok(()) => Vec::new(),
+            refusal => {
+                let removed = self.solver.remove_variable_with_constraints(old).unwrap();
+                assert!(
+                    matches!(mistake(refusal), Mistake::StillUsed { constraint, .. } if constraint == removed[0])
+                );
+                removed
+            }
         };
-        self.handles.push(handle);
-        self.variables.push(variable.clone());
-        self.oracle.declare(values);
+        for place in self.places(&removed).into_iter().rev() {
+            assert!(self.oracle.wishes[place].expr.scope().contains(&var));
+            self.ids.remove(place);
+            self.oracle.remove(place);
+        }
+        self.cuts.retain(|cut| !removed.contains(cut));
+        let (handle, values) = self.make(var, variable);
+        (self.handles[var], self.variables[var], self.previous) = (handle, variable.clone(), None);
+        self.oracle.redeclare(var, values);
+        assert!(matches!(self.solver.variable(old), Err(Error::RemovedVariable(_))));
+    }
+
+    fn set_domain(&mut self, var: usize, values: &[i64]) {
+        let (Handle::Integer(handle), Variable::Listed(_)) =
+            (self.handles[var], &self.variables[var])
+        else {
+            return;
+        };
+        let outcome = self.solver.set_domain(handle, values);
+        if self.admitted(outcome, &self.oracle.wishes).is_some_and(|outgrown| outgrown.is_empty()) {
+            self.variables[var] = Variable::Listed(values.to_vec());
+            self.oracle.redeclare(var, values.to_vec());
+            self.previous.take_if(|old| old.get(var).is_none_or(|value| !values.contains(value)));
+        }
+    }
+
+    fn toggle_pin(&mut self, var: usize) {
+        let id = self.var_id(var);
+        if let Some(pin) = self.pins.remove(&var) {
+            self.solver.unpin([id]).unwrap();
+            if let Ok(place) = self.ids.binary_search(&pin) {
+                self.ids.remove(place);
+                self.oracle.remove(place);
+            }
+        } else if let Some(plan) = &self.plan {
+            let value = plan.assignment().find(|it| it.0.id() == id).map(|it| it.1);
+            let value = value.filter(|value| self.oracle.domains[var].contains(value));
+            assert_eq!(self.solver.pin(plan, [id]).is_ok(), value.is_some());
+            let Some((value, pin)) = value.zip(self.solver.constraints().last()) else { return };
+            self.pins.insert(var, pin.id());
+            self.ids.push(pin.id());
+            self.oracle.add(Wish::required(Op::Eq.of([Expr::Var(var), Expr::Const(value)])));
+        }
     }
 
     fn add(&mut self, wish: &Wish) {
-        let mut constraint = match wish.goal {
-            Goal::Hold => Constraint::new(build::condition(&wish.expr, &self.handles)),
-            Goal::Minimize => Constraint::minimize(build::term(&wish.expr, &self.handles)),
-            Goal::Maximize => Constraint::maximize(build::term(&wish.expr, &self.handles)),
-        };
-        if wish.level > 0 {
-            constraint = constraint.pref(wish.level).weight(wish.weight);
-        }
-        let outcome = self.solver.add(constraint);
-        if let Err(Error::Invalid { mistake: Mistake::UndefinedObjective, .. }) = outcome {
-            assert!(
-                wish.expr.contains(&|op| matches!(op, Op::Divide | Op::Remainder | Op::Element))
-            );
-        } else if let Some(id) = self.accepted(outcome) {
+        let outcome = self.solver.add(build::constraint(wish, &self.handles));
+        if let Some(id) = self.admitted(outcome, [wish]) {
             self.ids.push(id);
             self.oracle
                 .add(Wish { weight: if wish.level > 0 { wish.weight } else { 1 }, ..wish.clone() });
         }
+    }
+
+    fn replace(&mut self, place: usize, wish: &Wish) {
+        if self.pins.values().any(|&pin| pin == self.ids[place]) {
+            return;
+        }
+        let outcome = self.solver.replace(self.ids[place], build::constraint(wish, &self.handles));
+        if self.admitted(outcome, [wish]).is_some() {
+            let &Wish { level, weight, .. } =
+                if wish.level > 0 { wish } else { &self.oracle.wishes[place] };
+            self.oracle.replace(place, Wish { level, weight, ..wish.clone() });
+        }
+    }
+
+    /// Like `accepted`, for an edit after which one of `wishes` may be an objective without a value.
+    pub fn admitted<'a, T>(
+        &self,
+        outcome: Result<T, Error>,
+        wishes: impl IntoIterator<Item = &'a Wish>,
+    ) -> Option<T> {
+        if let Err(Error::Invalid { mistake: Mistake::UndefinedObjective, .. }) = outcome {
+            let is_partial = |op: &Op| matches!(op, Op::Divide | Op::Remainder | Op::Element);
+            assert!(wishes.into_iter().any(|wish| wish.expr.contains(&is_partial)));
+            return None;
+        }
+        self.accepted(outcome)
     }
 
     pub fn remove(&mut self, place: usize) {
@@ -274,6 +371,7 @@ impl Session {
             outcome => outcome.unwrap(),
         };
         assert!(self.solver.finds().all(|(search, _)| search != "a panic"));
+        self.plan = Some(solution.clone());
         let outcome = self.judge(&solution);
         assert_eq!(Some(self.oracle.rank(self.ranking, &outcome)), best);
         assert!(solution.is_optimal(), "the optimum is not proved");

@@ -1,13 +1,16 @@
 //! Makes the calls, and holds the answers against the assignments that it has met.
 
+mod variables;
+
 use std::hint::black_box;
 
 use decorum::{
-    Comparator, Constraint, ConstraintId, Error, Event, Explanation, Search, Solution, Solver, Var,
+    Comparator, ConstraintId, Error, Event, Explanation, Given, Search, Solution, Solver, Var,
+    VarId,
 };
 
 use crate::build::{self, Handle};
-use crate::bytes::Bytes;
+use crate::bytes::{Bytes, Domain};
 use crate::cheapest::Cheapest;
 use crate::oracle::{Goal, Oracle, Outcome, Ranking, Wish};
 use crate::syntax::{Expr, Op};
@@ -60,19 +63,8 @@ impl Player {
     }
 
     pub fn declare(&mut self, bytes: &mut Bytes) {
-        let (declared, samples) = if bytes.below(3) < 2 {
-            let a = bytes.number();
-            let b = match bytes.below(4) {
-                0 => a.saturating_add(bytes.pick(&[1, 3, 63, 64, 126, 200, 1_023, 1_024])),
-                _ => bytes.number(),
-            };
-            let range = a.min(b)..=a.max(b);
-            (self.solver.var("x", range), vec![a, b, a.midpoint(b)])
-        } else {
-            let values = bytes.list(6, Bytes::number);
-            (self.solver.var("y", &values), values)
-        };
-        let Some(var) = accepted(declared) else { return };
+        let (domain, samples) = bytes.domain();
+        let Some(var) = self.make(domain) else { return };
         for (place, outcome) in self.known.outcomes.iter_mut().enumerate() {
             outcome.values.push(samples[(place >> (self.vars.len() % 3)) % samples.len()]);
         }
@@ -80,19 +72,32 @@ impl Player {
         self.handles.push(Handle::Integer(var));
     }
 
+    fn make(&mut self, domain: Domain) -> Option<Var<i64>> {
+        accepted(match domain {
+            Domain::Range(range) => self.solver.var("x", range),
+            Domain::List(values) => self.solver.var("y", values),
+        })
+    }
+
     pub fn step(&mut self, bytes: &mut Bytes) {
-        match bytes.below(32) {
+        match bytes.below(40) {
             0..10 => self.add(bytes),
             10..15 => self.solve(bytes),
             15..20 => self.edit(bytes),
             20..22 => self.propagate(bytes),
             22..26 => self.ask(bytes),
             26 if self.vars.len() < MOST_VARIABLES => self.declare(bytes),
+            32 => self.renew(bytes),
+            33 | 34 => self.set_domain(bytes),
+            35 => self.replace(bytes),
+            36 => self.pin(bytes),
+            37 | 38 => self.possible(bytes),
+            39 => self.ask_locally(bytes),
             _ => self.configure(bytes),
         }
     }
 
-    fn add(&mut self, bytes: &mut Bytes) {
+    fn wish(&self, bytes: &mut Bytes) -> Wish {
         let goal = match bytes.below(10) {
             8 => Goal::Minimize,
             9 => Goal::Maximize,
@@ -105,19 +110,32 @@ impl Player {
             }
             _ => bytes.term(self.vars.len(), 2),
         };
-        let mut constraint = match goal {
-            Goal::Hold => Constraint::new(build::condition(&expr, &self.handles)),
-            Goal::Minimize => Constraint::minimize(build::term(&expr, &self.handles)),
-            Goal::Maximize => Constraint::maximize(build::term(&expr, &self.handles)),
-        };
         let (level, mut weight) = (bytes.pick(&[1, 2, 0, 1, 2, 3, u32::MAX]), 1);
         if level > 0 {
             weight = bytes.number().unsigned_abs().max(bytes.below(16).min(1) as u64);
-            constraint = constraint.pref(level).weight(weight);
         }
-        if let Some(id) = accepted(self.solver.add(constraint)) {
+        Wish { goal, expr, level, weight }
+    }
+
+    fn add(&mut self, bytes: &mut Bytes) {
+        let wish = self.wish(bytes);
+        if let Some(id) = accepted(self.solver.add(build::constraint(&wish, &self.handles))) {
             self.ids.push(id);
-            self.known.add(Wish { goal, expr, level, weight });
+            self.known.add(wish);
+        }
+    }
+
+    fn replace(&mut self, bytes: &mut Bytes) {
+        let (place, wish) = (bytes.below(self.ids.len().max(1)), self.wish(bytes));
+        let constraint = build::constraint(&wish, &self.handles);
+        if self
+            .ids
+            .get(place)
+            .is_some_and(|&id| accepted(self.solver.replace(id, constraint)).is_some())
+        {
+            let &Wish { level, weight, .. } =
+                if wish.level > 0 { &wish } else { &self.known.wishes[place] };
+            self.known.replace(place, Wish { level, weight, ..wish });
         }
     }
 
@@ -141,6 +159,10 @@ impl Player {
             Some(2) => self.known.wishes[place].level = 0,
             Some(_) => self.forget(place),
         }
+    }
+
+    fn place(&self, var: VarId) -> usize {
+        self.vars.iter().position(|&it| VarId::from(it) == var).expect("the variable is present")
     }
 
     fn forget(&mut self, place: usize) {
@@ -174,7 +196,8 @@ impl Player {
                 if let Some(id) =
                     accepted(self.solver.minimize_moves(level, plan, [self.vars[var]]))
                 {
-                    let expr = Op::Ne.of([Expr::Var(var), Expr::Const(plan.value(self.vars[var]))]);
+                    let moves = |value| Op::Ne.of([Expr::Var(var), Expr::Const(value)]);
+                    let expr = plan.get(self.vars[var]).map_or(Expr::Const(0), moves);
                     self.ids.push(id);
                     self.known.add(Wish { goal: Goal::Minimize, expr, level, weight: 1 });
                 }
@@ -241,6 +264,7 @@ impl Player {
                 if let Some(explanation) = accepted(self.solver.why(self.ids[place])) {
                     self.judge_explanation(&explanation, Some(&self.known.wishes[place].expr));
                 }
+                solutions.extend(self.solver.better_solution());
             }
             1 => {
                 if let Some(Some(explanation)) = accepted(self.solver.why_not(condition)) {
@@ -298,7 +322,10 @@ impl Player {
                 let is_maximized = self.known.wishes[place].goal == Goal::Maximize;
                 outcome.penalties[place] <= if is_maximized { -held } else { held }
             });
-            let refutes = all_hold && subject.is_none_or(|subject| subject.holds(&outcome.values));
+            let is_given = |it: &Given| outcome.values[self.place(it.variable.id())] == it.value;
+            let refutes = all_hold
+                && explanation.given().iter().all(is_given)
+                && subject.is_none_or(|subject| subject.holds(&outcome.values));
             assert!(!refutes, "{:?} refute that {explanation}", outcome.values);
         }
         black_box(explanation.to_string());
