@@ -2,10 +2,16 @@
 //!
 //! `cargo bench --bench figures -- [FIGURE]... [--data DIR]`
 
+#[path = "../../examples/replay/build.rs"]
+mod build;
+#[path = "../../examples/configurator/catalogue.rs"]
+#[allow(dead_code, reason = "the rules' names are not read here")]
+mod catalogue;
 mod celar;
 #[path = "../../tests/properties/harness/cheapest.rs"]
 mod cheapest;
 mod claim;
+mod clicks;
 mod endurance;
 #[path = "../../examples/frequencies/instance.rs"]
 #[allow(dead_code, reason = "the weights are not read here")]
@@ -16,6 +22,10 @@ mod objects;
 #[path = "../common/ring.rs"]
 mod ring;
 mod scale;
+#[path = "../../examples/replay/scenario.rs"]
+#[allow(dead_code, reason = "no questions are read here")]
+mod scenario;
+mod service;
 mod stopping;
 #[path = "../../examples/common/text.rs"]
 mod text;
@@ -51,6 +61,10 @@ enum Figure {
     Memory,
     /// Time and memory over 100,000 rounds of add, solve and remove
     Endurance,
+    /// Time and memory over 1,000,000 rounds in which a booking comes and another goes
+    Service,
+    /// The time for the possible values after each click in a configurator
+    Clicks,
     /// Configurations tried with the same relations as arithmetic and as tables
     Claim,
     /// The time for models on the user's own values, and for the same on indices
@@ -69,6 +83,8 @@ fn main() -> Result<()> {
             (Figure::Scale, _) => scale::measure()?,
             (Figure::Memory, _) => endurance::memory()?,
             (Figure::Endurance, _) => endurance::measure()?,
+            (Figure::Service, _) => service::measure()?,
+            (Figure::Clicks, _) => clicks::measure(data.as_deref())?,
             (Figure::Claim, _) => claim::measure()?,
             (Figure::Objects, _) => objects::measure()?,
         }

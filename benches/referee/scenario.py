@@ -84,13 +84,13 @@ def holds(expr: Expr, env: Mapping[str, int]) -> bool:
         if op == "table":
             return [value(item, env) for item in args[0]] in args[1]
         tasks, capacity = resource(expr)
-        spans = [(value(start, env), length, demand) for start, length, demand in tasks]
-        return all(sum(d for s, n, d in spans if s <= t < s + n) <= capacity for t, _, _ in spans)
+        spans, most = [[value(part, env) for part in task] for task in tasks], value(capacity, env)
+        return all(sum(d for s, n, d in spans if s <= t < s + n) <= most for t, _, _ in spans)
     except Undefined:
         return False
 
 
-def resource(expr: Expr) -> tuple[list[list[Expr]], int]:
+def resource(expr: Expr) -> tuple[list[list[Expr]], Expr]:
     """`no_overlap` and `cumulative` alike, as (start, length, demand) tasks and a capacity."""
     if expr[0] == "no_overlap":
         return [[start, length, 1] for start, length in expr[1]], 1
@@ -108,7 +108,7 @@ def scope(expr: Expr) -> list[str]:
             if op in ("all_different", "table", "element"):
                 args = args[0] + (args[1:] if op == "element" else [])
             elif op in ("no_overlap", "cumulative"):
-                args = [task[0] for task in args[0]]
+                args = [part for task in args[0] for part in task] + args[1:]
             elif op == "in":
                 args = args[:1]
             for arg in args:

@@ -1,5 +1,5 @@
-//! An interactive product configurator. Each pick is a preference, and each answer comes from
-//! `propagate`, which does no search. The model is in `session.rs`.
+//! An interactive product configurator. Each pick is a preference, and the values on offer come
+//! from `possible_values`, so each is part of a product that can be built. The model is in `session.rs`.
 
 mod catalogue;
 mod session;

@@ -16,6 +16,7 @@ pub struct Session<'a> {
 impl<'a> Session<'a> {
     pub fn new(catalogue: &'a Catalogue) -> Result<Self> {
         let mut solver = Solver::new();
+        solver.set_comparator(Comparator::Ordered);
         model! { solver =>
             var options[option in &catalogue.options] in &option.values;
 
@@ -26,7 +27,7 @@ impl<'a> Session<'a> {
                 if rule.allowed { listed; } else { !listed; }
             }
         }
-        solver.propagate()?;
+        solver.possible_values(&options)?;
         Ok(Self { catalogue, solver, picks: vec![None; options.len()], options })
     }
 
@@ -62,7 +63,7 @@ impl<'a> Session<'a> {
             Some(name) => vec![self.option(name)?],
             None => (0..self.options.len()).collect(),
         };
-        let view = self.solver.propagate()?;
+        let view = self.solver.possible_values(&self.options)?;
         for option in shown {
             let values: Vec<_> = view.domain(self.options[option]).map(|v| v.to_string()).collect();
             let note = match self.picks[option] {
@@ -79,7 +80,7 @@ impl<'a> Session<'a> {
 
     pub fn why(&mut self, name: &str, value: &str) -> Result<()> {
         let (option, value) = self.value(name, value)?;
-        match self.solver.propagate()?.why_removed(self.options[option], value) {
+        match self.solver.why_impossible(self.options[option], value)? {
             Some(explanation) => {
                 println!("{name} {value} is ruled out by:");
                 explanation
@@ -93,7 +94,7 @@ impl<'a> Session<'a> {
     }
 
     fn summarise(&mut self) -> Result<()> {
-        let view = self.solver.propagate()?;
+        let view = self.solver.possible_values(&self.options)?;
         for (option, pick) in self.catalogue.options.iter().zip(&self.picks) {
             if let Some((value, _)) = pick.filter(|(_, pick)| view.relaxed().contains(pick)) {
                 println!(

@@ -37,6 +37,9 @@ struct Arguments {
     /// After the last line, print how many moves local search tries in a second
     #[arg(long, hide = true)]
     moves: bool,
+    /// After each solution, time a report, and say on standard error what reasons it has
+    #[arg(long)]
+    reports: bool,
 }
 
 fn main() -> ExitCode {
@@ -44,7 +47,7 @@ fn main() -> ExitCode {
 }
 
 fn replay() -> Result<()> {
-    let Arguments { file, threads, seed, work, first_turn, moves } = Arguments::parse();
+    let Arguments { file, threads, seed, work, first_turn, moves, reports } = Arguments::parse();
     let input = File::open(&file).with_context(|| format!("cannot read {}", file.display()))?;
     let mut output = BufWriter::new(std::io::stdout().lock());
     let (mut parser, mut player) = (scenario::Parser::default(), player::Player::default());
@@ -52,6 +55,7 @@ fn replay() -> Result<()> {
     player.solver.set_seed(seed);
     player.solver.set_work_limit(work);
     player.ignores_time = work.is_some();
+    player.reports = reports;
     first_turn.into_iter().for_each(|work| player.solver.set_first_turn(work));
     for (text, number) in BufReader::new(input).lines().zip(1..) {
         let place = || format!("{}:{number}", file.display());

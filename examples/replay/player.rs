@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use decorum::{Constraint, ConstraintId, Error, Explanation, Solver, Var};
+use decorum::{Constraint, ConstraintId, Error, Explanation, Relaxation, Solution, Solver, Var};
 use serde_json::{Map, Value, json};
 
 use crate::build::{condition, term};
@@ -15,6 +15,7 @@ use crate::scenario::{Goal, Line, Values};
 pub struct Player {
     pub solver: Solver,
     pub ignores_time: bool,
+    pub reports: bool,
     clock: Clock,
     variables: Vec<Var<i64>>,
     declarations: Vec<(String, Values)>,
@@ -115,12 +116,15 @@ impl Player {
     }
 
     fn solve(&mut self, explain: bool) -> Result<Value, Error> {
-        let (optimal, values, relaxed) = self.clock.time(|| {
+        let (solution, values, relaxed) = self.clock.time(|| {
             let solution = self.solver.solve()?;
             let values = solution.values(&self.variables);
-            Ok::<_, Error>((solution.is_optimal(), values, solution.relaxed().to_vec()))
+            Ok::<_, Error>((solution.clone(), values, solution.relaxed().to_vec()))
         })?;
-        let status = if optimal { "optimal" } else { "feasible" };
+        if self.reports {
+            report(self.solver.clone(), &solution)?;
+        }
+        let status = if solution.is_optimal() { "optimal" } else { "feasible" };
         let mut answer =
             json!({"status": status, "values": values, "relaxed": self.named(&relaxed)});
         if explain {
@@ -169,4 +173,20 @@ impl Player {
 
 fn members(explanation: Explanation) -> Vec<ConstraintId> {
     explanation.constraints().to_vec()
+}
+
+fn report(mut solver: Solver, solution: &Solution) -> Result<(), Error> {
+    solver.set_time_limit(None);
+    let start = Instant::now();
+    let report = solver.report(solution)?;
+    let (time, all) = (start.elapsed(), report.relaxed.len());
+    let count = |test: fn(&Relaxation) -> bool| report.relaxed.iter().filter(|it| test(it)).count();
+    let explained = count(|it| it.explanation.is_some());
+    let local = count(|it| it.local.as_ref().is_some_and(|it| !it.members().is_empty()));
+    let plain = count(|it| it.local.is_some()) - local;
+    let free = all - explained - local - plain;
+    eprintln!(
+        "report in {time:.2?}: of {all} wishes {explained} explained, {local} locally, {plain} by their own values, {free} need not be relaxed"
+    );
+    Ok(())
 }
