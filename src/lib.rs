@@ -130,6 +130,10 @@ macro_rules! expr {
 struct Guide;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/editing.md")]
+struct Editing;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/method.md")]
 struct Method;
 
