@@ -7,16 +7,22 @@ use anyhow::{Context, Result, bail};
 use decorum::{CancelToken, ConstraintInfo, Error, Event, Explanation, Solution, Solver};
 use indicatif::{ProgressBar, ProgressStyle};
 
-/// The time for all the reasons of one plan.
+/// The most time for all the reasons of one plan.
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(3);
+/// The search leaves a tenth of the limit to the reasons, but no more than this.
+const KEPT_FOR_REASONS: Duration = Duration::from_secs(1);
+/// A step that ends so long after it should is reported.
+const LATE: Duration = Duration::from_millis(250);
 /// How many reasons are printed.
 pub const FIRST_FEW: usize = 5;
 
-#[derive(clap::Args)]
+#[derive(Clone, Copy, clap::Args)]
 pub struct Limit {
-    /// Stop searching after this long, with the best plan so far, as Ctrl-C does
+    /// End after this long in all, with the best plan so far, as Ctrl-C does
     #[arg(long, value_name = "N", default_value = "60", value_parser = seconds)]
     seconds: Duration,
+    #[arg(skip = Instant::now())]
+    began: Instant,
 }
 
 fn seconds(text: &str) -> Result<Duration> {
@@ -39,7 +45,9 @@ pub enum Reason {
 }
 
 pub struct Run {
-    limit: Duration,
+    limit: Limit,
+    /// How long it took to read the input and state the model, which cannot be cut short.
+    setup: Duration,
     interrupt: CancelToken,
 }
 
@@ -49,22 +57,40 @@ impl Run {
         let interrupt = CancelToken::new();
         let token = interrupt.clone();
         ctrlc::set_handler(move || token.cancel())?;
-        Ok(Self { limit: limit.seconds, interrupt })
+        Ok(Self { limit: *limit, setup: limit.began.elapsed(), interrupt })
+    }
+
+    fn time_left(&self) -> Duration {
+        self.limit.seconds.saturating_sub(self.limit.began.elapsed())
+    }
+
+    /// Does a step, and says so if that takes the run past its limit.
+    fn timed<T>(&self, name: &str, step: impl FnOnce() -> T) -> T {
+        let (start, allowed) = (Instant::now(), self.time_left());
+        let result = step();
+        if start.elapsed().saturating_sub(allowed) > LATE {
+            eprintln!("note: {name} took {:.1?}, and could not stop at --seconds", start.elapsed());
+        }
+        result
     }
 
     /// Solves, and shows `cost` of each better plan if standard error is a terminal.
     pub fn solve(&self, solver: &mut Solver, cost: impl Fn(&Solution) -> i64) -> Result<Solution> {
         solver.set_cancel_token(self.interrupt.clone());
-        solver.set_time_limit(self.limit);
+        let kept = KEPT_FOR_REASONS.min(self.limit.seconds / 10);
+        solver.set_time_limit(self.time_left().saturating_sub(kept));
         let style = ProgressStyle::with_template("{spinner} {elapsed} {msg} (Ctrl-C stops)")?;
         let progress = ProgressBar::new_spinner().with_style(style).with_message("no plan yet");
         progress.enable_steady_tick(Duration::from_millis(100));
-        let outcome = solver.solve_with(|event| {
-            if let Event::Improved { solution, .. } = event {
-                progress.set_message(format!("cost {}", cost(&solution)));
-            }
+        let outcome = self.timed("the search", || {
+            let outcome = solver.solve_with(|event| {
+                if let Event::Improved { solution, .. } = event {
+                    progress.set_message(format!("cost {}", cost(&solution)));
+                }
+            });
+            progress.finish_and_clear();
+            outcome
         });
-        progress.finish_and_clear();
         let was_interrupted = self.interrupt.is_cancelled();
         // The plan still deserves its reasons. Another Ctrl-C cuts those short.
         self.interrupt.reset();
@@ -72,30 +98,40 @@ impl Run {
             Err(Error::Stopped) if was_interrupted => {
                 bail!("interrupted before any plan was found")
             }
-            Err(Error::Stopped) => bail!("stopped before any plan was found; allow more --seconds"),
+            Err(Error::Stopped) => bail!(
+                "stopped before any plan was found; allow more --seconds \
+                 (reading the input and stating the model took {:.1?})",
+                self.setup
+            ),
             outcome => Ok(outcome?),
         }
     }
-}
 
-/// What the last `solution` gives up, the gravest first, with reasons for the first `explained`.
-pub fn losses(solver: &mut Solver, solution: &Solution, explained: usize) -> Result<Vec<Loss>> {
-    let loss = |&id| solver.constraint(id).map(|wish| Loss { wish, reason: Reason::NotSought });
-    let mut losses = solution.relaxed().iter().map(loss).collect::<Result<Vec<_>, _>>()?;
-    losses.sort_by_key(|loss| (loss.wish.level(), Reverse(loss.wish.weight())));
+    /// What the last `solution` gives up, the gravest first, with reasons for the first `explained`.
+    pub fn losses(
+        &self,
+        solver: &mut Solver,
+        solution: &Solution,
+        explained: usize,
+    ) -> Result<Vec<Loss>> {
+        let loss = |&id| solver.constraint(id).map(|wish| Loss { wish, reason: Reason::NotSought });
+        let mut losses = solution.relaxed().iter().map(loss).collect::<Result<Vec<_>, _>>()?;
+        losses.sort_by_key(|loss| (loss.wish.level(), Reverse(loss.wish.weight())));
 
-    let (start, explained) = (Instant::now(), explained.min(losses.len()));
-    for (done, loss) in losses[..explained].iter_mut().enumerate() {
-        let share = TIME_TO_EXPLAIN.saturating_sub(start.elapsed()) / (explained - done) as u32;
-        solver.set_time_limit(share);
-        loss.reason = match solver.why(loss.wish.id()) {
-            Ok(explanation) => Reason::RuledOut(explanation),
-            Err(Error::NotProved(_)) => Reason::NotProved,
-            Err(Error::Stopped) => Reason::NotFoundInTime,
-            Err(error) => return Err(error.into()),
-        };
+        let allowed = TIME_TO_EXPLAIN.min(self.time_left());
+        let (start, explained) = (Instant::now(), explained.min(losses.len()));
+        for (done, loss) in losses[..explained].iter_mut().enumerate() {
+            let share = allowed.saturating_sub(start.elapsed()) / (explained - done) as u32;
+            solver.set_time_limit(share);
+            loss.reason = match self.timed("a reason", || solver.why(loss.wish.id())) {
+                Ok(explanation) => Reason::RuledOut(explanation),
+                Err(Error::NotProved(_)) => Reason::NotProved,
+                Err(Error::Stopped) => Reason::NotFoundInTime,
+                Err(error) => return Err(error.into()),
+            };
+        }
+        Ok(losses)
     }
-    Ok(losses)
 }
 
 /// Prints the first few `losses`, each with its reason.
@@ -114,7 +150,11 @@ pub fn print_losses(losses: &[Loss]) {
     }
 }
 
+pub fn status(solution: &Solution) -> &'static str {
+    if solution.is_optimal() { "optimal" } else { "best found" }
+}
+
+#[allow(dead_code, reason = "an example may end on the bare cost")]
 pub fn total(cost: i64, solution: &Solution) -> String {
-    let status = if solution.is_optimal() { "optimal" } else { "best found" };
-    format!("total cost {cost} ({status})")
+    format!("total cost {cost} ({})", status(solution))
 }

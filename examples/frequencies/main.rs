@@ -59,7 +59,8 @@ fn plan_network() -> Result<()> {
     let frequency = model::assign(&mut solver, &network, weights.as_ref())?;
 
     let total = |plan: &Solution| levels.clone().map(|level| plan.cost(level)).sum();
-    let plan = Run::start(&arguments.limit)?.solve(&mut solver, total)?;
+    let run = Run::start(&arguments.limit)?;
+    let plan = run.solve(&mut solver, total)?;
     println!("link:frequency");
     for (links, frequencies) in network.links.chunks(10).zip(plan.values(&frequency).chunks(10)) {
         let cell =
@@ -69,7 +70,7 @@ fn plan_network() -> Result<()> {
             links.iter().zip(frequencies).map(cell).collect::<Vec<_>>().join(" ").trim_end()
         );
     }
-    run::print_losses(&run::losses(&mut solver, &plan, run::FIRST_FEW)?);
+    run::print_losses(&run.losses(&mut solver, &plan, run::FIRST_FEW)?);
     println!();
     for level in levels.clone() {
         println!("level {level} costs {}", plan.cost(level));

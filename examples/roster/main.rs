@@ -51,11 +51,12 @@ fn plan_roster() -> Result<()> {
     arguments.threads.apply(&mut solver);
     let roster = Roster::new(&mut solver, &ward)?;
 
-    let plan = Run::start(&arguments.limit)?.solve(&mut solver, |plan| plan.cost(1))?;
+    let run = Run::start(&arguments.limit)?;
+    let plan = run.solve(&mut solver, |plan| plan.cost(1))?;
     let shifts = roster.shifts(&plan);
     print_roster(&ward, &shifts);
     print_cover(&ward, &shifts);
-    run::print_losses(&run::losses(&mut solver, &plan, run::FIRST_FEW)?);
+    run::print_losses(&run.losses(&mut solver, &plan, run::FIRST_FEW)?);
     println!("\n{}", run::total(plan.cost(1), &plan));
     Ok(())
 }

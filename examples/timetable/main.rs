@@ -1,8 +1,12 @@
 //! A university timetable under the costs of the 2007 International Timetabling Competition.
 //! The model is in `model.rs`.
 
+#[path = "../common/destination.rs"]
+mod destination;
 #[path = "../common/grid.rs"]
 mod grid;
+#[path = "../common/html.rs"]
+mod html;
 mod instance;
 mod model;
 mod page;
@@ -18,7 +22,7 @@ mod threads;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::Parser;
 use decorum::prelude::*;
 
@@ -54,7 +58,7 @@ fn main() -> ExitCode {
 
 fn plan_week() -> Result<()> {
     let arguments = Arguments::parse();
-    check_destinations(&arguments)?;
+    destination::check(&arguments.file, &[&arguments.out, &arguments.html])?;
     let week = instance::read(&match &arguments.file {
         Some(path) => Text::read(path)?,
         None => Text::new("college.ctt", include_str!("college.ctt")),
@@ -67,12 +71,13 @@ fn plan_week() -> Result<()> {
     let plan = run.solve(&mut solver, |plan| plan.cost(COSTS))?;
     let lectures = timetable.lectures(&plan);
     let explained = if arguments.html.is_some() { REASONS_ON_PAGE } else { run::FIRST_FEW };
-    let losses = run::losses(&mut solver, &plan, explained)?;
+    let losses = run.losses(&mut solver, &plan, explained)?;
     let total = run::total(plan.cost(COSTS), &plan);
 
     // Each of the three outputs is tried even if another fails, so that the plan is not lost.
-    let out = write(&arguments.out, || competition_format(&week, &lectures));
-    let html = write(&arguments.html, || page::render(&week, &lectures, &losses, &total));
+    let out = destination::write(&arguments.out, || competition_format(&week, &lectures));
+    let html =
+        destination::write(&arguments.html, || page::render(&week, &lectures, &losses, &total));
     println!("{}\n", week.name);
     print_week(&week, &lectures);
     run::print_losses(&losses);
@@ -152,25 +157,4 @@ fn competition_format(week: &Instance, lectures: &[Lecture]) -> String {
         format!("{} {} {day} {period}\n", week.courses[course].name, week.rooms[room].name)
     };
     lectures.iter().map(line).collect()
-}
-
-/// Refuses, before the search, a file that has no folder or that would replace another in use.
-fn check_destinations(Arguments { file, out, html, .. }: &Arguments) -> Result<()> {
-    let mut in_use: Vec<_> = file.iter().filter_map(|file| file.canonicalize().ok()).collect();
-    for path in [out, html].into_iter().flatten() {
-        let failure = || format!("cannot write {}", path.display());
-        let whole = std::path::absolute(path).with_context(failure)?;
-        let (folder, name) = whole.parent().zip(whole.file_name()).with_context(failure)?;
-        let real = whole.canonicalize().or_else(|_| folder.canonicalize().map(|f| f.join(name)));
-        let real = real.with_context(failure)?;
-        ensure!(!real.is_dir(), "{}: it is a folder", failure());
-        ensure!(!in_use.contains(&real), "{}: that file is named twice", failure());
-        in_use.push(real);
-    }
-    Ok(())
-}
-
-fn write(path: &Option<PathBuf>, content: impl FnOnce() -> String) -> Result<()> {
-    let Some(path) = path else { return Ok(()) };
-    std::fs::write(path, content()).with_context(|| format!("cannot write {}", path.display()))
 }
