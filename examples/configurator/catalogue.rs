@@ -4,12 +4,30 @@ use std::collections::HashMap;
 use std::fmt::Display;
 
 use anyhow::{Error, Result};
-use roxmltree::{Document, Node};
+use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::text::Text;
 
 /// The most values that one domain may list.
 const MOST_VALUES: usize = 100_000;
+/// Each element that is read, and those that it may hold. Any other could change what can be built.
+const CHILDREN: [(&str, &[&str]); 8] = [
+    ("instance", &["presentation", "domains", "variables", "relations", "constraints"]),
+    ("domains", &["domain"]),
+    ("domain", &["i", "interval"]),
+    ("variables", &["variable"]),
+    ("relations", &["relation"]),
+    ("relation", &["tuple"]),
+    ("tuple", &["i"]),
+    ("constraints", &["constraint"]),
+];
+/// The attribute in which a list may announce its length.
+const LENGTHS: [(&str, &str); 4] = [
+    ("domains", "nbDomains"),
+    ("variables", "nbVariables"),
+    ("relations", "nbRelations"),
+    ("constraints", "nbConstraints"),
+];
 
 pub struct Catalogue {
     pub options: Vec<Choice>,
@@ -31,17 +49,21 @@ pub struct Rule {
 
 pub fn read(text: &Text) -> Result<Catalogue> {
     let content = without_declaration(text.content());
-    let document = Document::parse(&content).map_err(|error| match error {
-        roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
-            text.ends_before("the last closing tag")
-        }
-        _ => text.error(error.pos().row as usize, format!("this is not well-formed XML: {error}")),
-    })?;
+    let lenient = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    let document =
+        Document::parse_with_options(&content, lenient).map_err(|error| match error {
+            roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
+                text.ends_before("the last closing tag")
+            }
+            _ => text
+                .error(error.pos().row as usize, format!("this is not well-formed XML: {error}")),
+        })?;
     let root = Element { text, node: document.root_element() };
     let (domains, relations) = (root.by_name("domain")?, root.by_name("relation")?);
     if root.by_name("variable")?.is_empty() {
         return Err(root.error("expected an XCSP 2.1 instance with <variable> elements"));
     }
+    root.check_children()?;
 
     let (mut options, mut positions) = (Vec::new(), HashMap::new());
     for variable in root.all("variable") {
@@ -56,7 +78,13 @@ pub fn read(text: &Text) -> Result<Catalogue> {
         let scope = constraint.attribute("scope")?.split_whitespace();
         let options: Vec<usize> =
             scope.map(|name| constraint.look_up(name, &positions)).collect::<Result<_>>()?;
-        let relation = constraint.look_up(constraint.attribute("reference")?, &relations)?;
+        constraint.check_count("arity", options.len())?;
+        let reference = constraint.attribute("reference")?;
+        if reference.to_ascii_lowercase().starts_with("global:") {
+            return Err(constraint.not_read(format!("`{reference}`")));
+        }
+        let relation = constraint.look_up(reference, &relations)?;
+        relation.check_count("arity", options.len())?;
         let allowed = match &*relation.attribute("semantics")?.to_ascii_lowercase() {
             "supports" => true,
             "conflicts" => false,
@@ -86,9 +114,47 @@ struct Element<'a> {
 
 impl<'a> Element<'a> {
     fn all(self, tag: &str) -> impl Iterator<Item = Self> {
-        let nodes = self.node.descendants();
-        let matching = nodes.filter(move |node| node.tag_name().name().eq_ignore_ascii_case(tag));
-        matching.map(move |node| Self { node, ..self })
+        self.node.descendants().map(move |node| Self { node, ..self }).filter(move |it| it.is(tag))
+    }
+
+    fn is(self, tag: &str) -> bool {
+        self.node.tag_name().name().eq_ignore_ascii_case(tag)
+    }
+
+    /// Refuses whatever below this element would otherwise be passed over.
+    fn check_children(self) -> Result<()> {
+        let known = CHILDREN.iter().find(|(tag, _)| self.is(tag)).map_or(&[][..], |known| known.1);
+        let children =
+            self.node.children().filter(Node::is_element).map(|node| Self { node, ..self });
+        for child in children.clone().filter(|child| !child.is("presentation")) {
+            if !known.iter().any(|tag| child.is(tag)) {
+                let [inner, outer] = [child, self].map(|it| it.node.tag_name().name());
+                let what = match self.attribute("reference") {
+                    Ok(reference) => format!("`{reference}` with <{inner}>"),
+                    Err(_) => format!("<{inner}> in <{outer}>"),
+                };
+                return Err(child.not_read(what));
+            }
+            child.check_children()?;
+        }
+        match LENGTHS.iter().find(|(tag, _)| self.is(tag)) {
+            Some((_, attribute)) => self.check_count(attribute, children.count()),
+            None => Ok(()),
+        }
+    }
+
+    /// A count need not be given, but a wrong one shows that something was lost.
+    fn check_count(self, attribute: &str, found: usize) -> Result<()> {
+        match self.attribute(attribute) {
+            Ok(stated) if stated.parse() != Ok(found) => {
+                Err(self.error(format!("`{attribute}` says {stated}, but the count is {found}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn not_read(self, what: impl Display) -> Error {
+        self.error(format!("{what} is not read; only tables are, as <relation> elements"))
     }
 
     fn by_name(self, tag: &str) -> Result<HashMap<&'a str, Self>> {
@@ -112,19 +178,33 @@ impl<'a> Element<'a> {
         known.get(name).copied().ok_or_else(|| self.error(format!("`{name}` is not declared")))
     }
 
-    /// The text inside. Each comment leaves its line ends, so that lines can be counted.
-    fn content(self) -> String {
+    /// The text inside, with tagged values and rows in their short forms. Each comment leaves its
+    /// line ends, so that lines can be counted.
+    fn content(self) -> Result<String> {
         let source = self.node.document().input_text();
-        let piece = |node: Node| match node.is_text() {
-            true => node.text().unwrap_or_default().to_owned(),
-            false => source[node.range()].matches('\n').collect(),
+        let piece = |node| {
+            let child = Self { node, ..self };
+            Ok(match () {
+                _ if node.is_text() => node.text().unwrap_or_default().to_owned(),
+                _ if child.is("i") => format!(" {} ", child.filled()?),
+                _ if child.is("tuple") => format!("|{}|", child.filled()?),
+                _ if child.is("interval") => {
+                    format!(" {}..{} ", child.attribute("min")?, child.attribute("max")?)
+                }
+                _ => source[node.range()].matches('\n').collect(),
+            })
         };
         self.node.children().map(piece).collect()
     }
 
+    fn filled(self) -> Result<String> {
+        let empty = || self.error(format!("<{}> is empty", self.node.tag_name().name()));
+        Some(self.content()?).filter(|content| !content.trim().is_empty()).ok_or_else(empty)
+    }
+
     /// Numbers and ranges, as in `1 3..5`.
     fn values(self) -> Result<Vec<i32>> {
-        let (content, mut values) = (self.content(), Vec::new());
+        let (content, mut values) = (self.content()?, Vec::new());
         for word in content.split_whitespace() {
             let (low, high) = word.split_once("..").unwrap_or((word, word));
             let (low, high) = (self.number(&content, low)?, self.number(&content, high)?);
@@ -136,12 +216,13 @@ impl<'a> Element<'a> {
                 return Err(self.error(format!("the domain has over {MOST_VALUES} values")));
             }
         }
+        self.check_count("nbValues", values.len())?;
         if values.is_empty() { Err(self.error("the domain is empty")) } else { Ok(values) }
     }
 
     /// Rows of `width` numbers, as in `1 2|1 3`.
     fn rows(self, width: usize) -> Result<Vec<Vec<i32>>> {
-        let content = self.content();
+        let content = self.content()?;
         let read = |row: &str| {
             let cells = row.split_whitespace().map(|word| self.number(&content, word));
             let cells: Vec<i32> = cells.collect::<Result<_>>()?;
@@ -151,7 +232,9 @@ impl<'a> Element<'a> {
             }
             Ok(cells)
         };
-        content.split('|').map(str::trim).filter(|row| !row.is_empty()).map(read).collect()
+        let rows = content.split('|').map(str::trim).filter(|row| !row.is_empty());
+        let rows: Vec<_> = rows.map(read).collect::<Result<_>>()?;
+        self.check_count("nbTuples", rows.len()).map(|()| rows)
     }
 
     fn number(self, content: &str, word: &str) -> Result<i32> {

@@ -40,6 +40,11 @@ pub struct Weights {
 
 /// Reads the file of this name, in any letter case, from `folder`.
 pub fn open(folder: &Path, name: &str) -> Result<Text> {
+    let text = open_if_present(folder, name)?;
+    text.with_context(|| format!("{} holds no {name}", folder.display()))
+}
+
+pub fn open_if_present(folder: &Path, name: &str) -> Result<Option<Text>> {
     let context = || format!("cannot read the folder {}", folder.display());
     let mut found = Vec::new();
     for entry in folder.read_dir().with_context(context)? {
@@ -49,8 +54,8 @@ pub fn open(folder: &Path, name: &str) -> Result<Text> {
         }
     }
     match &found[..] {
-        [path] => Text::read(path),
-        [] => bail!("{} holds no {name}", folder.display()),
+        [path] => Text::read(path).map(Some),
+        [] => Ok(None),
         _ => bail!("{} holds {name} in several letter cases", folder.display()),
     }
 }

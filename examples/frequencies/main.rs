@@ -1,5 +1,6 @@
 //! Radio link frequency assignment on the CELAR instances. The model is in `model.rs`.
 
+mod aim;
 mod instance;
 mod model;
 #[path = "../common/run.rs"]
@@ -18,13 +19,15 @@ use anyhow::Result;
 use clap::Parser;
 use decorum::{Solution, Solver};
 
+use aim::Aim;
 use run::Run;
 use text::Text;
 
 /// Gives each radio link a frequency, and says which wishes it gave up and why.
 ///
 /// The wishes stand on four levels. The best plan breaks the fewest on level 1, then on level 2,
-/// and so on, and its total cost is the number that it breaks.
+/// and so on, and its total cost is the number that it breaks. If it breaks none, and cst.txt asks
+/// for the fewest frequencies or the lowest largest one, that is minimised and is the total cost.
 #[derive(Parser)]
 struct Arguments {
     /// A CELAR instance: dom.txt, var.txt, ctr.txt and cst.txt. Without one, a small network
@@ -54,13 +57,27 @@ fn plan_network() -> Result<()> {
         true => (Some(instance::read_weights(&open("cst.txt")?, &network)?), 1..=1),
         false => (None, 1..=instance::LEVELS as u32),
     };
+    let aim = match &arguments.folder {
+        Some(folder) => instance::open_if_present(folder, "cst.txt")?,
+        None => None,
+    };
+    let aim = aim.as_ref().map(Aim::read).transpose()?.flatten();
     let mut solver = Solver::new();
     arguments.threads.apply(&mut solver);
     let frequency = model::assign(&mut solver, &network, weights.as_ref())?;
 
-    let total = |plan: &Solution| levels.clone().map(|level| plan.cost(level)).sum();
+    let wishes = |plan: &Solution| levels.clone().map(|level| plan.cost(level)).sum();
     let run = Run::start(&arguments.limit)?;
-    let plan = run.solve(&mut solver, total)?;
+    let mut plan = run.solve(&mut solver, wishes)?;
+    let pursued = aim.filter(|_| plan.relaxed().is_empty());
+    let total = |plan: &Solution| match pursued {
+        Some(aim) => aim.measure(&plan.values(&frequency)),
+        None => wishes(plan),
+    };
+    if let Some(aim) = pursued {
+        model::pursue(&mut solver, &network, &frequency, aim)?;
+        plan = run.solve(&mut solver, total)?;
+    }
     println!("link:frequency");
     for (links, frequencies) in network.links.chunks(10).zip(plan.values(&frequency).chunks(10)) {
         let cell =
@@ -74,6 +91,11 @@ fn plan_network() -> Result<()> {
     println!();
     for level in levels.clone() {
         println!("level {level} costs {}", plan.cost(level));
+    }
+    match (aim, pursued) {
+        (_, Some(aim)) => println!("{} is {}", aim.name(), total(&plan)),
+        (Some(aim), None) => println!("{} counts only if every wish is kept", aim.name()),
+        (None, None) => {}
     }
     println!("{}", run::total(total(&plan), &plan));
     Ok(())

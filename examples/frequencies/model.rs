@@ -1,9 +1,15 @@
 //! A frequency for each radio link, far enough from those that it would interfere with.
 
+use std::collections::BTreeSet;
+
 use decorum::Error;
 use decorum::prelude::*;
 
-use crate::instance::{Instance, Weights};
+use crate::aim::Aim;
+use crate::instance::{Instance, LEVELS, Weights};
+
+/// The level of the aim, below every wish.
+const AIM: u32 = LEVELS as u32 + 1;
 
 /// Returns the frequency of each link. Without `weights`, each wish counts 1 on its own level;
 /// with them, all stand on level 1.
@@ -50,4 +56,32 @@ pub fn assign(
         }
     }
     Ok(frequency)
+}
+
+/// Adds the objective for `aim`.
+pub fn pursue(
+    solver: &mut Solver,
+    network: &Instance,
+    frequency: &[Var<u32>],
+    aim: Aim,
+) -> Result<(), Error> {
+    model! { solver =>
+        match aim {
+            Aim::FewestFrequencies => {
+                let spectrum: BTreeSet<_> = network.links.iter().flat_map(|link| &link.band).collect();
+                // A flag of its own lets the search give up a frequency for all links at once.
+                var open[spectrum.len()]: bool;
+                for (value, open) in spectrum.iter().zip(&open) {
+                    for f in frequency {
+                        open || f != **value;
+                    }
+                }
+                #[pref(AIM)] minimize(count(&open));
+            }
+            Aim::LowestLargestFrequency => {
+                #[pref(AIM)] minimize(max(frequency));
+            }
+        }
+    }
+    Ok(())
 }

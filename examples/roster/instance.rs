@@ -127,11 +127,18 @@ pub fn read(text: &Text) -> Result<Instance> {
             over: row.number("the weight for too many", 0..=MOST)?,
         })
     })?;
-    // The covers come last, so only a missing one shows that the file was cut short.
+    // The covers come last, so only the lack of the last ones shows that the file was cut short.
     let mut every_shift =
         (0..days).flat_map(|day| (0..shifts.len()).map(move |shift| (day, shift)));
     if let Some(missing) = every_shift.find(|shift| !covered.contains(shift)) {
-        return Err(text.ends_before(cover_name(missing)));
+        let name = cover_name(missing);
+        let place = |cover: &Cover| (cover.day, cover.shift);
+        return Err(match covers.iter().position(|cover| place(cover) > missing) {
+            Some(after) => {
+                cover_rows[after].error(format!("{name} has no row; it would come before this one"))
+            }
+            None => text.ends_before(name),
+        });
     }
     Ok(Instance { days, shifts, staff, requests, covers })
 }

@@ -1,5 +1,9 @@
 //! A curriculum-based timetabling problem, and its reader for the `.ctt` files of ITC-2007.
+//!
+//! The extended `.ectt` files are read too. What they add plays no part in the competition's rules
+//! or costs, so it is checked and then left aside.
 
+use std::iter::Peekable;
 use std::ops::{Range, RangeInclusive};
 
 use anyhow::Result;
@@ -13,6 +17,8 @@ const MOST_DAYS: usize = 366;
 const MOST_PERIODS_PER_DAY: usize = 288;
 /// The model has one variable for each course, period and room.
 const MOST_PLACES: usize = 5_000_000;
+/// The first line that only an extended file has.
+const DAILY: &str = "Min_Max_Daily_Lectures";
 
 pub struct Instance {
     pub name: String,
@@ -86,14 +92,27 @@ impl Instance {
 }
 
 pub fn read(text: &Text) -> Result<Instance> {
-    let mut reader = Reader { text, lines: text.lines() };
+    let mut reader = Reader { text, lines: text.lines().peekable() };
     let name = reader.keyword("Name")?.text.to_owned();
     let course_count = reader.count("Courses", 0..=MOST)?;
     let room_count = reader.count("Rooms", 1..=MOST)?;
     let days = reader.count("Days", 1..=MOST_DAYS)?;
     let periods_per_day = reader.count("Periods_per_day", 1..=MOST_PERIODS_PER_DAY)?;
     let curriculum_count = reader.count("Curricula", 0..=MOST)?;
-    let closure_count = reader.count("Constraints", 0..=MOST)?;
+    let is_extended =
+        reader.lines.peek().is_some_and(|line| split_keyword(line).0.eq_ignore_ascii_case(DAILY));
+    let (closure_count, unsuitable_count) = if is_extended {
+        let mut daily = reader.keyword(DAILY)?.words();
+        daily.number("the least lectures of a day", 0..=MOST)?;
+        daily.number("the most lectures of a day", 0..=MOST)?;
+        daily.end()?;
+        (
+            reader.count("UnavailabilityConstraints", 0..=MOST)?,
+            reader.count("RoomConstraints", 0..=MOST)?,
+        )
+    } else {
+        (reader.count("Constraints", 0..=MOST)?, 0)
+    };
     let sizes = [course_count.max(1), room_count, days, periods_per_day];
     if sizes.into_iter().fold(1, usize::saturating_mul) > MOST_PLACES {
         return Err(text.error(1, format!("courses × rooms × periods exceeds {MOST_PLACES}")));
@@ -109,17 +128,25 @@ pub fn read(text: &Text) -> Result<Instance> {
             Some(known) => known.courses.push(course),
             None => teachers.push(Group { name: teacher.to_owned(), courses: vec![course] }),
         }
-        Ok(Course {
+        let course = Course {
             name,
             lectures: row.number("the number of lectures", 0..=days * periods_per_day)?,
-            least_days: row.number("the least number of days", 0..=days)?,
+            least_days: row.number("the least number of days", 0..=MOST_DAYS)?,
             students: row.number("the number of students", 0..=MOST)?,
             closed: Vec::new(),
-        })
+        };
+        if is_extended {
+            row.number("the wish for double lectures", 0..=1)?;
+        }
+        Ok(course)
     })?;
     let rooms = reader.section("ROOMS", room_count, |row| {
         let name = row.declare("the room", &mut room_names)?;
-        Ok(Room { name, seats: row.number("the number of seats", 0..=MOST)? })
+        let seats = row.number("the number of seats", 0..=MOST)?;
+        if is_extended {
+            row.number("the site", 0..=MOST)?;
+        }
+        Ok(Room { name, seats })
     })?;
     let curricula = reader.section("CURRICULA", curriculum_count, |row| {
         let name = row.declare("the curriculum", &mut curriculum_names)?;
@@ -140,6 +167,12 @@ pub fn read(text: &Text) -> Result<Instance> {
         courses[course].closed.push(day * periods_per_day + period);
         Ok(())
     })?;
+    if is_extended {
+        reader.section("ROOM_CONSTRAINTS", unsuitable_count, |row| {
+            row.one_of("the course", &course_names)?;
+            row.one_of("the room", &room_names)
+        })?;
+    }
     reader.keyword("END")?.words().end()?;
     if let Some(line) = reader.lines.next() {
         return Err(line.error("unexpected text after `END.`"));
@@ -147,20 +180,25 @@ pub fn read(text: &Text) -> Result<Instance> {
     Ok(Instance { name, days, periods_per_day, courses, rooms, curricula, teachers })
 }
 
-struct Reader<'a, L> {
+fn split_keyword<'a>(line: &Line<'a>) -> (&'a str, &'a str) {
+    let (keyword, rest) = line.text.split_once([':', '.']).unwrap_or((line.text, ""));
+    (keyword.trim(), rest.trim())
+}
+
+struct Reader<'a, L: Iterator> {
     text: &'a Text,
-    lines: L,
+    lines: Peekable<L>,
 }
 
 impl<'a, L: Iterator<Item = Line<'a>>> Reader<'a, L> {
     /// Reads a line that starts with `keyword`, and returns the rest of it.
     fn keyword(&mut self, keyword: &str) -> Result<Line<'a>> {
         let mut line = self.lines.next().ok_or_else(|| self.text.ends_before(keyword))?;
-        let (found, rest) = line.text.split_once([':', '.']).unwrap_or((line.text, ""));
-        if !found.trim().eq_ignore_ascii_case(keyword) {
+        let (found, rest) = split_keyword(&line);
+        if !found.eq_ignore_ascii_case(keyword) {
             return Err(line.error(format!("expected `{keyword}`, found `{}`", line.text)));
         }
-        line.text = rest.trim();
+        line.text = rest;
         Ok(line)
     }
 

@@ -37,8 +37,8 @@ const REASONS_ON_PAGE: usize = 30;
 /// Plans a week of lectures, and says what it gave up and why.
 #[derive(Parser)]
 struct Arguments {
-    /// An ITC-2007 instance (.ctt). Without one, a small college is planned, and planned again
-    /// when a teacher falls ill
+    /// An ITC-2007 instance (.ctt, or .ectt under the same rules and costs). Without one, a small
+    /// college is planned, and planned again when a teacher falls ill
     file: Option<PathBuf>,
     #[command(flatten)]
     limit: run::Limit,

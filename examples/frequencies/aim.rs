@@ -1,0 +1,58 @@
+//! What `cst.txt` asks of a plan that keeps every wish.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+
+use crate::text::Text;
+
+/// Words that show that a file states an objective, that it wants less of something, and of what.
+/// One public file has `mimimal`.
+const ASKING: [&str; 5] = ["objective", "minimi", "maximi", "find", "few"];
+const LESS: [&str; 7] = ["minim", "mimim", "few", "least", "smallest", "lowest", "possible"];
+const LARGEST: [&str; 5] = ["largest", "highest", "greatest", "maximum", "maximal"];
+
+#[derive(Clone, Copy)]
+pub enum Aim {
+    FewestFrequencies,
+    LowestLargestFrequency,
+}
+
+impl Aim {
+    /// The file says it in prose, and no two authors alike. An objective that is not understood is
+    /// an error, so that none is dropped.
+    pub fn read(text: &Text) -> Result<Option<Self>> {
+        let prose = text.content().split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+        let says = |prose: &str, words: &[&str]| words.iter().any(|word| prose.contains(word));
+        // Without such a word, the file may be just a title and weights.
+        let Some(line) = text.lines().find(|line| says(&line.text.to_lowercase(), &ASKING)) else {
+            return Ok(None);
+        };
+        let sentences = prose.split('.').filter(|it| says(it, &["frequenc", "value"]));
+        let asked = sentences.filter(|it| says(it, &LESS)).collect::<Vec<_>>().join(".");
+        match (says(&asked, &["number of", "few"]), says(&asked, &LARGEST)) {
+            (true, false) => Ok(Some(Self::FewestFrequencies)),
+            (false, true) => Ok(Some(Self::LowestLargestFrequency)),
+            (false, false) if asked.is_empty() && says(&prose, &["violat", "cost"]) => Ok(None),
+            _ => Err(line.error(
+                "the objective is not understood; write `minimise the number of frequencies`, \
+                 `minimise the largest frequency` or `minimise the cost of violations`",
+            )),
+        }
+    }
+
+    pub fn measure(self, frequencies: &[u32]) -> i64 {
+        let used = BTreeSet::from_iter(frequencies);
+        match self {
+            Self::FewestFrequencies => used.len() as i64,
+            Self::LowestLargestFrequency => used.last().map_or(0, |&&largest| largest.into()),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::FewestFrequencies => "the number of frequencies",
+            Self::LowestLargestFrequency => "the largest frequency",
+        }
+    }
+}
