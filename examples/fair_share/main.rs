@@ -11,26 +11,32 @@ use decorum::prelude::*;
 use fair::Fair;
 
 const NIGHTS: [&str; 6] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
-/// How much each person minds each night.
-const PEOPLE: [(&str, [u32; 6]); 3] = [
-    ("the intern", [1, 1, 2, 2, 3, 3]),
-    ("the resident", [2, 3, 3, 4, 4, 6]),
-    ("the consultant", [3, 2, 4, 3, 6, 5]),
+const PEOPLE: [Person; 3] = [
+    Person { name: "the intern", minds: [1, 1, 2, 2, 3, 3] },
+    Person { name: "the resident", minds: [2, 3, 3, 4, 4, 6] },
+    Person { name: "the consultant", minds: [3, 2, 4, 3, 6, 5] },
 ];
+
+#[derive(Debug, PartialEq)]
+struct Person {
+    name: &'static str,
+    /// How much they mind each night.
+    minds: [u32; 6],
+}
 
 fn main() -> Result<(), Error> {
     let mut solver = Solver::new();
     let mut owners = HashMap::new();
-    model! { solver => var on_duty[NIGHTS.len()] in 0..PEOPLE.len(); }
-    for (person, (name, minds)) in PEOPLE.iter().enumerate() {
+    model! { solver => var on_duty[NIGHTS.len()] in &PEOPLE; }
+    for (owner, person) in PEOPLE.iter().enumerate() {
         model! { solver =>
             wishes: for night in 0..NIGHTS.len() {
-                #[pref(1, weight = minds[night])]
-                #[name("{name} is free on {}", NIGHTS[night])]
+                #[pref(1, weight = person.minds[night])]
+                #[name("{} is free on {}", person.name, NIGHTS[night])]
                 on_duty[night] != person;
             }
         }
-        owners.extend(wishes.into_iter().map(|wish| (wish, person)));
+        owners.extend(wishes.into_iter().map(|wish| (wish, owner)));
     }
 
     show("Least total loss", &solver.solve()?.values(&on_duty));
@@ -39,12 +45,12 @@ fn main() -> Result<(), Error> {
     Ok(())
 }
 
-fn show(title: &str, on_duty: &[usize]) {
+fn show(title: &str, on_duty: &[&Person]) {
     println!("{title}");
-    for (person, (name, minds)) in PEOPLE.iter().enumerate() {
+    for person in &PEOPLE {
         let nights = (0..NIGHTS.len()).filter(|&night| on_duty[night] == person);
-        let loss: u32 = nights.clone().map(|night| minds[night]).sum();
+        let loss: u32 = nights.clone().map(|night| person.minds[night]).sum();
         let nights: Vec<_> = nights.map(|night| NIGHTS[night]).collect();
-        println!("  {name} loses {loss} [{}]", nights.join(" "));
+        println!("  {} loses {loss} [{}]", person.name, nights.join(" "));
     }
 }

@@ -8,8 +8,8 @@ use crate::text::Text;
 
 /// Words that show that a file states an objective, that it wants less of something, and of what.
 /// One public file has `mimimal`.
-const ASKING: [&str; 5] = ["objective", "minimi", "maximi", "find", "few"];
-const LESS: [&str; 7] = ["minim", "mimim", "few", "least", "smallest", "lowest", "possible"];
+const ASKING: [&str; 7] = ["objective", "minim", "maximi", "find", "few", "lowest", "smallest"];
+const LESS: [&str; 6] = ["minim", "mimim", "few", "least", "smallest", "lowest"];
 const LARGEST: [&str; 5] = ["largest", "highest", "greatest", "maximum", "maximal"];
 
 #[derive(Clone, Copy)]
@@ -22,12 +22,12 @@ impl Aim {
     /// The file says it in prose, and no two authors alike. An objective that is not understood is
     /// an error, so that none is dropped.
     pub fn read(text: &Text) -> Result<Option<Self>> {
-        let prose = text.content().split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
         let says = |prose: &str, words: &[&str]| words.iter().any(|word| prose.contains(word));
-        // Without such a word, the file may be just a title and weights.
-        let Some(line) = text.lines().find(|line| says(&line.text.to_lowercase(), &ASKING)) else {
-            return Ok(None);
-        };
+        // What comes before such a word is a title, or a count of the constraints.
+        let mut lines = text.lines().skip_while(|line| !says(&line.text.to_lowercase(), &ASKING));
+        let Some(line) = lines.next() else { return Ok(None) };
+        let words = [line].into_iter().chain(lines).flat_map(|line| line.text.split_whitespace());
+        let prose = words.collect::<Vec<_>>().join(" ").to_lowercase();
         let sentences = prose.split('.').filter(|it| says(it, &["frequenc", "value"]));
         let asked = sentences.filter(|it| says(it, &LESS)).collect::<Vec<_>>().join(".");
         match (says(&asked, &["number of", "few"]), says(&asked, &LARGEST)) {

@@ -1,13 +1,18 @@
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use crate::harness::*;
 
 const ISLANDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/frequencies/islands");
 
+/// The frequency of each link.
+fn plan(output: &str) -> HashMap<&str, &str> {
+    let cells = output.split("\n\n").next().unwrap().split_whitespace().skip(1);
+    cells.map(|cell| cell.split_once(':').unwrap()).collect()
+}
+
 /// Checks the printed plan, and returns the name in `cst.txt` of each wish that it breaks.
 pub fn broken(folder: &str, output: &str) -> Vec<String> {
-    let cells = output.split("\n\n").next().unwrap().split_whitespace().skip(1);
-    let plan: HashMap<&str, &str> = cells.map(|cell| cell.split_once(':').unwrap()).collect();
+    let plan = plan(output);
     let [bands, links, gaps] = ["dom", "var", "ctr"].map(|f| read(&format!("{folder}/{f}.txt")));
     let (bands, mut broken) = (words(&bands), Vec::new());
     for link in words(&links) {
@@ -57,10 +62,62 @@ fn the_islands_cost_what_is_printed() {
     assert_eq!(by_weights(ISLANDS), 20);
 }
 
+/// The total cost of a plan that keeps every wish, how many frequencies it uses, and the largest.
+fn by_aim(folder: &str) -> [usize; 3] {
+    let output = run("frequencies", &[folder, "--seconds", "30"]);
+    assert_eq!(broken(folder, &output), [""; 0]);
+    let used: BTreeSet<_> = plan(&output).into_values().map(number).collect();
+    [total(&output).0, used.len(), *used.last().unwrap()]
+}
+
+/// A copy of the network in `folder`, with another `cst.txt`.
+fn asking(folder: &str, copy: &str, objective: &str) -> String {
+    for file in ["dom.txt", "var.txt", "ctr.txt"] {
+        scratch(&format!("{copy}/{file}"), read(&format!("{folder}/{file}")));
+    }
+    scratch(&format!("{copy}/cst.txt"), objective).replace("cst.txt", "")
+}
+
+#[test]
+fn the_objective_in_the_file_is_the_total_cost() {
+    let chain = case("fewest-frequencies");
+    assert_eq!(by_aim(&chain)[..2], [2, 2]);
+    let result = |objective| by_aim(&asking(&chain, "aim", objective));
+    for fewest in [
+        "The number of constraints is 3.\nThe objective is minimising the number of frequencies.",
+        "Objective: if there are several solutions, take the minimum\nnumber of values.\n\
+         If there is none, minimize the cost.\na1 = 10",
+    ] {
+        assert_eq!(result(fewest)[..2], [2, 2], "{fewest}");
+    }
+    for lowest in [
+        "Objective: minimize the largest assigned value.",
+        "The number of constraints is 3\nThe objective is minimising the maximum frequency.",
+    ] {
+        let [total, _, largest] = result(lowest);
+        assert_eq!([total, largest], [30, 30], "{lowest}");
+    }
+    assert_eq!(result("The objective is minimising the violation of the constraints.")[0], 0);
+}
+
+#[test]
+fn an_objective_is_never_dropped_in_silence() {
+    for unknown in ["Objective: minimise the span.", "Maximise the number of frequencies."] {
+        let message = refusal("frequencies", &[&asking(ISLANDS, "unknown", unknown)]);
+        assert!(message.contains("cst.txt:1: the objective is not understood"), "{message}");
+    }
+    let output = run("frequencies", &[&asking(ISLANDS, "crowded", "Use the fewest frequencies.")]);
+    assert!(output.contains("the number of frequencies counts only if every wish is kept"));
+    assert_eq!(total(&output), (3, true));
+}
+
 #[test]
 #[ignore = "needs the public instances"]
 fn public_instances() {
     assert_eq!(by_levels(&public("celar/scen09")), [9, 59, 59, 81]);
     assert_eq!(by_weights(&public("celar/graph05")), 221);
     assert_eq!(by_weights(&public("celar/CELAR6-SUB0")), 159);
+    for (name, fewest) in [("scen02", 14), ("scen03", 14), ("scen11", 22)] {
+        assert_eq!(by_aim(&public(&format!("celar/{name}")))[..2], [fewest, fewest], "{name}");
+    }
 }

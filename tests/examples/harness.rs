@@ -101,6 +101,11 @@ pub fn source(path: &str) -> String {
     read(&format!("{}/examples/{path}", env!("CARGO_MANIFEST_DIR")))
 }
 
+/// The path of a small input under `cases`.
+pub fn case(name: &str) -> String {
+    format!("{}/tests/examples/cases/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
 pub fn read(path: &str) -> String {
     std::fs::read_to_string(path).unwrap().replace(['\0', '\r'], "")
 }

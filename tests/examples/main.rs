@@ -5,6 +5,7 @@
 //! `DECORUM_DATA=DIR cargo test --release --test examples -- --ignored --test-threads 1 --nocapture`
 
 mod configurator;
+mod dispatch;
 mod fair_share;
 mod flatzinc;
 mod frequencies;

@@ -2,13 +2,18 @@
 
 use crate::harness::*;
 
-const FILES: [(&str, &str); 3] =
-    [("timetable", "college.ctt"), ("roster", "ward.txt"), ("configurator", "bicycle.xml")];
+const FILES: [(&str, &str); 4] = [
+    ("dispatch", "town.txt"),
+    ("timetable", "college.ctt"),
+    ("roster", "ward.txt"),
+    ("configurator", "bicycle.xml"),
+];
 const ISLANDS: [&str; 4] = ["dom.txt", "var.txt", "ctr.txt", "cst.txt"];
 
 fn variants(text: &str) -> Vec<Vec<u8>> {
     let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
-    let keywords = ["SECTION_STAFF", "COURSES", "END.", "supports", "variable", "scope=", "a2 ="];
+    let keywords =
+        ["VEHICLE", "SECTION_STAFF", "COURSES", "END.", "supports", "variable", "scope=", "a2 ="];
     let flip = |word: &str| match word.to_lowercase() {
         lower if lower == word => word.to_uppercase(),
         lower => lower,
@@ -48,6 +53,22 @@ fn blank_lines_and_comments_in_xml_keep_the_line_numbers() {
     assert_eq!(output.out, feed("configurator", &[], "show").out, "{}", output.err);
     let message = refusal("configurator", &[&scratch("declared.xml", text.replace("> 26", "> x"))]);
     assert!(message.contains("declared.xml:7: "), "{message}");
+}
+
+#[test]
+fn catalogues_with_tagged_values_or_a_doctype() {
+    for file in ["tagged-tuples.xml", "tagged-domain.xml", "doctype.xml"] {
+        let output = feed("configurator", &[&case(file)], "show rack\npick roof 1\nshow rack");
+        let racks: Vec<_> = output.out.lines().filter(|line| line.starts_with("rack")).collect();
+        assert_eq!(racks, ["rack: 0 1", "rack: 0"], "{file}: {}", output.err);
+    }
+}
+
+#[test]
+fn catalogues_with_a_predicate_or_wrong_counts() {
+    let message = |file| refusal("configurator", &[&case(file)]);
+    assert!(message("predicate.xml").contains(":5: <predicates> in <instance> is not read"));
+    assert!(message("wrong-counts.xml").contains(":8: `nbConstraints` says 4, but the count is 1"));
 }
 
 #[test]
@@ -113,6 +134,15 @@ fn broken_files() {
     ward("0,E,2,100,1", b"0,E,-2,100,1", "not `-2`");
     ward("3,L,1,100,1", b"3,E,1,100,1", "the cover of E on day 3 is given twice");
     ward("\n6,L,1,100,1", b"", "ends before the cover of L on day 6");
+    ward("5,L,1,100,1\n", b"", "the cover of L on day 5 has no row");
+
+    let town = |good, bad, message| spoil("dispatch", "town.txt", good, bad, message);
+    town("VEHICLE", b"FLEET", "expected `VEHICLE`");
+    town("3       60", b"0 60", "the number of vans must be");
+    town("mill ", b"farm 1 1 1 1 1\n", "the service time is missing");
+    town("chapel", b"mill", "`mill` is declared twice");
+    town("150         190", b"150 140", "the due date must be a whole number from 150");
+    town("depot     30       25       0", b"depot 30 25 5", "the first row is the depot");
 
     let bicycle = |good, bad, message| spoil("configurator", "bicycle.xml", good, bad, message);
     bicycle("0 250", b"0..2000000000", "over 100000 values");
@@ -123,6 +153,19 @@ fn broken_files() {
     bicycle("<instance>", b"instance", "not well-formed XML");
     bicycle("\"belt gears\"", b"\"belt gear\"", "`gear` is not declared");
     bicycle("</variables>", b"</variable>", "expected");
+    bicycle("<domains>", b"<domains nbDomains='6'>", "`nbDomains` says 6, but the count is 5");
+    bicycle("\"watts\"", b"'watts' nbValues='3'", "`nbValues` says 3, but the count is 2");
+    bicycle("\"frames\"", b"'frames' nbTuples='2'", "`nbTuples` says 2, but the count is 3");
+    bicycle("scope=", b"arity='3' scope=", "`arity` says 3, but the count is 2");
+    bicycle("<constraint name", b"<rule name", "<rule> in <constraints> is not read");
+    bicycle(
+        "reference=\"rims\"",
+        b"reference='global:allDifferent'",
+        "`global:allDifferent` is not read",
+    );
+    bicycle("1 22<", b"<tuple><i>1</i><nil/></tuple><", "<nil> in <tuple> is not read");
+    bicycle("1 22<", b"<tuple><i>1</i></tuple><", "must have 2 values");
+    bicycle("1 22<", b"<tuple/><", "<tuple> is empty");
 
     for file in ISLANDS {
         scratch(&format!("spoilt/islands/{file}"), source(&format!("frequencies/islands/{file}")));

@@ -32,7 +32,7 @@ Remove morning
 
 #[test]
 fn every_application_has_help() {
-    for example in ["timetable", "roster", "frequencies", "configurator", "replay"] {
+    for example in ["timetable", "roster", "frequencies", "dispatch", "configurator", "replay"] {
         assert!(run(example, &["--help"]).contains(&format!("Usage: {example}")));
     }
 }
@@ -43,4 +43,22 @@ fn a_time_limit_must_be_a_time() {
         assert!(refusal("roster", &[seconds]).contains("invalid value"));
     }
     assert!(refusal("roster", &["--seconds=0"]).contains("before any plan was found"));
+}
+
+#[test]
+fn the_time_to_state_the_model_is_told_when_the_limit_runs_out() {
+    assert!(refusal("roster", &["--seconds=0"]).contains("stating the model took "));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_an_error() {
+    for example in ["timetable", "roster", "frequencies", "dispatch", "configurator"] {
+        let full = std::fs::File::create("/dev/full").unwrap();
+        let output = command(example, &[]).stdout(full).output().unwrap();
+        assert_eq!(output.status.code(), Some(1), "{example}");
+        let message = Output::from(output).err;
+        assert!(message.starts_with("error: cannot write to stdout: No space"), "{message}");
+    }
+    assert!(refusal("dispatch", &["--html", "/dev/full"]).contains("cannot write /dev/full"));
 }

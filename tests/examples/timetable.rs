@@ -161,6 +161,41 @@ fn a_bad_destination_is_refused_and_nothing_is_overwritten() {
 }
 
 #[test]
+fn an_extended_file_has_the_competitions_costs() {
+    assert_eq!(total(&run("timetable", &[&case("extended.ectt")])), (0, true));
+    // Neither the only room's being unsuitable nor the daily limit counts, but the seats do.
+    let text = read(&case("extended.ectt"))
+        .replace("Lectures: 1 2", "Lectures: 1 1")
+        .replace("2 1 10 0", "2 1 23 1")
+        .replace("RoomConstraints: 0", "RoomConstraints: 1");
+    let unsuitable =
+        |row| scratch("unsuitable.ectt", text.replace("END.", &format!("{row}\nEND.")));
+    let output = run("timetable", &[&unsuitable("Latin A")]);
+    assert_eq!((total(&output), cost(&text, &from_grid(&output))), ((6, true), 6));
+    assert!(refusal("timetable", &[&unsuitable("Latin B")]).contains("`B` is not declared"));
+}
+
+#[test]
+fn wanting_more_days_than_the_week_has_is_a_cost() {
+    let path = case("min-days-over-days.ctt");
+    let output = run("timetable", &[&path]);
+    assert_eq!((total(&output), cost(&read(&path), &from_grid(&output))), ((5, true), 5));
+}
+
+#[test]
+fn each_day_of_a_wide_week_is_a_table_that_can_wrap() {
+    let page = scratch("wide.html", "");
+    run("timetable", &[&case("days-hidden.ctt"), "--html", &page]);
+    let page = read(&page);
+    let days: Vec<_> = page.split("<table><caption>").skip(1).collect();
+    assert_eq!(
+        Vec::from_iter(days.iter().map(|day| &day[..3])),
+        ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat"]
+    );
+    assert!(days.iter().all(|day| day.matches("<div").count() == 24));
+}
+
+#[test]
 fn an_impossible_week_is_explained() {
     let college = source("timetable/college.ctt").replace("Visitor 2", "Visitor 4");
     let message = refusal("timetable", &[&scratch("impossible.ctt", college)]);
