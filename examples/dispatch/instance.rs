@@ -34,6 +34,11 @@ impl Site {
     pub fn distance(&self, to: &Site) -> i64 {
         (100 * ((self.at.0 - to.at.0).pow(2) + (self.at.1 - to.at.1).pow(2))).isqrt()
     }
+
+    /// Whether a van that begins here as early as it may is at `to` in time.
+    pub fn can_reach(&self, to: &Site) -> bool {
+        self.opens + self.work + self.distance(to) <= to.closes
+    }
 }
 
 /// As in `12.5`, for 125.

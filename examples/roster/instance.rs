@@ -1,6 +1,7 @@
 //! A shift scheduling problem, and its reader for the files of Curtois and Qu.
 
 use std::collections::HashSet;
+use std::fmt;
 
 use anyhow::Result;
 
@@ -19,11 +20,19 @@ pub struct Instance {
     pub covers: Vec<Cover>,
 }
 
+#[derive(PartialEq)]
 pub struct Shift {
+    pub number: usize,
     pub name: String,
     pub minutes: usize,
     /// The shifts that cannot be worked on the next day.
     pub not_before: Vec<usize>,
+}
+
+impl fmt::Display for Shift {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.name)
+    }
 }
 
 pub struct Nurse {
@@ -73,8 +82,10 @@ pub fn read(text: &Text) -> Result<Instance> {
     }
     let shift = |row: &mut Fields| row.one_of("the shift", &shift_names);
     let shifts = rows(&shift_rows, |row| {
+        let number = shift(row)?;
         Ok(Shift {
-            name: row.word("the shift")?.to_owned(),
+            number,
+            name: shift_names[number].to_owned(),
             minutes: row.number("the length", 0..=MOST)?,
             not_before: row.nested().split('|').each(shift)?,
         })

@@ -21,7 +21,7 @@ use anyhow::Result;
 use clap::Parser;
 use decorum::Solver;
 
-use instance::Instance;
+use instance::{Instance, Shift};
 use model::Roster;
 use run::Run;
 use text::Text;
@@ -61,28 +61,28 @@ fn plan_roster() -> Result<()> {
     Ok(())
 }
 
-fn print_roster(ward: &Instance, shifts: &[Vec<Option<usize>>]) {
+fn print_roster(ward: &Instance, shifts: &[Vec<Option<&Shift>>]) {
     let row = |head: &str, cell: &dyn Fn(usize) -> String| {
         std::iter::once(head.to_owned()).chain((0..ward.days).map(cell)).collect()
     };
     let weekday = |day: usize| ["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"][day % 7].to_owned();
     let mut rows = vec![row("day", &|day| day.to_string()), row("", &weekday)];
     for (nurse, days) in ward.staff.iter().zip(shifts) {
-        let shift = |day: usize| days[day].map_or(".", |shift| &ward.shifts[shift].name).to_owned();
+        let shift = |day: usize| days[day].map_or(".", |shift| &shift.name).to_owned();
         rows.push(row(&nurse.name, &shift));
     }
     grid::print(&rows, " ");
 }
 
-fn print_cover(ward: &Instance, shifts: &[Vec<Option<usize>>]) {
+fn print_cover(ward: &Instance, shifts: &[Vec<Option<&Shift>>]) {
     println!();
     let mut exact = 0;
     for cover in &ward.covers {
-        let present = shifts.iter().filter(|days| days[cover.day] == Some(cover.shift)).count();
+        let shift = &ward.shifts[cover.shift];
+        let present = shifts.iter().filter(|days| days[cover.day] == Some(shift)).count();
         if present == cover.need {
             exact += 1;
         } else {
-            let shift = &ward.shifts[cover.shift].name;
             println!("{shift} on day {} needs {} and has {present}", cover.day, cover.need);
         }
     }

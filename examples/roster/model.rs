@@ -1,33 +1,34 @@
 //! The rules of a roster, and its published cost.
 
-use decorum::Error;
 use decorum::prelude::*;
+use decorum::{Choice, Error};
 
-use crate::instance::{Instance, Nurse};
+use crate::instance::{Instance, Nurse, Shift};
 use crate::text::counted;
 
-pub struct Roster {
-    /// By nurse and day, the number of a shift. The number after the last is a day off.
-    duty: Vec<Vec<Var<usize>>>,
-    off: usize,
+/// What a nurse does on a day: a shift, or none.
+type Duty<'a> = Choice<Option<&'a Shift>>;
+
+pub struct Roster<'a> {
+    /// By nurse and day.
+    duty: Vec<Vec<Duty<'a>>>,
 }
 
-impl Roster {
-    pub fn new(solver: &mut Solver, ward: &Instance) -> Result<Self, Error> {
-        let off = ward.shifts.len();
+impl<'a> Roster<'a> {
+    pub fn new(solver: &mut Solver, ward: &'a Instance) -> Result<Self, Error> {
         model! { solver =>
-            var duty[ward.staff.len()][ward.days] in 0..=off;
+            var duty[ward.staff.len()][ward.days] in duties(ward);
 
             for request in ward.requests.iter().filter(|request| request.weight > 0) {
-                let (who, shift) = (&ward.staff[request.nurse].name, &ward.shifts[request.shift].name);
+                let (who, shift) = (&ward.staff[request.nurse].name, &ward.shifts[request.shift]);
                 let verb = if request.on { "works" } else { "is spared" };
                 #[pref(1, weight = request.weight)]
                 #[name("{who} {verb} {shift} on day {}", request.day)]
-                (duty[request.nurse][request.day] == request.shift) == request.on;
+                (duty[request.nurse][request.day] == Some(shift)) == request.on;
             }
             for cover in &ward.covers {
-                let (shift, day) = (&ward.shifts[cover.shift].name, cover.day);
-                let present = count(duty.iter().map(|nurse| nurse[day] == cover.shift));
+                let (shift, day) = (&ward.shifts[cover.shift], cover.day);
+                let present = count(duty.iter().map(|nurse| nurse[day] == Some(shift)));
                 if cover.under > 0 {
                     #[pref(1, weight = cover.under)]
                     #[name("nurses missing from {shift} on day {day}")]
@@ -43,42 +44,40 @@ impl Roster {
         for (nurse, duty) in ward.staff.iter().zip(&duty) {
             add_contract(solver, ward, nurse, duty)?;
         }
-        Ok(Self { duty, off })
+        Ok(Self { duty })
     }
 
     /// By nurse and day, the shift that is worked.
-    pub fn shifts(&self, solution: &Solution) -> Vec<Vec<Option<usize>>> {
-        let worked = |&duty| Some(solution.value(duty)).filter(|&shift| shift != self.off);
-        self.duty.iter().map(|days| days.iter().map(worked).collect()).collect()
+    pub fn shifts(&self, solution: &Solution) -> Vec<Vec<Option<&'a Shift>>> {
+        self.duty.iter().map(|days| solution.values(days)).collect()
     }
 }
 
+fn duties(ward: &Instance) -> impl Iterator<Item = Option<&Shift>> + Clone {
+    ward.shifts.iter().map(Some).chain([None])
+}
+
 /// The rules for one nurse, who has a `duty` for each day.
-fn add_contract(
+fn add_contract<'a>(
     solver: &mut Solver,
-    ward: &Instance,
+    ward: &'a Instance,
     nurse: &Nurse,
-    duty: &[Var<usize>],
+    duty: &[Duty<'a>],
 ) -> Result<(), Error> {
-    let (who, off) = (&nurse.name, ward.shifts.len());
-    let may_follow = |&[first, second]: &[usize; 2]| {
-        ward.shifts.get(first).is_none_or(|shift| !shift.not_before.contains(&second))
+    let who = &nurse.name;
+    let may_follow = |(first, second): (Option<&Shift>, Option<&Shift>)| {
+        first.zip(second).is_none_or(|(first, second)| !first.not_before.contains(&second.number))
     };
-    let sequences: Vec<_> = (0..=off)
-        .flat_map(|first| (0..=off).map(move |second| [first, second]))
-        .filter(may_follow)
-        .collect();
-    let lengths: Vec<_> = ward.shifts.iter().map(|shift| shift.minutes).chain([0]).collect();
     model! { solver =>
-        let works: Vec<_> = duty.iter().map(|duty| duty != off).collect();
+        let works: Vec<_> = duty.iter().map(|duty| duty != None).collect();
 
         for &day in &nurse.days_off {
             #[name("{who} is off on day {day}")]
-            duty[day] == off;
+            duty[day] == None;
         }
         for day in (1..ward.days).filter(|_| ward.shifts.iter().any(|shift| !shift.not_before.is_empty())) {
             #[name("{who} rests enough between days {} and {day}", day - 1)]
-            table([duty[day - 1], duty[day]], &sequences);
+            (&duty[day - 1], &duty[day]).satisfies(may_follow);
         }
 
         for (day, run) in works.windows(nurse.longest_run + 1).enumerate() {
@@ -99,9 +98,9 @@ fn add_contract(
 
         for &(s, most) in nurse.quotas.iter().filter(|quota| quota.1 < ward.days) {
             #[name("{who} works {} {} at most", ward.shifts[s].name, counted(most, "time"))]
-            count(duty.iter().map(|duty| duty == s)) <= most;
+            count(duty.iter().map(|duty| duty == Some(&ward.shifts[s]))) <= most;
         }
-        let minutes = sum(duty.iter().map(|duty| element(&lengths, duty)));
+        let minutes = sum(duty.iter().map(|duty| duty.map(|shift| shift.map_or(0, |shift| shift.minutes))));
         #[name("{who} works {} to {} minutes", nurse.least_minutes, nurse.most_minutes)]
         minutes >= nurse.least_minutes && minutes <= nurse.most_minutes;
 
