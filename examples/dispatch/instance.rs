@@ -49,7 +49,7 @@ pub fn units(tenths: i64) -> String {
 pub fn read(text: &Text) -> Result<Instance> {
     let mut lines = text.lines();
     let mut next = |what: &str| lines.next().ok_or_else(|| text.ends_before(what));
-    let name = next("the name")?.text.to_owned();
+    let name = next("the name")?.text.split_whitespace().collect::<Vec<_>>().join(" ");
     heading(next("`VEHICLE`")?, "VEHICLE")?;
     heading(next("`NUMBER`")?, "NUMBER")?;
     let mut fleet = next("the number of vans")?.words();

@@ -19,11 +19,11 @@ fn sites(instance: &str) -> Sites<'_> {
 /// By the number of the van.
 fn rounds(output: &str) -> HashMap<&str, Round<'_>> {
     let lines = words(output).into_iter().filter(|line| line[0] == "van" && line[2] == "(load");
-    let round = |line: Vec<_>| {
-        let stops = line[6..].iter().map(|stop| str::split_once(stop, '@').unwrap());
+    let rounds = lines.map(|line| {
+        let stops = line[6..].iter().map(|stop| stop.split_once('@').unwrap());
         (line[1], stops.map(|(name, time)| (name, tenths(time.parse().unwrap()))).collect())
-    };
-    lines.map(round).collect()
+    });
+    rounds.collect()
 }
 
 /// Checks the printed plan and its last line, and returns the cost and the visits that it misses.
