@@ -74,8 +74,25 @@ impl Run {
         result
     }
 
-    /// Solves, and shows `cost` of each better plan if standard error is a terminal.
+    /// Like [`Self::search`], but having no plan is an error.
     pub fn solve(&self, solver: &mut Solver, cost: impl Fn(&Solution) -> i64) -> Result<Solution> {
+        match self.search(solver, cost)? {
+            Some(plan) => Ok(plan),
+            None if self.interrupt.is_cancelled() => bail!("interrupted before any plan was found"),
+            None => bail!(
+                "stopped before any plan was found; allow more --seconds \
+                 (reading the input and stating the model took {:.1?})",
+                self.setup
+            ),
+        }
+    }
+
+    /// Solves until stopped, and shows `cost` of each better plan if standard error is a terminal.
+    pub fn search(
+        &self,
+        solver: &mut Solver,
+        cost: impl Fn(&Solution) -> i64,
+    ) -> Result<Option<Solution>> {
         solver.set_cancel_token(self.interrupt.clone());
         let kept = KEPT_FOR_REASONS.min(self.limit.seconds / 10);
         solver.set_time_limit(self.time_left().saturating_sub(kept));
@@ -91,19 +108,10 @@ impl Run {
             progress.finish_and_clear();
             outcome
         });
-        let was_interrupted = self.interrupt.is_cancelled();
-        // The plan still deserves its reasons. Another Ctrl-C cuts those short.
-        self.interrupt.reset();
         match outcome {
-            Err(Error::Stopped) if was_interrupted => {
-                bail!("interrupted before any plan was found")
-            }
-            Err(Error::Stopped) => bail!(
-                "stopped before any plan was found; allow more --seconds \
-                 (reading the input and stating the model took {:.1?})",
-                self.setup
-            ),
-            outcome => Ok(outcome?),
+            Err(Error::Stopped) => Ok(None),
+            // The plan still deserves its reasons. Another Ctrl-C cuts those short.
+            outcome => Ok(Some(outcome.inspect(|_| self.interrupt.reset())?)),
         }
     }
 
@@ -150,11 +158,11 @@ pub fn print_losses(losses: &[Loss]) {
     }
 }
 
-pub fn status(solution: &Solution) -> &'static str {
-    if solution.is_optimal() { "optimal" } else { "best found" }
+pub fn status(is_optimal: bool) -> &'static str {
+    if is_optimal { "optimal" } else { "best found" }
 }
 
 #[allow(dead_code, reason = "an example may end on the bare cost")]
-pub fn total(cost: i64, solution: &Solution) -> String {
-    format!("total cost {cost} ({})", status(solution))
+pub fn total(cost: i64, is_optimal: bool) -> String {
+    format!("total cost {cost} ({})", status(is_optimal))
 }

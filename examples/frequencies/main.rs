@@ -74,9 +74,13 @@ fn plan_network() -> Result<()> {
         Some(aim) => aim.measure(&plan.values(&frequency)),
         None => wishes(plan),
     };
+    let mut is_optimal = plan.is_optimal();
     if let Some(aim) = pursued {
         model::pursue(&mut solver, &network, &frequency, aim)?;
-        plan = run.solve(&mut solver, total)?;
+        // If this search is stopped at once, the first plan stands.
+        let better = run.search(&mut solver, total)?;
+        is_optimal = better.as_ref().is_some_and(Solution::is_optimal);
+        plan = better.unwrap_or(plan);
     }
     println!("link:frequency");
     for (links, frequencies) in network.links.chunks(10).zip(plan.values(&frequency).chunks(10)) {
@@ -97,7 +101,7 @@ fn plan_network() -> Result<()> {
         (Some(aim), None) => println!("{} counts only if every wish is kept", aim.name()),
         (None, None) => {}
     }
-    println!("{}", run::total(total(&plan), &plan));
+    println!("{}", run::total(total(&plan), is_optimal));
     Ok(())
 }
 

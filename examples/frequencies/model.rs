@@ -69,14 +69,14 @@ pub fn pursue(
         match aim {
             Aim::FewestFrequencies => {
                 let spectrum: BTreeSet<_> = network.links.iter().flat_map(|link| &link.band).collect();
-                // A flag of its own lets the search give up a frequency for all links at once.
-                var open[spectrum.len()]: bool;
-                for (value, open) in spectrum.iter().zip(&open) {
+                for value in spectrum {
+                    // A flag of its own lets the search give up a frequency for all links at once.
+                    var is_open: bool;
                     for f in frequency {
-                        open || f != **value;
+                        is_open || f != value;
                     }
+                    #[pref(AIM)] minimize(is_open);
                 }
-                #[pref(AIM)] minimize(count(&open));
             }
             Aim::LowestLargestFrequency => {
                 #[pref(AIM)] minimize(max(frequency));

@@ -57,7 +57,7 @@ fn plan_roster() -> Result<()> {
     print_roster(&ward, &shifts);
     print_cover(&ward, &shifts);
     run::print_losses(&run.losses(&mut solver, &plan, run::FIRST_FEW)?);
-    println!("\n{}", run::total(plan.cost(1), &plan));
+    println!("\n{}", run::total(plan.cost(1), plan.is_optimal()));
     Ok(())
 }
 

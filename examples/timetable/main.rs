@@ -72,7 +72,7 @@ fn plan_week() -> Result<()> {
     let lectures = timetable.lectures(&plan);
     let explained = if arguments.html.is_some() { REASONS_ON_PAGE } else { run::FIRST_FEW };
     let losses = run.losses(&mut solver, &plan, explained)?;
-    let total = run::total(plan.cost(COSTS), &plan);
+    let total = run::total(plan.cost(COSTS), plan.is_optimal());
 
     // Each of the three outputs is tried even if another fails, so that the plan is not lost.
     let out = destination::write(&arguments.out, || competition_format(&week, &lectures));
@@ -130,7 +130,7 @@ fn fall_ill(
     for wish in newly_relaxed {
         println!("  {wish}");
     }
-    println!("\n{}", run::total(new_plan.cost(COSTS), &new_plan));
+    println!("\n{}", run::total(new_plan.cost(COSTS), new_plan.is_optimal()));
     Ok(())
 }
 
