@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Modules that any layer may use, and that use none.
-const FOUNDATION: [&str; 2] = ["budget", "work_list"];
+const FOUNDATION: [&str; 3] = ["budget", "sorting", "work_list"];
 
 /// Modules that are built on the public interface.
 const OUTSIDE: [&str; 3] = ["lib", "macro_support", "serialize"];
@@ -14,7 +14,7 @@ const OUTSIDE: [&str; 3] = ["lib", "macro_support", "serialize"];
 const TWINS: [&str; 3] = ["Operand", "Store", "Task"];
 
 fn read(path: impl AsRef<Path>) -> String {
-    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
+    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)).unwrap()
 }
 
 fn layers() -> Vec<String> {
@@ -26,7 +26,7 @@ fn layers() -> Vec<String> {
 
 /// Each source file of the core as its module path, and its code without comments. Files of tests are left out.
 fn modules() -> Vec<(Vec<String>, String)> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("decorum-core/src");
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../decorum-core/src");
     let (mut open, mut modules): (Vec<PathBuf>, _) = (vec![root.clone()], Vec::new());
     while let Some(path) = open.pop() {
         if path.is_dir() {

@@ -1,7 +1,10 @@
 //! The figures in the docs that are not the mean of a short loop.
 //!
-//! `cargo bench --bench figures -- [FIGURE]... [--data DIR]`
+//! `cargo bench -p decorum-benches --bench figures -- [FIGURE]... [--data DIR]`
 
+#[path = "../../examples/frequencies/aim.rs"]
+#[allow(dead_code, reason = "no aim is pursued here")]
+mod aim;
 #[path = "../../examples/replay/build.rs"]
 mod build;
 #[path = "../../examples/configurator/catalogue.rs"]
@@ -17,6 +20,7 @@ mod endurance;
 #[allow(dead_code, reason = "the weights are not read here")]
 mod instance;
 #[path = "../../examples/frequencies/model.rs"]
+#[allow(dead_code, reason = "no aim is pursued here")]
 mod model;
 mod objects;
 #[path = "../common/ring.rs"]

@@ -3,7 +3,8 @@
 pub mod best_first;
 mod budget;
 mod deductions;
-
+#[cfg(feature = "serde")]
+mod deserialize;
 mod explanations;
 mod local_search;
 mod lowering;
@@ -17,6 +18,7 @@ mod search;
 #[cfg(feature = "serde")]
 mod serialize;
 mod solver;
+mod sorting;
 mod store;
 mod work_list;
 mod workers;

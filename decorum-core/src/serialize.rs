@@ -114,8 +114,8 @@ record!(Move, |it| {
     variable: it.variable,
     from: it.from,
     to: it.to,
-    from_text if (needs_text(&it.variable)): it.variable.spell(it.from),
-    to_text if (needs_text(&it.variable)): it.variable.spell(it.to),
+    from_text if (needs_text(&it.variable)): it.texts().0,
+    to_text if (needs_text(&it.variable)): it.texts().1,
 });
 
 record!(Price, |it| { solution: it.solution, diff: it.diff });

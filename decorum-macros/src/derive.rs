@@ -16,9 +16,11 @@ pub fn domain(input: TokenStream) -> TokenStream {
         Err(error) => return error.into_compile_error(),
     };
     let mut library = parse_quote!(::decorum);
-    let implemented = read_library(&input, &mut library).and_then(|()| match &input.data {
-Data::Struct(DataStruct { fields: Fields::Unnamed(fields), .. }) if let [only] = Vec::from_iter(&fields.unnamed)[..] && matches!(&only.ty, Type::Path(ty) if ty.path.get_ident().is_some_and(is_integer_type)) => Ok(newtype(&input.ident, &library, &only.ty)),
-_ => variants(&input).map(|variants| implement(&input, &library, &variants)), });
+    let implemented =
+        read_library(&input, &mut library).and_then(|()| match wrapped_integer(&input) {
+            Some(integer) => Ok(newtype(&input.ident, &library, integer)),
+            None => variants(&input).map(|variants| implement(&input, &library, &variants)),
+        });
     match implemented {
         Ok(code) => code,
         Err(error) => {
@@ -27,6 +29,15 @@ _ => variants(&input).map(|variants| implement(&input, &library, &variants)), })
             quote!(#error #stub)
         }
     }
+}
+
+fn wrapped_integer(input: &DeriveInput) -> Option<&Type> {
+    let Data::Struct(DataStruct { fields: Fields::Unnamed(fields), .. }) = &input.data else {
+        return None;
+    };
+    let [only] = Vec::from_iter(&fields.unnamed)[..] else { return None };
+    matches!(&only.ty, Type::Path(ty) if ty.path.get_ident().is_some_and(is_integer_type))
+        .then_some(&only.ty)
 }
 
 fn read_library(input: &DeriveInput, library: &mut Path) -> Result<()> {

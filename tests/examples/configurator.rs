@@ -52,7 +52,7 @@ fn a_pick_that_is_repeated_keeps_its_place() {
 
 #[test]
 fn a_value_that_is_in_no_product_is_not_offered() {
-    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/examples/cases/dead-end.xml");
+    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/cases/dead-end.xml");
     let output = feed("configurator", &[file], "show");
     assert_eq!(output.out, "4 options, 3 rules\nsport: 0\na: 0 1\nb: 0 1\nc: 0 1\n");
 }

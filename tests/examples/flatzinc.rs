@@ -345,7 +345,7 @@ fn the_library_for_minizinc_keeps_the_meaning_of_each_global() {
             "include \"globals.mzn\"; array[2..5] of var 0..3: x; constraint {constraint};"
         );
         let solutions = |library: &[&str]| {
-            let solver = format!("{}/examples/flatzinc/decorum.msc", env!("CARGO_MANIFEST_DIR"));
+            let solver = format!("{}/../examples/flatzinc/decorum.msc", env!("CARGO_MANIFEST_DIR"));
             let mut minizinc = Command::new("minizinc");
             let output = minizinc
                 .args(["-a", "--solver", &solver, &scratch("global.mzn", &model)])

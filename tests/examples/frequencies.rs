@@ -2,7 +2,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use crate::harness::*;
 
-const ISLANDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/frequencies/islands");
+const ISLANDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/frequencies/islands");
 
 /// The frequency of each link.
 fn plan(output: &str) -> HashMap<&str, &str> {

@@ -17,10 +17,12 @@ static BUILT: LazyLock<PathBuf> = LazyLock::new(|| {
         let name = source.file_stem().unwrap();
         name == "common" || is_newer_than_its_sources(&built.join(name)).unwrap_or(false)
     };
-    let sources = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").read_dir().unwrap();
+    let sources = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples").read_dir().unwrap();
     if !sources.map(|entry| entry.unwrap().path()).all(is_current) {
         let mut cargo = Command::new(env!("CARGO"));
-        cargo.args(["build", "--quiet", "--examples"]).current_dir(env!("CARGO_MANIFEST_DIR"));
+        cargo
+            .args(["build", "--quiet", "--workspace", "--examples"])
+            .current_dir(env!("CARGO_MANIFEST_DIR"));
         cargo.args(profile.ends_with("release").then_some("--release"));
         assert!(cargo.status().unwrap().success());
     }
@@ -98,12 +100,12 @@ pub fn number(text: &str) -> usize {
 
 /// The text of a file under `examples`.
 pub fn source(path: &str) -> String {
-    read(&format!("{}/examples/{path}", env!("CARGO_MANIFEST_DIR")))
+    read(&format!("{}/../examples/{path}", env!("CARGO_MANIFEST_DIR")))
 }
 
 /// The path of a small input under `cases`.
 pub fn case(name: &str) -> String {
-    format!("{}/tests/examples/cases/{name}", env!("CARGO_MANIFEST_DIR"))
+    format!("{}/examples/cases/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
 pub fn read(path: &str) -> String {

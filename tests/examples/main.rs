@@ -2,8 +2,9 @@
 //! shares nothing with the examples or the solver.
 //!
 //! The ignored tests do the same on the public instances, for 30 s each:
-//! `DECORUM_DATA=DIR cargo test --release --test examples -- --ignored --test-threads 1 --nocapture`
+//! `DECORUM_DATA=DIR cargo test --release -p decorum-tests --test examples -- --ignored --test-threads 1 --nocapture`
 
+mod bookings;
 mod configurator;
 mod dispatch;
 mod fair_share;

@@ -38,7 +38,7 @@ fn a_bad_line_is_named() {
 /// `.ci/run` also has the referee judge their costs and reasons.
 #[test]
 fn the_stalls_are_settled_within_little_work() {
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/referee/cases/stalls");
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../benches/referee/cases/stalls");
     let paths: Vec<_> = std::fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()).collect();
     assert_eq!(paths.len(), 13);
     for path in paths.iter().map(|path| path.to_str().unwrap()) {

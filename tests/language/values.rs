@@ -93,7 +93,6 @@ fn a_roster_is_written_and_reported_in_its_own_words() -> Outcome {
     let after = solver.solve()?;
     let diff = solver.diff(&plan, &after)?;
     assert_eq!(diff.to_string(), "moved Monday early: Amy Cole -> Dan Fox");
-    #[cfg(feature = "serde")]
     {
         assert_eq!(serde_json::to_value(&diff).unwrap()["moved"][0]["to_text"], "Dan Fox");
         assert_eq!(serde_json::to_value(&plan).unwrap()["values"][0]["text"], "Amy Cole");

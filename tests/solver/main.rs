@@ -11,7 +11,6 @@ mod first_plans;
 mod handles;
 mod hard_inputs;
 mod incremental;
-#[cfg(feature = "serde")]
 mod json;
 mod linear;
 mod meaning;
@@ -20,7 +19,6 @@ mod proofs;
 mod reasons;
 mod regressions;
 mod replanning;
-#[cfg(feature = "serde")]
 mod saved;
 mod scale;
 mod scheduling;

@@ -129,7 +129,16 @@ fn a_truncated_or_foreign_file_is_an_error() {
     let foreign = ["7", r#"{"name": "decorum"}"#, r#"{"optimal": true, "values": [3]}"#];
     expect![[r#"
         invalid type: integer `7`, expected a plan that Decorum has saved at line 1 column 1
-        missing field `optimal` at line 1 column 19
+        expected a plan that Decorum has saved, but `optimal` is missing at line 1 column 19
         invalid type: integer `3`, expected a variable of a saved plan at line 1 column 30"#]]
     .assert_eq(&foreign.map(|it| read(it).unwrap_err()).join("\n"));
+}
+
+#[test]
+fn a_format_without_field_names_reads_back_the_same() -> Outcome {
+    let solution = crate::models::conference()?.solver.solve()?;
+    let bytes = postcard::to_allocvec(&solution).unwrap();
+    assert_eq!(postcard::from_bytes::<SavedPlan>(&bytes).unwrap(), saved(&solution));
+    assert_eq!(saved(&solution).relaxed.len(), 1);
+    Ok(())
 }

@@ -145,6 +145,18 @@ fn a_function_that_has_not_seen_a_value_stops_every_question_until_it_is_stated_
 }
 
 #[test]
+fn a_diff_writes_values_that_only_one_of_its_plans_knows() -> Outcome {
+    let mut solver = Solver::new();
+    let mut room = solver.choice("room", [ATTIC], |it| it.name)?;
+    let before = solver.solve()?;
+    solver.set_choices(&mut room, [HALL], |it| it.name)?;
+    let after = solver.solve()?;
+    assert_eq!(solver.diff(&before, &after)?.to_string(), "moved room: attic -> hall");
+    assert_eq!(solver.diff(&after, &before)?.to_string(), "moved room: hall -> attic");
+    Ok(())
+}
+
+#[test]
 fn a_value_under_another_text_is_refused() -> Outcome {
     let mut solver = Solver::new();
     let mut room = solver.choice("room", [ATTIC, STUDY], |it| it.name)?;

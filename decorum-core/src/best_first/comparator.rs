@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::ConstraintId;
+use crate::sorting::Arrange;
 
 /// What "best" means. `K` is the handle on a constraint: [`ConstraintId`] for the
 /// [`Solver`](crate::Solver), and the store's own for [`BestFirst`](super::BestFirst).
@@ -111,7 +112,7 @@ pub(super) fn weakest_members<K: Copy + Eq + Hash>(
         .iter()
         .filter_map(|members| Some((members.iter().map(|id| place[id]).max()?, members)))
         .collect();
-    by_weakest.sort_by_key(|&(weakest, _)| weakest);
+    by_weakest.arrange_by_key(|&(weakest, _)| weakest);
 
     let mut relaxed = FxHashSet::default();
     for ((_, age), members) in by_weakest {

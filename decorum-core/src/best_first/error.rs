@@ -1,5 +1,7 @@
 //! The ways in which a best-first search, or an edit of its problem, can fail.
 
+use std::fmt;
+
 use super::Store;
 use crate::budget::Stopped;
 use crate::model::ConstraintId;
@@ -10,33 +12,54 @@ pub(super) type SearchResult<T, S> =
 
 /// An error of [`BestFirst`](super::BestFirst), over constraints `K` and the store's error `E`.
 /// None of them loses a constraint or an explanation.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SearchError<K, E> {
     /// These required constraints contradict each other.
-    #[error("the required constraints {0:?} contradict each other")]
     Infeasible(Vec<K>),
     /// The store could not answer.
-    #[error(transparent)]
     Store(E),
     /// The store explained a contradiction with a constraint that is not active.
-    #[error("the store blames {0:?}, which is not active")]
     NotActive(K),
     /// The comparator relaxed none of these preferences, although they cannot all hold.
-    #[error("the comparator relaxes none of {0:?}, which cannot all hold")]
     Uncovered(Vec<K>),
     /// The comparator relaxed something that is not among the preferences.
-    #[error("the comparator relaxes {0:?}, which is not a preference")]
     NotAPreference(K),
     /// The constraint is in the problem already.
-    #[error("{0:?} is in the problem already")]
     Duplicate(K),
     /// The constraint was never added, or has been removed.
-    #[error("{0:?} is not in the problem")]
     Unknown(K),
     /// A preference was given the level 0 or the weight 0.
-    #[error("the level and the weight of {0:?} must be at least 1")]
     ZeroRank(K),
+}
+
+impl<K: fmt::Debug, E: std::error::Error> std::error::Error for SearchError<K, E> {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        if let Self::Store(error) = self { error.source() } else { None }
+    }
+}
+
+impl<K: fmt::Debug, E: fmt::Display> fmt::Display for SearchError<K, E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Infeasible(it) => {
+                write!(f, "the required constraints {it:?} contradict each other")
+            }
+            Self::Store(it) => it.fmt(f),
+            Self::NotActive(it) => write!(f, "the store blames {it:?}, which is not active"),
+            Self::Uncovered(it) => {
+                write!(f, "the comparator relaxes none of {it:?}, which cannot all hold")
+            }
+            Self::NotAPreference(it) => {
+                write!(f, "the comparator relaxes {it:?}, which is not a preference")
+            }
+            Self::Duplicate(it) => write!(f, "{it:?} is in the problem already"),
+            Self::Unknown(it) => write!(f, "{it:?} is not in the problem"),
+            Self::ZeroRank(it) => {
+                write!(f, "the level and the weight of {it:?} must be at least 1")
+            }
+        }
+    }
 }
 
 /// Why a search of the solver's own has no answer. The solver turns it into an error for its user.

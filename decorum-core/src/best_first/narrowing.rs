@@ -9,6 +9,7 @@ use crate::deductions::State;
 use crate::lowering::{Mirror, Purpose};
 use crate::model::{Problem, Ranking};
 use crate::search::Search;
+use crate::sorting::Arrange;
 use crate::store::Statistics;
 
 #[derive(Clone)]
@@ -42,7 +43,7 @@ impl Narrowing {
         })?;
         let mut relaxed: Vec<_> =
             self.0.penalties.bound().iter().map(|(rank, _)| (rank.serial, rank.slot)).collect();
-        relaxed.sort_unstable();
+        relaxed.arrange();
         Ok(relaxed.into_iter().map(|(_, slot)| slot).collect())
     }
 

@@ -6,6 +6,7 @@ use crate::best_first::Oracle;
 use crate::budget::{Budget, Stopped};
 use crate::model::{ConstraintInfo, Problem};
 use crate::portfolio::tuning;
+use crate::sorting::Arrange;
 
 /// Constraints that rule out a subject, part of the way to a minimal set. A shrink that is stopped
 /// can be carried on.
@@ -27,7 +28,7 @@ pub(crate) struct MinimalConflict {
 impl MinimalConflict {
     pub fn new(subject: Subject, mut candidates: Vec<ConstraintInfo>) -> Self {
         // The weakest and newest are tried first, which leaves the strongest reasons.
-        candidates.sort_by_key(|candidate| (candidate.level(), candidate.id()));
+        candidates.arrange_by_key(|candidate| (candidate.level(), candidate.id()));
         candidates.dedup_by_key(|candidate| candidate.id());
         let open = (0..candidates.len()).collect();
         Self { subject, candidates, needed: Vec::new(), open, tools: None, loaded: 0 }

@@ -20,7 +20,7 @@ pub struct Diff {
 }
 
 /// A variable that changed its value. The values are given as numbers: 0 or 1 for a `bool`, and
-/// the place of the variant for an enum.
+/// the place of the variant for an enum. For a listed value, see [`texts`](Self::texts).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Move {
@@ -30,13 +30,22 @@ pub struct Move {
     pub from: i64,
     /// Its value in the second.
     pub to: i64,
+    /// The variable as the second solution has it, which may list other values.
+    later: VarInfo,
+}
+
+impl Move {
+    /// The two values as reports write them.
+    pub fn texts(&self) -> (String, String) {
+        (self.variable.spell(self.from).into(), self.later.spell(self.to).into())
+    }
 }
 
 impl Diff {
     pub(crate) fn new(problem: &Problem, before: &Solution, after: &Solution) -> Self {
         let moved = before.assignment().filter_map(|(variable, from)| {
             let to = after.number(variable.id()).filter(|&to| to != from)?;
-            Some(Move { variable, from, to })
+            Some(Move { later: after.variable(variable.id()), variable, from, to })
         });
         let only_in = |one: &Solution, other: &Solution| {
             one.assignment().map(|it| it.0).filter(|it| other.number(it.id()).is_none()).collect()

@@ -9,6 +9,7 @@ use crate::best_first::{Comparator, Oracle};
 use crate::budget::{Budget, Stopped};
 use crate::model::{ConstraintId, ConstraintInfo, Problem, Revision, Scratch, Solution};
 use crate::portfolio::tuning;
+use crate::sorting::Arrange;
 
 /// Answers questions about one solution, for as long as the problem is not edited. The questions
 /// share one oracle, so each gains from what the others learned.
@@ -61,7 +62,7 @@ impl Explainer {
             entry.variables().all(|var| solution.fit(problem, var).is_some())
                 && (entry.is_objective() || entry.value(solution.numbers(), &mut scratch) != 0)
         });
-        entries.sort_by_key(|entry| entry.level);
+        entries.arrange_by_key(|entry| entry.level);
         let kept = entries.into_iter().map(|entry| {
             let info = ConstraintInfo::new(entry, problem.names());
             if entry.is_objective() {

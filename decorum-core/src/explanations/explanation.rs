@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::model::{Comparison, ConstraintId, ConstraintInfo, Formula, Names, Operand, VarInfo};
+use crate::sorting::Arrange;
 
 /// Constraints that together rule something out: a relaxed preference, a condition, a value, or
 /// any solution at all.
@@ -69,7 +70,7 @@ impl Subject {
 
 impl Explanation {
     pub(crate) fn new(subject: Subject, mut members: Vec<ConstraintInfo>, minimal: bool) -> Self {
-        members.sort_by_key(ConstraintInfo::id);
+        members.arrange_by_key(ConstraintInfo::id);
         members.dedup_by_key(|member| member.id());
         let ids = members.iter().map(ConstraintInfo::id).collect();
         Self { subject, ids, members: members.into(), minimal, given: Box::default() }

@@ -10,6 +10,7 @@ use crate::best_first::Oracle;
 use crate::budget::{Budget, Stopped};
 use crate::model::{Comparison, ConstraintInfo, Formula, Operand, Problem, Solution, VarInfo};
 use crate::portfolio::tuning;
+use crate::sorting::Arrange;
 
 /// What a local reason is made of.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -72,7 +73,7 @@ impl LocalReasons {
         let others = others.filter(|var| own.binary_search(var).is_err()).copied();
         let mut premises: Vec<_> = others.map(Premise::Stays).collect();
         premises.extend(places.into_iter().map(Premise::Kept));
-        premises.sort_unstable();
+        premises.arrange();
         premises.dedup();
         premises.iter().try_for_each(|&premise| self.load(scene, premise, budget))?;
         let key = self.oracle.add(scene.problem, &wish.condition(), budget)?;
@@ -177,7 +178,7 @@ impl Scene<'_> {
         let mut explanation =
             Explanation::new(Subject::Preference(wish.clone()), members, is_minimal);
         explanation.given = self.values(given).map(give).collect();
-        explanation.given.sort_by_key(|it| it.variable.id());
+        explanation.given.arrange_by_key(|it| it.variable.id());
         explanation
     }
 }

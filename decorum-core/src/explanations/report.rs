@@ -8,6 +8,7 @@ use crate::best_first::Comparator;
 use crate::budget::Budget;
 use crate::model::{ConstraintInfo, Problem, Quality, Revision, Solution, Standing};
 use crate::portfolio::tuning;
+use crate::sorting::Arrange;
 
 /// The cost of a solution on each level, and each relaxed preference with the constraints that
 /// rule it out. See [`Solver::report`](crate::Solver::report).
@@ -33,7 +34,6 @@ pub struct Report {
 
 /// One level of a [`Report`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Deserialize))]
 #[non_exhaustive]
 pub struct LevelCost {
     /// The level; 1 is the strongest.
@@ -100,7 +100,7 @@ impl Explainer {
             .filter_map(|it| Some((it.preference.in_terms_of(problem)?, it)))
             .collect();
         // Going level by level changes the oracle's configuration least.
-        open.sort_by_key(|(preference, _)| preference.level());
+        open.arrange_by_key(|(preference, _)| preference.level());
 
         // What is not proved optimal may have no explanation that can be found in any time.
         let is_proved = !matches!(standing, Standing::Unproved | Standing::Restored);

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::Budget;
 use crate::model::{Formula, IntSet, Problem, Scratch};
+use crate::sorting::Arrange;
 
 /// The conditions of a conflict, each known by its place.
 #[derive(Clone, Default)]
@@ -110,7 +111,7 @@ impl Rotation {
                     .flat_map(|it| around(it.saturating_add(now.into()).clamp(-1 << 64, 1 << 64))),
             );
         }
-        trials.sort_unstable_by_key(|&value| (value.abs_diff(now), value));
+        trials.arrange_by_key(|&value| (value.abs_diff(now), value));
         trials.dedup();
         trials
     }

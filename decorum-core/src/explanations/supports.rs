@@ -15,6 +15,7 @@ use crate::lp::Lp;
 use crate::model::{Edit, Formula, IntSet, Node, Op, Operand, Paged, Problem, Ranking, Scratch};
 use crate::portfolio::tuning;
 use crate::search::{Cdcl, Outcome, Search};
+use crate::sorting::Arrange;
 
 /// The most witnesses that are kept, and the most values in all of them.
 const MOST_WITNESSES: usize = 4096;
@@ -127,7 +128,7 @@ impl Supports {
                 .extend(configuration.domains()[values.len()..].iter().map(IntSet::starting_value));
         }
         self.newest = configuration.iter().map(|entry| entry.id().slot).collect();
-        self.newest.sort_by_key(|&slot| std::cmp::Reverse(self.edited[slot as usize]));
+        self.newest.arrange_by_key(|&slot| std::cmp::Reverse(self.edited[slot as usize]));
         self.problem = configuration;
     }
 
@@ -154,7 +155,7 @@ impl Supports {
         });
         witnesses.iter_mut().for_each(|witness| _ = self.hear(witness, &mut columns));
         witnesses.retain(|witness| witness.last_used > 0);
-        witnesses.sort_by_key(|witness| std::cmp::Reverse(witness.last_used));
+        witnesses.arrange_by_key(|witness| std::cmp::Reverse(witness.last_used));
         witnesses.truncate(self.room() * 3 / 4);
         self.witnesses = witnesses;
 

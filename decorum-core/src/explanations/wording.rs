@@ -166,8 +166,8 @@ impl Display for Given {
 
 impl Display for Move {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let var = &self.variable;
-        write!(f, "{var}: {} -> {}", var.spell(self.from), var.spell(self.to))
+        let (from, to) = self.texts();
+        write!(f, "{}: {from} -> {to}", self.variable)
     }
 }
 

@@ -9,6 +9,7 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashMap;
 
 use super::network::{Duty, Gate, Impact, Network, Rise, Tier};
+use crate::sorting::Arrange;
 
 /// A unit of a tier that is stronger than the focus counts as so many temperatures.
 const STRONG: f64 = 30.0;
@@ -65,7 +66,7 @@ impl Energy {
         }
         network.signals.work += 2 * network.paid.len() as u64;
         let mut tiers: Vec<_> = sums.keys().copied().collect();
-        tiers.sort_unstable();
+        tiers.arrange();
         self.scales.extend(sums.into_iter().map(|(tier, [total, squares, lightest])| {
             (tier, Scale { typical: squares / total, lightest })
         }));

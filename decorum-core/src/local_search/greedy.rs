@@ -4,6 +4,7 @@
 use super::moves::{Kick, Manner, Mend, Mover, Recipe, Relink};
 use super::network::Checkpoint;
 use super::structure::Facts;
+use crate::sorting::Arrange;
 use std::cmp::Reverse;
 
 /// The most values of a choice that are tried.
@@ -64,7 +65,7 @@ impl Errand {
             Self::Time(time) => mover.place(time),
             Self::Wishes => {
                 let (network, mut paid) = (&mover.network, mover.network.paid.clone());
-                paid.sort_by(|&a, &b| {
+                paid.arrange_by(|&a, &b| {
                     let (a, b) = (network.gate(a), network.gate(b));
                     b.tier.cmp(&a.tier).then(a.weight.abs().total_cmp(&b.weight.abs()))
                 });

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::network::{Function, Input, Network, Shape, Signal, Terminal};
+use crate::sorting::Arrange;
 
 /// A variable of up to so many values that is tested for some of them stands for a thing, not for a time.
 const LABELS: usize = 64;
@@ -169,7 +170,7 @@ impl Structure {
             .filter_map(|gate| Some((network.at_most_one(gate)?, !is_row(gate), gate)))
             .filter(|&(is_optional, is_scattered, _)| !(is_optional && is_scattered))
             .collect();
-        sets.sort_unstable();
+        sets.arrange();
         let mut set_of = vec![None; network.values.len()];
         for (is_optional, _, gate) in sets {
             if members(gate).all(|var| {
@@ -216,7 +217,7 @@ impl Structure {
                 }
             }
         }
-        sized.sort_unstable();
+        sized.arrange();
         sized.dedup();
         for users in sized.chunk_by(|a, b| a.0 == b.0) {
             if let [(choice, time)] = *users {

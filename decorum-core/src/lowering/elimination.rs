@@ -13,6 +13,7 @@ use crate::budget::{Budget, Stopped};
 use crate::deductions::{Amount, Atom, Domains, State, Sum, Variable};
 use crate::model::Interval;
 use crate::propagators::Linear;
+use crate::sorting::Arrange;
 use crate::store::{Origin, Store};
 
 /// The most columns of equations that are solved together, and the most work on all equations.
@@ -115,7 +116,7 @@ fn equations(domains: &Domains, inequalities: &[(Atom, Sum)]) -> Vec<Equation> {
                 (*weight, *amount) = (-*weight, amount.complement(domains));
             }
         }
-        terms.sort_unstable_by_key(|term| term.1);
+        terms.arrange_by_key(|term| term.1);
         let mut open = Sum { terms, constant: 0 };
         let (divisor, sign) = (open.divisor(), open.terms[0].0.signum());
         open.terms.iter_mut().for_each(|term| term.0 /= divisor * sign);
@@ -183,7 +184,7 @@ fn solve(
     budget: &mut Budget,
 ) -> Result<Option<Solutions>, TooHard> {
     let mut amounts: Vec<_> = system.iter().flat_map(|it| &it.terms).map(|it| it.1).collect();
-    amounts.sort_unstable();
+    amounts.arrange();
     amounts.dedup();
     let gaps = system.iter().map(|it| it.gap).filter(|&gap| gap > 0);
     let widths = amounts.iter().map(|&it| width(it, domains)).chain(gaps).collect();

@@ -7,6 +7,7 @@
 
 use crate::budget::Budget;
 use crate::model::Interval;
+use crate::sorting::Arrange;
 
 /// Two neighbours in the basis trade places if that takes the first below this share of its squared height.
 const SWAP_BELOW: f64 = 0.75;
@@ -98,7 +99,7 @@ impl Lattice {
         // Euclid's algorithm on the two greatest effects, until only one vector has any (Brun's rule).
         let mut open = Vec::from_iter((0..effects.len()).filter(|&it| effects[it] != 0));
         loop {
-            open.sort_by_key(|&it| effects[it].unsigned_abs());
+            open.arrange_by_key(|&it| effects[it].unsigned_abs());
             let [.., second, first] = open[..] else { break };
             spend(budget, 3 * row.len())?;
             let times = effects[first].checked_div(effects[second]).ok_or(TooHard)?;

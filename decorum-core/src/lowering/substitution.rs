@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::inequalities::{has_converse, inequality};
 use crate::budget::Budget;
 use crate::deductions::{Amount, Atom, PropagatorId, Signature, Source, State, Sum};
+use crate::sorting::Arrange;
 use crate::store::{Origin, Store};
 
 /// Shorter sums are not worth restating, and longer parts not worth looking at.
@@ -59,7 +60,7 @@ fn restate(store: &Store, sum: &Sum, budget: &mut Budget) -> Option<(Vec<Vec<Sum
     let mut open: FxHashMap<Amount, i128> =
         sum.terms.iter().map(|&(weight, amount)| (complement(amount), weight)).collect();
     let mut amounts: Vec<Amount> = open.keys().copied().collect();
-    amounts.sort_unstable_by_key(|&amount| (amount.variable(), amount));
+    amounts.arrange_by_key(|&amount| (amount.variable(), amount));
     let mut versions = vec![Vec::new(); 2];
     let (mut signature, mut restated) = (Signature::default(), false);
     for amount in amounts {

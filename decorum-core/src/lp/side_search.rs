@@ -15,6 +15,7 @@ use crate::budget::{Budget, Stopped};
 use crate::deductions::{Atom, Past, Signature, Source, State, Sum, Variable};
 use crate::lowering::{has_converse, inequality};
 use crate::search::{Cdcl, CdclTuning, Outcome};
+use crate::sorting::Arrange;
 use crate::store::{Halt, Store};
 
 /// The work of a search before its conflicts are first looked at. It doubles at each look that does
@@ -143,7 +144,7 @@ impl SideSearch {
             self.recent.extend(events.filter_map(|event| event.reason.source()));
         }
         self.recent.retain(|&source| store.is_stated(source));
-        self.recent.sort_unstable_by_key(|source| source.index());
+        self.recent.arrange_by_key(|source| source.index());
         let runs = self.recent.chunk_by(|a, b| a == b);
         let arithmetic = Vec::from_iter(runs.filter(|run| is_arithmetic(store, run[0])));
         let is_most = 2 * arithmetic.iter().map(|run| run.len()).sum::<usize>() > self.recent.len();
@@ -201,7 +202,7 @@ impl SideSearch {
             });
         }
         let mut variables = Vec::from_iter(reached);
-        variables.sort_unstable();
+        variables.arrange();
         let mut propagators = sources.iter().filter(|it| matches!(it, Source::Propagator(_)));
         let is_all_linear = propagators.all(|&source| inequality(store, source).is_some());
         Box::new(Excerpt {

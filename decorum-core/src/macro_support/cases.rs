@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::probe::{Never, Plain, Probe, answers, conjure, never};
+use crate::sorting::Arrange;
 
 use crate::model::typed::choice::Finite;
 use crate::model::typed::if_else;
@@ -114,7 +115,7 @@ fn between<T: Domain>(
     let inner = cuts.iter().flat_map(|&cut| [cut, cut.saturating_add(1)]);
     let mut starts: Vec<_> =
         inner.chain([least, most + 1]).map(|it| it.clamp(least, most + 1)).collect();
-    starts.sort_unstable();
+    starts.arrange();
     starts.dedup();
     let (mut arms, mut is_whole) = (BTreeMap::new(), true);
     for pair in starts.windows(2) {

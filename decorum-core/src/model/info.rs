@@ -63,10 +63,10 @@ impl ConstraintInfo {
     /// The condition that it stands for in an explanation.
     pub(crate) fn condition(&self) -> Cow<'_, Formula> {
         let formula = &self.entry.formula;
+        if let Some((surcharge, at)) = self.surcharge.as_ref().zip(self.held_at) {
+            return Cow::Owned(surcharge.formula.compared(Comparison::Less, at));
+        }
         match (self.entry.role, self.held_at) {
-            (_, Some(at)) if let Some(surcharge) = &self.surcharge => {
-                Cow::Owned(surcharge.formula.compared(Comparison::Less, at))
-            }
             (Role::Minimize, Some(at)) => Cow::Owned(formula.compared(Comparison::LessOrEqual, at)),
             (Role::Maximize, Some(at)) => {
                 Cow::Owned(formula.compared(Comparison::GreaterOrEqual, at))
@@ -137,15 +137,13 @@ impl fmt::Display for ConstraintInfo {
                 if self.is_objective() { "held at" } else { "missed at a cost of no more than" };
             write!(f, ", {what} {value}")?;
         }
-        match (self.level(), self.weight()) {
-            (None, _) => f.write_str(" (required, "),
-            (Some(level), _)
-                if let Some(Tie::Preference { text, .. }) = self.entry.tie.as_deref() =>
-            {
+        match (self.level(), self.entry.tie.as_deref(), self.weight()) {
+            (None, ..) => f.write_str(" (required, "),
+            (Some(level), Some(Tie::Preference { text, .. }), _) => {
                 write!(f, " (level {level}, weight {text}, ")
             }
-            (Some(level), 1) => write!(f, " (level {level}, "),
-            (Some(level), weight) => write!(f, " (level {level}, weight {weight}, "),
+            (Some(level), _, 1) => write!(f, " (level {level}, "),
+            (Some(level), _, weight) => write!(f, " (level {level}, weight {weight}, "),
         }?;
         write!(f, "{})", Place(self.location()))
     }

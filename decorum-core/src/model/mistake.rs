@@ -1,5 +1,7 @@
 //! Why a variable, a constraint or an edit is refused.
 
+use std::fmt;
+
 use super::lineage::ConstraintId;
 use super::tree::Flaw;
 
@@ -12,61 +14,43 @@ pub(crate) const MAX_DEPTH: usize = 10_000;
 pub(crate) const MAX_VARIABLES: usize = 1 << 24;
 
 /// What is wrong with a variable, a constraint or an edit. See [`Error::Invalid`](crate::Error::Invalid).
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Mistake {
     /// A variable has no value to take.
-    #[error("its domain is empty")]
     EmptyDomain,
     /// An array of variables has a negative size.
-    #[error("its size is negative")]
     NegativeSize,
     /// A solver would have more than 2^24 variables.
-    #[error("a solver holds at most {MAX_VARIABLES} variables")]
     TooManyVariables,
     /// A list of values, or a table, is too long.
-    #[error("it lists more than {limit} values")]
     TooManyValues {
         /// The most that it may list.
         limit: usize,
     },
     /// A level is not in `1..=u32::MAX`.
-    #[error("its level is {0}, but levels run from 1, the strongest, to {max}", max = u32::MAX)]
     Level(i128),
     /// A weight is not in `1..=i64::MAX`.
-    #[error("its weight is {0}, but weights run from 1 to {max}", max = i64::MAX)]
     Weight(i128),
     /// An objective has no level.
-    #[error("an objective needs a level")]
     ObjectiveWithoutLevel,
     /// A required constraint is given a weight.
-    #[error("it has a weight, but no level")]
     WeightWithoutLevel,
     /// A constant, or the bounds of a term, do not fit `i64`.
-    #[error("a value in it could overflow i64")]
     Overflow,
     /// The total cost of this level might not fit `i64`.
-    #[error("with it, the cost of level {0} could overflow i64")]
     CostOverflow(u32),
     /// An objective could divide by zero, or index out of range.
-    #[error(
-        "an objective must always have a value, but a divisor in it could be 0 or an index out of range"
-    )]
     UndefinedObjective,
     /// An objective stands where a condition is needed.
-    #[error("it is an objective, not a condition")]
     NotACondition,
     /// A variable was declared by another solver.
-    #[error("it uses a variable of another solver")]
     ForeignVariable,
     /// A solution does not hold one of the variables that it is asked for.
-    #[error("it is not in the given solution")]
     NotInSolution,
     /// A starting value, or one to pin, is not in its variable's domain.
-    #[error("{0} is not in its domain")]
     OutsideDomain(i64),
     /// A row of a table has the wrong length.
-    #[error("row {row} of its table has {len} values for {width} columns")]
     RaggedTable {
         /// The row's index, from 0.
         row: usize,
@@ -76,28 +60,21 @@ pub enum Mistake {
         width: usize,
     },
     /// Two transitions of an automaton leave one state on one symbol.
-    #[error("two transitions of its automaton leave one state on the symbol {symbol}")]
     AmbiguousAutomaton {
         /// The symbol, as an integer.
         symbol: i64,
     },
     /// The length of a task could be negative.
-    #[error("the length of a task could be negative")]
     NegativeLength,
     /// The demand of a task could be negative.
-    #[error("the demand of a task could be negative")]
     NegativeDemand,
     /// The capacity of a resource could be negative.
-    #[error("its capacity could be negative")]
     NegativeCapacity,
     /// `min` or `max` is taken of no items.
-    #[error("it takes the min or max of no items")]
     EmptyMinOrMax,
     /// Operations nest more than 10,000 deep.
-    #[error("it is nested more than {MAX_DEPTH} deep")]
     TooDeep,
     /// A depot of `routes` is not one of its stops.
-    #[error("its depot {depot} is not among its {stops} stops, which are numbered from 0")]
     UnknownDepot {
         /// The number that was given.
         depot: i64,
@@ -105,33 +82,24 @@ pub enum Mistake {
         stops: usize,
     },
     /// A depot of `routes` is listed twice.
-    #[error("its depot {depot} is listed twice, but each vehicle needs a stop of its own")]
     RepeatedDepot {
         /// The number of its stop.
         depot: i64,
     },
     /// A function, a comparison or an index would be evaluated on too many combinations of values.
-    #[error(
-        "it would be evaluated on more than {limit} combinations of values: narrow the domains, or write it with operators"
-    )]
     TooManyCombinations {
         /// The most that there may be.
         limit: usize,
     },
     /// A value is not among those that its variable lists.
-    #[error("the value is not among those that it lists")]
     NotListed,
     /// An objective has a weight that depends on variables.
-    #[error("the weight of an objective cannot depend on variables: multiply its term instead")]
     ObjectiveWithTermWeight,
     /// A [`Choice`](crate::Choice) that is a function of a variable stands where the variable is needed.
-    #[error("a function of it was given, where the variable itself is needed")]
     NotAVariable,
     /// A variable has been removed.
-    #[error("it uses a variable that has been removed")]
     RemovedVariable,
     /// A variable cannot be removed, because a constraint is on it.
-    #[error("it cannot be removed while {description} is on it")]
     #[non_exhaustive]
     StillUsed {
         /// The oldest such constraint.
@@ -141,9 +109,6 @@ pub enum Mistake {
     },
     /// A function, a `match` or a table was worked out for the values of a variable, which has had
     /// another since. See [`Solver::set_domain`](crate::Solver::set_domain).
-    #[error(
-        "it was worked out before `{variable}` could be {value}: state it again with `replace`, from the variable's present handle"
-    )]
     #[non_exhaustive]
     UnseenValue {
         /// The name of the variable.
@@ -152,15 +117,91 @@ pub enum Mistake {
         value: String,
     },
     /// A listed value has to be known by this text, but shares it with another, or had another text before.
-    #[error(
-        "the text `{0}` does not identify its value: give each value a text of its own, the same as when it was declared"
-    )]
     AmbiguousText(String),
     /// Variables have to be known by their names, but two have the same.
-    #[error(
-        "two variables have this name, and a saved plan is matched by name: name each after what it is for, as in `#[name(\"room of {{}}\", booking.id)] var room in ...`"
-    )]
     RepeatedName,
+}
+
+impl std::error::Error for Mistake {}
+
+impl fmt::Display for Mistake {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::EmptyDomain => write!(f, "its domain is empty"),
+            Self::NegativeSize => write!(f, "its size is negative"),
+            Self::TooManyVariables => write!(f, "a solver holds at most {MAX_VARIABLES} variables"),
+            Self::TooManyValues { limit } => write!(f, "it lists more than {limit} values"),
+            Self::Level(it) => write!(
+                f,
+                "its level is {it}, but levels run from 1, the strongest, to {max}",
+                max = u32::MAX
+            ),
+            Self::Weight(it) => {
+                write!(f, "its weight is {it}, but weights run from 1 to {max}", max = i64::MAX)
+            }
+            Self::ObjectiveWithoutLevel => write!(f, "an objective needs a level"),
+            Self::WeightWithoutLevel => write!(f, "it has a weight, but no level"),
+            Self::Overflow => write!(f, "a value in it could overflow i64"),
+            Self::CostOverflow(it) => {
+                write!(f, "with it, the cost of level {it} could overflow i64")
+            }
+            Self::UndefinedObjective => write!(
+                f,
+                "an objective must always have a value, but a divisor in it could be 0 or an index out of range"
+            ),
+            Self::NotACondition => write!(f, "it is an objective, not a condition"),
+            Self::ForeignVariable => write!(f, "it uses a variable of another solver"),
+            Self::NotInSolution => write!(f, "it is not in the given solution"),
+            Self::OutsideDomain(it) => write!(f, "{it} is not in its domain"),
+            Self::RaggedTable { row, len, width } => {
+                write!(f, "row {row} of its table has {len} values for {width} columns")
+            }
+            Self::AmbiguousAutomaton { symbol } => {
+                write!(f, "two transitions of its automaton leave one state on the symbol {symbol}")
+            }
+            Self::NegativeLength => write!(f, "the length of a task could be negative"),
+            Self::NegativeDemand => write!(f, "the demand of a task could be negative"),
+            Self::NegativeCapacity => write!(f, "its capacity could be negative"),
+            Self::EmptyMinOrMax => write!(f, "it takes the min or max of no items"),
+            Self::TooDeep => write!(f, "it is nested more than {MAX_DEPTH} deep"),
+            Self::UnknownDepot { depot, stops } => write!(
+                f,
+                "its depot {depot} is not among its {stops} stops, which are numbered from 0"
+            ),
+            Self::RepeatedDepot { depot } => write!(
+                f,
+                "its depot {depot} is listed twice, but each vehicle needs a stop of its own"
+            ),
+            Self::TooManyCombinations { limit } => write!(
+                f,
+                "it would be evaluated on more than {limit} combinations of values: narrow the domains, or write it with operators"
+            ),
+            Self::NotListed => write!(f, "the value is not among those that it lists"),
+            Self::ObjectiveWithTermWeight => write!(
+                f,
+                "the weight of an objective cannot depend on variables: multiply its term instead"
+            ),
+            Self::NotAVariable => {
+                write!(f, "a function of it was given, where the variable itself is needed")
+            }
+            Self::RemovedVariable => write!(f, "it uses a variable that has been removed"),
+            Self::StillUsed { description, .. } => {
+                write!(f, "it cannot be removed while {description} is on it")
+            }
+            Self::UnseenValue { variable, value } => write!(
+                f,
+                "it was worked out before `{variable}` could be {value}: state it again with `replace`, from the variable's present handle"
+            ),
+            Self::AmbiguousText(it) => write!(
+                f,
+                "the text `{it}` does not identify its value: give each value a text of its own, the same as when it was declared"
+            ),
+            Self::RepeatedName => write!(
+                f,
+                "two variables have this name, and a saved plan is matched by name: name each after what it is for, as in `#[name(\"room of {{}}\", booking.id)] var room in ...`"
+            ),
+        }
+    }
 }
 
 impl From<&Flaw> for Mistake {

@@ -8,6 +8,7 @@ use super::int_set::IntSet;
 use super::paged::Paged;
 use super::statement::{Sort, Writer};
 use super::tree::VarId;
+use crate::sorting::Arrange;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Label {
@@ -43,7 +44,7 @@ impl Names {
     pub fn ids(&self) -> Vec<VarId> {
         let ids = self.labels.iter().map(|label| label.id);
         let mut ids: Vec<_> = ids.filter(|&id| id != VarId::NONE).collect();
-        ids.sort_unstable();
+        ids.arrange();
         ids
     }
 

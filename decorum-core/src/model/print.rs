@@ -181,16 +181,16 @@ impl<'a, T> Printer<'a, T> {
                 self.write(" { ").operand(&parts[1], If, sort);
                 self.write(" } else { ").operand(&parts[2], If, sort).write(" }")
             }
-            Op::Element(items, index) if let Some((var, first)) = self.listed(index) => self
-                .write("match ")
-                .term(var, Or)
-                .write(" { ")
-                .list((first..).zip(items), ", ", |p, (value, item)| {
-                    p.value(Sort::Listed, value).write(" => ").operand(item, If, sort)
-                })
-                .write(" }"),
             Op::Element(items, index) => {
-                self.write("element(").array(items, sort).write(", ").term(index, If).write(")")
+                if let Some((var, first)) = self.listed(index) {
+                    self.write("match ").term(var, Or).write(" { ");
+                    self.list((first..).zip(items), ", ", |p, (value, item)| {
+                        p.value(Sort::Listed, value).write(" => ").operand(item, If, sort)
+                    })
+                    .write(" }")
+                } else {
+                    self.write("element(").array(items, sort).write(", ").term(index, If).write(")")
+                }
             }
             Op::Compare(comparison, pair) => {
                 let sort = self.sort(pair);
@@ -222,11 +222,9 @@ impl<'a, T> Printer<'a, T> {
     /// If an index is a variable over listed values, less a constant: that variable, and the constant.
     fn listed(&self, index: &'a T) -> Option<(&'a T, i64)> {
         let (var, first) = match (self.shape)(index) {
-            Piece::Op(Op::Sum(terms))
-                if let [(1, var), (-1, first)] = &terms[..]
-                    && let Piece::Const(first) = (self.shape)(first) =>
-            {
-                (var, first)
+            Piece::Op(Op::Sum(terms)) if matches!(terms[..], [(1, _), (-1, _)]) => {
+                let Piece::Const(first) = (self.shape)(&terms[1].1) else { return None };
+                (&terms[0].1, first)
             }
             _ => (index, 0),
         };

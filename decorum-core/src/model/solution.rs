@@ -14,6 +14,7 @@ use super::paged::Paged;
 use super::problem::Problem;
 use super::tree::VarId;
 use super::typed::reading::Readable;
+use crate::sorting::Arrange;
 
 /// A value for each variable, and the preferences that these values break.
 ///
@@ -119,7 +120,7 @@ impl Solution {
     ) -> Self {
         for amounts in [&mut quality.costs, &mut quality.bounds] {
             amounts.retain(|&(_, amount)| amount != 0);
-            amounts.sort_unstable();
+            amounts.arrange();
         }
         let (lineage, names) = (problem.lineage().clone(), problem.names().clone());
         Self(Arc::new(Snapshot { values, relaxed, quality, lineage, names }))
@@ -243,6 +244,10 @@ impl Solution {
             values.push(self.fit(problem, var).unwrap_or_else(|| domain.starting_value()));
         }
         values
+    }
+
+    pub(crate) fn variable(&self, var: VarId) -> VarInfo {
+        VarInfo::new(var, &self.0.names)
     }
 
     pub(crate) fn numbers(&self) -> &Paged<i64> {

@@ -11,6 +11,7 @@ use super::call::Call;
 use super::crew::{Crew, Kind};
 use super::tuning;
 use crate::model::{Costs, Rank};
+use crate::sorting::Arrange;
 use crate::workers::Findings;
 
 #[derive(Clone, Debug)]
@@ -75,7 +76,7 @@ impl Round {
         };
         if is_hard {
             round.plan();
-            round.jobs.sort_by_key(|job| job.kind.is_prover());
+            round.jobs.arrange_by_key(|job| job.kind.is_prover());
         } else {
             round.jobs = [Kind::CoreGuided, Kind::BranchAndBound]
                 .map(|it| Job::new(it, 0, call.opening()))
@@ -163,9 +164,9 @@ impl Round {
         // A relaxation that has been begun may settle the matter once it is solved, so it goes first.
         // If the opening has proved nothing, a better plan is the likelier way to the bound.
         if self.bounded.is_relaxing {
-            self.jobs.sort_by_key(|job| job.kind != Kind::BranchAndBound);
+            self.jobs.arrange_by_key(|job| job.kind != Kind::BranchAndBound);
         } else if is_stuck && was_opening {
-            self.jobs.sort_by_key(|job| job.kind.is_prover());
+            self.jobs.arrange_by_key(|job| job.kind.is_prover());
         }
     }
 

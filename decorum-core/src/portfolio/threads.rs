@@ -10,6 +10,7 @@ use std::thread;
 use super::crew::Kind;
 use crate::best_first::Failure;
 use crate::budget::Budget;
+use crate::sorting::Arrange;
 use crate::store::Statistics;
 use crate::workers::{Brief, Findings, Incumbent, Observer, Turn, Worker};
 
@@ -75,7 +76,7 @@ pub(super) fn run(
     let helpers = others.len().min(threads - 1);
     // The longest go first, so that the short ones fill the gaps at the end.
     let mut queue: Vec<_> = others.iter_mut().zip(&mut results).collect();
-    queue.sort_by_key(|(shift, _)| shift.budget.left());
+    queue.arrange_by_key(|(shift, _)| shift.budget.left());
     let queue = Mutex::new(queue);
     let next = || queue.lock().ok()?.pop();
     let work_off = || {

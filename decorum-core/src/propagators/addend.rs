@@ -4,6 +4,7 @@
 //! rule an option out only if a single step were too much, and not when its whole price is.
 
 use crate::deductions::{Amount, Atom, Domains, Side, State, Variable, ones};
+use crate::sorting::Arrange;
 
 /// A function of a small variable, whose least value is 0.
 #[derive(Clone)]
@@ -24,7 +25,7 @@ impl Staircase {
             ones(atom.bits() & reaching).for_each(|bit| heights[bit] += weight);
         }
         let mut bits: Vec<usize> = ones(reaching).collect();
-        bits.sort_unstable_by_key(|&bit| heights[bit]);
+        bits.arrange_by_key(|&bit| heights[bit]);
         let (least, mut steps) = (heights[bits[0]], Vec::new());
         for pair in bits.windows(2) {
             reaching &= !(1 << pair[0]);

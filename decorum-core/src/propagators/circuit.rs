@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::{Column, Context, Encoding, Propagator, Separation, Subscriptions, subtours};
 use crate::deductions::{Atom, Conflict, Domains, Point, State, Sum, View};
 use crate::model::Depots;
+use crate::sorting::Arrange;
 
 /// The successor of each stop.
 #[derive(Clone)]
@@ -155,7 +156,7 @@ impl Circuit {
         };
         let mut visited: Vec<_> = chains.iter().enumerate().filter_map(why_visited).collect();
         // A stop that must always be visited adds nothing to an explanation.
-        visited.sort_by_key(|(_, why)| cx.domains.normal(why[0]) != Atom::TRUE);
+        visited.arrange_by_key(|(_, why)| cx.domains.normal(why[0]) != Atom::TRUE);
         for (index, chain) in chains.iter().enumerate().filter(|(_, chain)| chain.stops.len() > 1) {
             if let Some(&(_, outside)) = visited.iter().find(|(other, _)| *other != index) {
                 self.keep_apart((chain, chain), arcs.why(chain.stops).chain(outside), cx)?;

@@ -6,6 +6,7 @@ use super::{Because, Context, Lead, Propagator, Subscriptions, Wake};
 use crate::deductions::{
     Amount, Atom, Conflict, DomainEvent, Domains, Point, Reason, Side, State, Sum,
 };
+use crate::sorting::Arrange;
 
 /// The tag of the guard. The other tags number the flags, and after them the terms.
 const GUARD: u32 = u32::MAX;
@@ -102,8 +103,8 @@ impl Linear {
                 staircase.flags().for_each(|term| add(term, None));
             }
         }
-        flags.sort_by_key(|flag| !flag.weight);
-        terms.sort_by_key(|term| -term.reach);
+        flags.arrange_by_key(|flag| !flag.weight);
+        terms.arrange_by_key(|term| -term.reach);
         let reaches =
             flags.first().map(|flag| flag.weight.into()).max(terms.first().map(|term| term.reach));
         let (flags, terms, threshold) = (flags.into(), terms.into(), reaches.unwrap_or(0));

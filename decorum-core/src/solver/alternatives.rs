@@ -8,6 +8,7 @@ use crate::best_first::{Comparator, Failure};
 use crate::budget::Budget;
 use crate::model::typed::{Condition, Term, any, sum};
 use crate::model::{Entry, IntSet, Op, Role, Scratch, Solution, Standing, Tree, VarId};
+use crate::sorting::Arrange;
 use crate::workers::{Listing, Successor};
 
 /// The ways to resolve the conflicts, best first. See [`Solver::alternatives`].
@@ -117,7 +118,7 @@ impl Solver {
     fn compare_objectives(&self, solution: &Solution) -> (Condition, Condition) {
         let mut objectives = self.problem.entries();
         objectives.retain(|entry| entry.is_objective());
-        objectives.sort_by_key(|entry| entry.level);
+        objectives.arrange_by_key(|entry| entry.level);
         let is_weighted = !matches!(self.options.comparator, Comparator::Ordered);
 
         let mut scratch = Scratch::default();

@@ -12,6 +12,7 @@ use crate::model::typed::Constraint;
 use crate::model::{
     ConstraintId, Edit, Entry, Formula, Mistake, Priority, Revision, Role, Statement, Tie,
 };
+use crate::sorting::Arrange;
 
 impl Solver {
     pub(crate) fn post(&mut self, statement: Statement) -> Result<ConstraintId, Error> {
@@ -154,7 +155,7 @@ impl Solver {
         for id in ids {
             group.push(self.entry(*id.borrow())?.id());
         }
-        group.sort_unstable();
+        group.arrange();
         group.dedup();
         group.into_iter().try_for_each(|id| self.remove(id))
     }

@@ -1,11 +1,19 @@
 //! The one error type of the solver.
 
+use std::fmt;
 use std::panic::Location;
 
 use crate::best_first::Failure;
 use crate::explanations::Explanation;
 use crate::model::info::debug_as_display;
 use crate::model::{ConstraintId, ConstraintInfo, Mistake, Place, VarInfo};
+
+const DEBUG_HINT: &str = if cfg!(debug_assertions) {
+    "; this is a debug build, which is many times slower: use `--release`, or add to Cargo.toml \
+     `[profile.dev.package.decorum-core]` with `opt-level = 3` and `debug-assertions = false`"
+} else {
+    ""
+};
 
 /// Why a call of the [`Solver`](crate::Solver) gave no answer. The solver stays usable, without
 /// the statement that failed.
@@ -21,19 +29,16 @@ use crate::model::{ConstraintId, ConstraintInfo, Mistake, Place, VarInfo};
 /// assert!(solver.solve()?.is_optimal());
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-#[derive(Clone, thiserror::Error)]
+#[derive(Clone)]
 #[non_exhaustive]
 pub enum Error {
     /// Required constraints contradict each other. The explanation is shrunk within a small fixed
     /// effort; [`why_infeasible`](crate::Solver::why_infeasible) makes it minimal.
-    #[error("{0}")]
     Infeasible(Explanation),
     /// A limit was reached, or the call was cancelled, before there was an answer. The next call
-    /// carries on from what was learned.
-    #[error("stopped by a limit or a cancellation before there was an answer")]
+    /// carries on from what was learned. In a debug build, the text says how to make the solver faster.
     Stopped,
     /// A variable, a constraint or an edit was refused.
-    #[error("cannot accept `{subject}` ({}): {mistake}", Place(.location))]
     #[non_exhaustive]
     Invalid {
         /// What is wrong.
@@ -44,38 +49,70 @@ pub enum Error {
         location: &'static Location<'static>,
     },
     /// The call at this place was given a handle or a solution of another solver.
-    #[error("the call at {} was given a handle or a solution of another solver", Place(.0))]
     Foreign(&'static Location<'static>),
     /// The call at this place was given the id of a constraint that has been removed.
-    #[error("the call at {} was given a constraint that has been removed", Place(.0))]
     Removed(&'static Location<'static>),
     /// There is no solution to explain: `solve` has not been called, or its last call failed.
-    #[error("there is no solution to explain: call `solve` first")]
     NoSolution,
     /// The constraint to explain is not relaxed in the last solution.
-    #[error("{0} is not relaxed in the last solution")]
     NotRelaxed(ConstraintInfo),
     /// Nothing that is kept rules out the preference to explain: the last solution is not proved
     /// optimal, or the problem has been edited since. See [`better_solution`](crate::Solver::better_solution).
-    #[error(
-        "relaxing {0} is not proved necessary: the kept constraints do not rule it out, so see `better_solution`"
-    )]
     NotProved(ConstraintInfo),
     /// There is no infeasibility to explain.
-    #[error("the required constraints do not contradict each other")]
     Feasible,
     /// Your comparator relaxed none of these preferences, although they cannot all hold.
-    #[error("the comparator relaxes none of these, which cannot all hold:{}", lines(.0))]
     Uncovered(Vec<ConstraintInfo>),
     /// Your comparator relaxed something that is not among the preferences that it was given.
-    #[error("the comparator relaxes a constraint that is not one of the preferences")]
     NotAPreference(ConstraintId),
     /// An answer failed the solver's own check and was withheld. This is a bug in Decorum.
-    #[error("a bug in Decorum: {0}")]
     Internal(String),
     /// The call at this place was given a variable that has been removed.
-    #[error("the call at {} was given a variable that has been removed", Place(.0))]
     RemovedVariable(&'static Location<'static>),
+}
+
+impl std::error::Error for Error {}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Infeasible(it) => write!(f, "{it}"),
+            Self::Stopped => write!(
+                f,
+                "stopped by a limit or a cancellation before there was an answer{DEBUG_HINT}"
+            ),
+            Self::Invalid { mistake, subject, location } => {
+                write!(f, "cannot accept `{subject}` ({}): {mistake}", Place(location))
+            }
+            Self::Foreign(it) => write!(
+                f,
+                "the call at {} was given a handle or a solution of another solver",
+                Place(it)
+            ),
+            Self::Removed(it) => {
+                write!(f, "the call at {} was given a constraint that has been removed", Place(it))
+            }
+            Self::NoSolution => write!(f, "there is no solution to explain: call `solve` first"),
+            Self::NotRelaxed(it) => write!(f, "{it} is not relaxed in the last solution"),
+            Self::NotProved(it) => write!(
+                f,
+                "relaxing {it} is not proved necessary: the kept constraints do not rule it out, so see `better_solution`"
+            ),
+            Self::Feasible => write!(f, "the required constraints do not contradict each other"),
+            Self::Uncovered(it) => write!(
+                f,
+                "the comparator relaxes none of these, which cannot all hold:{}",
+                lines(it)
+            ),
+            Self::NotAPreference(_) => {
+                write!(f, "the comparator relaxes a constraint that is not one of the preferences")
+            }
+            Self::Internal(it) => write!(f, "a bug in Decorum: {it}"),
+            Self::RemovedVariable(it) => {
+                write!(f, "the call at {} was given a variable that has been removed", Place(it))
+            }
+        }
+    }
 }
 
 debug_as_display!(Error);

@@ -5,6 +5,7 @@ use std::panic::Location;
 use super::Solver;
 use super::error::Error;
 use crate::model::{ConstraintId, ConstraintInfo, Problem, VarId, VarInfo};
+use crate::sorting::Arrange;
 
 impl Solver {
     /// All the variables that have not been removed, in the order of declaration.
@@ -45,6 +46,6 @@ impl Solver {
 pub(super) fn describe(problem: &Problem, slots: &[u32]) -> Vec<ConstraintInfo> {
     let info = |&slot: &u32| ConstraintInfo::new(problem.entry(slot), problem.names());
     let mut constraints: Vec<_> = slots.iter().map(info).collect();
-    constraints.sort_by_key(ConstraintInfo::id);
+    constraints.arrange_by_key(ConstraintInfo::id);
     constraints
 }

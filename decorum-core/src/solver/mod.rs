@@ -13,7 +13,7 @@ mod price;
 mod propagate;
 mod replan;
 #[cfg(feature = "serde")]
-mod saved;
+pub(crate) mod saved;
 mod solve;
 mod variables;
 
@@ -185,7 +185,7 @@ impl Solver {
     }
 }
 
-/// For Decorum's own tests, and no part of its interface.
+/// For Decorum's own tests and benchmarks, and no part of its interface.
 #[cfg(feature = "self-check")]
 #[doc(hidden)]
 impl Solver {

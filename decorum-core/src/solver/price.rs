@@ -13,6 +13,7 @@ use crate::budget::Budget;
 use crate::explanations::{Diff, Subject};
 use crate::model::typed::{Constraint, Term, count};
 use crate::model::{ConstraintId, Solution, Standing, Tree};
+use crate::sorting::Arrange;
 
 /// So many variables are freed around those that had to move.
 const NEARBY: usize = 40;
@@ -113,7 +114,7 @@ impl Scenario {
             let slots = portfolio.constraints_on(problem, var).into_iter();
             let mut scopes: Vec<_> =
                 slots.map(|slot| problem.entry(slot).formula.variables()).collect();
-            scopes.sort_by_key(Vec::len);
+            scopes.arrange_by_key(Vec::len);
             // Each of the variables that wait gets a share.
             let share = left.div_ceil(open.len() + 1);
             let mut near = Vec::new();

@@ -12,6 +12,7 @@ use crate::explanations::{Diff, MinimalConflict, Subject};
 use crate::model::typed::reading::Handle;
 use crate::model::typed::{Condition, Constraint, Term, count};
 use crate::model::{ConstraintId, Mistake, Solution, Standing, Tree, VarId, VarInfo};
+use crate::sorting::Arrange;
 
 impl Solver {
     /// The best solution in which `condition` holds too. It is found in a clone, so the solver
@@ -189,7 +190,7 @@ impl Solver {
         for &var in &vars {
             self.variable(var)?;
         }
-        vars.sort_unstable();
+        vars.arrange();
         vars.dedup();
         Ok(vars)
     }

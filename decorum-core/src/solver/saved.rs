@@ -1,13 +1,9 @@
-//! Reading a saved plan, and matching it to a solver's variables.
-//!
-//! The types below mirror format 1, which is what a `Solution` serialises as. Formats without field names
-//! need every field, in order, even those that mean nothing to another process.
+//! A saved plan, and matching it to a solver's variables. The types mirror what a `Solution` serialises as.
 
 use std::fmt;
 use std::panic::Location;
 
 use rustc_hash::FxHashMap;
-use serde::Deserialize;
 
 use super::Solver;
 use super::error::Error;
@@ -16,8 +12,7 @@ use crate::model::statement::Sort;
 use crate::model::{Mistake, Revision, Solution, Standing, VarInfo};
 
 /// A serialised [`Solution`], read back as plain data. [`Solver::restore`] makes a plan of it.
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename = "Solution", expecting = "a plan that Decorum has saved")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SavedPlan {
     /// Whether it was proved optimal.
@@ -31,11 +26,10 @@ pub struct SavedPlan {
 }
 
 /// One variable of a [`SavedPlan`]. It prints as `room[3] = Large`.
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename = "Assigned", expecting = "a variable of a saved plan")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SavedValue {
-    id: u32,
+    pub(crate) id: u32,
     /// Its name, with its indices.
     pub name: String,
     /// Its value as a number: see [`Solution::assignment`].
@@ -45,11 +39,10 @@ pub struct SavedValue {
 }
 
 /// One relaxed preference of a [`SavedPlan`], as its [`ConstraintInfo`](crate::ConstraintInfo) gave it.
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename = "ConstraintInfo", expecting = "a preference of a saved plan")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SavedWish {
-    id: u64,
+    pub(crate) id: u64,
     /// Its name, if it had one.
     pub name: Option<String>,
     /// Its expression.
@@ -58,16 +51,15 @@ pub struct SavedWish {
     pub level: Option<u32>,
     /// Its weight.
     pub weight: u64,
-    is_objective: bool,
-    held_at: Option<i64>,
-    location: SavedPlace,
+    pub(crate) is_objective: bool,
+    pub(crate) held_at: Option<i64>,
+    pub(crate) location: SavedPlace,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename = "Place")]
-struct SavedPlace {
-    file: String,
-    line: u32,
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct SavedPlace {
+    pub(crate) file: String,
+    pub(crate) line: u32,
 }
 
 impl SavedWish {

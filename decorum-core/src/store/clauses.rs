@@ -10,6 +10,7 @@ use crate::deductions::{
     Atom, ClauseId, Conflict, DomainEvent, Domains, Reason, Side, Signature, State, Variable,
     lengthen, push_sparingly,
 };
+use crate::sorting::Arrange;
 use crate::work_list::WorkList;
 
 /// How much a nogood is worth keeping.
@@ -137,7 +138,7 @@ impl Clauses {
         let id = (!merged.contains(&Atom::TRUE)).then(|| {
             // An atom that is false now is the worst to watch.
             if merged.len() > 2 {
-                merged.sort_by_key(|&atom| domains.fails(atom));
+                merged.arrange_by_key(|&atom| domains.fails(atom));
             }
             let id = self.attach(&merged, origin);
             for atom in [0, 1].map(|index| self.get(id).atoms[index]) {

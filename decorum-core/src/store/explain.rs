@@ -4,6 +4,7 @@ use super::{Origin, Store};
 use crate::budget::Budget;
 use crate::deductions::{Atom, Conflict, DeductionId, Past, Reason, Signature, Source};
 use crate::propagators::Because;
+use crate::sorting::Arrange;
 
 /// An atom asserted with `Store::assume`.
 #[derive(Clone, Copy, Debug)]
@@ -109,7 +110,7 @@ impl Store {
         budget.spend(sources.len() as u64);
         let mut assumptions: Vec<_> =
             sources.iter().chain(own).filter_map(|&source| self.assumption(source)).collect();
-        assumptions.sort_unstable_by_key(|assumption| assumption.key);
+        assumptions.arrange_by_key(|assumption| assumption.key);
         assumptions.dedup_by_key(|assumption| assumption.key);
         Contradiction { assumptions, signature }
     }

@@ -3,6 +3,7 @@
 use super::Store;
 use crate::deductions::{Atom, Past, Point, Reason, Source, State, Variable, ones};
 use crate::propagators::Encoding;
+use crate::sorting::Arrange;
 
 /// The most points tried for one explanation, and for one store. Larger problems get a sample.
 const POINTS_EACH: usize = 256;
@@ -40,7 +41,7 @@ impl Store {
         // The words of one encoding are drawn together, as one of its values.
         let mut encodings = self.propagators[id.0 as usize].propagator.encodings();
         encodings.retain(|encoding| encoding.as_small().is_none());
-        encodings.sort_by_key(|encoding| encoding.words()[0]);
+        encodings.arrange_by_key(|encoding| encoding.words()[0]);
         encodings.dedup_by_key(|encoding| encoding.words()[0]);
         scope.retain(|variable| !encodings.iter().any(|it| it.words().contains(variable)));
         let choices: Vec<Vec<i64>> = (scope.iter())

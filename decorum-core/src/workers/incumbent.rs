@@ -8,6 +8,7 @@ use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
 use crate::lowering::Lowering;
 use crate::model::{Costs, Edit, Evaluator, IntSet, Occurrences, Paged, Problem, Ranking, Role};
+use crate::sorting::Arrange;
 use crate::work_list::WorkList;
 
 #[derive(Clone, Debug, Default)]
@@ -236,7 +237,7 @@ impl Incumbent {
             .filter(|(_, mark)| mark.role == Role::Condition)
             .map(|(slot, mark)| (mark.serial, slot))
             .collect();
-        relaxed.sort_unstable();
+        relaxed.arrange();
         let costs =
             by_level(self.evaluator.marks().map(|(_, mark)| (mark.rank.level, mark.weighted)));
         let bounds = match bound {

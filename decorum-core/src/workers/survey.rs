@@ -6,6 +6,7 @@ use crate::deductions::Variable;
 use crate::lp::{Lp, overfull_crowds};
 use crate::propagators::Binary;
 use crate::search::{Cdcl, Outcome};
+use crate::sorting::Arrange;
 use crate::store::Store;
 
 /// A stratum of fewer wishes is passed over. Six are the pairs of four variables.
@@ -27,7 +28,7 @@ pub(super) fn survey(
         return Ok(Some(Outcome::Contradictory(store.contradiction(budget))));
     }
     let (work, mut roots) = (WORK_PER_WISH * wishes.len() as u64, Vec::new());
-    wishes.sort_unstable();
+    wishes.arrange();
     wishes.dedup();
     for wish in wishes.drain(..) {
         store.sources_on(wish, |source| {

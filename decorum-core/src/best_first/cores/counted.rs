@@ -8,6 +8,7 @@ use super::{Cores, SoftId};
 use crate::budget::Budget;
 use crate::deductions::{Source, State};
 use crate::lowering::inequality;
+use crate::sorting::Arrange;
 use crate::store::Store;
 
 /// The work of tracing the terms of a sum to their assumptions, at most, for each term.
@@ -47,7 +48,7 @@ impl Cores {
         let weakest = reliefs.keys().map(|&id| self.term(id).rank).max()?;
         let of_members = reliefs.iter().filter(|it| self.term(*it.0).rank == weakest);
         let mut greatest: Vec<_> = of_members.map(|(_, &relief)| relief).collect();
-        greatest.sort_unstable_by_key(|relief| -relief);
+        greatest.arrange_by_key(|relief| -relief);
         let count = 1 + greatest.iter().position(|relief| {
             excess -= relief;
             excess <= 0

@@ -31,6 +31,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::deductions::{Amount, Signature, Source, Sum, Variable, lengthen};
 use crate::lowering::{Lowering, Parts};
 use crate::model::{Costs, Problem, Rank};
+use crate::sorting::Arrange;
 use crate::store::{Origin, Region, Store};
 use bisection::Bisection;
 
@@ -448,7 +449,7 @@ impl Cores {
                 }
             }
         }
-        falling.sort_unstable();
+        falling.arrange();
         for (_, id) in falling {
             let Core { members, supporters, effect, .. } = self.cores.remove(id as usize);
             members.iter().for_each(|term| {

@@ -5,6 +5,7 @@ use super::finding::FoundCore;
 use super::{Cores, SoftId};
 use crate::budget::{Budget, Stopped};
 use crate::search::Outcome;
+use crate::sorting::Arrange;
 use crate::store::Store;
 
 /// A core of fewer members is left as it is. With 3 or 8 here, `scen09-weights` took 1.4 or 1.2
@@ -46,7 +47,7 @@ impl Cores {
         self.suspend(store, assumed.iter().copied().filter(|id| open.binary_search(id).is_err()));
 
         // The lightest are tried first, since the least weight is what a core proves.
-        open.sort_by_key(|&id| -self.term(id).weight);
+        open.arrange_by_key(|&id| -self.term(id).weight);
         let (mut kept, mut undecided) = (Vec::new(), 0);
         while undecided < UNDECIDED
             && budget.spent() - start < LEAST_WORK + self.credit

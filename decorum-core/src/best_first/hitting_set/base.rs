@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::best_first::comparator::Preference;
 use crate::best_first::error::SearchError;
 use crate::best_first::store::Store;
+use crate::sorting::Arrange;
 
 /// The level of a required constraint.
 pub(crate) const REQUIRED: u32 = 0;
@@ -112,7 +113,7 @@ impl<K: Copy + Eq + Hash> ExplanationBase<K> {
         if let Some(&stranger) = members.iter().find(|&&id| !is_active(id)) {
             return Err(SearchError::NotActive(stranger));
         }
-        members.sort_by_key(|id| self.ages[id]);
+        members.arrange_by_key(|id| self.ages[id]);
         members.dedup();
         self.explanations.push(members);
         Ok(&self.explanations[self.explanations.len() - 1])

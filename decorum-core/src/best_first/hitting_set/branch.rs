@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::hypergraph::{Cost, Edge, Hypergraph};
+use crate::sorting::Arrange;
 
 /// Is told the work of each step before it is taken, and may stop the search.
 pub(super) type KeepGoing<'a, E> = &'a mut dyn FnMut(u64) -> Result<(), E>;
@@ -179,7 +180,7 @@ impl CoverSearch {
     /// Gives every component but the largest a search of its own.
     fn split_off_lesser_components(&mut self, edges: &[Edge], incidence: &[Vec<usize>]) -> bool {
         let mut components = self.graph.components(edges, incidence);
-        components.sort_by_key(Vec::len);
+        components.arrange_by_key(Vec::len);
         components.pop();
         for component in &components {
             let edges = component.iter().map(|&position| edges[position].clone()).collect();

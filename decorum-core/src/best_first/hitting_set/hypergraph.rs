@@ -1,5 +1,7 @@
 //! The hypergraph of Definition 4: a vertex for each preference, an edge for each explanation.
 
+use crate::sorting::Arrange;
+
 use std::cmp::Reverse;
 
 /// The vertices of an edge, ascending.
@@ -107,7 +109,7 @@ impl Hypergraph {
                 (weakest, edge.iter().map(|&vertex| incidence[vertex].len()).sum(), edge)
             })
             .collect();
-        order.sort_by_key(|&(weakest, crowding, _)| (weakest, crowding));
+        order.arrange_by_key(|&(weakest, crowding, _)| (weakest, crowding));
 
         let mut left: Vec<u64> = self.prices.iter().map(|price| price.weight).collect();
         for (level, _, edge) in order {

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::{Cue, Mover};
 use crate::local_search::network::{Duty, Function, Network};
 use crate::local_search::structure::Tour;
+use crate::sorting::Arrange;
 
 /// The stops that count as near another, and the longest stretch that is reversed.
 const NEAR: usize = 40;
@@ -253,7 +254,7 @@ impl Mover {
         let mut stops: Vec<_> = options.filter_map(stop).collect();
         self.network.signals.work += 4 * stops.len() as u64;
         self.random.shuffle(&mut stops);
-        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+        stops.arrange_by(|a, b| a.0.total_cmp(&b.0));
         let is_level = stops.get(1).map(|it| it.0) == stops.iter().nth_back(1).map(|it| it.0);
         stops.iter().take(if is_level { 0 } else { NEAR }).map(|it| it.1).collect()
     }

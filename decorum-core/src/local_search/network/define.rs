@@ -43,14 +43,11 @@ impl Network {
         let value =
             Form::constant(rest.interval.0.wrapping_mul(coefficient)).plus(-coefficient, &rest);
         self.add_definition(var, value.clone(), formula);
-        match self.terminals[var as usize].domain.clone() {
-            domain if let &[(low, high)] = domain.ranges() => {
-                value.shaped(Shape::Excess, low, high)
-            }
-            domain => {
-                Form::operator(Function::Plain(Op::In(Operand::Var(0), domain)), [value], (0, 1))
-                    .shaped(Shape::Excess, 1, i64::MAX)
-            }
+        let domain = self.terminals[var as usize].domain.clone();
+        match *domain.ranges() {
+            [(low, high)] => value.shaped(Shape::Excess, low, high),
+            _ => Form::operator(Function::Plain(Op::In(Operand::Var(0), domain)), [value], (0, 1))
+                .shaped(Shape::Excess, 1, i64::MAX),
         }
     }
 

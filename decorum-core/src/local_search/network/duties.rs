@@ -2,6 +2,7 @@
 
 use super::form::Form;
 use super::{Duty, Function, Input, Network, Shape, Signal, Tier};
+use crate::sorting::Arrange;
 
 impl Network {
     pub(super) fn add_required(&mut self, violation: Form) {
@@ -59,7 +60,7 @@ impl Network {
     /// Makes each term of a cost a gate of its own, so that a move can aim at it.
     pub(super) fn add_cost(&mut self, cost: Form, tier: Tier, weight: f64) {
         let mut terms = self.linear(cost).inputs;
-        terms.sort_by_key(|term| term.source);
+        terms.arrange_by_key(|term| term.source);
         for same in terms.chunk_by(|a, b| a.source == b.source) {
             let weight = weight * same.iter().map(|term| term.coefficient as f64).sum::<f64>();
             let gate = match same[0].source {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Builder, Pair};
 use crate::deductions::{Amount, Atom, Sum, Variable, View};
 use crate::lowering::{Part, Parts};
+use crate::sorting::Arrange;
 
 /// What a definition computes.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -96,7 +97,7 @@ impl Builder<'_> {
             .map(|atom| domains.normal(atom))
             .filter(|&atom| atom != Atom::TRUE)
             .collect();
-        atoms.sort_unstable();
+        atoms.arrange();
         atoms.dedup_by(|next, last| {
             let side = last.side();
             if side == next.side() {

@@ -8,6 +8,7 @@ use super::Builder;
 use crate::deductions::{Amount, Atom, Sum, View};
 use crate::model::Comparison;
 use crate::propagators::{Apart, Distinct, Matching, Overload, Task};
+use crate::sorting::Arrange;
 
 /// Up to this many terms with large domains are kept apart as tasks are, pair by pair.
 const PAIRWISE_LIMIT: usize = 128;
@@ -105,7 +106,7 @@ impl Builder<'_> {
                 clashing.push(view);
             }
         }
-        clashing.sort_by_key(|view| self.bounds(view).1);
+        clashing.arrange_by_key(|view| self.bounds(view).1);
         for view in clashing {
             let Amount::Rise(variable, from) = view.amount else { continue };
             let (low, mut free) = (view.offset, view.offset);

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::Builder;
 use crate::deductions::{Atom, Sum, View};
 use crate::propagators::{Cumulative, Disjunctive, Overload, Task};
+use crate::sorting::Arrange;
 
 /// A pair of tasks gets atoms for its order, which a search learns much from. Up to this many tasks,
 /// all pairs do. With more, each task gets fewer partners. A job shop of 50 jobs was proved only with
@@ -52,7 +53,7 @@ impl Builder<'_> {
             (slack, index, from..latest + length, self.bounds(&task.demand).0)
         };
         let mut ranked: Vec<_> = tasks.iter().enumerate().map(outline).collect();
-        ranked.sort_unstable_by_key(|&(slack, index, ..)| (slack, index));
+        ranked.arrange_by_key(|&(slack, index, ..)| (slack, index));
         let most = match self.is_narrowing() {
             true => ALL_PAIRS_IN_NARROWING - 1,
             false => FEWEST_PARTNERS.max(ALL_PAIRS * (ALL_PAIRS - 1) / tasks.len().max(1)),
@@ -71,7 +72,7 @@ impl Builder<'_> {
                 paired.push((task, window, demand));
             }
         }
-        pairs.sort_unstable();
+        pairs.arrange();
         pairs.into_iter().for_each(|(a, b)| self.require_apart(guard, &tasks[a], &tasks[b]));
         paired.len() == tasks.len()
     }
@@ -115,7 +116,7 @@ impl Builder<'_> {
     fn separate_large_tasks(&mut self, guard: Atom, mut tasks: Vec<Task>, capacity: i128) {
         self.order_pairs(guard, &tasks, capacity);
         let demand = |task: &Task| self.bounds(&task.demand).0;
-        tasks.sort_by_key(|task| Reverse(demand(task)));
+        tasks.arrange_by_key(|task| Reverse(demand(task)));
         let clashes = tasks.windows(2).take_while(|it| demand(&it[0]) + demand(&it[1]) > capacity);
         tasks.truncate(clashes.count() + 1);
         if tasks.len() > 2 {

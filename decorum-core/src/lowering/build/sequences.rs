@@ -6,6 +6,7 @@ use super::Builder;
 use crate::deductions::{Amount, Atom, Sum, View};
 use crate::model::{IntSet, Quota, Rows, Transitions};
 use crate::propagators::Encoding;
+use crate::sorting::Arrange;
 
 impl Builder<'_> {
     /// A chain of tables through a variable for each state on the way, which is arc consistent.
@@ -93,7 +94,7 @@ impl Builder<'_> {
         // Counting each value alone would not see that the needs add up to more than there is.
         let mut needs: Vec<_> =
             limits.iter().map(|limit| (limit.value, -i128::from(limit.least.max(0)))).collect();
-        needs.sort_unstable();
+        needs.arrange();
         needs.dedup_by_key(|need| need.0);
         sums.push((-needs.iter().map(|need| need.1).sum::<i128>() - views.len() as i128).into());
         sums

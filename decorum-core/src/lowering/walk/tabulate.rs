@@ -7,6 +7,7 @@ use crate::deductions::{Amount, Atom, Sum, Variable, View};
 use crate::lowering::build::{Band, Pair};
 use crate::model::{Comparison, Formula, Global, Op, Operand};
 use crate::propagators::Encoding;
+use crate::sorting::Arrange;
 
 /// The most operand evaluations that a search spends on tabulating a relation.
 const EFFORT: usize = 1 << 13;
@@ -104,7 +105,7 @@ impl Walker<'_, '_> {
         let values = self.builder.domains().values(variable).iter().enumerate();
         let mut results: Vec<(i64, u64)> =
             values.filter_map(|(bit, &value)| Some((evaluator.at(value, 0)?, 1 << bit))).collect();
-        results.sort_unstable();
+        results.arrange();
         let mut reaching = results.iter().map(|&(_, bit)| bit).sum();
         let defined = Atom::within(variable, reaching);
         let mut sum = Sum::from(i128::from(

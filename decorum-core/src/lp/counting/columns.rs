@@ -9,6 +9,7 @@ use super::GuardedRow;
 use crate::budget::Budget;
 use crate::deductions::{Amount, Atom, Domains, Past, State, Sum, Variable, ones};
 use crate::lp::simplex::{Simplex, Sparse};
+use crate::sorting::Arrange;
 
 pub(super) struct CountedColumns<'a> {
     base: Past<'a>,
@@ -120,7 +121,7 @@ impl<'a> CountedColumns<'a> {
             }
             limit -= weight * i128::from(rest);
         }
-        entries.sort_unstable_by_key(|entry| entry.0);
+        entries.arrange_by_key(|entry| entry.0);
         entries.dedup_by(|next, last| {
             last.1 += if next.0 == last.0 { next.1 } else { 0.0 };
             next.0 == last.0

@@ -10,6 +10,7 @@ use super::differences::{Differences, Premises, most_neighbours};
 use super::graph::{Adjacency, Vertices};
 use crate::budget::Budget;
 use crate::deductions::{Amount, Atom, Domains, Past, Signature, State, Sum, Variable, ones};
+use crate::sorting::Arrange;
 use crate::store::{Lemma, Store};
 
 /// The most crowds that one attempt finds, and the most cuts that it makes of them.
@@ -99,7 +100,7 @@ fn crowds(
                 graph.grow(vec![first, second], candidates.clone(), |_| 0, most + lack, budget);
             if clique.len() >= most + lack {
                 covered.join(&clique);
-                clique.sort_by_key(|&member| sizes[member]);
+                clique.arrange_by_key(|&member| sizes[member]);
                 found.extend(Crowd::among(domains, differences, clique, budget));
             }
         }

@@ -8,6 +8,7 @@ use super::graph::Adjacency;
 use crate::budget::Budget;
 use crate::deductions::{Atom, Past, Signature, Source, State, Variable};
 use crate::propagators::{Apart, Binary};
+use crate::sorting::Arrange;
 use crate::store::Store;
 
 /// A source that keeps some vertices apart under a guard.
@@ -114,7 +115,7 @@ impl Differences {
             });
         }
         // Of two sources for one edge, that without a guard and then the larger is to be used.
-        distinctions.sort_by_key(|it| (it.guard != Atom::TRUE, !it.vertices.len()));
+        distinctions.arrange_by_key(|it| (it.guard != Atom::TRUE, !it.vertices.len()));
         let mut graph = Adjacency::new(variables.len());
         distinctions.retain(|it| graph.join(&it.vertices));
         let mut distinctions_of = vec![Vec::new(); variables.len()];

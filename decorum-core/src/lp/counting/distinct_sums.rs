@@ -10,6 +10,7 @@ use super::differences::Differences;
 use super::graph::Vertices;
 use crate::budget::Budget;
 use crate::deductions::{Amount, Atom, Past, Sum, Variable};
+use crate::sorting::Arrange;
 use crate::store::Store;
 
 /// The most rows whose weights are tried.
@@ -24,10 +25,10 @@ pub(super) fn find(store: &Store, rows: &[GuardedRow], budget: &mut Budget) -> V
     };
     let mut sums: Vec<_> = rows.iter().map(numbers).filter(|terms| terms.len() > 1).collect();
     let mut all: Vec<_> = sums.iter().flatten().map(|term| (1, term.1)).collect();
-    all.sort_unstable();
+    all.arrange();
     all.dedup();
     let mut roots: Vec<Variable> = all.iter().map(|term| term.1.variable()).collect();
-    roots.sort_unstable();
+    roots.arrange();
     let admit = |variable, _: &mut Budget| roots.binary_search(&variable).is_ok();
     let differences = Differences::around(store, roots.iter().copied(), admit, budget);
     let vertices: FxHashMap<_, _> = differences.variables.iter().copied().zip(0..).collect();
@@ -80,7 +81,7 @@ fn least_sum(
         waiting.push((origin + raised, weight));
         least += weight * raised;
     }
-    waiting.sort_unstable_by_key(|&(earliest, _)| -earliest);
+    waiting.arrange_by_key(|&(earliest, _)| -earliest);
     let (mut ready, mut value, mut delay) = (BinaryHeap::new(), i128::MIN, 0);
     while !(waiting.is_empty() && ready.is_empty()) {
         value = waiting.last().filter(|_| ready.is_empty()).map_or(value + 1, |next| next.0);

@@ -24,6 +24,7 @@ pub(crate) use graph::{Adjacency, Vertices};
 use super::simplex::LpStatus;
 use crate::budget::{Budget, Stopped};
 use crate::deductions::{Amount, Source, State};
+use crate::sorting::Arrange;
 use crate::store::{Lemma, Store};
 use crate::work_list::WorkList;
 use columns::CountedColumns;
@@ -97,7 +98,7 @@ impl Counting {
     /// The sources of the recent conflicts, those that were in the most first.
     fn hottest(&mut self, store: &Store, budget: &mut Budget) -> Vec<Source> {
         let mut indices: Vec<usize> = self.seen.iter().collect();
-        indices.sort_by_key(|&index| !self.uses[index]);
+        indices.arrange_by_key(|&index| !self.uses[index]);
         budget.spend(indices.len() as u64);
         self.seen.clear();
         for &index in &indices {

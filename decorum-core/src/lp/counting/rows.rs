@@ -7,6 +7,7 @@ use crate::budget::Budget;
 use crate::deductions::{Amount, Atom, Domains, Signature, Source, Sum, Variable};
 use crate::lowering::inequality;
 use crate::propagators::{Encoding, Word};
+use crate::sorting::Arrange;
 use crate::store::{Origin, Store};
 
 /// Inequalities whose sides can be further apart than this are left out. A sum of multiples of them
@@ -112,7 +113,7 @@ pub(super) fn read(
         return Vec::new();
     }
     let mut variables = Vec::from_iter(many_sided(store.domains(), &rows));
-    variables.sort_unstable();
+    variables.arrange();
     let (mut seen, mut ties) =
         (FxHashSet::from_iter(sources.iter().map(|it| it.index())), Vec::new());
     let mut next = 0;
@@ -149,7 +150,7 @@ fn words_of(store: &Store, variable: Variable) -> Vec<(Source, &Word)> {
     store.sources_on(variable, |source| {
         words.extend(store.propagator_as::<Word>(source).map(|it| (source, it)));
     });
-    words.sort_unstable_by_key(|it| it.1.word);
+    words.arrange_by_key(|it| it.1.word);
     words.dedup_by_key(|it| it.1.word);
     let is_followed = |word: &Word| {
         word.zone.1.checked_add(1).is_none_or(|next| words.iter().any(|it| it.1.values[0] == next))

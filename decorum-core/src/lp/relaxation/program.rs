@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::Budget;
 use crate::deductions::{Amount, Atom, Domains, Past, State, Sum, Variable, ones};
+use crate::sorting::Arrange;
 
 /// Rows that can vary by more are left out, so that any sum of multiples fits `i128`.
 pub(super) const LARGEST_SPAN: i128 = 1 << 48;
@@ -113,7 +114,7 @@ impl Program {
             let add = |column, entry| entries.push((column, weight * entry));
             constant += weight * self.spell(domains, amount, add)?;
         }
-        entries.sort_unstable();
+        entries.arrange();
         entries.dedup_by(|next, last| {
             last.1 += if next.0 == last.0 { next.1 } else { 0 };
             next.0 == last.0

@@ -5,6 +5,7 @@ use super::WHOLE;
 use super::program::LpColumn;
 use crate::deductions::{Atom, Domains};
 use crate::search::Vsids;
+use crate::sorting::Arrange;
 
 /// How many observations the mean of all columns counts as, beside a column's own.
 const PRIOR: f64 = 0.3;
@@ -44,7 +45,7 @@ pub(super) struct PseudoCosts {
 impl PseudoCosts {
     pub fn new(priorities: Vec<u32>) -> Self {
         let mut order = Vec::from_iter(0..priorities.len());
-        order.sort_by_key(|&column| !priorities[column]);
+        order.arrange_by_key(|&column| !priorities[column]);
         Self {
             history: vec![Default::default(); priorities.len()],
             priorities,

@@ -22,6 +22,7 @@ use super::op::{Comparison, Op};
 use super::solution::Revision;
 use super::statement::Role;
 use super::tree::Tree;
+use crate::sorting::Arrange;
 
 /// What has changed in a problem, for all that follows it.
 #[derive(Clone, Copy, Debug)]
@@ -109,7 +110,7 @@ impl Problem {
     /// All the entries, oldest first.
     pub fn entries(&self) -> Vec<&Arc<Entry>> {
         let mut entries: Vec<_> = self.iter().collect();
-        entries.sort_by_key(|entry| entry.serial);
+        entries.arrange_by_key(|entry| entry.serial);
         entries
     }
 

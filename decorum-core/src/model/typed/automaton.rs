@@ -16,6 +16,7 @@ use super::value_set::fit;
 use crate::model::globals::{Global, Transitions};
 use crate::model::op::Op;
 use crate::model::tree::Flaw;
+use crate::sorting::Arrange;
 
 /// A deterministic automaton that reads values of the type `T`, for [`regular`]. Constraints that
 /// use the same one share it.
@@ -129,7 +130,7 @@ fn renumber(
     let mut steps = steps
         .map(|step| step.map(|(from, symbol, to)| (number(from), symbol, number(to))))
         .collect::<Result<Vec<_>, _>>()?;
-    steps.sort_unstable();
+    steps.arrange();
     steps.dedup();
     if let Some(fork) = steps.windows(2).find(|two| (two[0].0, two[0].1) == (two[1].0, two[1].1)) {
         return Err(Flaw::AmbiguousAutomaton { symbol: fork[0].1 });

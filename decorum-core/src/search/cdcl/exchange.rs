@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::analysis::Analysis;
 use crate::budget::Budget;
 use crate::deductions::{Atom, Signature};
+use crate::sorting::Arrange;
 use crate::store::{Store, Usefulness};
 
 #[derive(Clone, Debug)]
@@ -44,7 +45,7 @@ impl Exchange {
         for (from, clone) in clones.iter_mut().enumerate() {
             nogoods.extend(clone.outbox.drain(..).map(|nogood| (from, nogood)));
         }
-        nogoods.sort_by_key(|(_, nogood)| nogood.lbd);
+        nogoods.arrange_by_key(|(_, nogood)| nogood.lbd);
         for (to, clone) in clones.iter_mut().enumerate() {
             let foreign = nogoods.iter().take(most).filter(|(from, _)| *from != to);
             clone.inbox.extend(foreign.map(|(_, nogood)| nogood.clone()));

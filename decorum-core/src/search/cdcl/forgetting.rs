@@ -1,6 +1,7 @@
 //! Which of the learned nogoods and cuts to delete, so that they do not slow propagation down.
 
 use crate::deductions::Source;
+use crate::sorting::Arrange;
 use crate::store::Store;
 
 /// The most cuts that a store keeps, apart from restated sums.
@@ -13,7 +14,7 @@ pub(super) fn forget_nogoods(store: &mut Store, keep: usize) {
         return;
     }
     let (mut ranked, now): (Vec<_>, _) = (store.nogoods().collect(), store.conflicts());
-    ranked.sort_by_key(|(_, it)| (now - it.used + 100) * u64::from(it.lbd.clamp(1, 8)).pow(2));
+    ranked.arrange_by_key(|(_, it)| (now - it.used + 100) * u64::from(it.lbd.clamp(1, 8)).pow(2));
     let doomed = ranked.into_iter().skip(keep).filter(|&(id, _)| !store.is_reason(id));
     store.retract(&doomed.map(|(id, _)| Source::Clause(id)).collect::<Vec<_>>());
 }

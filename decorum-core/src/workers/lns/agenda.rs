@@ -5,6 +5,7 @@
 
 use crate::lowering::Lowering;
 use crate::model::{Comparison, Formula, Op, Operand, Problem, Scratch, Tree};
+use crate::sorting::Arrange;
 
 /// A task that is present, and starts at a variable or at a constant.
 #[derive(Clone, Copy)]
@@ -109,7 +110,7 @@ impl Agenda {
                 self.bookings.extend((booking.length > 0 && booking.demand > 0).then_some(booking));
             }
         }
-        self.bookings.sort_by_key(|booking| booking.start);
+        self.bookings.arrange_by_key(|booking| booking.start);
         work
     }
 

@@ -99,11 +99,10 @@ impl Checker<'_> {
         let [.., ty, name] = Vec::from_iter(&path.path.segments)[..] else { return None };
         let [start, steps, accepting] = Vec::from_iter(&call.args)[..] else { return None };
         (ty.ident == "Automaton" && (name.ident == "new" || name.ident == "over")).then_some(())?;
-        let step = |step: &Value| match step {
-            Value::List(parts) if let [from, on, to] = &parts[..] => {
-                Some((from.size()?, on.numbered().constant()?, to.size()?))
-            }
-            _ => None,
+        let step = |step: &Value| {
+            let Value::List(parts) = step else { return None };
+            let [from, on, to] = &parts[..] else { return None };
+            Some((from.size()?, on.numbered().constant()?, to.size()?))
         };
         let steps: Vec<_> = self.list(steps)?.iter().map(step).collect::<Option<_>>()?;
         let accepting: Vec<_> =

@@ -377,11 +377,14 @@ impl VisitMut for Rewriter {
                 Ok(false) => self.conversion(call, span),
                 Err(error) => Some(error.into_compile_error()),
             },
-            Expr::Macro(invocation) if let Some(choice) = self.matches(&invocation.mac) => {
+            Expr::Macro(invocation) => {
+                let Some(choice) = self.matches(&invocation.mac) else {
+                    return self.list(expression);
+                };
                 *expression = choice;
                 return self.choice(expression, true);
             }
-            Expr::Array(_) | Expr::Macro(_) => return self.list(expression),
+            Expr::Array(_) => return self.list(expression),
             Expr::Assign(assignment) => return self.assignment(assignment),
             Expr::Field(_) | Expr::Index(_) if may_pick => return self.access(expression),
             Expr::Closure(closure) => return self.closure(closure, None),

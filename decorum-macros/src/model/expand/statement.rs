@@ -63,11 +63,13 @@ impl Expander {
             Kind::Var(variable) if !statement.is_conditional() => {
                 known.declare(&variable.name, variable.dimensions.len())
             }
-            Kind::Rust(rust) if let Stmt::Local(local) = &**rust => {
-                known.bind(
-                    &local.pat,
-                    local.init.as_ref().map_or(&Expr::PLACEHOLDER, |init| &init.expr),
-                );
+            Kind::Rust(rust) => {
+                if let Stmt::Local(local) = &**rust {
+                    known.bind(
+                        &local.pat,
+                        local.init.as_ref().map_or(&Expr::PLACEHOLDER, |init| &init.expr),
+                    );
+                }
             }
             _ => {}
         }

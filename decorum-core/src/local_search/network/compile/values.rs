@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::{Compiler, LISTED, VIOLATION};
 use crate::local_search::network::form::Form;
 use crate::local_search::network::occupancy::Occupancy;
-use crate::local_search::network::{Function, Lens, Shape, Signal, Timeline};
+use crate::local_search::network::{Function, Input, Lens, Shape, Signal, Timeline};
 use crate::model::{Comparison, Global, Node, Op, Operand};
+use crate::sorting::Arrange;
 
 /// Terms of up to this magnitude can be subtracted from each other, and shifted, within `i64`.
 const MODERATE: u64 = 1 << 60;
@@ -50,7 +51,8 @@ impl Compiler<'_> {
             }
             Op::Not(condition) => self.take(condition).negated(),
             Op::Global(ref global, _) => self.global(global, op).shaped(Shape::Inside, i64::MIN, 0),
-            Op::In(term, ref set) if is_moderate && let &[(low, high)] = set.ranges() => {
+            Op::In(term, ref set) if is_moderate && set.ranges().len() == 1 => {
+                let (low, high) = set.ranges()[0];
                 let limit = MODERATE as i64 + 1;
                 self.linear(term).shaped(Shape::Inside, low.max(-limit), high.min(limit))
             }
@@ -93,7 +95,7 @@ impl Compiler<'_> {
                 let mut corners =
                     [(a_low, b_low), (a_low, b_high), (a_high, b_low), (a_high, b_high)]
                         .map(|(a, b)| a.saturating_mul(b));
-                corners.sort_unstable();
+                corners.arrange();
                 Form::operator(Function::Product, [a, b], (corners[0], corners[3]))
             }
         }
@@ -184,9 +186,7 @@ impl Compiler<'_> {
         let operands: Vec<Form> = op.operands().map(|&it| self.linear(it)).collect();
         let resource = |width| {
             let owner = |task: &[Form]| match task[0].inputs[..] {
-                [input] if let (Signal::Var(var), 1) = (input.source, input.coefficient) => {
-                    Some(var)
-                }
+                [Input { source: Signal::Var(var), coefficient: 1, .. }] => Some(var),
                 _ => None,
             };
             Function::Resource(Box::new(Timeline::new(

@@ -9,6 +9,7 @@ use super::super::program::{LpColumn, LpRow, Program};
 use super::Inequality;
 use crate::budget::{Budget, Stopped};
 use crate::deductions::ones;
+use crate::sorting::Arrange;
 
 /// A sum that leaves more than this unused makes no cut that is worth having.
 const SLACKEST: f64 = 0.9;
@@ -75,7 +76,7 @@ pub(super) fn find(
     let origins: Vec<(i64, i64)> = program.columns.iter().zip(values).map(nearer).collect();
     let distances = origins.iter().zip(values).map(|(it, value)| (value - it.0 as f64).abs());
     let mut loose: Vec<(f64, usize)> = distances.zip(0..).filter(|it| it.0 > WHOLE).collect();
-    loose.sort_by(|a, b| b.0.total_cmp(&a.0));
+    loose.arrange_by(|a, b| b.0.total_cmp(&a.0));
     let mut places = vec![None; values.len()];
     loose.iter().enumerate().for_each(|(place, it)| places[it.1] = Some(place));
 
@@ -90,7 +91,7 @@ pub(super) fn find(
         }
     }
     if tight.len() > ROWS {
-        tight.sort_by(|a, b| a.1.total_cmp(&b.1));
+        tight.arrange_by(|a, b| a.1.total_cmp(&b.1));
         tight.truncate(ROWS);
     }
     let mut sums = Vec::new();

@@ -6,6 +6,7 @@ mod halves;
 use super::pool::Pool;
 use super::program::{Entries, LARGEST_SPAN, LpRow, Program};
 use crate::budget::{Budget, Stopped};
+use crate::sorting::Arrange;
 
 /// The most cuts of one round, and how far each must lie from the solution. Shallow cuts slow the
 /// simplex method by more than they shorten the search.
@@ -30,7 +31,7 @@ pub(super) fn find(
 
     let distance = |&column: &usize| (values[column].fract() - 0.5).abs();
     let mut fractional = Vec::from_iter((0..values.len()).filter(|it| distance(it) < 0.45));
-    fractional.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+    fractional.arrange_by(|a, b| distance(a).total_cmp(&distance(b)));
     for multiples in fractional.into_iter().take(ROUND).filter_map(|it| pool.tableau_row(it)) {
         let entries: usize = multiples.iter().map(|it| it.0.entries.len()).sum();
         budget.spend((values.len() / 2 + entries / 4 + rows.len() / 8) as u64);
@@ -48,7 +49,7 @@ pub(super) fn find(
             cuts.push((depth, cut));
         }
     }
-    cuts.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.entries.cmp(&b.1.entries)));
+    cuts.arrange_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.entries.cmp(&b.1.entries)));
     cuts.dedup_by(|a, b| a.1.entries == b.1.entries);
     Ok(cuts.into_iter().map(|(_, cut)| cut).take(ROUND).collect())
 }

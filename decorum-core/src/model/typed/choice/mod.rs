@@ -19,6 +19,7 @@ pub use numbering::{Circle, SharedNumbers};
 use super::term::Condition;
 use crate::model::formula::Formula;
 use crate::model::tree::{Tree, VarId};
+use crate::sorting::Arrange;
 
 /// A variable that takes one of some listed values, of any type: a string, a struct, a reference,
 /// an `Option`. `var x in values;` declares one if the values are no [`Domain`](crate::Domain).
@@ -64,7 +65,7 @@ impl<T> Choice<T> {
 
     /// A term that stands for one of `values`, each with its number. No two share either.
     pub(crate) fn numbered(key: Tree, mut values: Vec<(i64, T)>) -> Self {
-        values.sort_by_key(|&(number, _)| number);
+        values.arrange_by_key(|&(number, _)| number);
         let keys = values.iter().map(|&(number, _)| number).collect();
         let cells = values.into_iter().map(|(_, value)| Some(value)).collect();
         let seen =
