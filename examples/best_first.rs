@@ -1,10 +1,17 @@
 //! Watches Algorithm 1 at work: each contradiction explanation, and each jump to another
 //! configuration, with what was relaxed and what came back.
 
+#[path = "common/shell.rs"]
+mod shell;
+
 use decorum::prelude::*;
 use decorum::{ConstraintInfo, Error, Event};
 
-fn main() -> Result<(), Error> {
+fn main() -> std::process::ExitCode {
+    shell::main(narrate)
+}
+
+fn narrate() -> anyhow::Result<()> {
     let mut solver = Solver::new();
     solver.set_comparator(Comparator::Ordered);
     model! { solver =>
@@ -18,7 +25,7 @@ fn main() -> Result<(), Error> {
     trace("Add morning on level 1", &mut solver, meeting)?;
 
     solver.remove(morning)?;
-    trace("Remove morning", &mut solver, meeting)
+    Ok(trace("Remove morning", &mut solver, meeting)?)
 }
 
 fn trace(title: &str, solver: &mut Solver, meeting: Var<i32>) -> Result<(), Error> {

@@ -1,10 +1,11 @@
 //! What the examples that optimise share: a time limit, a progress line, Ctrl-C, and reasons.
 
 use std::cmp::Reverse;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use decorum::{CancelToken, ConstraintInfo, Error, Event, Explanation, Solution, Solver};
+use decorum::{CancelToken, Error, Event, Relaxation, Solution, Solver};
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// The most time for all the reasons of one plan.
@@ -14,7 +15,9 @@ const KEPT_FOR_REASONS: Duration = Duration::from_secs(1);
 /// A step that ends so long after it should is reported.
 const LATE: Duration = Duration::from_millis(250);
 /// How many reasons are printed.
-pub const FIRST_FEW: usize = 5;
+const FIRST_FEW: usize = 5;
+
+static IS_IDLE: AtomicBool = AtomicBool::new(false);
 
 #[derive(Clone, Copy, clap::Args)]
 pub struct Limit {
@@ -30,20 +33,6 @@ fn seconds(text: &str) -> Result<Duration> {
     duration.context("expected a number of seconds, such as 30 or 0.5")
 }
 
-/// A wish that was given up.
-pub struct Loss {
-    pub wish: ConstraintInfo,
-    pub reason: Reason,
-}
-
-pub enum Reason {
-    RuledOut(Explanation),
-    /// Nothing that was kept rules it out, so a better plan exists.
-    NotProved,
-    NotFoundInTime,
-    NotSought,
-}
-
 pub struct Run {
     limit: Limit,
     /// How long it took to read the input and state the model, which cannot be cut short.
@@ -52,12 +41,22 @@ pub struct Run {
 }
 
 impl Run {
-    /// From now on, Ctrl-C stops the solver instead of the program.
+    /// From now on, Ctrl-C stops the solver instead of the program, unless that is waiting for a command.
     pub fn start(limit: &Limit) -> Result<Self> {
         let interrupt = CancelToken::new();
         let token = interrupt.clone();
-        ctrlc::set_handler(move || token.cancel())?;
+        ctrlc::set_handler(move || match IS_IDLE.load(Ordering::Relaxed) {
+            true => std::process::exit(130),
+            false => token.cancel(),
+        })?;
         Ok(Self { limit: *limit, setup: limit.began.elapsed(), interrupt })
+    }
+
+    /// A service gives each command the whole limit, and is idle in between.
+    #[allow(dead_code, reason = "most examples answer one question")]
+    pub fn set_busy(&mut self, is_busy: bool) {
+        (self.limit.began, self.setup) = (Instant::now(), Duration::ZERO);
+        IS_IDLE.store(!is_busy, Ordering::Relaxed);
     }
 
     fn time_left(&self) -> Duration {
@@ -115,44 +114,19 @@ impl Run {
         }
     }
 
-    /// What the last `solution` gives up, the gravest first, with reasons for the first `explained`.
-    pub fn losses(
-        &self,
-        solver: &mut Solver,
-        solution: &Solution,
-        explained: usize,
-    ) -> Result<Vec<Loss>> {
-        let loss = |&id| solver.constraint(id).map(|wish| Loss { wish, reason: Reason::NotSought });
-        let mut losses = solution.relaxed().iter().map(loss).collect::<Result<Vec<_>, _>>()?;
-        losses.sort_by_key(|loss| (loss.wish.level(), Reverse(loss.wish.weight())));
-
-        let allowed = TIME_TO_EXPLAIN.min(self.time_left());
-        let (start, explained) = (Instant::now(), explained.min(losses.len()));
-        for (done, loss) in losses[..explained].iter_mut().enumerate() {
-            let share = allowed.saturating_sub(start.elapsed()) / (explained - done) as u32;
-            solver.set_time_limit(share);
-            loss.reason = match self.timed("a reason", || solver.why(loss.wish.id())) {
-                Ok(explanation) => Reason::RuledOut(explanation),
-                Err(Error::NotProved(_)) => Reason::NotProved,
-                Err(Error::Stopped) => Reason::NotFoundInTime,
-                Err(error) => return Err(error.into()),
-            };
-        }
+    /// What `solution` gives up, the gravest first, each with its reason.
+    pub fn losses(&self, solver: &mut Solver, solution: &Solution) -> Result<Vec<Relaxation>> {
+        solver.set_time_limit(TIME_TO_EXPLAIN.min(self.time_left()));
+        let mut losses = self.timed("the reasons", || solver.report(solution))?.relaxed;
+        losses.sort_by_key(|loss| (loss.preference.level(), Reverse(loss.preference.weight())));
         Ok(losses)
     }
 }
 
 /// Prints the first few `losses`, each with its reason.
-pub fn print_losses(losses: &[Loss]) {
+pub fn print_losses(losses: &[Relaxation]) {
     println!("\nwishes given up: {}", losses.len());
-    for Loss { wish, reason } in losses.iter().take(FIRST_FEW) {
-        match reason {
-            Reason::RuledOut(explanation) => println!("\n{explanation}"),
-            Reason::NotProved => println!("\n{wish} is given up, but that is not proved necessary"),
-            Reason::NotFoundInTime => println!("\n{wish} is given up; no reason was found in time"),
-            Reason::NotSought => println!("\n{wish} is given up"),
-        }
-    }
+    losses.iter().take(FIRST_FEW).for_each(|loss| println!("\n{loss}"));
     if losses.len() > FIRST_FEW {
         println!("\nand {} more", losses.len() - FIRST_FEW);
     }

@@ -2,17 +2,18 @@
 //! from `possible_values`, so each is part of a product that can be built. The model is in `session.rs`.
 
 mod catalogue;
+#[path = "../common/commands.rs"]
+mod commands;
 mod session;
 #[path = "../common/shell.rs"]
 mod shell;
 #[path = "../common/text.rs"]
 mod text;
 
-use std::io::{BufRead, Cursor, IsTerminal, Read, stdin};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 use clap::Parser;
 
 use session::Session;
@@ -46,52 +47,11 @@ fn configure() -> Result<()> {
     let mut session = Session::new(&catalogue)?;
     println!("{} options, {} rules", catalogue.options.len(), catalogue.rules.len());
 
-    let typed = stdin().is_terminal();
-    let prompt = || eprint!("{}", if typed { "> " } else { "" });
-    if typed {
-        println!("{COMMANDS}");
-    }
-    let mut refused = 0;
-    prompt();
-    for (line, number) in commands()?.zip(1..) {
-        let mut words = line.trim_matches(['\u{feff}', '\0']).split_whitespace();
-        let command = words.next().unwrap_or_default().to_ascii_lowercase();
-        if command == "quit" {
-            break;
-        }
-        match obey(&mut session, &command, &words.collect::<Vec<_>>()) {
-            Ok(()) => {}
-            Err(error) if typed => eprintln!("{error}"),
-            Err(error) => {
-                eprintln!("line {number}: {error}");
-                refused += 1;
-            }
-        }
-        prompt();
-    }
-    ensure!(refused == 0, "{} refused", text::counted(refused, "command"));
-    Ok(())
-}
-
-/// The lines of standard input, each as soon as it is there. UTF-16 comes from a file, so it can be
-/// read whole.
-fn commands() -> Result<impl Iterator<Item = String>> {
-    let mut input: Box<dyn BufRead> = Box::new(stdin().lock());
-    if !stdin().is_terminal() && text::utf16_order(input.fill_buf()?).is_some() {
-        let mut bytes = Vec::new();
-        input.read_to_end(&mut bytes)?;
-        input = Box::new(Cursor::new(Text::decode("input", &bytes)?.content().to_owned()));
-    }
-    Ok(input.split(b'\n').map_while(Result::ok).flat_map(|line| {
-        let line = String::from_utf8_lossy(&line);
-        line.trim_end().split('\r').map(str::to_owned).collect::<Vec<_>>()
-    }))
+    commands::obey_input(COMMANDS, |command, words| obey(&mut session, command, words))
 }
 
 fn obey(session: &mut Session, command: &str, words: &[&str]) -> Result<()> {
     match (command, words) {
-        ("", []) => {}
-        ("help", []) => println!("{COMMANDS}"),
         ("pick", [option, value]) => session.pick(option, value)?,
         ("drop", [option]) => session.withdraw(option)?,
         ("show", [] | [_]) => session.show(words.first().copied())?,

@@ -3,10 +3,11 @@
 //! The least total loss falls on the one who complains least. The fair comparator spreads it.
 
 mod fair;
+#[path = "../common/shell.rs"]
+mod shell;
 
 use std::collections::HashMap;
 
-use decorum::Error;
 use decorum::prelude::*;
 use fair::Fair;
 
@@ -24,7 +25,11 @@ struct Person {
     minds: [u32; 6],
 }
 
-fn main() -> Result<(), Error> {
+fn main() -> std::process::ExitCode {
+    shell::main(share)
+}
+
+fn share() -> anyhow::Result<()> {
     let mut solver = Solver::new();
     let mut owners = HashMap::new();
     model! { solver => var on_duty[NIGHTS.len()] in &PEOPLE; }

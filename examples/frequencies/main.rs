@@ -91,7 +91,7 @@ fn plan_network() -> Result<()> {
             links.iter().zip(frequencies).map(cell).collect::<Vec<_>>().join(" ").trim_end()
         );
     }
-    run::print_losses(&run.losses(&mut solver, &plan, run::FIRST_FEW)?);
+    run::print_losses(&run.losses(&mut solver, &plan)?);
     println!();
     for level in levels.clone() {
         println!("level {level} costs {}", plan.cost(level));

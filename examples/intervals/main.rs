@@ -1,6 +1,8 @@
 //! Best-first search on a solver of your own: the three panes of a window, whose widths are real
 //! numbers, as the window is resized.
 
+#[path = "../common/shell.rs"]
+mod shell;
 mod store;
 
 use std::collections::HashMap;
@@ -12,7 +14,11 @@ use store::{Intervals, Real, Rule};
 
 const ANY: f64 = f64::INFINITY;
 
-fn main() -> Result<()> {
+fn main() -> std::process::ExitCode {
+    shell::main(lay_out)
+}
+
+fn lay_out() -> Result<()> {
     let mut store = Intervals::default();
     let [menu, text, notes] = [(); 3].map(|()| store.real(0.0..=4000.0));
     let panes = [("menu", menu), ("text", text), ("notes", notes)];

@@ -56,7 +56,7 @@ fn plan_roster() -> Result<()> {
     let shifts = roster.shifts(&plan);
     print_roster(&ward, &shifts);
     print_cover(&ward, &shifts);
-    run::print_losses(&run.losses(&mut solver, &plan, run::FIRST_FEW)?);
+    run::print_losses(&run.losses(&mut solver, &plan)?);
     println!("\n{}", run::total(plan.cost(1), plan.is_optimal()));
     Ok(())
 }

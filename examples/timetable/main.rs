@@ -31,9 +31,6 @@ use model::{COSTS, Lecture, Timetable};
 use run::Run;
 use text::Text;
 
-/// How many of the wishes given up get their reasons on the page.
-const REASONS_ON_PAGE: usize = 30;
-
 /// Plans a week of lectures, and says what it gave up and why.
 #[derive(Parser)]
 struct Arguments {
@@ -70,8 +67,7 @@ fn plan_week() -> Result<()> {
     let run = Run::start(&arguments.limit)?;
     let plan = run.solve(&mut solver, |plan| plan.cost(COSTS))?;
     let lectures = timetable.lectures(&plan);
-    let explained = if arguments.html.is_some() { REASONS_ON_PAGE } else { run::FIRST_FEW };
-    let losses = run.losses(&mut solver, &plan, explained)?;
+    let losses = run.losses(&mut solver, &plan)?;
     let total = run::total(plan.cost(COSTS), plan.is_optimal());
 
     // Each of the three outputs is tried even if another fails, so that the plan is not lost.

@@ -1,15 +1,16 @@
 //! The timetable and its reasons as one HTML page that needs no other file.
 
+use decorum::Relaxation;
+
 use crate::html::{self, escape};
 use crate::instance::Instance;
 use crate::model::Lecture;
-use crate::run::{Loss, Reason};
 use crate::text::counted;
 
 /// How many reasons are shown before any click.
 const UNFOLDED: usize = 2;
 
-pub fn render(week: &Instance, lectures: &[Lecture], losses: &[Loss], total: &str) -> String {
+pub fn render(week: &Instance, lectures: &[Lecture], losses: &[Relaxation], total: &str) -> String {
     let days: String = (0..week.days).map(|day| table(week, lectures, day)).collect();
     let reasons: String = match losses {
         [] => "<p>Nothing.</p>".to_owned(),
@@ -43,20 +44,23 @@ fn table(week: &Instance, lectures: &[Lecture], day: usize) -> String {
     table + "</table>\n"
 }
 
-fn reason(Loss { wish, reason }: &Loss, open: bool) -> String {
-    let body = match reason {
-        Reason::NotSought => "<p>Reasons are sought for the gravest only.</p>".to_owned(),
-        Reason::NotProved => "<p>Not proved necessary.</p>".to_owned(),
-        Reason::NotFoundInTime => "<p>No reason was found in time.</p>".to_owned(),
-        Reason::RuledOut(by) if by.members().is_empty() => "<p>It can never hold.</p>".to_owned(),
-        Reason::RuledOut(by) => {
+fn reason(loss: &Relaxation, open: bool) -> String {
+    let wish = &loss.preference;
+    let body = match loss.explanation.as_ref().or(loss.local.as_ref()) {
+        None => "<p>Nothing stands in its way: a better plan keeps it.</p>".to_owned(),
+        Some(by) if by.members().is_empty() && by.is_local() => {
+            "<p>No reason was found in time.</p>".to_owned()
+        }
+        Some(by) if by.members().is_empty() => "<p>It can never hold.</p>".to_owned(),
+        Some(by) => {
             let items: String = by
                 .members()
                 .iter()
                 .map(|member| format!("<li>{}", escape(member.name().unwrap_or_default())))
                 .collect();
+            let start = if by.is_local() { "With the rest of the week as it is, it" } else { "It" };
             let caveat = if by.is_minimal() { "" } else { " (some may be spare)" };
-            format!("<p>It cannot hold together with{caveat}:</p><ul>{items}</ul>")
+            format!("<p>{start} cannot hold together with{caveat}:</p><ul>{items}</ul>")
         }
     };
     format!(
