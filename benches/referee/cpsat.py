@@ -167,6 +167,14 @@ class Model:
         self.cp.add_bool_or([result, *(~literal for literal in literals)])
         return result
 
+    def interval(self, start: Expr, length: Expr) -> Any:
+        """The length is a number, or `["*", number, condition]` for an optional task."""
+        if isinstance(length, int):
+            return self.cp.new_fixed_size_interval_var(self.term(start, [])[0], length, "")
+        return self.cp.new_optional_fixed_size_interval_var(
+            self.term(start, [])[0], length[1], self.literal(length[2]), ""
+        )
+
     def post(self, expr: Expr, when: list[Any]) -> None:
         op, *args = expr
         defined: list[Any] = []
@@ -177,6 +185,8 @@ class Model:
             self.cp.add_bool_or([self.literal(arg) for arg in args]).only_enforce_if(when)
         elif op in COMPARISONS or op == "in":
             self.restrict(*self.membership(expr, defined), when)
+        elif op == "no_overlap" and not when and not any(isinstance(start, list) for start, _ in args[0]):
+            self.cp.add_no_overlap([self.interval(*task) for task in args[0] if task[1]])
         elif (
             op == "not"
             or when
@@ -192,11 +202,9 @@ class Model:
         else:
             tasks, capacity = resource(expr)
             tasks = [task for task in tasks if task[1] and task[2]]
-            spans = [self.cp.new_fixed_size_interval_var(self.vars[s][0], n, "") for s, n, _ in tasks]
-            if op == "no_overlap":
-                self.cp.add_no_overlap(spans)
-            else:
-                self.cp.add_cumulative(spans, [task[2] for task in tasks], capacity)
+            self.cp.add_cumulative(
+                [self.interval(s, n) for s, n, _ in tasks], [task[2] for task in tasks], self.term(capacity, [])[0]
+            )
         if defined:
             self.cp.add_bool_and(defined).only_enforce_if(when)
 

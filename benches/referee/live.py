@@ -61,7 +61,7 @@ def run_rounds(replay: Replay, seconds: int = 10) -> int:
     behind = 0
     for rounds in (Rounds(1, 50), Rounds(2, 150)):
         case = {key: getattr(rounds, key) for key in ("visits", "drive", "window", "service")} | {"seconds": seconds}
-        command = ["cargo", "bench", "--quiet", "--bench", "ruin", "--", "--stdin"]
+        command = ["cargo", "bench", "--quiet", "-p", "decorum-benches", "--bench", "ruin", "--", "--stdin"]
         routes = subprocess.run(command, input=json.dumps(case), stdout=subprocess.PIPE, text=True, check=True).stdout
         steps = rounds.script.solve(seconds)
         steps[-1]["solve"]["rival"] = rounds.plan(json.loads(routes))
