@@ -134,6 +134,10 @@ struct Guide;
 struct Editing;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/recipes.md")]
+struct Recipes;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/method.md")]
 struct Method;
 
