@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 const FOUNDATION: [&str; 3] = ["budget", "sorting", "work_list"];
 
 /// Modules that are built on the public interface.
-const OUTSIDE: [&str; 3] = ["lib", "macro_support", "serialize"];
+const OUTSIDE: [&str; 4] = ["lib", "macro_support", "deserialize", "serialize"];
 
 /// Each names a public trait, and the private type that it stands for.
 const TWINS: [&str; 3] = ["Operand", "Store", "Task"];

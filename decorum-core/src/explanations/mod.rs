@@ -22,4 +22,4 @@ pub use explanation::{Explanation, Given};
 pub(crate) use extremes::Extremes;
 pub use extremes::PossibleRange;
 pub use report::{LevelCost, Relaxation, Report};
-pub(crate) use supports::{Supports, ValueSets};
+pub(crate) use supports::{InverseConsistency, ValueSets};

@@ -44,14 +44,14 @@ struct Witness {
 }
 
 /// A variable that is asked about.
-struct Column {
+struct AskedVariable {
     var: u32,
     /// Its values that are not known to be refuted, and for each whether it is possible.
     values: Vec<i64>,
     verdicts: Vec<Option<bool>>,
 }
 
-impl Column {
+impl AskedVariable {
     /// Says whether that is news.
     fn settle(&mut self, value: i64, is_possible: bool) -> bool {
         self.values
@@ -64,7 +64,7 @@ impl Column {
     }
 }
 
-pub(crate) struct Supports {
+pub(crate) struct InverseConsistency {
     /// It has required constraints alone.
     problem: Problem,
     mirror: Mirror<PenaltyList>,
@@ -83,7 +83,7 @@ pub(crate) struct Supports {
     scratch: Scratch,
 }
 
-impl Default for Supports {
+impl Default for InverseConsistency {
     fn default() -> Self {
         let problem = Problem::default();
         Self {
@@ -102,7 +102,7 @@ impl Default for Supports {
     }
 }
 
-impl Supports {
+impl InverseConsistency {
     /// Changes over to another configuration of the same problem.
     pub fn follow(&mut self, configuration: Problem) {
         (self.tick, self.start) = (self.tick + 1, None);
@@ -143,7 +143,7 @@ impl Supports {
             let (domain, refuted) = (self.problem.domain(var), self.refuted.get(&var));
             let values: Vec<_> =
                 domain.values().filter(|&it| refuted.is_none_or(|set| !set.contains(it))).collect();
-            Column { var, verdicts: vec![None; values.len()], values }
+            AskedVariable { var, verdicts: vec![None; values.len()], values }
         };
         let mut columns: Vec<_> = vars.iter().map(column).collect();
         let mut witnesses = std::mem::take(&mut self.witnesses);
@@ -163,7 +163,7 @@ impl Supports {
             Ok(()) | Err(Failure::Stopped) => {}
             Err(failure) => return Err(failure),
         }
-        let sets = |column: &Column| {
+        let sets = |column: &AskedVariable| {
             if column.verdicts.contains(&Some(false)) {
                 let refuted = self.refuted.entry(column.var).or_default();
                 *refuted = refuted.union(&column.with(Some(false)).collect());
@@ -195,7 +195,7 @@ impl Supports {
     }
 
     /// Marks the values of a witness as possible, if it is still a solution, and says whether it is.
-    fn hear(&mut self, witness: &mut Witness, columns: &mut [Column]) -> bool {
+    fn hear(&mut self, witness: &mut Witness, columns: &mut [AskedVariable]) -> bool {
         if witness.broken.is_some_and(|(slot, tick)| self.edited[slot as usize] <= tick) {
             return false;
         }
@@ -217,13 +217,17 @@ impl Supports {
         witness.broken.is_none()
     }
 
-    fn search(&mut self, columns: &mut [Column], budget: &mut Budget) -> Result<(), Failure> {
+    fn search(
+        &mut self,
+        columns: &mut [AskedVariable],
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
         self.mirror.follow(&self.problem, budget)?;
         let lowering = &mut self.mirror.lowering;
         if !lowering.store.is_consistent(budget)? {
             return Err(Failure::Bug("a configuration that has a solution is inconsistent"));
         }
-        for Column { var, values, verdicts } in &mut *columns {
+        for AskedVariable { var, values, verdicts } in &mut *columns {
             for (&value, verdict) in values.iter().zip(verdicts).filter(|it| it.1.is_none()) {
                 *verdict = match lowering.lowered(*var) {
                     Some(it) => {
@@ -250,7 +254,7 @@ impl Supports {
     /// Looks for a solution with one of those of some values that are undecided, and says if it found one.
     fn try_values(
         &mut self,
-        columns: &mut [Column],
+        columns: &mut [AskedVariable],
         (place, values): (usize, &[i64]),
         work: u64,
         budget: &mut Budget,

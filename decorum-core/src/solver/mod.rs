@@ -33,7 +33,7 @@ pub use saved::{Restored, SavedPlan, SavedValue, SavedWish};
 pub use solve::Event;
 
 use crate::best_first::{Comparator, Narrowing};
-use crate::explanations::{Explainer, Extremes, MinimalConflict, Supports};
+use crate::explanations::{Explainer, Extremes, InverseConsistency, MinimalConflict};
 use crate::model::directory::Directory;
 use crate::model::{ConstraintId, Problem, Relaxed, Revision, Solution, VarId};
 use crate::portfolio::{Options, Portfolio};
@@ -95,7 +95,7 @@ pub struct Solver {
     relaxed: Arc<Relaxed>,
     /// What is known of the possible values, and of the possible range of a term. They catch up with the
     /// problem when they are next asked.
-    supports: Option<Box<Supports>>,
+    supports: Option<Box<InverseConsistency>>,
     extremes: Option<Box<Extremes>>,
     /// The work done so far on explaining a solution. An edit drops it.
     explainer: Option<Box<Explainer>>,

@@ -12,12 +12,12 @@ pub(super) type Cost = Vec<u128>;
 
 /// What it costs to choose a vertex.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Price {
+pub(super) struct CoverPrice {
     pub level: usize,
     pub weight: u64,
 }
 
-impl Price {
+impl CoverPrice {
     /// Orders prices as the costs of single vertices compare.
     pub fn rank(self) -> impl Ord {
         (self.weight > 0).then_some((Reverse(self.level), self.weight))
@@ -30,14 +30,14 @@ impl Price {
 pub(super) struct Hypergraph {
     /// None is empty.
     pub edges: Vec<Edge>,
-    pub prices: Vec<Price>,
+    pub prices: Vec<CoverPrice>,
     /// The number that the caller knows each vertex by.
     pub names: Vec<usize>,
     pub level_count: usize,
 }
 
 impl Hypergraph {
-    pub fn new(mut edges: Vec<Edge>, price_of: impl Fn(usize) -> Price) -> Self {
+    pub fn new(mut edges: Vec<Edge>, price_of: impl Fn(usize) -> CoverPrice) -> Self {
         let names = distinct(edges.iter().flatten().copied().collect());
         let levels = distinct(names.iter().map(|&name| price_of(name).level).collect());
         let place = |sorted: &[usize], item| sorted.partition_point(|&other| other < item);
@@ -45,14 +45,14 @@ impl Hypergraph {
             *edge = distinct(edge.iter().map(|&name| place(&names, name)).collect());
         }
         let prices = names.iter().map(|&name| price_of(name));
-        let prices = prices.map(|price| Price { level: place(&levels, price.level), ..price });
+        let prices = prices.map(|price| CoverPrice { level: place(&levels, price.level), ..price });
         Self { edges: distinct(edges), prices: prices.collect(), level_count: levels.len(), names }
     }
 
     pub fn cost(&self, vertices: impl IntoIterator<Item = usize>) -> Cost {
         let mut cost = vec![0; self.level_count];
         for vertex in vertices {
-            let Price { level, weight } = self.prices[vertex];
+            let CoverPrice { level, weight } = self.prices[vertex];
             cost[level] += u128::from(weight);
         }
         cost

@@ -16,7 +16,7 @@ pub(crate) use base::{ExplanationBase, REQUIRED};
 use branch::CoverSearch;
 pub(crate) use choice::{ask, best_promising_configuration};
 pub(crate) use covers::Covers;
-use hypergraph::{Hypergraph, Price};
+use hypergraph::{CoverPrice, Hypergraph};
 pub use jumps::Step;
 
 /// A cheapest set of `preferences` that holds a member of each of `sets`, in the order of
@@ -69,7 +69,7 @@ fn hypergraph<K: Copy + Eq + Hash>(
         .collect();
     let price_of = |vertex: usize| {
         let Preference { level, weight, .. } = preferences[vertex];
-        Price { level: level as usize, weight }
+        CoverPrice { level: level as usize, weight }
     };
     (!edges.iter().any(Vec::is_empty)).then(|| Hypergraph::new(edges, price_of))
 }
