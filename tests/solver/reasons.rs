@@ -111,9 +111,9 @@ fn what_leads_no_further_is_folded() -> Outcome {
     solver.solve()?;
     let explanation = solver.why(ground)?;
     expect![[r#"
-        ground (level 1, tests/solver/reasons.rs:99) is ruled out by:
-          floor == 1 || desk < 12 (required, tests/solver/reasons.rs:95)
-          desk != 0; desk != 1 and 10 more (required, tests/solver/reasons.rs:97)"#]]
+        ground (level 1, tests/solver/reasons.rs:109) is ruled out by:
+          floor == 1 || desk < 12 (required, tests/solver/reasons.rs:105)
+          desk != 0; desk != 1 and 10 more (required, tests/solver/reasons.rs:107)"#]]
     .assert_eq(&explanation.to_string());
     assert_eq!(format!("{explanation:#}").lines().count(), 14);
     Ok(())

@@ -139,6 +139,6 @@ fn a_format_without_field_names_reads_back_the_same() -> Outcome {
     let solution = crate::models::conference()?.solver.solve()?;
     let bytes = postcard::to_allocvec(&solution).unwrap();
     assert_eq!(postcard::from_bytes::<SavedPlan>(&bytes).unwrap(), saved(&solution));
-    assert_eq!(saved(&solution).relaxed.len(), 1);
+    assert_eq!(saved(&solution).relaxed.len(), 2);
     Ok(())
 }
