@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::model::{Comparison, ConstraintId, ConstraintInfo, Formula, Names, Operand, VarInfo};
+use crate::model::{ConstraintId, ConstraintInfo, Formula, Names, Operand, VarInfo};
 use crate::sorting::Arrange;
 
 /// Constraints that together rule something out: a relaxed preference, a condition, a value, or
@@ -56,14 +56,13 @@ pub(crate) enum Subject {
 
 impl Subject {
     pub fn condition(&self) -> Cow<'_, Formula> {
-        let leaf = |root| Formula { nodes: Box::default(), root };
         match self {
-            Self::AnySolution => Cow::Owned(leaf(Operand::Const(1))),
+            Self::AnySolution => {
+                Cow::Owned(Formula { nodes: Box::default(), root: Operand::Const(1) })
+            }
             Self::Preference(preference) => preference.condition(),
             Self::Condition(formula, _) => Cow::Borrowed(formula),
-            Self::Value(var, value) => {
-                Cow::Owned(leaf(Operand::Var(var.id().index)).compared(Comparison::Equal, *value))
-            }
+            Self::Value(var, value) => Cow::Owned(Formula::equality(var.id().index, *value)),
         }
     }
 }

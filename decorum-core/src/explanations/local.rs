@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::explanation::{Explanation, Given, Subject};
 use crate::best_first::Oracle;
 use crate::budget::{Budget, Stopped};
-use crate::model::{Comparison, ConstraintInfo, Formula, Operand, Problem, Solution, VarInfo};
+use crate::model::{ConstraintInfo, Formula, Problem, Solution, VarInfo};
 use crate::portfolio::tuning;
 use crate::sorting::Arrange;
 
@@ -105,12 +105,7 @@ impl LocalReasons {
                 }
                 Premise::Stays(var) => {
                     let value = scene.solution.numbers()[var as usize];
-                    let variable = Formula { nodes: Box::default(), root: Operand::Var(var) };
-                    self.oracle.add(
-                        scene.problem,
-                        &variable.compared(Comparison::Equal, value),
-                        budget,
-                    )
+                    self.oracle.add(scene.problem, &Formula::equality(var, value), budget)
                 }
             }?;
             self.keys.insert(premise, key);

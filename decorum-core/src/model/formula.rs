@@ -38,6 +38,11 @@ pub(crate) struct Formula {
 }
 
 impl Formula {
+    /// The condition that a variable has a value.
+    pub fn equality(var: u32, value: i64) -> Self {
+        Self { nodes: Box::default(), root: Operand::Var(var) }.compared(Comparison::Equal, value)
+    }
+
     /// Each variable once, by its index.
     pub fn variables(&self) -> Vec<u32> {
         let mut variables: Vec<u32> = self.operands().filter_map(Operand::as_var).collect();

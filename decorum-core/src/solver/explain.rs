@@ -97,9 +97,7 @@ impl Solver {
         if !leads.is_empty()
             && let Ok(Some(mut answer)) = self.portfolio.offer(&self.problem, &self.options, &leads)
         {
-            if let Some(last) =
-                self.solution.as_ref().filter(|it| it.quality().revision == self.revision)
-            {
+            if let Some(last) = self.current_solution() {
                 answer.bounds.clone_from(&last.quality().bounds);
             }
             self.better = Some(solution(&self.problem, &mut self.relaxed, self.revision, answer));

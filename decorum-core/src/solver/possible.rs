@@ -138,13 +138,10 @@ impl Solver {
 
     /// A solution of the problem as it is, and a problem that requires what that keeps.
     fn configuration(&mut self, budget: &mut Budget) -> Result<(Solution, Problem), Error> {
-        let solution =
-            match self.solution.clone().filter(|it| it.quality().revision == self.revision) {
-                Some(solution) => solution,
-                None => {
-                    self.search(budget, None).map_err(|failure| self.diagnose(failure, budget))?
-                }
-            };
+        let solution = match self.current_solution().cloned() {
+            Some(solution) => solution,
+            None => self.search(budget, None).map_err(|failure| self.diagnose(failure, budget))?,
+        };
         let configuration =
             self.problem.configuration(|it| it.is_objective() || solution.is_relaxed(it.id()));
         Ok((solution, configuration))

@@ -105,10 +105,10 @@ impl Scenario {
 
     /// Frees the nearest variables, breadth first. Small constraints go first, since they bind closest.
     fn free_around(&mut self, mut open: VecDeque<u32>) -> Result<(), Error> {
-        let mut left = if self.pins.len() <= NEARBY { self.pins.len() } else { NEARBY };
-        if left == self.pins.len() {
+        if self.pins.len() <= NEARBY {
             return self.free(self.pins.keys().copied().collect::<Vec<_>>());
         }
+        let mut left = NEARBY;
         while let Some(var) = open.pop_front().filter(|_| left > 0) {
             let Solver { problem, portfolio, .. } = &mut self.solver;
             let slots = portfolio.constraints_on(problem, var).into_iter();

@@ -97,6 +97,11 @@ impl Solver {
         Ok(self.adopt(answer))
     }
 
+    /// The last solution, unless the problem has changed since.
+    pub(super) fn current_solution(&self) -> Option<&Solution> {
+        self.solution.as_ref().filter(|it| it.quality().revision == self.revision)
+    }
+
     /// Makes an answer the last solution.
     pub(super) fn adopt(&mut self, answer: Answer) -> Solution {
         let solution = solution(&self.problem, &mut self.relaxed, self.revision, answer);

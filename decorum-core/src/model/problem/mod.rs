@@ -12,13 +12,13 @@ use super::bounds::Known;
 use super::catalogue::Catalogue;
 use super::costs::CostRanges;
 use super::entry::{Entry, Priority, Tabulation, Tie};
-use super::formula::{Formula, Operand};
+use super::formula::Formula;
 use super::globals::{Global, Rows};
 use super::int_set::IntSet;
 use super::lineage::{ConstraintId, Lineage};
 use super::mistake::Mistake;
 use super::names::Names;
-use super::op::{Comparison, Op};
+use super::op::Op;
 use super::solution::Revision;
 use super::statement::Role;
 use super::tree::Tree;
@@ -214,9 +214,8 @@ impl Problem {
 
     /// Requires a variable to take a value, and gives the slot of that constraint.
     pub fn pin(&mut self, var: u32, value: i64) -> u32 {
-        let formula = Formula { nodes: Box::default(), root: Operand::Var(var) };
         let (role, priority) = (Role::Condition, Priority::REQUIRED);
-        let formula = formula.compared(Comparison::Equal, value);
+        let formula = Formula::equality(var, value);
         let admitted = Admitted { role, priority, formula, tabulation: None };
         self.insert(admitted, None, Location::caller(), None).slot
     }
