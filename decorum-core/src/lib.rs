@@ -29,10 +29,9 @@ pub use explanations::{
     Diff, Explanation, Given, LevelCost, Move, PossibleRange, Relaxation, Report,
 };
 pub use model::info::{ConstraintInfo, VarInfo};
-pub use model::lineage::ConstraintId;
+pub use model::lineage::{ConstraintId, VarId};
 pub use model::mistake::Mistake;
 pub use model::solution::Solution;
-pub use model::tree::VarId;
 pub use model::typed::{
     Automaton, Choice, Comparable, Condition, Constraint, Domain, Integer, Number, Numeric,
     Operand, OptionalTask, Several, Term, TermMethods, Value, Var, VarMethods, all, all_different,

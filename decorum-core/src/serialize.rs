@@ -37,10 +37,10 @@ impl Serialize for ConstraintId {
     }
 }
 
-/// A number: how many variables were declared before this one, modulo 2^32.
+/// A number: variables count from 0, and a new one may take the number of one that was removed.
 impl Serialize for VarId {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_u32(self.serial as u32)
+        serializer.serialize_u32(self.index())
     }
 }
 

@@ -9,7 +9,7 @@ fn expressions_cross_threads() {
     fn shareable<T: Send + Sync + Clone>() -> usize {
         size_of::<T>()
     }
-    assert_eq!(shareable::<Var<*const u8>>(), 16);
+    assert_eq!(shareable::<Var<*const u8>>(), 8);
     assert_eq!(shareable::<Term>(), shareable::<Condition>());
     assert!(shareable::<Constraint>() > shareable::<Automaton<bool>>());
 }

@@ -79,7 +79,7 @@ fn a_macro_can_write_a_model() -> Outcome {
         };
     }
     let mut solver = decorum::Solver::new();
-    bounded!(solver, x: u8, 0..9, 1 + 2, { assert_eq!(size_of_val(&x), 16); });
+    bounded!(solver, x: u8, 0..9, 1 + 2, { assert_eq!(size_of_val(&x), 8); });
     assert_eq!(solver.solve()?.value(x), 6);
     Ok(())
 }

@@ -1,8 +1,9 @@
 //! Which solver accepts which handle, and clones on other threads.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::thread;
 
-use decorum::{Alternatives, Error, Mistake, Report, Solution, Solver};
+use decorum::{Alternatives, Error, Mistake, Report, Solution, Solver, Var, VarId};
 
 use crate::models::{Conference, conference};
 use crate::{Outcome, mistake};
@@ -72,5 +73,44 @@ fn scenarios_run_on_other_threads() -> Outcome {
     fn is_sent<T: Send + 'static>() {}
     is_shared::<(Solution, Report, Error)>();
     is_sent::<Alternatives>();
+    Ok(())
+}
+
+#[test]
+fn variables_that_come_and_go_among_clones_stay_in_order_and_apart() -> Outcome {
+    let mut rng = fastrand::Rng::with_seed(1);
+    // Each solver, with whether each variable that it has known is still there.
+    let mut family = vec![(Solver::new(), BTreeMap::new())];
+    let mut vars: Vec<Var<usize>> = Vec::new();
+    for step in 0..3000 {
+        let member = rng.usize(..family.len());
+        if step % 500 == 499 {
+            family.push(family[member].clone());
+        }
+        let (solver, known) = &mut family[member];
+        let present: Vec<usize> = known.iter().filter(|it| *it.1).map(|it| *it.0).collect();
+        if rng.usize(..12) < present.len() {
+            let gone = present[rng.usize(..present.len())];
+            solver.remove_variable(vars[gone])?;
+            known.insert(gone, false);
+        } else {
+            known.insert(vars.len(), true);
+            vars.push(solver.var("x", vars.len()..vars.len() + 3)?);
+        }
+    }
+    assert_eq!(vars.iter().map(VarId::from).collect::<BTreeSet<_>>().len(), vars.len());
+    for (solver, known) in &mut family {
+        assert!(known.keys().map(|&number| VarId::from(vars[number])).is_sorted());
+        for (number, &var) in vars.iter().enumerate() {
+            match (known.get(&number), solver.variable(var)) {
+                (Some(true), Ok(_)) => {
+                    solver.add(var.satisfies(|value| value == number + 1))?;
+                    assert_eq!(solver.solve()?.value(var), number + 1);
+                }
+                (Some(false), Err(Error::RemovedVariable(_))) | (None, Err(Error::Foreign(_))) => {}
+                wrong => panic!("variable {number}: {wrong:?}"),
+            }
+        }
+    }
     Ok(())
 }

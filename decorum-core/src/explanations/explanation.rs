@@ -62,7 +62,7 @@ impl Subject {
             }
             Self::Preference(preference) => preference.condition(),
             Self::Condition(formula, _) => Cow::Borrowed(formula),
-            Self::Value(var, value) => Cow::Owned(Formula::equality(var.id().index, *value)),
+            Self::Value(var, value) => Cow::Owned(Formula::equality(var.id().index(), *value)),
         }
     }
 }

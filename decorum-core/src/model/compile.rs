@@ -12,10 +12,11 @@ use super::evaluate::Scratch;
 use super::flatten::flatten;
 use super::formula::{Formula, Node, Operand};
 use super::int_set::IntSet;
+use super::lineage::VarId;
 use super::mistake::{MAX_DEPTH, Mistake};
 use super::op::Op;
 use super::problem::Problem;
-use super::tree::{NotedTree, Seen, Tree, VarId};
+use super::tree::{NotedTree, Seen, Tree};
 
 enum Visit<'a> {
     Enter(&'a Tree),
@@ -38,7 +39,7 @@ impl Formula {
         problem: &Problem,
     ) -> Result<(Self, Option<Box<Tabulation>>), Mistake> {
         let index = |var: VarId| match problem.names().has(var) {
-            true => Ok(var.index),
+            true => Ok(var.index()),
             false if problem.lineage().has_variable(var) => Err(Mistake::RemovedVariable),
             false => Err(Mistake::ForeignVariable),
         };

@@ -8,53 +8,66 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::int_set::IntSet;
+use super::lineage::{Lineage, VarId};
 use super::paged::Paged;
-use super::tree::VarId;
 
 type Listings = Arc<Mutex<Paged<(VarId, IntSet)>>>;
 
-/// By a stamp that their variables may bear, and by the stamp of their solver.
-static ALL: Mutex<BTreeMap<(u32, u32), Listings>> = Mutex::new(BTreeMap::new());
+/// By each reservation of ids that a solver's variables may be from, and by that solver's address.
+static ALL: Mutex<BTreeMap<(VarId, usize), Listings>> = Mutex::new(BTreeMap::new());
 
 /// The domains of one solver's variables.
+#[derive(Default)]
 pub(crate) struct Directory {
-    /// The solver's own comes last.
-    stamps: Vec<u32>,
+    /// Those under which it is in `ALL`.
+    reservations: Vec<VarId>,
     listings: Listings,
 }
 
 impl Directory {
-    /// It begins with the variables of `original`, if the solver is a clone.
-    pub fn new(stamps: Vec<u32>, original: Option<&Self>) -> Self {
-        let listings = original.map(|it| lock(&it.listings).clone()).unwrap_or_default();
-        let directory = Self { stamps, listings: Arc::new(Mutex::new(listings)) };
-        lock(&ALL).extend(directory.keys().map(|key| (key, directory.listings.clone())));
-        directory
+    pub fn set(&mut self, var: VarId, domain: IntSet, lineage: &Lineage) {
+        lock(&self.listings).set(var.index() as usize, (var, domain));
+        let reservation = lineage.reservation();
+        if self.reservations.last() != Some(&reservation) {
+            self.enter(reservation);
+        }
     }
 
-    pub fn set(&self, var: VarId, domain: IntSet) {
-        lock(&self.listings).set(var.index as usize, (var, domain));
+    fn enter(&mut self, reservation: VarId) {
+        self.reservations.push(reservation);
+        lock(&ALL).insert(self.key(reservation), self.listings.clone());
     }
 
-    fn keys(&self) -> impl Iterator<Item = (u32, u32)> {
-        self.stamps.iter().map(|&stamp| (stamp, self.stamps[self.stamps.len() - 1]))
+    fn key(&self, reservation: VarId) -> (VarId, usize) {
+        (reservation, Arc::as_ptr(&self.listings).addr())
+    }
+}
+
+impl Clone for Directory {
+    fn clone(&self) -> Self {
+        let listings = Arc::new(Mutex::new(lock(&self.listings).clone()));
+        let mut copy = Self { reservations: Vec::new(), listings };
+        self.reservations.iter().for_each(|&reservation| copy.enter(reservation));
+        copy
     }
 }
 
 impl Drop for Directory {
     fn drop(&mut self) {
         let mut all = lock(&ALL);
-        self.keys().for_each(|key| drop(all.remove(&key)));
+        self.reservations.iter().for_each(|&reservation| drop(all.remove(&self.key(reservation))));
     }
 }
 
 /// The values that `var` can take in any solver that has it. Clones may differ in that.
 pub(crate) fn domain_of(var: VarId) -> IntSet {
     let find = |(_, listings): (_, &Listings)| {
-        lock(listings).get(var.index as usize).filter(|it| it.0 == var).map(|it| it.1.clone())
+        lock(listings).get(var.index() as usize).filter(|it| it.0 == var).map(|it| it.1.clone())
     };
     let all = lock(&ALL);
-    let domains = all.range((var.stamp, 0)..=(var.stamp, u32::MAX)).filter_map(find);
+    let mut before = all.range(..=(var, usize::MAX)).rev().peekable();
+    let reservation = before.peek().map(|(key, _)| key.0);
+    let domains = before.take_while(|(key, _)| Some(key.0) == reservation).filter_map(find);
     domains.reduce(|a, b| a.union(&b)).unwrap_or_default()
 }
 

@@ -1,7 +1,8 @@
 //! Expressions as the solver keeps them: checked, flat, and with the bounds of each part.
 
+use super::lineage::VarId;
 use super::op::{Comparison, Op};
-use super::tree::{Tree, VarId};
+use super::tree::Tree;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operand {

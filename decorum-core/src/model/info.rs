@@ -7,14 +7,13 @@ use std::sync::Arc;
 
 use super::entry::{Entry, Tie};
 use super::formula::Formula;
-use super::lineage::ConstraintId;
+use super::lineage::{ConstraintId, VarId};
 use super::mistake::Mistake;
 use super::names::Names;
 use super::op::Comparison;
 use super::print;
 use super::problem::Problem;
 use super::statement::{Role, Sort};
-use super::tree::VarId;
 use super::typed::Var;
 
 /// What there is to say about a constraint or an objective, as it was when this was made.
@@ -168,16 +167,16 @@ impl VarInfo {
 
     /// Its name, with its indices: `room[3]`.
     pub fn name(&self) -> &str {
-        self.names.name(self.id.index)
+        self.names.name(self.id.index())
     }
 
     /// Where it was declared.
     pub fn location(&self) -> &'static Location<'static> {
-        self.names.label(self.id.index).location
+        self.names.label(self.id.index()).location
     }
 
     pub(crate) fn sort(&self) -> Sort {
-        self.names.label(self.id.index).sort
+        self.names.label(self.id.index()).sort
     }
 
     /// The mistake of giving it a value that is not in its domain.
@@ -187,7 +186,7 @@ impl VarInfo {
 
     /// `value` as this variable's type writes it.
     pub(crate) fn spell(&self, value: i64) -> Cow<'static, str> {
-        self.names.value(self.id.index, value)
+        self.names.value(self.id.index(), value)
     }
 }
 

@@ -1,9 +1,38 @@
-//! Which handles a solver accepts: its own, and those that its ancestors made before the clone.
+//! Handles, and which of them a solver accepts: its own, and those that its ancestors made before the clone.
 
+use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 
-use super::tree::VarId;
+use super::mistake::MAX_VARIABLES;
+
+/// A variable, whatever its type. Ids sort in the order of declaration, and none is used twice.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct VarId(
+    /// `stamp * STAMP + index`. A solver moves on to its next stamp when it takes an index that is no
+    /// greater than its last, so each id is greater than the one before. A process has 2^40 stamps.
+    u64,
+);
+
+const STAMP: u64 = MAX_VARIABLES as u64;
+
+impl VarId {
+    /// No solver has it.
+    pub(crate) const NONE: Self = Self(u64::MAX);
+
+    /// Its place in the problem, which another variable may take once it is removed.
+    #[inline]
+    pub(crate) fn index(self) -> u32 {
+        (self.0 % STAMP) as u32
+    }
+}
+
+impl fmt::Debug for VarId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let stamp = self.0 / STAMP;
+        f.debug_struct("VarId").field("index", &self.index()).field("stamp", &stamp).finish()
+    }
+}
 
 /// A constraint or an objective of one solver. Ids sort oldest first, and none is used twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -11,52 +40,77 @@ pub struct ConstraintId {
     /// How many were added before it.
     pub(crate) serial: u64,
     pub(crate) slot: u32,
-    /// The solver that added it.
+    /// The era that added it.
     pub(crate) stamp: u32,
 }
 
-/// The handles that one solver made: from these counts on, up to those of the next era.
+/// The handles that one solver made from one reservation of ids.
 #[derive(Clone, Copy, Debug)]
 struct Era {
+    /// Its constraints bear this, from `first_serial` up to that of the next era.
     stamp: u32,
-    first_variable: u64,
     first_serial: u64,
+    /// It has `reserved` ids of variables from this one on, and has given or passed over `used` of them.
+    first_variable: u64,
+    reserved: u64,
+    used: u64,
 }
 
 impl Era {
-    fn new(first_variable: u64, first_serial: u64) -> Self {
+    fn new(first_serial: u64, reserved: u64) -> Self {
         static STAMPS: AtomicU32 = AtomicU32::new(0);
-        Self { stamp: STAMPS.fetch_add(1, Ordering::Relaxed), first_variable, first_serial }
+        static VARIABLES: AtomicU64 = AtomicU64::new(0);
+        let stamp = STAMPS.fetch_add(1, Ordering::Relaxed);
+        let first_variable = VARIABLES.fetch_add(reserved, Ordering::Relaxed);
+        Self { stamp, first_serial, first_variable, reserved, used: 0 }
+    }
+
+    fn variable(&self, offset: u64) -> VarId {
+        VarId(self.first_variable.wrapping_add(offset))
     }
 }
 
 /// All the handles made so far. A plain clone is a snapshot of them.
 #[derive(Clone, Debug)]
 pub(crate) struct Lineage {
-    ancestors: Arc<[Era]>,
+    earlier: Arc<[Era]>,
     own: Era,
-    variables: u64,
     serials: u64,
 }
 
 impl Default for Lineage {
     fn default() -> Self {
-        Self { ancestors: Arc::default(), own: Era::new(0, 0), variables: 0, serials: 0 }
+        Self { earlier: Arc::default(), own: Era::new(0, STAMP), serials: 0 }
     }
 }
 
 impl Lineage {
     /// Makes the handles from now on differ from those of the lineage that this was cloned from.
     pub fn fork(&mut self) {
-        if (self.own.first_variable, self.own.first_serial) != (self.variables, self.serials) {
-            self.ancestors = self.ancestors.iter().copied().chain([self.own]).collect();
+        self.begin_era(STAMP);
+    }
+
+    fn begin_era(&mut self, reserved: u64) {
+        if self.own.used > 0 || self.own.first_serial != self.serials {
+            self.earlier = self.eras().copied().collect();
         }
-        self.own = Era::new(self.variables, self.serials);
+        self.own = Era::new(self.serials, reserved);
+    }
+
+    fn eras(&self) -> impl DoubleEndedIterator<Item = &Era> {
+        self.earlier.iter().chain([&self.own])
     }
 
     pub fn new_variable(&mut self, index: u32) -> VarId {
-        self.variables += 1;
-        VarId { serial: self.variables - 1, index, stamp: self.own.stamp }
+        let index = u64::from(index);
+        let mut offset = self.own.used.saturating_sub(index).next_multiple_of(STAMP) + index;
+        if offset >= self.own.reserved {
+            // Doubling keeps the eras few, however many variables come and go.
+            self.begin_era(self.own.reserved.saturating_mul(2));
+            offset = index;
+        }
+        self.own.used = offset + 1;
+        self.own.variable(offset)
     }
 
     pub fn new_constraint(&mut self, slot: u32) -> ConstraintId {
@@ -64,37 +118,30 @@ impl Lineage {
         ConstraintId { serial: self.serials - 1, slot, stamp: self.own.stamp }
     }
 
-    /// The stamps that its handles may bear.
-    pub fn stamps(&self) -> impl Iterator<Item = u32> {
-        self.ancestors.iter().chain([&self.own]).map(|era| era.stamp)
+    /// The least id of its present reservation. No other reservation begins within it.
+    pub fn reservation(&self) -> VarId {
+        self.own.variable(0)
     }
 
     /// Whether `var` was declared here, even if it has been removed since.
     pub fn has_variable(&self, var: VarId) -> bool {
-        self.stamp_of_variable(var.serial) == Some(var.stamp)
-    }
-
-    fn stamp_of_variable(&self, serial: u64) -> Option<u32> {
-        (serial < self.variables).then(|| self.stamp(|era| era.first_variable <= serial))
+        self.eras().rev().any(|era| var.0.wrapping_sub(era.first_variable) < era.used)
     }
 
     /// Whether `id` was made here, even if it has been removed since.
     pub fn has_constraint(&self, id: ConstraintId) -> bool {
-        id.serial < self.serials && self.stamp(|era| era.first_serial <= id.serial) == id.stamp
+        let begun = |era: &Era| era.first_serial <= id.serial;
+        // The first era begins at 0, so one has begun.
+        let era = match begun(&self.own) {
+            true => &self.own,
+            false => &self.earlier[self.earlier.partition_point(begun) - 1],
+        };
+        id.serial < self.serials && era.stamp == id.stamp
     }
 
     /// Whether each variable of `other` is one of these.
     pub fn has_variables_of(&self, other: &Self) -> bool {
-        let last = other.variables.checked_sub(1);
-        last.is_none_or(|last| self.stamp_of_variable(last) == other.stamp_of_variable(last))
-    }
-
-    /// The stamp of the last era that has `begun`. The first era begins at 0, so there is one.
-    #[inline]
-    fn stamp(&self, begun: impl Fn(&Era) -> bool) -> u32 {
-        if begun(&self.own) {
-            return self.own.stamp;
-        }
-        self.ancestors[self.ancestors.partition_point(begun) - 1].stamp
+        let last = other.eras().rfind(|era| era.used > 0);
+        last.is_none_or(|era| self.has_variable(era.variable(era.used - 1)))
     }
 }

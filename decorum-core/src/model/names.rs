@@ -5,9 +5,9 @@ use std::panic::Location;
 
 use super::catalogue::Texts;
 use super::int_set::IntSet;
+use super::lineage::VarId;
 use super::paged::Paged;
 use super::statement::{Sort, Writer};
-use super::tree::VarId;
 use crate::sorting::Arrange;
 
 #[derive(Clone, Debug)]
@@ -33,7 +33,8 @@ impl Names {
     /// Whether `var` is one of these, and not removed.
     #[inline]
     pub fn has(&self, var: VarId) -> bool {
-        self.labels.get(var.index as usize).is_some_and(|label| label.id == var)
+        self.labels.get(var.index() as usize).is_some_and(|label| label.id == var)
+            && var != VarId::NONE
     }
 
     pub fn id(&self, var: u32) -> VarId {

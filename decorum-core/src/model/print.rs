@@ -59,7 +59,7 @@ pub(crate) fn tree(tree: &Tree, role: Role, problem: Option<&Problem>) -> String
     Printer::print(tree, Some(role), problem.map(Problem::names), &|tree| match tree.bare() {
         Tree::Const(value) => Piece::Const(*value),
         Tree::Var(var) if problem.is_none_or(|problem| problem.names().has(*var)) => {
-            Piece::Var(var.index)
+            Piece::Var(var.index())
         }
         Tree::Op(op) => Piece::Op(op),
         _ => Piece::Unknown,

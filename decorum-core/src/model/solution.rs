@@ -8,11 +8,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::entry::Entry;
 use super::evaluate::Scratch;
 use super::info::{ConstraintInfo, VarInfo, debug_as_display};
-use super::lineage::{ConstraintId, Lineage};
+use super::lineage::{ConstraintId, Lineage, VarId};
 use super::names::Names;
 use super::paged::Paged;
 use super::problem::Problem;
-use super::tree::VarId;
 use super::typed::reading::Readable;
 use crate::sorting::Arrange;
 
@@ -195,7 +194,7 @@ impl Solution {
     /// and the place of the variant for an enum. The number of a listed value means nothing by itself.
     pub fn assignment(&self) -> impl Iterator<Item = (VarInfo, i64)> {
         let Snapshot { names, values, .. } = &*self.0;
-        names.ids().into_iter().map(|id| (VarInfo::new(id, names), values[id.index as usize]))
+        names.ids().into_iter().map(|id| (VarInfo::new(id, names), values[id.index() as usize]))
     }
 
     /// Exactly the preferences that the values break, oldest first.
@@ -224,7 +223,7 @@ impl Solution {
 
     #[inline]
     pub(crate) fn number(&self, var: VarId) -> Option<i64> {
-        self.0.names.has(var).then(|| self.0.values[var.index as usize])
+        self.0.names.has(var).then(|| self.0.values[var.index() as usize])
     }
 
     /// The value of the variable that `problem` has at an index, if that can still take it.

@@ -4,25 +4,10 @@ use std::sync::Arc;
 use std::{fmt, mem};
 
 use super::int_set::IntSet;
+use super::lineage::VarId;
 use super::op::Op;
 use super::print;
 use super::statement::Role;
-
-/// A variable, whatever its type. Ids sort in the order of declaration, and none is used twice.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct VarId {
-    /// How many were declared before it.
-    pub(crate) serial: u64,
-    /// Its place in the problem, which another variable may take once it is removed.
-    pub(crate) index: u32,
-    /// The solver that declared it.
-    pub(crate) stamp: u32,
-}
-
-impl VarId {
-    /// No solver has it.
-    pub(crate) const NONE: Self = Self { serial: u64::MAX, index: u32::MAX, stamp: u32::MAX };
-}
 
 /// An expression, whatever its type.
 #[derive(Clone)]

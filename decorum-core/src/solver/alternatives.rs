@@ -76,7 +76,7 @@ impl Solver {
         &self,
         vars: impl IntoIterator<Item: Into<VarId>>,
     ) -> Result<OptimalSolutions, Error> {
-        let vars = self.distinct(vars)?.into_iter().map(|var| var.index).collect();
+        let vars = self.distinct(vars)?.into_iter().map(|var| var.index()).collect();
         Ok(OptimalSolutions { sequence: Sequence::new(self), vars, listing: None })
     }
 

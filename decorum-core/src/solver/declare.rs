@@ -111,9 +111,13 @@ impl Solver {
             Ok(domain) => {
                 let known = self.problem.variable_count();
                 let var = self.problem.declare(domain, (name, sort), location);
-                self.directory.set(var, self.problem.domain(var.index).clone());
-                if (var.index as usize) < known {
-                    self.redeclared(var.index);
+                self.directory.set(
+                    var,
+                    self.problem.domain(var.index()).clone(),
+                    self.problem.lineage(),
+                );
+                if (var.index() as usize) < known {
+                    self.redeclared(var.index());
                 }
                 return Ok(var);
             }

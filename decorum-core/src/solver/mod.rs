@@ -109,10 +109,9 @@ impl Solver {
     /// A solver with no variables, no limits, and the [`Weighted`](Comparator::Weighted)
     /// comparator.
     pub fn new() -> Self {
-        let problem = Problem::default();
         Self {
-            directory: Directory::new(problem.lineage().stamps().collect(), None),
-            problem,
+            problem: Problem::default(),
+            directory: Directory::default(),
             pins: BTreeMap::new(),
             portfolio: Portfolio::default(),
             narrowing: None,
@@ -221,10 +220,9 @@ impl Default for Solver {
 /// The clone has all that the solver has learned by solving, and shares its cancel token.
 impl Clone for Solver {
     fn clone(&self) -> Self {
-        let problem = self.problem.fork();
         Self {
-            directory: Directory::new(problem.lineage().stamps().collect(), Some(&self.directory)),
-            problem,
+            problem: self.problem.fork(),
+            directory: self.directory.clone(),
             pins: self.pins.clone(),
             portfolio: self.portfolio.clone(),
             narrowing: self.narrowing.clone(),

@@ -38,7 +38,7 @@ impl Solver {
             let var = self.variable(id)?;
             let value =
                 plan.number(id).ok_or_else(|| Mistake::NotInSolution.about_variable(&var))?;
-            if !self.problem.domain(id.index).contains(value) {
+            if !self.problem.domain(id.index()).contains(value) {
                 return Err(var.outside(value).about_variable(&var));
             }
             let name = format!("{var} is pinned to {}", var.spell(value));

@@ -61,7 +61,7 @@ impl Solver {
     ) -> Result<PossibleValues, Error> {
         let (mut budget, vars) = (self.budget()?, self.distinct(vars)?);
         if let Some(&var) =
-            vars.iter().find(|it| self.problem.domain(it.index).size() > MOST_VALUES as u128)
+            vars.iter().find(|it| self.problem.domain(it.index()).size() > MOST_VALUES as u128)
         {
             return Err(
                 Mistake::TooManyValues { limit: MOST_VALUES }.about_variable(&self.variable(var)?)
@@ -71,7 +71,7 @@ impl Solver {
         let values = solution.completed(&self.problem).iter().copied().collect();
         let supports = self.supports.get_or_insert_default();
         supports.follow(configuration);
-        let indices: Vec<_> = vars.iter().map(|var| var.index).collect();
+        let indices: Vec<_> = vars.iter().map(|var| var.index()).collect();
         match supports.sort_values(&indices, values, &mut budget) {
             Ok(sets) => Ok(PossibleValues { vars, sets, relaxed: solution.relaxed().to_vec() }),
             Err(failure) => Err(self.diagnose(failure, &mut budget)),
@@ -94,7 +94,7 @@ impl Solver {
         let (_, configuration) = self.configuration(&mut budget)?;
         let supports = self.supports.get_or_insert_default();
         supports.follow(configuration);
-        Ok(supports.refutation(var.id().index, value, &mut budget)?.map(|slots| {
+        Ok(supports.refutation(var.id().index(), value, &mut budget)?.map(|slots| {
             let candidates = describe(&self.problem, &slots);
             MinimalConflict::new(Subject::Value(var, value), candidates)
                 .explain(&self.problem, &mut budget)

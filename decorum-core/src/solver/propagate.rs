@@ -66,7 +66,7 @@ impl<'a> Propagation<'a> {
     pub fn domain<T, V: Handle<T>>(&self, var: V) -> impl Iterator<Item = T> + use<'a, T, V> {
         let Solver { problem, narrowing, .. } = self.solver;
         let id = Some(var.var_id()).filter(|&var| problem.names().has(var));
-        let values = narrowing.as_ref().zip(id).map(|(it, var)| it.remaining(problem, var.index));
+        let values = narrowing.as_ref().zip(id).map(|(it, var)| it.remaining(problem, var.index()));
         values.into_iter().flatten().filter_map(move |number| var.value_of(number))
     }
 
@@ -80,7 +80,7 @@ impl<'a> Propagation<'a> {
     pub fn why_removed<T>(&self, var: impl Handle<T>, value: T) -> Option<Explanation> {
         let Solver { problem, narrowing, .. } = self.solver;
         let (value, var) = (var.number_of(&value).ok(), self.solver.variable(var.var_id()).ok()?);
-        let index = var.id().index;
+        let index = var.id().index();
         let value = value.filter(|&value| problem.domain(index).contains(value))?;
         let slots = narrowing.as_ref()?.why_removed(problem, index, value)?;
         Some(Explanation::new(Subject::Value(var, value), describe(problem, &slots), false))

@@ -126,7 +126,7 @@ impl Solver {
         let mut start = Vec::new();
         for (var, value) in plan {
             let (var, value) = self.setting(var, &value)?;
-            start.push((var.id().index, value));
+            start.push((var.id().index(), value));
         }
         self.portfolio.start_from(start);
         Ok(())
@@ -174,7 +174,7 @@ impl Solver {
     ) -> Result<(VarInfo, i64), Error> {
         let (value, var) = (var.number_of(value), self.variable(var.var_id())?);
         match value {
-            Ok(value) if self.problem.domain(var.id().index).contains(value) => Ok((var, value)),
+            Ok(value) if self.problem.domain(var.id().index()).contains(value) => Ok((var, value)),
             Ok(value) => Err(var.outside(value).about_variable(&var)),
             Err(mistake) => Err(mistake.about_variable(&var)),
         }

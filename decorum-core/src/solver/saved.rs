@@ -114,7 +114,7 @@ impl Solver {
             if !saved_names.insert(&*value.name) {
                 return Err(Mistake::RepeatedName.about(&value.name, Location::caller()));
             }
-            match by_name.get(&*value.name).map(|var| (var.id().index, self.number(var, value))) {
+            match by_name.get(&*value.name).map(|var| (var.id().index(), self.number(var, value))) {
                 Some((var, Some(number))) => values.push((var, number)),
                 Some((_, None)) => misfits.push(value.clone()),
                 None => unknown.push(value.clone()),
@@ -129,7 +129,7 @@ impl Solver {
 
     /// The one value of a variable that has the saved text.
     fn number(&self, var: &VarInfo, saved: &SavedValue) -> Option<i64> {
-        let domain = self.problem.domain(var.id().index);
+        let domain = self.problem.domain(var.id().index());
         let fits = |&number: &i64| domain.contains(number) && var.spell(number) == saved.text;
         match var.sort() {
             Sort::Integer => saved.text.parse().ok().filter(fits),

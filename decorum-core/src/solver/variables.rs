@@ -51,9 +51,9 @@ impl Solver {
         self.unpin([var])?;
         let users: Vec<_> = self.users(var).iter().map(ConstraintInfo::id).collect();
         self.remove_all(&users)?;
-        self.problem.remove_variable(var.index);
-        self.directory.set(var, IntSet::default());
-        self.redeclared(var.index);
+        self.problem.remove_variable(var.index());
+        self.directory.set(var, IntSet::default(), self.problem.lineage());
+        self.redeclared(var.index());
         self.outdate();
         Ok(users)
     }
@@ -155,7 +155,7 @@ impl Solver {
         domain: IntSet,
         renewed: &IntSet,
     ) -> Result<Vec<ConstraintId>, Error> {
-        let index = var.id().index;
+        let index = var.id().index();
         if domain.bounds().is_none() {
             return Err(Mistake::EmptyDomain.about_variable(var));
         }
@@ -164,7 +164,11 @@ impl Solver {
             if let Err((slot, mistake)) = self.problem.set_domain(index, domain, renewed, &slots) {
                 return Err(mistake.about_constraint(&self.owners(&[slot])[0]));
             }
-            self.directory.set(var.id(), self.problem.domain(index).clone());
+            self.directory.set(
+                var.id(),
+                self.problem.domain(index).clone(),
+                self.problem.lineage(),
+            );
             slots.iter().for_each(|&slot| self.edited(self.problem.id(slot)));
             self.redeclared(index);
             self.outdate();
@@ -192,7 +196,7 @@ impl Solver {
 
     /// The constraints on a variable other than its pin, oldest first.
     fn users(&mut self, var: VarId) -> Vec<ConstraintInfo> {
-        let slots = self.portfolio.constraints_on(&self.problem, var.index);
+        let slots = self.portfolio.constraints_on(&self.problem, var.index());
         let mut users = self.owners(&slots);
         users.retain(|it| Some(&it.id()) != self.pins.get(&var));
         users

@@ -6,9 +6,10 @@ use super::choice::Choice;
 use super::domain::Domain;
 use super::term::{Term, Var};
 use crate::model::formula::Formula;
+use crate::model::lineage::VarId;
 use crate::model::mistake::Mistake;
 use crate::model::solution::Solution;
-use crate::model::tree::{Tree, VarId};
+use crate::model::tree::Tree;
 
 /// A variable with values of the type `T`, or a reference to one.
 #[diagnostic::on_unimplemented(

@@ -6,8 +6,9 @@ use std::ops::Deref;
 
 use super::domain::{Domain, with_integers};
 use super::operand::Numeric;
+use crate::model::lineage::VarId;
 use crate::model::op::Op;
-use crate::model::tree::{Flaw, Tree, VarId};
+use crate::model::tree::{Flaw, Tree};
 
 /// A variable whose values have the type `T`: a small handle, good for the solver that declared it.
 ///
@@ -73,7 +74,7 @@ impl<T> Copy for Var<T> {}
 
 impl<T> fmt::Debug for Var<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_tuple("Var").field(&self.id.serial).finish()
+        formatter.debug_tuple("Var").field(&self.id.index()).finish()
     }
 }
 

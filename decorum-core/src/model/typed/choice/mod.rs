@@ -18,7 +18,8 @@ pub use numbering::{Circle, SharedNumbers};
 
 use super::term::Condition;
 use crate::model::formula::Formula;
-use crate::model::tree::{Tree, VarId};
+use crate::model::lineage::VarId;
+use crate::model::tree::Tree;
 use crate::sorting::Arrange;
 
 /// A variable that takes one of some listed values, of any type: a string, a struct, a reference,
