@@ -30,13 +30,15 @@ pub use decorum_core::*;
 pub use decorum_macros::Domain;
 
 /// What a model needs: `use decorum::prelude::*;`
+///
+/// Import [`Choice`], [`all_different_except`], [`circuit`] and [`routes`] by name. The prelude takes on
+/// no further names, since they could clash with those of another glob import in your program.
 pub mod prelude {
     #[doc(no_inline)]
     pub use crate::{
         Automaton, Comparator, Condition, Constraint, ConstraintId, Domain, OptionalTask as _,
-        Search, Several as _, Solution, Solver, Term, Var, all, all_different, any, cardinality,
-        circuit, count, cumulative, element, expr, max, min, model, no_overlap, regular, routes,
-        sum, table,
+        Search, Solution, Solver, Term, Var, VarTuple as _, all, all_different, any, cardinality,
+        count, cumulative, element, expr, max, min, model, no_overlap, regular, sum, table,
     };
 }
 

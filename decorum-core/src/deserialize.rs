@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 use serde::de::{Deserialize, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use crate::solver::saved::SavedPlace;
-use crate::{LevelCost, SavedPlan, SavedValue, SavedWish};
+use crate::{LevelCost, SavedPlan, SavedPreference, SavedValue};
 
 /// Reads a struct that was written under `$name`. Formats without field names need every field, in the
 /// order in which it was written. One that is `optional` may be left out, as TOML does with `None`.
@@ -62,7 +62,7 @@ fn present<T, E: Error>(field: Option<T>, name: &str, what: &str) -> Result<T, E
 record!(SavedPlan as "Solution", "a plan that Decorum has saved", { optimal, values, levels, relaxed });
 record!(SavedValue as "Assigned", "a variable of a saved plan", { id, name, value, text });
 record!(LevelCost as "LevelCost", "a level of a saved plan", { level, cost, bound });
-record!(SavedWish as "ConstraintInfo", "a preference of a saved plan", {
+record!(SavedPreference as "ConstraintInfo", "a preference of a saved plan", {
     id, name: optional, expression, level: optional, weight, is_objective, held_at: optional, location
 });
 record!(SavedPlace as "Place", "a place in a source file", { file, line });

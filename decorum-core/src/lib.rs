@@ -34,7 +34,7 @@ pub use model::mistake::Mistake;
 pub use model::solution::Solution;
 pub use model::typed::{
     Automaton, Choice, Comparable, Condition, Constraint, Domain, Integer, Number, Numeric,
-    Operand, OptionalTask, Several, Term, TermMethods, Value, Var, VarMethods, all, all_different,
+    Operand, OptionalTask, Term, TermMethods, Value, Var, VarMethods, VarTuple, all, all_different,
     all_different_except, any, cardinality, circuit, count, cumulative, element, if_else, max, min,
     no_overlap, regular, routes, sum, table,
 };
@@ -44,5 +44,5 @@ pub use solver::{
     Solver,
 };
 #[cfg(feature = "serde")]
-pub use solver::{Restored, SavedPlan, SavedValue, SavedWish};
+pub use solver::{RestoredPlan, SavedPlan, SavedPreference, SavedValue};
 pub use store::Statistics;

@@ -89,8 +89,8 @@ impl Service {
         for value in restored.unknown.iter().chain(&restored.misfits) {
             println!("no longer fits: {value}");
         }
-        self.desk.solver.start_from_plan(&restored.plan)?;
-        self.plan = restored.plan;
+        self.desk.solver.start_from_plan(&restored.solution)?;
+        self.plan = restored.solution;
         println!("taken up: {}", text::counted(ledger.bookings.len(), "booking"));
         self.change_to(ledger)
     }

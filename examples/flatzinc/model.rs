@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::Result;
 use decorum::prelude::*;
-use decorum::{Error, VarId};
+use decorum::{Error, VarId, circuit};
 
 use crate::expression::{Expression, Global, Interval, Operator, Set, reachable};
 use crate::file::File;

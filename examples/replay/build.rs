@@ -1,7 +1,7 @@
 //! From the expressions of a scenario to the library's.
 
-use decorum::if_else;
 use decorum::prelude::*;
+use decorum::{circuit, if_else, routes};
 
 use crate::scenario::{Claim, Number, Operator, Relation};
 

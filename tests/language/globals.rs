@@ -2,6 +2,7 @@
 //! explains its pruning.
 
 use decorum::prelude::*;
+use decorum::{circuit, routes};
 
 use crate::{Outcome, possible};
 

@@ -103,3 +103,20 @@ fn the_users_own_circuit_and_routes_get_their_arguments_unchanged() -> Outcome {
     assert_eq!(solver.solve()?.value(y), 2);
     Ok(())
 }
+
+#[test]
+fn the_prelude_leaves_room_for_the_names_of_another_glob_import() {
+    mod web {
+        pub struct Choice(pub u8);
+        pub fn routes() -> Choice {
+            Choice(1)
+        }
+        pub fn circuit() -> u8 {
+            2
+        }
+    }
+    use decorum::prelude::*;
+    use web::*;
+    let Choice(first) = routes();
+    assert_eq!((first, circuit(), Solver::new().variables().count()), (1, 2, 0));
+}

@@ -37,7 +37,7 @@ fn format_1_loads_whole_and_fits_a_model_whose_order_has_changed() -> Outcome {
     }
     let restored = solver.restore(&saved)?;
     assert_eq!(restored.unknown.len() + restored.misfits.len() + restored.missing.len(), 0);
-    let plan = restored.plan;
+    let plan = restored.solution;
     assert_eq!(
         (plan.values(&hour), plan.value(room), plan.value(recorded)),
         (vec![11, 12], Room::Large, true)
@@ -71,7 +71,7 @@ fn a_solution_is_still_written_in_format_1() -> Outcome {
         };
         assert_eq!(keys(&new), keys(&old));
     }
-    assert_eq!(solver.restore(&saved(&solver.clone().solve()?))?.plan.relaxed(), [lunch]);
+    assert_eq!(solver.restore(&saved(&solver.clone().solve()?))?.solution.relaxed(), [lunch]);
     Ok(())
 }
 
@@ -99,7 +99,7 @@ fn the_caller_learns_what_no_longer_fits() -> Outcome {
     assert_eq!(texts(&restored.unknown), ["cancelled = 1"]);
     assert_eq!(restored.misfits.iter().map(|it| &it.name).collect::<Vec<_>>(), ["host", "hour"]);
     assert_eq!(restored.missing.iter().map(|it| it.id()).collect::<Vec<_>>(), [newcomer.into()]);
-    let plan = &restored.plan;
+    let plan = &restored.solution;
     assert_eq!((plan.get(&guide), plan.get(&host), plan.get(hour)), (Some("Ada"), None, None));
 
     solver.start_from_plan(plan)?;
@@ -118,7 +118,7 @@ fn two_variables_of_one_name_are_refused_with_a_remedy_that_works() -> Outcome {
     let [twice, once] = [saved(&unnamed.solve()?), saved(&named.solve()?)];
     assert_eq!(mistake(named.restore(&twice)), Mistake::RepeatedName);
     assert!(unnamed.restore(&once).unwrap_err().to_string().contains(r#"#[name("room of {}""#));
-    assert_eq!(named.restore(&once)?.plan.assignment().count(), 2);
+    assert_eq!(named.restore(&once)?.solution.assignment().count(), 2);
     Ok(())
 }
 

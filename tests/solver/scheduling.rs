@@ -1,7 +1,7 @@
 //! What the rules for tasks deduce, and how tasks and tours scale.
 
 use decorum::prelude::*;
-use decorum::{Error, if_else};
+use decorum::{Error, circuit, if_else, routes};
 
 use crate::Outcome;
 

@@ -161,7 +161,11 @@ fn a_value_under_another_text_is_refused() -> Outcome {
     let mut solver = Solver::new();
     let mut room = solver.choice("room", [ATTIC, STUDY], |it| it.name)?;
     let refusal = mistake(solver.set_choices(&mut room, [STUDY], |it| it.seats));
-    assert_eq!(refusal, Mistake::AmbiguousText("8".into()));
+    assert!(matches!(refusal, Mistake::AmbiguousText { .. }));
+    assert_eq!(
+        refusal.to_string(),
+        "the value `8` was declared as `study`: give it that text again"
+    );
     assert_eq!(solver.possible_values([&room])?.domain(&room).collect::<Vec<_>>(), [ATTIC, STUDY]);
     Ok(())
 }
@@ -227,5 +231,42 @@ fn memory_does_not_grow_while_variables_come_and_go() -> Outcome {
     serve(0..1000);
     let growth = allocation_counter::measure(|| serve(1000..4000)).bytes_current;
     assert!(growth < 30_000, "{growth} bytes");
+    Ok(())
+}
+
+#[test]
+fn a_function_of_variables_is_not_taken_for_its_variable() -> Outcome {
+    let mut solver = Solver::new();
+    model! { solver => var x in 0..4; var y in 0..4; x == 2; }
+    let plan = solver.solve()?;
+    for parity in [x.map(|x| Some(x % 2)), (x, y).map(|(x, _)| Some(x % 2))] {
+        assert_eq!(plan.value(&parity), Some(0));
+        assert_eq!(mistake(solver.why_impossible(&parity, Some(0))), Mistake::NotAVariable);
+        assert_eq!(mistake(solver.possible_values([&parity])), Mistake::NotAVariable);
+        assert_eq!(mistake(solver.start_from([(&parity, Some(0))])), Mistake::NotAVariable);
+        assert_eq!(mistake(solver.pin(&plan, [&parity])), Mistake::NotAVariable);
+        assert_eq!(mistake(solver.minimize_moves(1, &plan, [&parity])), Mistake::NotAVariable);
+        assert_eq!(
+            mistake(solver.remove_variable_with_constraints(&parity)),
+            Mistake::NotAVariable
+        );
+        assert!(solver.propagate()?.why_removed(&parity, Some(0)).is_none());
+    }
+    assert_eq!(solver.variables().count(), 2);
+    Ok(())
+}
+
+#[test]
+fn a_diff_in_which_nothing_moved_is_empty_though_it_lists_a_new_variable() -> Outcome {
+    let mut solver = Solver::new();
+    let before = solver.solve()?;
+    model! { solver => var room in ["attic"]; var hour in 9..12; }
+    [hour].iter().try_for_each(|hour| solver.set_domain(hour, 14..=14).map(drop))?;
+    let after = solver.solve()?;
+    let diff = solver.diff(&before, &after)?;
+    assert!(diff.is_empty());
+    assert_eq!(diff.to_string(), "added room\nadded hour");
+    let texts: Vec<_> = after.assignment().map(|(var, value)| var.text(value)).collect();
+    assert_eq!(texts, [after.value(&room), "14"]);
     Ok(())
 }

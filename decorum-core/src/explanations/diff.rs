@@ -37,7 +37,7 @@ pub struct Move {
 impl Move {
     /// The two values as reports write them.
     pub fn texts(&self) -> (String, String) {
-        (self.variable.spell(self.from).into(), self.later.spell(self.to).into())
+        (self.variable.text(self.from), self.later.text(self.to))
     }
 }
 
@@ -60,9 +60,8 @@ impl Diff {
         }
     }
 
-    /// Whether nothing changed.
+    /// Whether no variable moved, and no preference was relaxed or restored. Variables may have come or gone.
     pub fn is_empty(&self) -> bool {
-        let Self { moved, relaxed, restored, added, removed } = self;
-        moved.len() + relaxed.len() + restored.len() + added.len() + removed.len() == 0
+        self.moved.is_empty() && self.relaxed.is_empty() && self.restored.is_empty()
     }
 }

@@ -173,7 +173,7 @@ impl Display for Move {
 
 impl Display for Diff {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        if self.is_empty() {
+        if self.is_empty() && self.added.is_empty() && self.removed.is_empty() {
             return f.write_str("nothing changed");
         }
         let lines = (self.moved.iter().map(|moved| format!("moved {moved}")))

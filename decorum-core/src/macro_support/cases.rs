@@ -11,7 +11,7 @@ use crate::sorting::Arrange;
 use crate::model::typed::choice::Finite;
 use crate::model::typed::if_else;
 use crate::model::{Formula, IntSet, Op, Revision, Seen, Tree};
-use crate::{Choice, Condition, Domain, Operand, Several, Solver, Term, Var};
+use crate::{Choice, Condition, Domain, Operand, Solver, Term, Var, VarTuple};
 
 answers! {
     matcher: [A: PartialEq + ?Sized] Probe<0, A> => Plain;
@@ -91,7 +91,7 @@ macro_rules! tuples {
     ($(($($F:ident)*))*) => {$(
         impl<$($F),*> Scrutinee for ($($F,)*)
         where
-            Self: Several,
+            Self: VarTuple,
         {
             type Value = <Self as Finite>::Value;
 

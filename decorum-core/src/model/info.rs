@@ -175,6 +175,12 @@ impl VarInfo {
         self.names.label(self.id.index()).location
     }
 
+    /// One of its values as reports write it, from the number that [`Solution::assignment`](crate::Solution::assignment)
+    /// or a [`Given`](crate::Given) has for it.
+    pub fn text(&self, value: i64) -> String {
+        self.spell(value).into()
+    }
+
     pub(crate) fn sort(&self) -> Sort {
         self.names.label(self.id.index()).sort
     }

@@ -95,7 +95,7 @@ pub enum Mistake {
     NotListed,
     /// An objective has a weight that depends on variables.
     ObjectiveWithTermWeight,
-    /// A [`Choice`](crate::Choice) that is a function of a variable stands where the variable is needed.
+    /// A [`Choice`](crate::Choice) that is a function of variables stands where a variable is needed.
     NotAVariable,
     /// A variable has been removed.
     RemovedVariable,
@@ -117,7 +117,13 @@ pub enum Mistake {
         value: String,
     },
     /// A listed value has to be known by this text, but shares it with another, or had another text before.
-    AmbiguousText(String),
+    #[non_exhaustive]
+    AmbiguousText {
+        /// The text that it was given.
+        text: String,
+        /// The text that it had before, if that is another.
+        declared: Option<String>,
+    },
     /// Variables have to be known by their names, but two have the same.
     RepeatedName,
 }
@@ -182,7 +188,7 @@ impl fmt::Display for Mistake {
                 "the weight of an objective cannot depend on variables: multiply its term instead"
             ),
             Self::NotAVariable => {
-                write!(f, "a function of it was given, where the variable itself is needed")
+                write!(f, "it is a function of variables, and a variable is needed")
             }
             Self::RemovedVariable => write!(f, "it uses a variable that has been removed"),
             Self::StillUsed { description, .. } => {
@@ -192,10 +198,15 @@ impl fmt::Display for Mistake {
                 f,
                 "it was worked out before `{variable}` could be {value}: state it again with `replace`, from the variable's present handle"
             ),
-            Self::AmbiguousText(it) => write!(
-                f,
-                "the text `{it}` does not identify its value: give each value a text of its own, the same as when it was declared"
-            ),
+            Self::AmbiguousText { text, declared: Some(declared) } => {
+                write!(
+                    f,
+                    "the value `{text}` was declared as `{declared}`: give it that text again"
+                )
+            }
+            Self::AmbiguousText { text, declared: None } => {
+                write!(f, "several values have the text `{text}`: give each a text of its own")
+            }
             Self::RepeatedName => write!(
                 f,
                 "two variables have this name, and a saved plan is matched by name: name each after what it is for, as in `#[name(\"room of {{}}\", booking.id)] var room in ...`"

@@ -4,7 +4,7 @@ use std::panic::Location;
 
 use super::Solver;
 use super::error::Error;
-use crate::model::{ConstraintId, ConstraintInfo, Problem, VarId, VarInfo};
+use crate::model::{ConstraintId, ConstraintInfo, Mistake, Problem, VarId, VarInfo};
 use crate::sorting::Arrange;
 
 impl Solver {
@@ -27,6 +27,7 @@ impl Solver {
     #[track_caller]
     pub fn variable(&self, var: impl Into<VarId>) -> Result<VarInfo, Error> {
         match var.into() {
+            VarId::NONE => Err(Mistake::NotAVariable.about("the choice", Location::caller())),
             var if self.problem.names().has(var) => Ok(VarInfo::new(var, self.problem.names())),
             var if self.problem.lineage().has_variable(var) => {
                 Err(Error::RemovedVariable(Location::caller()))

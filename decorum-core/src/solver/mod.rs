@@ -29,7 +29,7 @@ pub use possible::PossibleValues;
 pub use price::Price;
 pub use propagate::Propagation;
 #[cfg(feature = "serde")]
-pub use saved::{Restored, SavedPlan, SavedValue, SavedWish};
+pub use saved::{RestoredPlan, SavedPlan, SavedPreference, SavedValue};
 pub use solve::Event;
 
 use crate::best_first::{Comparator, Narrowing};

@@ -56,6 +56,10 @@ impl Solver {
     }
 
     /// Frees those of `vars` that are [pinned](Self::pin).
+    ///
+    /// # Errors
+    ///
+    /// If a variable has been removed, or is another solver's. Nothing is freed then.
     #[track_caller]
     pub fn unpin(&mut self, vars: impl IntoIterator<Item: Into<VarId>>) -> Result<(), Error> {
         for var in self.distinct(vars)? {

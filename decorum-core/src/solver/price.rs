@@ -54,7 +54,8 @@ impl Solver {
     /// # Errors
     ///
     /// [`Error::Infeasible`] holds the required constraints that rule it out. [`Error::Stopped`] if no plan
-    /// was found with that effort, or within a limit.
+    /// was found with that effort, or within a limit. [`Error::NoSolution`] if there is no last solution, and
+    /// [`Error::NotRelaxed`] if it keeps `id`.
     #[track_caller]
     pub fn price_of(&self, id: ConstraintId) -> Result<Price, Error> {
         let (mut budget, (wish, last)) = (self.budget()?, self.relaxed_wish(id)?);

@@ -62,7 +62,8 @@ impl Solver {
 
 impl<'a> Propagation<'a> {
     /// The values that remain for `var`, in ascending order. Listed values come in the order in which
-    /// the solver first met them. A variable that is removed, or of another solver, has none.
+    /// the solver first met them. A variable that is removed, or of another solver, has none, and nor has a
+    /// function of variables.
     pub fn domain<T, V: Handle<T>>(&self, var: V) -> impl Iterator<Item = T> + use<'a, T, V> {
         let Solver { problem, narrowing, .. } = self.solver;
         let id = Some(var.var_id()).filter(|&var| problem.names().has(var));

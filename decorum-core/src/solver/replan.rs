@@ -133,6 +133,10 @@ impl Solver {
     }
 
     /// [`start_from`](Self::start_from) all the values of an earlier or a restored plan that still fit.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Foreign`] if the plan is another solver's.
     #[track_caller]
     pub fn start_from_plan(&mut self, plan: &Solution) -> Result<(), Error> {
         self.recognise(plan)?;

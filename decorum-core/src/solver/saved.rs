@@ -22,7 +22,7 @@ pub struct SavedPlan {
     /// The levels that had a cost or a bound, strongest first.
     pub levels: Vec<LevelCost>,
     /// The preferences that it relaxed, oldest first.
-    pub relaxed: Vec<SavedWish>,
+    pub relaxed: Vec<SavedPreference>,
 }
 
 /// One variable of a [`SavedPlan`]. It prints as `room[3] = Large`.
@@ -41,7 +41,7 @@ pub struct SavedValue {
 /// One relaxed preference of a [`SavedPlan`], as its [`ConstraintInfo`](crate::ConstraintInfo) gave it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct SavedWish {
+pub struct SavedPreference {
     pub(crate) id: u64,
     /// Its name, if it had one.
     pub name: Option<String>,
@@ -62,7 +62,7 @@ pub(crate) struct SavedPlace {
     pub(crate) line: u32,
 }
 
-impl SavedWish {
+impl SavedPreference {
     /// The file and the line where it was written.
     pub fn location(&self) -> (&str, u32) {
         (&self.location.file, self.location.line)
@@ -78,10 +78,10 @@ impl fmt::Display for SavedValue {
 /// A saved plan in terms of a solver's variables, and what did not fit. See [`Solver::restore`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Restored {
+pub struct RestoredPlan {
     /// The values that fit. It need not be whole or meet the required constraints, and is not marked
     /// optimal. Its costs are those of the solver's present constraints that are on these variables alone.
-    pub plan: Solution,
+    pub solution: Solution,
     /// The saved values whose names no variable has.
     pub unknown: Vec<SavedValue>,
     /// The saved values that their variables cannot take, or whose texts stand for several values.
@@ -101,7 +101,7 @@ impl Solver {
     ///
     /// [`Mistake::RepeatedName`] if two variables of the solver, or of the plan, have one name.
     #[track_caller]
-    pub fn restore(&self, saved: &SavedPlan) -> Result<Restored, Error> {
+    pub fn restore(&self, saved: &SavedPlan) -> Result<RestoredPlan, Error> {
         self.budget()?;
         let variables: Vec<_> = self.variables().collect();
         let (mut by_name, mut saved_names) =
@@ -122,9 +122,9 @@ impl Solver {
         }
         let missing =
             variables.iter().filter(|var| !saved_names.contains(var.name())).cloned().collect();
-        let plan =
+        let solution =
             Solution::of_values(&self.problem, values, (Standing::Restored, Revision::new()));
-        Ok(Restored { plan, unknown, misfits, missing })
+        Ok(RestoredPlan { solution, unknown, misfits, missing })
     }
 
     /// The one value of a variable that has the saved text.

@@ -1,6 +1,7 @@
 //! Removing variables, and changing their domains.
 
 use std::any::type_name;
+use std::borrow::Borrow;
 use std::fmt::Display;
 
 use super::Solver;
@@ -42,6 +43,10 @@ impl Solver {
     /// assert!(matches!(solver.variable(tour), Err(Error::RemovedVariable(_))));
     /// # Ok::<(), Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the variable has been removed, or is another solver's.
     #[track_caller]
     pub fn remove_variable_with_constraints(
         &mut self,
@@ -58,12 +63,13 @@ impl Solver {
         Ok(users)
     }
 
-    /// Gives a variable other values: more, fewer or both. The constraints on it follow.
+    /// Gives a variable other values: more, fewer or both. The constraints on it follow. A
+    /// [pin](Self::pin) stays too, so there is no solution while the pinned value is missing.
     ///
-    /// The exception is a constraint that was worked out for each of the old values, because it passes
-    /// the variable to a Rust function, a `match` or an index. The solver cannot run that code on a new
-    /// value. It returns the ids of such constraints, oldest first, and answers no question until
-    /// each has been [replaced](Self::replace) or removed, or the new values have gone again.
+    /// The exception is a constraint that was worked out for each of the old values: a Rust function, a
+    /// `match`, an index, or [`all_different_except`](crate::all_different_except). The solver cannot run
+    /// that code on a new value. It returns the ids of such constraints, oldest first, and answers no question
+    /// until each has been [replaced](Self::replace) or removed, or the new values have gone again.
     ///
     /// ```
     /// # use decorum_core::{Constraint, Solver};
@@ -84,10 +90,10 @@ impl Solver {
     #[track_caller]
     pub fn set_domain<T: Domain>(
         &mut self,
-        var: Var<T>,
+        var: impl Borrow<Var<T>>,
         values: impl IntoIterator<Item: Value<T>>,
     ) -> Result<Vec<ConstraintId>, Error> {
-        let var = self.variable(var)?;
+        let var = self.variable(var.borrow())?;
         let domain =
             value_set::collect(values).map_err(|it| Mistake::from(&it).about_variable(&var))?;
         self.redomain(&var, domain, &IntSet::default())
@@ -114,7 +120,8 @@ impl Solver {
     ///
     /// # Errors
     ///
-    /// Also [`Mistake::AmbiguousText`], if a text does not tell which of the old values is meant.
+    /// As for `set_domain`; [`Mistake::AmbiguousText`] if a text does not tell which of the old values is
+    /// meant; and [`Mistake::NotAVariable`] if the choice is a function of variables.
     #[track_caller]
     pub fn set_choices<T: PartialEq, S: Display>(
         &mut self,
@@ -131,15 +138,16 @@ impl Solver {
         let numbers = self.problem.numbers(type_name::<T>(), &texts);
         let domain: IntSet = numbers.iter().copied().collect();
 
-        let gone: Vec<_> = old.iter().filter(|it| !domain.contains(it.0)).map(|it| it.1).collect();
+        let gone: Vec<_> = old.iter().filter(|it| !domain.contains(it.0)).collect();
         let mut renewed = Vec::new();
         for ((&number, value), text) in numbers.iter().zip(&values).zip(&texts) {
             let before = old.binary_search_by_key(&number, |it| it.0).ok().map(|at| old[at].1);
             if before == Some(value) {
                 continue;
             }
-            if gone.contains(&value) || self.problem.has_namesakes(type_name::<T>(), text) {
-                return Err(refuse(Mistake::AmbiguousText(text.to_string())));
+            let declared = gone.iter().find(|it| it.1 == value).map(|it| var.text(it.0));
+            if declared.is_some() || self.problem.has_namesakes(type_name::<T>(), text) {
+                return Err(refuse(Mistake::AmbiguousText { text: text.to_string(), declared }));
             }
             renewed.push(number);
         }

@@ -30,6 +30,9 @@ pub fn all_different<T: ValueFamily>(items: impl IntoIterator<Item: GlobalItem<T
 /// The condition that no two of the variables are equal, unless both take the value `except`. It is not
 /// in the prelude.
 ///
+/// It takes variables and choices, not terms, and goes through their values, so each can have at most 2^20.
+/// It is a [`cardinality`], and prints as one where it has neither a name nor a source text.
+///
 /// ```
 /// # use decorum_core::{Solver, all_different_except};
 /// let mut solver = Solver::new();

@@ -22,7 +22,7 @@ pub(crate) mod value_set;
 
 pub use aggregates::{all, any, count, element, if_else, max, min, sum};
 pub use automaton::{Automaton, regular};
-pub use choice::{Choice, Several};
+pub use choice::{Choice, VarTuple};
 pub use constraint::Constraint;
 pub(crate) use domain::sort_of;
 pub use domain::{Comparable, Domain, Integer, Number};

@@ -72,7 +72,7 @@ impl<F: Finite> Finite for &F {
 /// more than 2^20 of them.
 ///
 /// ```
-/// # use decorum_core::{Several, Solver};
+/// # use decorum_core::{VarTuple, Solver};
 /// let mut solver = Solver::new();
 /// let width = solver.var("width", 1..=20_u32)?;
 /// let height = solver.var("height", 1..=20_u32)?;
@@ -81,7 +81,7 @@ impl<F: Finite> Finite for &F {
 /// assert_eq!(solver.solve()?.value(width), 12);
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
-pub trait Several: Finite {
+pub trait VarTuple: Finite {
     /// The condition that `test` holds for their values.
     fn satisfies(&mut self, test: impl FnMut(Self::Value) -> bool) -> Condition {
         self.to_choice().satisfies(test)
@@ -167,7 +167,7 @@ macro_rules! tuples {
             }
         }
 
-        impl<$($F: Finite,)* $L: Finite> Several for ($($F,)* $L) {}
+        impl<$($F: Finite,)* $L: Finite> VarTuple for ($($F,)* $L) {}
 
         listed_outcomes!([$($F,)* $L] ($($F,)* $L););
     )*};

@@ -12,7 +12,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use compare::{Compared, Like};
-pub use finite::{Finite, FunctionResult, Several};
+pub use finite::{Finite, FunctionResult, VarTuple};
 pub(crate) use grid::Axis;
 pub use numbering::{Circle, SharedNumbers};
 
@@ -26,7 +26,8 @@ use crate::sorting::Arrange;
 /// an `Option`. `var x in values;` declares one if the values are no [`Domain`](crate::Domain).
 ///
 /// It is also what a function of variables gives, if that is no number, `bool` or enum. It holds its
-/// values, so it is not `Copy`, but cloning it is cheap.
+/// values, so it is not `Copy`, but cloning it is cheap. A call that takes a variable refuses such a
+/// function with [`Mistake::NotAVariable`](crate::Mistake::NotAVariable).
 ///
 /// ```
 /// # use decorum_core::{Constraint, Solver};
@@ -48,7 +49,7 @@ pub struct Choice<T> {
     is_variable: bool,
     /// Variables that share this give equal values one number, and unequal values two.
     circle: Option<Arc<()>>,
-    /// Holds nothing. Where the macros cannot read `who.wage`, rustc's error names this field, and so
+    /// No part of the interface: do not name it. Where the macros cannot read `who.wage`, rustc's error names this field, and so
     /// points to `who.map(|e| e.wage)`.
     pub use_map_to_read_a_field_of_the_value: (),
 }
@@ -112,10 +113,10 @@ impl<T> Choice<T> {
         self.is_variable.then_some(values)
     }
 
-    /// The variable that decides it, or one that no solver has if there are several.
+    /// The variable that it is, or `VarId::NONE` if it is a function of variables.
     pub(crate) fn id(&self) -> VarId {
         match &self.axes[..] {
-            [Axis { key: Tree::Var(var), .. }] => *var,
+            [Axis { key: Tree::Var(var), .. }] if self.is_variable => *var,
             _ => VarId::NONE,
         }
     }
