@@ -39,6 +39,7 @@ impl Annealer {
             && let impact @ Impact { penalty, .. } = mover.network.impact(Checkpoint::default())
             && let energy = mover.energy.of(&impact, mover.delay())
             && energy <= limit
+            && !(home.is_plan && mover.has_torn_a_tour())
         {
             let in_temperatures = |fall: f64| (fall / mover.energy.heat).clamp(0.0, MOST_EARNED);
             if penalty == 0.0 {

@@ -116,6 +116,27 @@ fn vehicles_with_loads_share_the_stops_under_routes_and_under_all_different() {
 }
 
 #[test]
+fn a_tour_stays_whole_once_there_is_a_plan() {
+    let mut solver = Solver::new();
+    let (next, length) = stops(&mut solver, 30);
+    solver.add(routes(&next, 0..4)).unwrap();
+    let time = solver.vars("time", 30, 0..=8_i64).unwrap();
+    for stop in 4..30 {
+        solver.add(next[stop].eq(stop) | element(&time, next[stop]).gt(time[stop])).unwrap();
+        solver.add(Constraint::new(next[stop].ne(stop)).pref(1)).unwrap();
+    }
+    solver.add(Constraint::minimize(length).pref(2)).unwrap();
+    let mut annealer = Annealer::alone(solver.problem(), Ranking::Weighted);
+    let mut budget = Budget::new(Some(300_000), None, None);
+    while budget.check().is_ok() {
+        annealer.advance(None, &mut budget);
+        let tour = annealer.mover.network.gate(annealer.mover.structure.tours[0].gate);
+        assert!(!annealer.has_plan() || tour.value == 0);
+    }
+    assert!(annealer.has_plan());
+}
+
+#[test]
 fn optional_tasks_take_their_quicker_machines() {
     let mut solver = Solver::new();
     let start = solver.vars("start", 8, 0..1000_i64).unwrap();

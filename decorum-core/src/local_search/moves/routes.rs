@@ -200,6 +200,20 @@ impl Mover {
         Some(self.network.values[var as usize].wrapping_sub(ports[stop]).wrapping_add(tour.origin))
     }
 
+    /// Whether the present move has broken a required tour. Relinking cannot mend one, so a run that
+    /// kept such a move would often never see a plan again.
+    pub fn has_torn_a_tour(&self) -> bool {
+        let (network, tours) = (&self.network, &self.structure.tours);
+        !tours.is_empty()
+            && network.signals.trail.outcomes.iter().any(|&(index, old, _)| {
+                let gate = network.gate(index);
+                old == 0
+                    && gate.value != 0
+                    && gate.is_required()
+                    && tours.iter().any(|tour| tour.gate == index)
+            })
+    }
+
     pub(super) fn relink(&mut self, relink: Relink, cue: Cue) -> Option<()> {
         let (tour, a) =
             self.structure.facts[cue.var as usize].stop.map(|it| (it.0 as usize, it.1 as usize))?;
