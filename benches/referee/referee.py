@@ -5,6 +5,7 @@ import hashlib
 import importlib
 import json
 import os
+import random
 import shlex
 import shutil
 import statistics
@@ -153,6 +154,26 @@ def run_bench(driver: str | None, group: str, cases: list[Case], data: Path, fre
     return figures
 
 
+def run_threads(driver: str, data: Path) -> None:
+    """The search's path moves a single run by a factor of two, so each case is stated in several orders."""
+    cases = {case.name: case for group in GROUPS.values() for case in group}
+    for name, orders in {"ft10": 12, "scen09-weights": 12, "nurse3": 4, "duplex-sub0": 4}.items():
+        steps = cases[name].build(data)
+        first_question = next(place for place, step in enumerate(steps) if "solve" in step)
+        variables, constraints = ([step for step in steps[:first_question] if key in step] for key in ("var", "add"))
+        runs: dict[int, list[list[Answer]]] = {1: [], 2: []}
+        for order in range(orders):
+            random.Random(order).shuffle(constraints)
+            shuffled = variables + constraints + steps[first_question:]
+            for threads, results in runs.items():
+                results.append(replay(f"{driver} --threads {threads}", shuffled, f"{name}-shuffled"))
+        cells = (
+            f"{statistics.geometric_mean(map(spent, results)):.0f} ms on {threads}, {sum(map(proved, results))} proved"
+            for threads, results in runs.items()
+        )
+        print(f"{name:20} {orders} orders: {'; '.join(cells)}", flush=True)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="referee", description=__doc__)
     parser.add_argument("--driver", default="target/release/examples/replay", help="a command, perhaps with options")
@@ -180,6 +201,8 @@ def main() -> int:
     surveying.add_argument("names", nargs="*", help="only these cases")
     surveying.add_argument("--data", type=Path, default=Path("data"), help="as for `bench`")
     surveying.add_argument("--fresh", action="store_true", help="run CP-SAT again, not from the cache")
+    threads = commands.add_parser("threads", help="the time to a proof on one thread and on two")
+    threads.add_argument("--data", type=Path, default=Path("data"), help="as for `bench`")
     args = parser.parse_args()
     SCRATCH.mkdir(exist_ok=True)
     if args.command == "survey":
@@ -201,6 +224,8 @@ def main() -> int:
             return live.run_rounds(lambda steps, name: replay(args.driver, steps, name))
         if args.command == "moves":
             live.run_moves(args.driver, SCRATCH / "moves.jsonl")
+        if args.command == "threads":
+            run_threads(args.driver, args.data)
         if args.command == "stress":
             run_stress(args.driver, range(args.seed, args.seed + args.count))
         if args.command == "bench":
@@ -214,7 +239,7 @@ def main() -> int:
         print(f"WRONG: {wrong}")
         return 1
     except FileNotFoundError as missing:
-        parser.error(f"no file {missing.filename}" + (": see `--data` in README.md" if args.command == "bench" else ""))
+        parser.error(f"no file {missing.filename}" + (": see `--data` in README.md" if "data" in args else ""))
     return 0
 
 

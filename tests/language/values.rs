@@ -39,10 +39,14 @@ pub fn staff() -> Vec<Employee> {
         .into()
 }
 
-/// Every combination of the variables' values that has a solution.
-fn solutions<T: Clone + Ord>(solver: &Solver, variables: &[Choice<T>]) -> Vec<Vec<T>> {
+/// The values of `functions`, for every combination of the variables' values that has a solution.
+fn solutions<T, U: Clone + Ord>(
+    solver: &Solver,
+    variables: &[Choice<T>],
+    functions: &[Choice<U>],
+) -> Vec<Vec<U>> {
     let plans = solver.optimal_solutions(variables).unwrap().map_while(Result::ok);
-    let mut all = plans.map(|plan| plan.values(variables)).collect::<Vec<_>>();
+    let mut all = plans.map(|plan| plan.values(functions)).collect::<Vec<_>>();
     all.sort();
     all
 }
@@ -221,7 +225,7 @@ fn only_equality_decides_whether_two_values_are_one() -> Outcome {
         let expected = (0..64).map(|n| [n / 16, n / 4 % 4, n % 4]).filter(|x| has(x) && holds(*x));
         let numbers = x.iter().map(|it| it.map(|tag| Some(tag.0))).collect::<Vec<_>>();
         let expected = expected.map(|x| x.map(Some)).collect::<Vec<_>>();
-        assert_eq!(solutions(&solver, &numbers), expected, "round {round}: {lists:?}");
+        assert_eq!(solutions(&solver, &x, &numbers), expected, "round {round}: {lists:?}");
     }
     Ok(())
 }
