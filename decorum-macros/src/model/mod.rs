@@ -51,7 +51,9 @@ mod tests {
     /// Found by fuzzing: at the start of a statement, `crate` reads as a visibility.
     #[test]
     fn a_path_keyword_as_an_operand_stays_an_expression() {
-        let expansion = super::model(quote!(decorum solver => x - crate > 0;));
-        syn::parse2::<syn::Block>(quote!({ #expansion })).expect("the expansion parses");
+        for statement in [quote!(x - crate > 0;), quote!(crate([x], 1);)] {
+            let expansion = super::model(quote!(decorum solver => #statement));
+            syn::parse2::<syn::Block>(quote!({ #expansion })).expect("the expansion parses");
+        }
     }
 }

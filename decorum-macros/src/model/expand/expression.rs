@@ -96,7 +96,7 @@ impl Rewriter {
     /// `code`, which may never end, as something after which rustc calls nothing unreachable.
     pub fn fallible(&self, code: impl ToTokens, span: Span) -> TokenStream {
         let support = self.support(span);
-        quote_spanned!(span=> if true { #code } else { #support::conjure() })
+        quote_spanned!(span=> if true { (#code) } else { #support::conjure() })
     }
 
     /// The same for statements. What they initialise still counts as initialised afterwards.
