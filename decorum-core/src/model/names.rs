@@ -12,8 +12,6 @@ use crate::sorting::Arrange;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Label {
-    /// `VarId::NONE` once the variable is removed.
-    pub id: VarId,
     pub name: Cow<'static, str>,
     pub sort: Sort,
     pub location: &'static Location<'static>,
@@ -25,6 +23,8 @@ pub(crate) struct Label {
 /// can print themselves.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Names {
+    /// `VarId::NONE` where the variable is removed. Each read of a value looks here, so they lie close together.
+    pub(super) ids: Paged<VarId>,
     pub(super) labels: Paged<Label>,
     pub(super) texts: Texts,
 }
@@ -33,26 +33,24 @@ impl Names {
     /// Whether `var` is one of these, and not removed.
     #[inline]
     pub fn has(&self, var: VarId) -> bool {
-        self.labels.get(var.index() as usize).is_some_and(|label| label.id == var)
-            && var != VarId::NONE
+        self.ids.get(var.index() as usize) == Some(&var) && var != VarId::NONE
     }
 
     pub fn id(&self, var: u32) -> VarId {
-        self.label(var).id
+        self.ids[var as usize]
     }
 
     /// All the variables, in the order of declaration.
     pub fn ids(&self) -> Vec<VarId> {
-        let ids = self.labels.iter().map(|label| label.id);
-        let mut ids: Vec<_> = ids.filter(|&id| id != VarId::NONE).collect();
+        let mut ids: Vec<_> = self.ids.iter().copied().filter(|&id| id != VarId::NONE).collect();
         ids.arrange();
         ids
     }
 
     pub(super) fn forget(&mut self, var: u32) {
-        let label =
-            Label { id: VarId::NONE, name: Cow::default(), listed: None, ..*self.label(var) };
+        let label = Label { name: Cow::default(), listed: None, ..*self.label(var) };
         self.labels.set(var as usize, label);
+        self.ids.set(var as usize, VarId::NONE);
     }
 
     pub fn label(&self, var: u32) -> &Label {

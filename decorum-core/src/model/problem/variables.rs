@@ -43,7 +43,8 @@ impl Problem {
             None => self.domains.push(domain),
         }
         let id = self.lineage.new_variable(index);
-        self.names.labels.set(index as usize, Label { id, name, sort, location, listed });
+        self.names.ids.set(index as usize, id);
+        self.names.labels.set(index as usize, Label { name, sort, location, listed });
         id
     }
 
