@@ -44,7 +44,8 @@ impl Move {
 impl Diff {
     pub(crate) fn new(problem: &Problem, before: &Solution, after: &Solution) -> Self {
         let moved = before.assignment().filter_map(|(variable, from)| {
-            let to = after.number(variable.id()).filter(|&to| to != from)?;
+            let stays = |to| before.number_in(after.names(), variable.id()) == Some(to);
+            let to = after.number(variable.id()).filter(|&to| !stays(to))?;
             Some(Move { later: after.variable(variable.id()), variable, from, to })
         });
         let only_in = |one: &Solution, other: &Solution| {

@@ -16,6 +16,8 @@ use crate::model::{Edit, Formula, IntSet, Node, Op, Operand, Paged, Problem, Ran
 use crate::portfolio::tuning;
 use crate::search::{Cdcl, Outcome, Search};
 use crate::sorting::Arrange;
+use crate::work_list::WorkList;
+use crate::workers::Incumbent;
 
 /// The most witnesses that are kept, and the most values in all of them.
 const MOST_WITNESSES: usize = 4096;
@@ -35,7 +37,7 @@ pub(crate) struct ValueSets {
 }
 
 struct Witness {
-    values: Vec<i64>,
+    values: Paged<i64>,
     /// It satisfies every constraint that has not been edited after this tick.
     checked: u64,
     /// The slot of a constraint that it breaks, unless that has been edited after this tick.
@@ -73,6 +75,10 @@ pub(crate) struct InverseConsistency {
     anchor: Option<Anchor>,
     /// The values that each search starts from. Without them it starts from the last solution.
     start: Option<Paged<i64>>,
+    /// The store's reference, which the user's formulas check where it changes.
+    reference: Incumbent,
+    /// The variables whose values in that have not been heard.
+    unheard: WorkList,
     witnesses: Vec<Witness>,
     refuted: FxHashMap<u32, IntSet>,
     /// It goes up with each configuration.
@@ -92,6 +98,8 @@ impl Default for InverseConsistency {
             cdcl: Cdcl::default(),
             anchor: None,
             start: None,
+            reference: Incumbent::default(),
+            unheard: WorkList::default(),
             witnesses: Vec::new(),
             refuted: FxHashMap::default(),
             tick: 0,
@@ -109,6 +117,7 @@ impl InverseConsistency {
         self.edited.resize(configuration.slot_count(), 0);
         for edit in self.problem.edits_to(&configuration, &Paged::default()) {
             self.mirror.edited(edit);
+            self.reference.edited(edit);
             match edit {
                 Edit::Constraint(slot) => {
                     self.edited[slot as usize] = self.tick;
@@ -117,26 +126,28 @@ impl InverseConsistency {
                     }
                 }
                 Edit::Variable { var, .. } => {
-                    let values =
-                        self.witnesses.iter_mut().filter_map(|it| it.values.get_mut(var as usize));
-                    values.for_each(|value| *value = configuration.domain(var).fit(*value));
+                    for Witness { values, .. } in &mut self.witnesses {
+                        if let Some(&value) = values.get(var as usize) {
+                            values.set(var as usize, configuration.domain(var).fit(value));
+                        }
+                    }
                 }
             }
         }
         for Witness { values, .. } in &mut self.witnesses {
-            values
-                .extend(configuration.domains()[values.len()..].iter().map(IntSet::starting_value));
+            let new = &configuration.domains()[values.len()..];
+            new.iter().for_each(|domain| values.push(domain.starting_value()));
         }
         self.newest = configuration.iter().map(|entry| entry.id().slot).collect();
         self.newest.arrange_by_key(|&slot| std::cmp::Reverse(self.edited[slot as usize]));
         self.problem = configuration;
     }
 
-    /// Sorts the values of `vars`, as far as the budget allows. `solution` is one of the configuration.
+    /// Sorts the values of `vars`, which are in ascending order, as far as the budget allows. `solution` is one of the configuration.
     pub fn sort_values(
         &mut self,
         vars: &[u32],
-        solution: Vec<i64>,
+        solution: Paged<i64>,
         budget: &mut Budget,
     ) -> Result<Vec<ValueSets>, Failure> {
         let column = |&var: &u32| {
@@ -223,6 +234,8 @@ impl InverseConsistency {
         budget: &mut Budget,
     ) -> Result<(), Failure> {
         self.mirror.follow(&self.problem, budget)?;
+        self.reference.follow(&self.problem, Ranking::Weighted, budget)?;
+        (0..self.problem.variable_count()).for_each(|var| _ = self.unheard.insert(var));
         let lowering = &mut self.mirror.lowering;
         if !lowering.store.is_consistent(budget)? {
             return Err(Failure::Bug("a configuration that has a solution is inconsistent"));
@@ -282,23 +295,36 @@ impl InverseConsistency {
             }
             Ok(true) => {}
         }
-        let lowering = &self.mirror.lowering;
-        let value = |(var, domain): (u32, &IntSet)| {
-            lowering
-                .lowered(var)
-                .map_or_else(|| domain.starting_value(), |it| lowering.store.reference().value(it))
-        };
-        let values: Vec<_> = (0..).zip(self.problem.domains()).map(value).collect();
-        budget.spend((values.len() + self.newest.len()) as u64);
-        let mut witness = Witness { values, checked: 0, broken: None, last_used: 0 };
-        if !open.contains(witness.values[column.var as usize]) || !self.hear(&mut witness, columns)
-        {
+        let asked = column.var;
+        self.hear_reference(columns, budget);
+        let Incumbent { evaluator, .. } = &self.reference;
+        if !open.contains(evaluator.values()[asked as usize]) || !evaluator.is_feasible() {
             return Err(Failure::Bug("a solution breaks a required constraint"));
         }
         if self.witnesses.len() < self.room() {
-            self.witnesses.push(witness);
+            let (values, tick) = (evaluator.values().clone(), self.tick);
+            self.witnesses.push(Witness { values, checked: tick, broken: None, last_used: tick });
         }
         Ok(true)
+    }
+
+    /// Marks the values of the solution just found as possible, at the cost of what differs from the last.
+    fn hear_reference(&mut self, columns: &mut [AskedVariable], budget: &mut Budget) {
+        let (lowering, Incumbent { evaluator, occurrences, .. }) =
+            (&mut self.mirror.lowering, &mut self.reference);
+        while let Some(variable) = lowering.store.take_moved() {
+            lowering.declared(variable).map(|var| self.unheard.insert(var as usize));
+        }
+        budget.spend(self.unheard.len() as u64);
+        while let Some(var) = self.unheard.pop().map(|var| var as u32) {
+            let value = lowering.lowered(var).map(|it| lowering.store.reference().value(it));
+            let value = value.unwrap_or_else(|| self.problem.domain(var).starting_value());
+            evaluator.set(occurrences, var, value);
+            if let Ok(place) = columns.binary_search_by_key(&var, |column| column.var) {
+                columns[place].settle(value, true);
+            }
+        }
+        budget.unstoppable(|budget| evaluator.update(&self.problem, budget));
     }
 
     /// Searches with a variable among some values, and reads the outcome before that is retracted.

@@ -62,6 +62,9 @@ impl<T: Domain + Clone> Scrutinee for Var<T> {
     type Value = T;
 
     fn cases(&self, cuts: &[i128], arm: impl Fn(&T) -> Option<usize>) -> Cases<T> {
+        if cuts.is_empty() {
+            return self.to_choice().cases(cuts, arm);
+        }
         Term::<T>::from_tree(Tree::Var(self.id())).cases(cuts, arm)
     }
 }

@@ -11,6 +11,7 @@ use crate::Choice;
 use crate::model::mistake::MOST_COMBINATIONS;
 use crate::model::typed::choice::Circle;
 use crate::model::typed::value_set;
+use crate::model::value_list::TextFunction;
 use crate::model::{Flaw, IntSet};
 use crate::{Domain, Error, Integer, Solver, Value, Var};
 
@@ -131,6 +132,7 @@ impl<T: Clone> Declares for OwnValues<T> {
         if let Some(first) = first.get() {
             return solver.declare_like(name, first);
         }
+        let text = (TextFunction::of(text), text);
         let mut choice = solver.declare_listed(name, values.iter().cloned(), text, *is_same)?;
         Circle::admit(memory, &mut choice, *is_same);
         Ok(first.get_or_init(|| choice).clone())

@@ -24,6 +24,32 @@ impl Known<'_> {
         (low.into(), high.into())
     }
 
+    /// A set with every value of `operand`. It has the holes of a variable, also if that is shifted.
+    pub fn values(self, operand: Operand) -> IntSet {
+        let (low, high) = self.bounds(operand);
+        let mut varying = match operand {
+            Operand::Var(var) => return self.domains[var as usize].clone(),
+            Operand::Node(node) => match &self.nodes[node as usize].op {
+                Op::Sum(terms) => &terms[..],
+                _ => &[],
+            },
+            Operand::Const(_) => &[],
+        }
+        .iter()
+        .filter(|term| !matches!(term.1, Operand::Const(_)));
+        let (Some(&(sign @ (1 | -1), Operand::Var(var))), None) = (varying.next(), varying.next())
+        else {
+            return IntSet::range(low as i64, high as i64);
+        };
+        let first = self.bounds(Operand::Var(var)).0;
+        let image = |it| {
+            (if sign > 0 { low } else { high } + i128::from(sign) * (i128::from(it) - first)) as i64
+        };
+        let ranges =
+            self.domains[var as usize].ranges().iter().map(|it| (image(it.0), image(it.1)));
+        IntSet::from_ranges(ranges.map(|(a, b)| (a.min(b), a.max(b))))
+    }
+
     /// The greatest absolute value of `operand`.
     pub fn magnitude(self, operand: Operand) -> i128 {
         let (low, high) = self.bounds(operand);
@@ -87,8 +113,8 @@ impl Known<'_> {
                 .ok_or(Mistake::EmptyMinOrMax)?,
             Op::If(parts) => hull(parts[1..].iter().map(bounds)),
             Op::Element(items, index) => {
-                let (first, last) = bounds(index);
-                let reachable = (0..).zip(items).filter(|(at, _)| (first..=last).contains(at));
+                let places = self.values(*index);
+                let reachable = (0..).zip(items).filter(|&(at, _)| places.contains(at));
                 hull(reachable.map(|(_, item)| bounds(item)))
             }
             Op::Global(global, items) => {

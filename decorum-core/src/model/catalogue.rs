@@ -64,9 +64,15 @@ impl Catalogue {
         self.numbers.contains_key(&(kind, text.clone(), 1))
     }
 
-    /// Forgets the values that are in none of `lists`, whenever their number has doubled.
-    pub fn sweep<'a>(&mut self, known: &mut Texts, lists: impl Iterator<Item = &'a IntSet>) {
-        if known.0.len() <= 2 * self.pages_in_use + 1 {
+    /// Forgets the values that are in none of `lists`, whenever their number has doubled and is worth a
+    /// walk through so many `holders` of lists.
+    pub fn sweep<'a>(
+        &mut self,
+        known: &mut Texts,
+        lists: impl Iterator<Item = &'a IntSet>,
+        holders: usize,
+    ) {
+        if known.0.len() <= 2 * self.pages_in_use + 1 + holders / (16 * PAGE as usize) {
             return;
         }
         let ranges = lists.flat_map(IntSet::ranges);

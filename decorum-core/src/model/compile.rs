@@ -1,6 +1,7 @@
 //! From a tree to a formula. Nothing here recurses, so a tree may be of any depth.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -16,7 +17,8 @@ use super::lineage::VarId;
 use super::mistake::{MAX_DEPTH, Mistake};
 use super::op::Op;
 use super::problem::Problem;
-use super::tree::{NotedTree, Seen, Tree};
+use super::seen::{Seen, Sight};
+use super::tree::{NotedTree, Tree};
 
 enum Visit<'a> {
     Enter(&'a Tree),
@@ -49,51 +51,57 @@ impl Formula {
             if noted.is_tabulated && written.is_none() {
                 *written = source.map(Box::from);
             }
-            for (var, values) in &noted.seen {
-                let (var, domain) = index(*var).map(|var| (var, problem.domain(var)))?;
-                if !domain.is_subset(values) {
-                    return Err(problem.unseen_value((var, domain.without(values).fit(i64::MIN))));
-                }
-                if seen.last().is_none_or(|last| (last.0, &last.1) != (var, values)) {
-                    seen.push((var, values.clone()));
+            for sight in &noted.seen {
+                let sight = sight.try_map(index)?;
+                if seen.last().is_none_or(|last| !sight.repeats(last)) {
+                    if let Some(unseen) = sight.unseen(problem.domains(), problem.names()) {
+                        return Err(problem.unseen_value(unseen));
+                    }
+                    seen.push(sight);
                 }
             }
             Ok(())
         };
         let read = |var, _: &mut _| index(var).map(Operand::Var);
-        Ok((Self::build(tree, problem.domains().into(), read, note)?, tabulation))
+        let formula = Self::build(tree, problem.domains().into(), read, note)?;
+        tabulation.iter_mut().for_each(|it| it.seen.shrink_to_fit());
+        Ok((formula, tabulation))
     }
 
-    /// The value of `tree`, unless it is undefined or a variable has none.
-    pub fn value_of(tree: &Tree, value: impl Fn(VarId) -> Option<i64>) -> Option<i64> {
-        let read = |var, _: &mut _| value(var).map(Operand::Const).ok_or(Mistake::NotInSolution);
-        let note = |noted: &NotedTree| {
-            let is_seen =
-                |(var, seen): &(_, IntSet)| value(*var).is_some_and(|it| seen.contains(it));
-            noted.seen.iter().all(is_seen).then_some(()).ok_or(Mistake::NotListed)
+    /// The value of `tree`. The error has the variable that has no value, or one that the tree has not
+    /// seen, and none if it is undefined.
+    pub fn value_of(
+        tree: &Tree,
+        value: impl Fn(VarId) -> Option<i64>,
+    ) -> Result<i64, Option<VarId>> {
+        let culprit = Cell::new(None);
+        let blame = |var| {
+            culprit.set(Some(var));
+            Mistake::NotInSolution
         };
-        Self::build(tree, Cow::default(), read, note)
-            .ok()?
-            .try_evaluate(|_| 0, &mut Scratch::default())
+        let read = |var, _: &mut _| value(var).map(Operand::Const).ok_or_else(|| blame(var));
+        let note = |noted: &NotedTree| {
+            let mut limits = noted.seen.iter().filter_map(Sight::limit);
+            let unseen = limits.find(|&(var, seen)| value(var).is_none_or(|it| !seen.contains(it)));
+            unseen.map_or(Ok(()), |(var, _)| Err(blame(var)))
+        };
+        let formula = Self::build(tree, Cow::default(), read, note).map_err(|_| culprit.get())?;
+        formula.try_evaluate(|_| 0, &mut Scratch::default()).ok_or(None)
     }
 
     /// A set that has every value of `tree`: a variable's domain, or all within the bounds of a term.
     /// With it come the domains that this rests on.
     pub fn range_of(tree: &Tree) -> (IntSet, Seen) {
-        let mut seen = Seen::new();
+        let mut seen = Vec::new();
         let read = |var, domains: &mut Cow<'_, [IntSet]>| {
             seen.push((var, domain_of(var)));
             domains.to_mut().push(seen[seen.len() - 1].1.clone());
             Ok(Operand::Var(domains.len() as u32 - 1))
         };
-        let range = Self::build(tree, Cow::default(), read, |_| Ok(())).map(|it| match it.root {
-            Operand::Const(value) => IntSet::range(value, value),
-            Operand::Var(_) => seen[0].1.clone(),
-            Operand::Node(root) => {
-                IntSet::range(it.nodes[root as usize].low, it.nodes[root as usize].high)
-            }
-        });
-        (range.unwrap_or_default(), seen)
+        let formula = Self::build(tree, Cow::default(), read, |_| Ok(()));
+        let domains: Vec<_> = seen.iter().map(|it| it.1.clone()).collect();
+        let range = formula.map(|it| Known { domains: &domains, nodes: &it.nodes }.values(it.root));
+        (range.unwrap_or_default(), seen.into_iter().map(|it| Sight::Domain(it.0, it.1)).collect())
     }
 
     /// The same formula under other domains.

@@ -1,23 +1,24 @@
 //! One constraint or objective of a problem.
 
 use std::borrow::Cow;
+use std::convert::Infallible;
 use std::panic::Location;
 
 use super::evaluate::Scratch;
 use super::formula::{Formula, Operand};
-use super::int_set::IntSet;
 use super::lineage::ConstraintId;
 use super::mistake::Mistake;
 use super::names::Names;
 use super::paged::Paged;
-use super::solution::Revision;
+use super::revision::Revision;
+use super::seen::{Seen, Sight};
 use super::statement::Role;
-use super::tree::{Seen, Tree};
+use super::tree::Tree;
 
 /// A constraint or an objective.
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
-    /// Its age: how many were added before it.
+    /// How many were added before it.
     pub serial: u64,
     pub(super) slot: u32,
     pub(super) stamp: u32,
@@ -82,26 +83,24 @@ impl Entry {
         Priority { level: self.level, weight: self.weight }
     }
 
-    fn seen(&self) -> impl Iterator<Item = &(u32, IntSet)> {
+    /// Its place among the entries, oldest first. A surcharge comes just after its preference.
+    pub fn age(&self) -> u64 {
+        self.owner().map_or(2 * self.serial, |owner| 2 * owner.serial + 1)
+    }
+
+    pub fn seen(&self) -> impl Iterator<Item = &Sight<u32>> {
         self.tabulation.iter().flat_map(|it| &it.seen)
     }
 
     /// The variables that its meaning depends on, some perhaps more than once.
     pub fn variables(&self) -> impl Iterator<Item = u32> {
         let in_formula = self.formula.operands().filter_map(Operand::as_var);
-        in_formula.chain(self.seen().map(|it| it.0))
-    }
-
-    /// A variable and a value of it that the formula was not worked out for.
-    pub fn unseen(&self, domains: &[IntSet]) -> Option<(u32, i64)> {
-        let (var, seen) =
-            self.seen().find(|(var, seen)| !domains[*var as usize].is_subset(seen))?;
-        Some((*var, domains[*var as usize].without(seen).bounds()?.0))
+        in_formula.chain(self.seen().flat_map(Sight::lists).map(|it| it.0))
     }
 
     /// Its expression, to build others from.
     pub fn tree(&self, names: &Names) -> Tree {
-        let seen = self.seen().map(|(var, values)| (names.id(*var), values.clone()));
+        let seen = self.seen().flat_map(|it| it.try_map(|var| Ok::<_, Infallible>(names.id(var))));
         self.formula.to_tree(|var| names.id(var)).noted(seen.collect(), false)
     }
 

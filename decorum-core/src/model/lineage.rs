@@ -44,11 +44,15 @@ pub struct ConstraintId {
     pub(crate) stamp: u32,
 }
 
+/// The most eras that a lineage tells apart. A clone that is kept in place of its original begins one, so the
+/// oldest are merged. Another solver's handle from so long ago is then refused as removed, not as foreign.
+const MOST_ERAS: usize = 64;
+
 /// The handles that one solver made from one reservation of ids.
 #[derive(Clone, Copy, Debug)]
 struct Era {
-    /// Its constraints bear this, from `first_serial` up to that of the next era.
-    stamp: u32,
+    /// Its constraints bear this, from `first_serial` up to that of the next era. Merged eras have none.
+    stamp: Option<u32>,
     first_serial: u64,
     /// It has `reserved` ids of variables from this one on, and has given or passed over `used` of them.
     first_variable: u64,
@@ -60,7 +64,7 @@ impl Era {
     fn new(first_serial: u64, reserved: u64) -> Self {
         static STAMPS: AtomicU32 = AtomicU32::new(0);
         static VARIABLES: AtomicU64 = AtomicU64::new(0);
-        let stamp = STAMPS.fetch_add(1, Ordering::Relaxed);
+        let stamp = Some(STAMPS.fetch_add(1, Ordering::Relaxed));
         let first_variable = VARIABLES.fetch_add(reserved, Ordering::Relaxed);
         Self { stamp, first_serial, first_variable, reserved, used: 0 }
     }
@@ -76,11 +80,14 @@ pub(crate) struct Lineage {
     earlier: Arc<[Era]>,
     own: Era,
     serials: u64,
+    /// The same in all that descend from one new solver.
+    family: u64,
 }
 
 impl Default for Lineage {
     fn default() -> Self {
-        Self { earlier: Arc::default(), own: Era::new(0, STAMP), serials: 0 }
+        let own = Era::new(0, STAMP);
+        Self { earlier: Arc::default(), own, serials: 0, family: own.first_variable }
     }
 }
 
@@ -92,7 +99,14 @@ impl Lineage {
 
     fn begin_era(&mut self, reserved: u64) {
         if self.own.used > 0 || self.own.first_serial != self.serials {
-            self.earlier = self.eras().copied().collect();
+            let mut eras: Vec<_> = self.eras().copied().collect();
+            if eras.len() > MOST_ERAS {
+                let (second, first) = (eras.remove(1), &mut eras[0]);
+                first.stamp = None;
+                first.used =
+                    (second.first_variable + second.used).wrapping_sub(first.first_variable);
+            }
+            self.earlier = eras.into();
         }
         self.own = Era::new(self.serials, reserved);
     }
@@ -115,7 +129,7 @@ impl Lineage {
 
     pub fn new_constraint(&mut self, slot: u32) -> ConstraintId {
         self.serials += 1;
-        ConstraintId { serial: self.serials - 1, slot, stamp: self.own.stamp }
+        ConstraintId { serial: self.serials - 1, slot, stamp: self.own.stamp.unwrap_or(0) }
     }
 
     /// The least id of its present reservation. No other reservation begins within it.
@@ -136,12 +150,14 @@ impl Lineage {
             true => &self.own,
             false => &self.earlier[self.earlier.partition_point(begun) - 1],
         };
-        id.serial < self.serials && era.stamp == id.stamp
+        id.serial < self.serials && era.stamp.is_none_or(|it| it == id.stamp)
     }
 
     /// Whether each variable of `other` is one of these.
     pub fn has_variables_of(&self, other: &Self) -> bool {
         let last = other.eras().rfind(|era| era.used > 0);
-        last.is_none_or(|era| self.has_variable(era.variable(era.used - 1)))
+        last.is_none_or(|era| {
+            self.family == other.family && self.has_variable(era.variable(era.used - 1))
+        })
     }
 }

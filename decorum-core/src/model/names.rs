@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 use std::panic::Location;
+use std::sync::Arc;
 
 use super::catalogue::Texts;
-use super::int_set::IntSet;
 use super::lineage::VarId;
 use super::paged::Paged;
 use super::statement::{Sort, Writer};
+use super::value_list::ValueList;
 use crate::sorting::Arrange;
 
 #[derive(Clone, Debug)]
@@ -15,8 +16,7 @@ pub(crate) struct Label {
     pub name: Cow<'static, str>,
     pub sort: Sort,
     pub location: &'static Location<'static>,
-    /// If it lists its values, the numbers of all that it has ever had. A constraint may still name one.
-    pub listed: Option<IntSet>,
+    pub listed: Option<Arc<ValueList>>,
 }
 
 /// The label of each variable, by its index. Solutions and explanations hold a snapshot so that they
@@ -55,6 +55,26 @@ impl Names {
 
     pub fn label(&self, var: u32) -> &Label {
         &self.labels[var as usize]
+    }
+
+    /// The values of a variable that lists them.
+    pub fn list(&self, var: u32) -> Option<&Arc<ValueList>> {
+        self.labels.get(var as usize)?.listed.as_ref()
+    }
+
+    /// The number that a value has here, given the one that it has in `other`: clones number new texts
+    /// apart, and a text that was forgotten comes back with a new number. No listed value has the number -1.
+    pub fn translate(&self, var: VarId, number: i64, other: &Self) -> i64 {
+        let lists = self.list(var.index()).zip(other.list(var.index()));
+        let Some((ours, theirs)) = lists.filter(|it| !Arc::ptr_eq(it.0, it.1)) else {
+            return number;
+        };
+        match theirs.get(number).map(|it| &it.text) {
+            Some(text) if self.texts.get(number) != Some(text) => {
+                ours.by_text(text).map_or(-1, |it| it.number)
+            }
+            _ => number,
+        }
     }
 
     pub fn name(&self, var: u32) -> &str {

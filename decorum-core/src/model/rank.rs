@@ -33,7 +33,7 @@ impl Ranking {
             Self::Weighted => {
                 (Rank { level: entry.level, serial: 0, slot: 0 }, entry.weight.into())
             }
-            Self::Ordered => (Rank { level: entry.level, serial: entry.serial, slot }, 1),
+            Self::Ordered => (Rank { level: entry.level, serial: entry.age(), slot }, 1),
         }
     }
 }

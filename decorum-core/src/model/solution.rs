@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::entry::Entry;
 use super::evaluate::Scratch;
@@ -12,7 +11,8 @@ use super::lineage::{ConstraintId, Lineage, VarId};
 use super::names::Names;
 use super::paged::Paged;
 use super::problem::Problem;
-use super::typed::reading::Readable;
+use super::revision::Revision;
+use super::typed::reading::{Readable, Unreadable};
 use crate::sorting::Arrange;
 
 /// A value for each variable, and the preferences that these values break.
@@ -50,18 +50,6 @@ pub(crate) struct Quality {
     pub standing: Standing,
     /// What all this was proved of.
     pub revision: Revision,
-}
-
-/// One state of a problem's constraints and comparator. No two states share one, in any solver, and a
-/// later one is greater.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Revision(u64);
-
-impl Revision {
-    pub fn new() -> Self {
-        static REVISIONS: AtomicU64 = AtomicU64::new(0);
-        Self(REVISIONS.fetch_add(1, Ordering::Relaxed))
-    }
 }
 
 /// What is proved of a solution.
@@ -162,11 +150,32 @@ impl Solution {
     /// # Panics
     ///
     /// If a variable belongs to another solver or was not there when this solution was found, if a term is
-    /// undefined, or if a [`Choice`](crate::Choice) does not list the value. [`get`](Self::get) does not panic.
+    /// undefined, or if a [`Choice`](crate::Choice) is older than the value. [`get`](Self::get) does not panic.
     #[inline]
     #[track_caller]
     pub fn value<T>(&self, var: impl Readable<T>) -> T {
-        self.get(var).expect("the variable is another solver's, newer than this solution or removed before it, or does not list its value, or the term is undefined")
+        match var.read(self) {
+            Ok(value) => value,
+            Err(cause) => panic!("{}", self.word(cause)),
+        }
+    }
+
+    #[cold]
+    fn word(&self, cause: Unreadable) -> String {
+        match cause {
+            Unreadable::Undefined => "the term is undefined in this solution".into(),
+            Unreadable::Variable(var) => match self.number(var) {
+                Some(number) => {
+                    let var = self.variable(var);
+                    let value = var.spell(number);
+                    format!("`{var}` is {value} in this solution, but the handle or term was made without that value")
+                }
+                None if self.0.lineage.has_variable(var) => {
+                    "the variable was removed before this solution was found, or was not restored with it".into()
+                }
+                None => "the variable is newer than this solution, or is another solver's".into(),
+            },
+        }
     }
 
     /// The values of `vars`, in their order. Those of a grid come row by row.
@@ -187,7 +196,7 @@ impl Solution {
     /// The value of `var`, or `None` where [`value`](Self::value) would panic.
     #[inline]
     pub fn get<T>(&self, var: impl Readable<T>) -> Option<T> {
-        var.read(self)
+        var.read(self).ok()
     }
 
     /// Every variable in the order of declaration, with its value as a number: 0 or 1 for a `bool`,
@@ -226,9 +235,19 @@ impl Solution {
         self.0.names.has(var).then(|| self.0.values[var.index() as usize])
     }
 
+    /// The same, as the owner of `names` numbers it. A listed value goes by its text.
+    pub(crate) fn number_in(&self, names: &Names, var: VarId) -> Option<i64> {
+        self.number(var).map(|number| names.translate(var, number, &self.0.names))
+    }
+
+    pub(crate) fn names(&self) -> &Names {
+        &self.0.names
+    }
+
     /// The value of the variable that `problem` has at an index, if that can still take it.
     pub(crate) fn fit(&self, problem: &Problem, var: u32) -> Option<i64> {
-        self.number(problem.names().id(var)).filter(|&it| problem.domain(var).contains(it))
+        let number = self.number_in(problem.names(), problem.names().id(var));
+        number.filter(|&it| problem.domain(var).contains(it))
     }
 
     /// All such values, with their indices.

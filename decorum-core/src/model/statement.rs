@@ -4,8 +4,7 @@ use std::any::TypeId;
 use std::borrow::Cow;
 use std::panic::Location;
 
-use super::int_set::IntSet;
-use super::tree::{Flaw, Tree};
+use super::tree::Tree;
 
 /// How the values of a variable are written.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,16 +27,6 @@ impl PartialEq for Writer {
     fn eq(&self, other: &Self) -> bool {
         self.0 == other.0
     }
-}
-
-/// A variable to declare.
-#[derive(Debug)]
-pub(crate) struct Declaration {
-    pub domain: Result<IntSet, Flaw>,
-    pub sort: Sort,
-    /// With its indices, as in `room[3]`.
-    pub name: Cow<'static, str>,
-    pub location: &'static Location<'static>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::{fmt, mem};
 
-use super::int_set::IntSet;
+use super::formula::Formula;
 use super::lineage::VarId;
 use super::op::Op;
 use super::print;
+use super::seen::Seen;
 use super::statement::Role;
 
 /// An expression, whatever its type.
@@ -20,11 +21,8 @@ pub(crate) enum Tree {
     Flawed(Arc<Flaw>),
 }
 
-/// Variables, each with the values that it could take when something was worked out for each of them.
-pub(crate) type Seen<V = VarId> = Vec<(V, IntSet)>;
-
-/// An expression that was made by going through the values of its variables. It means what was written
-/// only for as long as they take no others.
+/// An expression that was made by looking at the values of its variables. It means what was written
+/// only for as long as what it has seen holds.
 pub(crate) struct NotedTree {
     pub tree: Tree,
     pub seen: Seen,
@@ -45,6 +43,20 @@ impl Tree {
             return self;
         }
         Self::Noted(Arc::new(NotedTree { tree: self, seen, is_tabulated }))
+    }
+
+    /// `items[index]`. An item that does not fit `i64` is no mistake if the index cannot point to it.
+    pub fn element(mut items: Box<[Self]>, index: Self) -> Self {
+        let (is_flawed, mut seen) = (|item: &Self| matches!(item, Self::Flawed(_)), Seen::new());
+        if let Some(sound) =
+            items.iter().find(|it| !is_flawed(it)).filter(|_| items.iter().any(is_flawed)).cloned()
+        {
+            let range;
+            (range, seen) = Formula::range_of(&index);
+            let is_spare = |(at, item): &(i64, &mut Self)| is_flawed(item) && !range.contains(*at);
+            (0..).zip(&mut items).filter(is_spare).for_each(|(_, item)| *item = sound.clone());
+        }
+        Self::from(Op::Element(items, index)).noted(seen, false)
     }
 
     /// What is under its notes.

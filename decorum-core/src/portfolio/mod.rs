@@ -24,7 +24,7 @@ pub(crate) use variant::Variant;
 
 use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
-use crate::model::{Edit, Paged, Problem};
+use crate::model::{Edit, Paged, Problem, VarId};
 use crate::workers::{Answer, Bound, Candidate, Listing, Notice, Successor, Turn};
 use call::{Call, Memory};
 use custom::Custom;
@@ -51,7 +51,7 @@ impl Portfolio {
     pub fn edited(&mut self, edit: Edit) {
         self.memory.incumbent.edited(edit);
         self.memory.crew.iter_mut().for_each(|crew| crew.edited(edit));
-        self.steps.start.edited(edit);
+        self.steps.start.edited();
         self.steps.first_plan.edited(edit);
         self.steps.schedule.edited();
         self.steps.custom.iter_mut().for_each(|custom| custom.edited(edit));
@@ -66,7 +66,7 @@ impl Portfolio {
         self.memory.incumbent.constraints_on(problem, var)
     }
 
-    pub fn start_from(&mut self, values: impl IntoIterator<Item = (u32, i64)>) {
+    pub fn start_from(&mut self, values: impl IntoIterator<Item = (VarId, i64)>) {
         self.steps.start.give(values);
     }
 
@@ -109,6 +109,7 @@ impl Portfolio {
     ) -> Result<Answer, Failure> {
         let relaxed =
             callback.iter().flat_map(|_| self.memory.incumbent.evaluator.still_relaxed()).collect();
+        self.steps.start.follow(problem, options, &mut self.memory.incumbent, budget);
         let mut call = Call::begin(problem, options, &mut self.memory, budget)?;
         call.crew.lead().workbench.mirror.penalties.changes = callback.is_some().then(Vec::new);
         (call.observer.callback, call.observer.relaxed) = (callback.map(|it| it as _), relaxed);

@@ -3,18 +3,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::call::Call;
+use super::call::{Call, Options};
 use super::tuning;
 use super::variant::Variant;
 use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::model::{Edit, Paged};
-use crate::workers::{Bound, Candidate};
+use crate::model::{Paged, Problem, VarId};
+use crate::workers::{Bound, Candidate, Incumbent};
 
 #[derive(Clone, Default)]
 pub(super) struct Start {
     /// They stay until the incumbent has them, or a plan that was completed around them.
-    given: BTreeMap<u32, i64>,
+    given: BTreeMap<VarId, i64>,
     is_to_be_completed: bool,
     completion: Option<Box<Completion>>,
 }
@@ -28,21 +28,35 @@ struct Completion {
 }
 
 impl Start {
-    pub fn give(&mut self, values: impl IntoIterator<Item = (u32, i64)>) {
+    pub fn give(&mut self, values: impl IntoIterator<Item = (VarId, i64)>) {
         self.given.extend(values);
         (self.is_to_be_completed, self.completion) = (true, None);
     }
 
     /// Like `give`, but the values are only a place to search from.
-    pub fn suggest(&mut self, values: impl IntoIterator<Item = (u32, i64)>) {
+    pub fn suggest(&mut self, values: impl IntoIterator<Item = (VarId, i64)>) {
         *self = Self { given: values.into_iter().collect(), ..Self::default() };
     }
 
-    pub fn edited(&mut self, edit: Edit) {
-        if let Edit::Variable { var, .. } = edit {
-            self.given.remove(&var);
-        }
+    pub fn edited(&mut self) {
         self.completion = None;
+    }
+
+    /// Drops the values that no longer fit. If any are left, the incumbent is brought up to date whatever the
+    /// limits: they may be a plan, which a call must not return without.
+    pub fn follow(
+        &mut self,
+        problem: &Problem,
+        options: &Options,
+        incumbent: &mut Incumbent,
+        budget: &mut Budget,
+    ) {
+        self.given.retain(|&var, it| {
+            problem.names().has(var) && problem.domain(var.index()).contains(*it)
+        });
+        if !self.given.is_empty() && self.is_to_be_completed {
+            budget.unstoppable(|budget| incumbent.follow(problem, options.ranking(), budget));
+        }
     }
 
     pub fn is_completing(&self) -> bool {
@@ -62,8 +76,13 @@ impl Start {
         let (problem, mut candidate) = (call.brief.problem, Candidate::at(call.incumbent));
         self.given
             .iter()
-            .for_each(|(&var, &it)| candidate.set(&call.incumbent.occurrences, var, it));
-        budget.despite_work_limit(|budget| candidate.evaluator.update(problem, budget))?;
+            .for_each(|(&var, &it)| candidate.set(&call.incumbent.occurrences, var.index(), it));
+        let mut evaluate = |budget: &mut Budget| candidate.evaluator.update(problem, budget);
+        if self.is_to_be_completed {
+            budget.unstoppable(evaluate);
+        } else {
+            budget.despite_work_limit(&mut evaluate)?;
+        }
         let values = candidate.evaluator.values().clone();
         let is_whole =
             candidate.evaluator.is_feasible() && self.given.len() >= problem.present_variables();
@@ -77,7 +96,8 @@ impl Start {
             self.given.clear();
         } else {
             let (mut pinned, mut variant) = (problem.fork(), Variant::default());
-            let pins = self.given.iter().map(|(&var, &value)| pinned.pin(var, value)).collect();
+            let pins =
+                self.given.iter().map(|(&var, &value)| pinned.pin(var.index(), value)).collect();
             variant.replace(pinned);
             variant.start_from((0..).zip(values.iter().copied()));
             self.completion = Some(Box::new(Completion { variant, pins, spent: 0 }));

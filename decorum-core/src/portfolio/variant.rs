@@ -35,7 +35,8 @@ impl Variant {
 
     /// Gives it values to search from.
     pub fn start_from(&mut self, values: impl IntoIterator<Item = (u32, i64)>) {
-        self.portfolio.steps.start.suggest(values);
+        let names = self.problem.names();
+        self.portfolio.steps.start.suggest(values.into_iter().map(|it| (names.id(it.0), it.1)));
     }
 
     /// Whether its store has been built.

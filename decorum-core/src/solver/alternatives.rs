@@ -214,7 +214,7 @@ struct Sequence {
 
 impl Sequence {
     fn new(solver: &Solver) -> Self {
-        Self { solver: Some(Box::new(solver.clone())), first: None, was_stopped: false }
+        Self { solver: Some(Box::new(solver.scenario())), first: None, was_stopped: false }
     }
 
     /// `find` is given the first solution, if there has been one. It gives the next, and rules that

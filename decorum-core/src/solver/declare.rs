@@ -4,6 +4,7 @@ use std::any::type_name;
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::panic::Location;
+use std::sync::Arc;
 
 use super::Solver;
 use super::error::Error;
@@ -11,8 +12,9 @@ use crate::model::statement::Sort;
 use crate::model::typed::Choice;
 use crate::model::typed::{Constraint, Domain, Value, Var};
 use crate::model::typed::{sort_of, value_set};
-use crate::model::{ConstraintId, Declaration, Flaw, IntSet};
-use crate::model::{MAX_VARIABLES, Mistake, Tree, VarId};
+use crate::model::value_list::{Listed, Origin, TextFunction};
+use crate::model::{ConstraintId, Flaw, IntSet, Label};
+use crate::model::{MAX_VARIABLES, Mistake, VarId};
 
 impl Solver {
     /// Declares a variable that takes one of `values`: a range of any size, or a list.
@@ -88,7 +90,8 @@ impl Solver {
         values: impl IntoIterator<Item = T>,
         mut text: impl FnMut(&T) -> S,
     ) -> Result<Choice<T>, Error> {
-        self.declare_listed(name.into(), values, |value| text(value).to_string(), T::eq)
+        let writer = TextFunction::of(&text);
+        self.declare_listed(name.into(), values, (writer, |it| text(it).to_string()), T::eq)
     }
 
     /// Adds a [`Constraint`], or requires a [`Condition`](crate::Condition).
@@ -102,27 +105,23 @@ impl Solver {
         self.post(constraint.into().into_statement())
     }
 
-    pub(crate) fn declare(&mut self, declaration: Declaration) -> Result<VarId, Error> {
-        let Declaration { domain, sort, name, location } = declaration;
+    fn declare(&mut self, domain: Result<IntSet, Flaw>, label: Label) -> Result<VarId, Error> {
         let mistake = match domain {
             Err(flaw) => Mistake::from(&flaw),
             Ok(domain) if domain.bounds().is_none() => Mistake::EmptyDomain,
             Ok(_) if self.problem.present_variables() == MAX_VARIABLES => Mistake::TooManyVariables,
             Ok(domain) => {
                 let known = self.problem.variable_count();
-                let var = self.problem.declare(domain, (name, sort), location);
-                self.directory.set(
-                    var,
-                    self.problem.domain(var.index()).clone(),
-                    self.problem.lineage(),
-                );
+                let var = self.problem.declare(domain, label);
+                let domain = self.problem.domain(var.index()).clone();
+                self.directory.declare(var, domain, self.problem.lineage().reservation());
                 if (var.index() as usize) < known {
                     self.redeclared(var.index());
                 }
                 return Ok(var);
             }
         };
-        Err(mistake.about(name, location))
+        Err(mistake.about(label.name, label.location))
     }
 
     /// Refuses an array of variables that is too long, before any of them is declared.
@@ -141,7 +140,8 @@ impl Solver {
         domain: Result<IntSet, Flaw>,
     ) -> Result<Var<T>, Error> {
         let location = Location::caller();
-        self.declare(Declaration { domain, sort: sort_of::<T>(), name, location }).map(Var::new)
+        self.declare(domain, Label { name, sort: sort_of::<T>(), location, listed: None })
+            .map(Var::new)
     }
 
     #[track_caller]
@@ -149,14 +149,17 @@ impl Solver {
         &mut self,
         name: Cow<'static, str>,
         values: impl IntoIterator<Item = T>,
-        text: impl FnMut(&T) -> String,
+        (writer, text): (TextFunction, impl FnMut(&T) -> String),
         is_same: fn(&T, &T) -> bool,
     ) -> Result<Choice<T>, Error> {
         let location = Location::caller();
         let (values, texts) = value_set::distinct(values, text, is_same)
             .map_err(|flaw| Mistake::from(&flaw).about(&*name, location))?;
         let numbers = self.problem.numbers(type_name::<T>(), &texts);
-        let values = Choice::numbered(Tree::Const(0), numbers.into_iter().zip(values).collect());
+        let origin = Arc::new(Origin { writer, is_renewal: false });
+        let listed = |(number, text)| Listed { number, text, origin: origin.clone() };
+        let listed = numbers.into_iter().zip(texts).map(listed);
+        let values = Choice::listed(VarId::NONE, listed.zip(values).collect());
         self.declare_like(name, &values)
     }
 
@@ -167,9 +170,9 @@ impl Solver {
         name: Cow<'static, str>,
         other: &Choice<T>,
     ) -> Result<Choice<T>, Error> {
-        let (domain, location) =
-            (Ok(other.axes()[0].keys.iter().copied().collect()), Location::caller());
-        self.declare(Declaration { domain, sort: Sort::Listed, name, location })
+        let (listed, location) = (other.list().cloned(), Location::caller());
+        let domain = listed.as_ref().map(|list| list.domain.clone()).unwrap_or_default();
+        self.declare(Ok(domain), Label { name, sort: Sort::Listed, location, listed })
             .map(|var| other.of_variable(var))
     }
 }

@@ -21,6 +21,7 @@ impl Solver {
 
     fn refusal(&self, statement: Statement, mistake: Mistake) -> Error {
         let Statement { role, tree, name, location, sources: [source, _], .. } = statement;
+        self.directory.note_use();
         // A flaw leaves nothing of its expression to print.
         let name =
             name.or(source.filter(|_| matches!(mistake, Mistake::TooManyCombinations { .. })));
@@ -254,6 +255,7 @@ impl Solver {
 
     /// Drops the answers that were about the problem as it was.
     pub(super) fn outdate(&mut self) {
+        self.directory.note_use();
         self.revision = Revision::new();
         self.better = None;
         self.explainer = None;

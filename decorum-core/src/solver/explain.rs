@@ -182,7 +182,7 @@ impl Solver {
     }
 
     fn without_preferences(&self) -> Result<Box<Self>, Error> {
-        let mut required = Box::new(self.clone());
+        let mut required = Box::new(self.scenario());
         let preferences = self.problem.entries().into_iter().filter(|entry| entry.level > 0);
         required.remove_all(
             preferences.filter(|entry| entry.owner().is_none()).map(|preference| preference.id()),
@@ -226,6 +226,7 @@ impl Solver {
     /// A condition of the caller's, checked as a constraint would be.
     #[track_caller]
     pub(super) fn subject(&self, condition: &Tree) -> Result<Subject, Error> {
+        self.directory.note_use();
         match Formula::compile(condition, &self.problem) {
             Ok(formula) => Ok(Subject::Condition(Arc::new(formula), self.problem.names().clone())),
             Err(mistake) => {

@@ -34,7 +34,7 @@ pub use solve::Event;
 
 use crate::best_first::{Comparator, Narrowing};
 use crate::explanations::{Explainer, Extremes, InverseConsistency, MinimalConflict};
-use crate::model::directory::Directory;
+use crate::model::directory::{Directory, Focus};
 use crate::model::{ConstraintId, Problem, Relaxed, Revision, Solution, VarId};
 use crate::portfolio::{Options, Portfolio};
 use crate::search::Search;
@@ -76,7 +76,9 @@ const MOST_THREADS: usize = 256;
 /// ```
 ///
 /// A solver is `Send` and `Clone`. Handles made before a clone work in both solvers; those made
-/// after it are refused by the other.
+/// after it are refused by the other. If the two come to differ in a domain, state a function of that
+/// variable inside `model!`, which knows whose values to call it on: see
+/// [`satisfies`](crate::VarMethods::satisfies).
 pub struct Solver {
     problem: Problem,
     directory: Directory,
@@ -184,6 +186,14 @@ impl Solver {
     }
 }
 
+impl Solver {
+    /// Makes this solver's domains the ones that count for the calling thread, until the result is dropped.
+    #[doc(hidden)]
+    pub fn __focus(&self) -> Focus {
+        self.directory.focus()
+    }
+}
+
 /// For Decorum's own tests and benchmarks, and no part of its interface.
 #[cfg(feature = "self-check")]
 #[doc(hidden)]
@@ -220,9 +230,16 @@ impl Default for Solver {
 /// The clone has all that the solver has learned by solving, and shares its cancel token.
 impl Clone for Solver {
     fn clone(&self) -> Self {
+        Self { directory: self.directory.clone(), ..self.scenario() }
+    }
+}
+
+impl Solver {
+    /// A clone for the sake of one question. No expression of the user's is built for it, and it can declare nothing.
+    fn scenario(&self) -> Self {
         Self {
             problem: self.problem.fork(),
-            directory: self.directory.clone(),
+            directory: Directory::default(),
             pins: self.pins.clone(),
             portfolio: self.portfolio.clone(),
             narrowing: self.narrowing.clone(),

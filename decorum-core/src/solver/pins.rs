@@ -2,8 +2,9 @@
 
 use super::Solver;
 use super::error::Error;
-use crate::model::typed::{Constraint, Term};
-use crate::model::{Mistake, Solution, Tree, VarId};
+use super::replan::planned;
+use crate::model::typed::Constraint;
+use crate::model::{Mistake, Solution, VarId};
 
 impl Solver {
     /// Requires `vars` to keep the values that they have in `plan`, until they are [unpinned](Self::unpin)
@@ -36,16 +37,14 @@ impl Solver {
         let mut pins = Vec::new();
         for id in self.distinct(vars)? {
             let var = self.variable(id)?;
-            let value =
-                plan.number(id).ok_or_else(|| Mistake::NotInSolution.about_variable(&var))?;
+            let value = plan
+                .number_in(self.problem.names(), id)
+                .ok_or_else(|| Mistake::NotInSolution.about_variable(&var))?;
             if !self.problem.domain(id.index()).contains(value) {
                 return Err(var.outside(value).about_variable(&var));
             }
             let name = format!("{var} is pinned to {}", var.spell(value));
-            pins.push((
-                id,
-                Constraint::new(Term::<i64>::from_tree(Tree::Var(id)).eq(value)).name(name),
-            ));
+            pins.push((id, Constraint::new(planned(plan, id).eq(value)).name(name)));
         }
         for (var, pin) in pins {
             self.unpin([var])?;

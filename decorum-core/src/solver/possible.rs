@@ -1,5 +1,6 @@
 //! Choices without dead ends: what the solutions of the kept constraints have in common, and what not.
 
+use std::fmt;
 use std::panic::Location;
 
 use super::Solver;
@@ -8,8 +9,8 @@ use super::listing::describe;
 use crate::budget::Budget;
 use crate::explanations::{Explanation, MinimalConflict, PossibleRange, Subject, ValueSets};
 use crate::model::typed::Numeric;
-use crate::model::typed::reading::Handle;
-use crate::model::{ConstraintId, IntSet, Mistake, Problem, Role, Solution, VarId, print};
+use crate::model::typed::reading::{Handle, Numbering};
+use crate::model::{ConstraintId, IntSet, Mistake, Names, Problem, Role, Solution, VarId, print};
 
 /// Each value may need a search of its own.
 const MOST_VALUES: usize = 1 << 16;
@@ -17,12 +18,13 @@ const MOST_VALUES: usize = 1 << 16;
 /// The values that are part of some solution. See [`Solver::possible_values`].
 ///
 /// It is a snapshot, which later edits do not change.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct PossibleValues {
-    /// In ascending order.
+    /// In the order of their indices.
     vars: Vec<VarId>,
     sets: Vec<ValueSets>,
     relaxed: Vec<ConstraintId>,
+    names: Names,
 }
 
 impl Solver {
@@ -59,7 +61,8 @@ impl Solver {
         &mut self,
         vars: impl IntoIterator<Item: Into<VarId>>,
     ) -> Result<PossibleValues, Error> {
-        let (mut budget, vars) = (self.budget()?, self.distinct(vars)?);
+        let (mut budget, mut vars) = (self.budget()?, self.distinct(vars)?);
+        vars.sort_unstable_by_key(|var| var.index());
         if let Some(&var) =
             vars.iter().find(|it| self.problem.domain(it.index()).size() > MOST_VALUES as u128)
         {
@@ -68,12 +71,17 @@ impl Solver {
             );
         }
         let (solution, configuration) = self.configuration(&mut budget)?;
-        let values = solution.completed(&self.problem).iter().copied().collect();
+        let values = solution.completed(&self.problem);
         let supports = self.supports.get_or_insert_default();
         supports.follow(configuration);
         let indices: Vec<_> = vars.iter().map(|var| var.index()).collect();
         match supports.sort_values(&indices, values, &mut budget) {
-            Ok(sets) => Ok(PossibleValues { vars, sets, relaxed: solution.relaxed().to_vec() }),
+            Ok(sets) => Ok(PossibleValues {
+                vars,
+                sets,
+                relaxed: solution.relaxed().to_vec(),
+                names: self.problem.names().clone(),
+            }),
             Err(failure) => Err(self.diagnose(failure, &mut budget)),
         }
     }
@@ -148,6 +156,17 @@ impl Solver {
     }
 }
 
+impl fmt::Debug for PossibleValues {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { vars, sets, relaxed, .. } = self;
+        f.debug_struct("PossibleValues")
+            .field("vars", vars)
+            .field("sets", sets)
+            .field("relaxed", relaxed)
+            .finish()
+    }
+}
+
 impl PossibleValues {
     /// The values of `var` that are known to be part of a solution, in the order of
     /// [`Propagation::domain`](crate::Propagation::domain). A variable that was not asked about has none.
@@ -175,7 +194,10 @@ impl PossibleValues {
         var: V,
         set: fn(&ValueSets) -> &IntSet,
     ) -> impl Iterator<Item = T> {
-        let set = self.vars.binary_search(&var.var_id()).map(|place| set(&self.sets[place]));
-        set.into_iter().flat_map(IntSet::values).filter_map(move |number| var.value_of(number))
+        let place = self.vars.binary_search_by_key(&var.var_id().index(), |it| it.index()).ok();
+        let set = place.filter(|&it| self.vars[it] == var.var_id()).map(|it| set(&self.sets[it]));
+        set.into_iter()
+            .flat_map(IntSet::values)
+            .filter_map(move |number| var.value_of(number, Numbering(&self.names)))
     }
 }

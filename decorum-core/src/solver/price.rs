@@ -87,7 +87,7 @@ struct Scenario {
 
 impl Scenario {
     fn new(solver: &Solver, plan: &Solution, wish: ConstraintId) -> Result<Self, Error> {
-        let (problem, mut solver) = (&solver.problem, solver.clone());
+        let (problem, mut solver) = (&solver.problem, solver.scenario());
         solver.set_required(wish)?;
         let moves = count(solver.moves(plan, &problem.names().ids())?);
         let weakest = problem.iter().map(|entry| entry.level).max().unwrap_or(0);

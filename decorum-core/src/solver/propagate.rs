@@ -8,7 +8,7 @@ use super::listing::describe;
 use crate::best_first::Narrowing;
 use crate::explanations::{Explanation, Subject};
 use crate::model::ConstraintId;
-use crate::model::typed::reading::Handle;
+use crate::model::typed::reading::{Handle, Numbering};
 
 /// The values that remain after [`Solver::propagate`], and why the others are gone.
 pub struct Propagation<'a> {
@@ -68,7 +68,10 @@ impl<'a> Propagation<'a> {
         let Solver { problem, narrowing, .. } = self.solver;
         let id = Some(var.var_id()).filter(|&var| problem.names().has(var));
         let values = narrowing.as_ref().zip(id).map(|(it, var)| it.remaining(problem, var.index()));
-        values.into_iter().flatten().filter_map(move |number| var.value_of(number))
+        values
+            .into_iter()
+            .flatten()
+            .filter_map(move |number| var.value_of(number, Numbering(problem.names())))
     }
 
     /// The preferences that had to be relaxed, oldest first.
@@ -80,7 +83,10 @@ impl<'a> Propagation<'a> {
     /// if the value remains, or was never in the domain of `var`.
     pub fn why_removed<T>(&self, var: impl Handle<T>, value: T) -> Option<Explanation> {
         let Solver { problem, narrowing, .. } = self.solver;
-        let (value, var) = (var.number_of(&value).ok(), self.solver.variable(var.var_id()).ok()?);
+        let (value, var) = (
+            var.number_of(&value, Numbering(problem.names())).ok(),
+            self.solver.variable(var.var_id()).ok()?,
+        );
         let index = var.id().index();
         let value = value.filter(|&value| problem.domain(index).contains(value))?;
         let slots = narrowing.as_ref()?.why_removed(problem, index, value)?;

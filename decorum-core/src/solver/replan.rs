@@ -9,9 +9,11 @@ use super::solve::SHRINKING_ALLOWANCE;
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::explanations::{Diff, MinimalConflict, Subject};
-use crate::model::typed::reading::Handle;
+use crate::model::typed::reading::{Handle, Numbering};
 use crate::model::typed::{Condition, Constraint, Term, count};
-use crate::model::{ConstraintId, Mistake, Solution, Standing, Tree, VarId, VarInfo};
+use crate::model::{
+    ConstraintId, IntSet, Mistake, Sight, Solution, Standing, Tree, VarId, VarInfo,
+};
 use crate::sorting::Arrange;
 
 impl Solver {
@@ -40,7 +42,7 @@ impl Solver {
         let mut budget = self.budget()?;
         let condition = condition.into();
         let subject = self.subject(condition.tree())?;
-        let mut scenario = self.clone();
+        let mut scenario = self.scenario();
         let supposed = scenario.require(condition)?;
 
         match scenario.search(&mut budget, None) {
@@ -126,7 +128,7 @@ impl Solver {
         let mut start = Vec::new();
         for (var, value) in plan {
             let (var, value) = self.setting(var, &value)?;
-            start.push((var.id().index(), value));
+            start.push((var.id(), value));
         }
         self.portfolio.start_from(start);
         Ok(())
@@ -140,7 +142,8 @@ impl Solver {
     #[track_caller]
     pub fn start_from_plan(&mut self, plan: &Solution) -> Result<(), Error> {
         self.recognise(plan)?;
-        self.portfolio.start_from(plan.fitting(&self.problem));
+        let names = self.problem.names();
+        self.portfolio.start_from(plan.fitting(&self.problem).map(|it| (names.id(it.0), it.1)));
         Ok(())
     }
 
@@ -176,7 +179,8 @@ impl Solver {
         var: impl Handle<T>,
         value: &T,
     ) -> Result<(VarInfo, i64), Error> {
-        let (value, var) = (var.number_of(value), self.variable(var.var_id())?);
+        let (value, var) =
+            (var.number_of(value, Numbering(self.problem.names())), self.variable(var.var_id())?);
         match value {
             Ok(value) if self.problem.domain(var.id().index()).contains(value) => Ok((var, value)),
             Ok(value) => Err(var.outside(value).about_variable(&var)),
@@ -207,12 +211,19 @@ impl Solver {
     ) -> Result<Vec<Condition>, Error> {
         let mut moves = Vec::new();
         for &var in vars {
-            match solution.number(var) {
-                Some(value) => moves.push(Term::<i64>::from_tree(Tree::Var(var)).ne(value)),
+            match solution.number_in(self.problem.names(), var) {
+                Some(value) => moves.push(planned(solution, var).ne(value)),
                 None if self.recognise(solution).is_ok() => {}
                 None => return Err(Mistake::NotInSolution.about_variable(&self.variable(var)?)),
             }
         }
         Ok(moves)
     }
+}
+
+/// A variable, to be compared with its value in a plan. A listed value goes by its text, which is kept for it.
+pub(super) fn planned(plan: &Solution, var: VarId) -> Term {
+    let list = plan.names().list(var.index());
+    let seen = list.map(|list| Sight::Named(var, list.clone(), IntSet::default()));
+    Term::from_tree(Tree::Var(var).noted(Vec::from_iter(seen), false))
 }

@@ -3,14 +3,15 @@
 use std::any::type_name;
 use std::borrow::Borrow;
 use std::fmt::Display;
+use std::sync::Arc;
 
 use super::Solver;
 use super::error::Error;
 use super::listing::describe;
 use crate::budget::Budget;
-use crate::model::statement::Sort;
 use crate::model::typed::{Choice, Domain, Value, Var, value_set};
-use crate::model::{ConstraintId, ConstraintInfo, IntSet, Mistake, Tree, VarId, VarInfo};
+use crate::model::value_list::{TextFunction, ValueList};
+use crate::model::{ConstraintId, ConstraintInfo, IntSet, Mistake, VarId, VarInfo};
 
 impl Solver {
     /// Removes a variable that no constraint is on, and its [pin](Self::pin). Its handle is refused from
@@ -57,7 +58,7 @@ impl Solver {
         let users: Vec<_> = self.users(var).iter().map(ConstraintInfo::id).collect();
         self.remove_all(&users)?;
         self.problem.remove_variable(var.index());
-        self.directory.set(var, IntSet::default(), self.problem.lineage());
+        self.directory.remove(var);
         self.redeclared(var.index());
         self.outdate();
         Ok(users)
@@ -96,14 +97,20 @@ impl Solver {
         let var = self.variable(var.borrow())?;
         let domain =
             value_set::collect(values).map_err(|it| Mistake::from(&it).about_variable(&var))?;
-        self.redomain(&var, domain, &IntSet::default())
+        self.redomain(&var, domain, None)
     }
 
     /// [`set_domain`](Self::set_domain) for a variable that lists its values. A `Choice` holds them, so
     /// the handle is brought up to date too; a clone that was made before knows only the old ones.
     ///
     /// A value is known by its text, which must be the one that the variable was declared with. A value
-    /// that has its old text but is no longer equal to the old value counts as new.
+    /// that has its old text but is no longer equal to the old value counts as new, except in plans and pins.
+    /// Earlier plans still read the values that they had.
+    ///
+    /// New values cannot be put beside those of other variables, which are in other handles. So `==` and
+    /// `all_different` among choices go by the texts, where those can be relied on: all the new values have
+    /// come through one `text`, and the variables either had one list, or were declared with that same named
+    /// function. It must then never give two values one text. Any other comparison is returned to be restated.
     ///
     /// ```
     /// # use decorum_core::Solver;
@@ -131,52 +138,37 @@ impl Solver {
     ) -> Result<Vec<ConstraintId>, Error> {
         let var = self.variable(&*choice)?;
         let refuse = |mistake: Mistake| mistake.about_variable(&var);
-        let old = choice.listing().filter(|_| var.sort() == Sort::Listed);
-        let old: Vec<_> = old.ok_or_else(|| refuse(Mistake::NotAVariable))?.collect();
+        let writer = TextFunction::of(&text);
         let (values, texts) = value_set::distinct(values, |it| text(it).to_string(), T::eq)
             .map_err(|flaw| refuse(Mistake::from(&flaw)))?;
-        let numbers = self.problem.numbers(type_name::<T>(), &texts);
-        let domain: IntSet = numbers.iter().copied().collect();
-
-        let gone: Vec<_> = old.iter().filter(|it| !domain.contains(it.0)).collect();
-        let mut renewed = Vec::new();
-        for ((&number, value), text) in numbers.iter().zip(&values).zip(&texts) {
-            let before = old.binary_search_by_key(&number, |it| it.0).ok().map(|at| old[at].1);
-            if before == Some(value) {
-                continue;
-            }
-            let declared = gone.iter().find(|it| it.1 == value).map(|it| var.text(it.0));
-            if declared.is_some() || self.problem.has_namesakes(type_name::<T>(), text) {
-                return Err(refuse(Mistake::AmbiguousText { text: text.to_string(), declared }));
-            }
-            renewed.push(number);
-        }
-        let outgrown = self.redomain(&var, domain, &renewed.into_iter().collect())?;
-        *choice = Choice::numbered(Tree::Var(var.id()), numbers.into_iter().zip(values).collect());
+        let numbers = self.problem.numbers(type_name::<T>(), &texts).into_iter();
+        let values = numbers.zip(texts).zip(values).map(|((n, text), it)| (n, text, it)).collect();
+        let relisted = choice.relisted(&self.problem, values, writer).map_err(refuse)?;
+        let list = relisted.list().cloned();
+        let domain = list.as_ref().map(|it| it.domain.clone()).unwrap_or_default();
+        let outgrown = self.redomain(&var, domain, list)?;
+        *choice = relisted;
         Ok(outgrown)
     }
 
-    /// `renewed` are the numbers that may stand for other values than they did.
     fn redomain(
         &mut self,
         var: &VarInfo,
         domain: IntSet,
-        renewed: &IntSet,
+        list: Option<Arc<ValueList>>,
     ) -> Result<Vec<ConstraintId>, Error> {
         let index = var.id().index();
         if domain.bounds().is_none() {
             return Err(Mistake::EmptyDomain.about_variable(var));
         }
         let mut slots = self.portfolio.constraints_on(&self.problem, index);
-        if domain != *self.problem.domain(index) || renewed.bounds().is_some() {
-            if let Err((slot, mistake)) = self.problem.set_domain(index, domain, renewed, &slots) {
+        let lists = list.as_ref().zip(self.problem.names().list(index));
+        if domain != *self.problem.domain(index) || lists.is_some_and(|it| !Arc::ptr_eq(it.0, it.1))
+        {
+            if let Err((slot, mistake)) = self.problem.set_domain(index, domain, list, &slots) {
                 return Err(mistake.about_constraint(&self.owners(&[slot])[0]));
             }
-            self.directory.set(
-                var.id(),
-                self.problem.domain(index).clone(),
-                self.problem.lineage(),
-            );
+            self.directory.set(var.id(), self.problem.domain(index).clone());
             slots.iter().for_each(|&slot| self.edited(self.problem.id(slot)));
             self.redeclared(index);
             self.outdate();
@@ -191,10 +183,9 @@ impl Solver {
 
     /// The budget of a question that starts now, if every constraint can be read.
     pub(super) fn budget(&self) -> Result<Budget, Error> {
+        self.directory.note_use();
         let slot = self.problem.outgrown().first();
-        match slot
-            .and_then(|&it| Some((it, self.problem.entry(it).unseen(self.problem.domains())?)))
-        {
+        match slot.and_then(|&it| Some((it, self.problem.unseen(self.problem.entry(it))?))) {
             Some((slot, unseen)) => {
                 Err(self.problem.unseen_value(unseen).about_constraint(&self.owners(&[slot])[0]))
             }

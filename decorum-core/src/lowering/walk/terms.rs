@@ -4,6 +4,7 @@
 use super::Walker;
 use super::notes::Scope;
 use crate::deductions::{Atom, Sum, View};
+use crate::model::bounds::Known;
 use crate::model::{Op, Operand};
 
 /// A shared sum of more terms than this gets a variable, so that it is not copied to each user.
@@ -118,10 +119,12 @@ impl Walker<'_, '_> {
                     position.at_most(builder.domains(), views.len() as i128 - 1),
                 ];
                 let inside = builder.all(ends);
-                let items = views
-                    .into_iter()
-                    .zip(0..)
-                    .map(|(item, at)| (builder.is_value(&position, at), item));
+                let known =
+                    Known { domains: builder.problem.domains(), nodes: &self.formula.nodes };
+                let places =
+                    node.op.operands().last().map(|&it| known.values(it)).unwrap_or_default();
+                let items = views.into_iter().zip(0..).filter(|it| places.contains(it.1));
+                let items = items.map(|(item, at)| (builder.is_value(&position, at.into()), item));
                 let options = items.chain([(!inside, View::constant(otherwise))]).collect();
                 (builder.choice(options), inside)
             }

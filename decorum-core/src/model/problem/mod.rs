@@ -19,7 +19,7 @@ use super::lineage::{ConstraintId, Lineage};
 use super::mistake::Mistake;
 use super::names::Names;
 use super::op::Op;
-use super::solution::Revision;
+use super::revision::Revision;
 use super::statement::Role;
 use super::tree::Tree;
 use crate::sorting::Arrange;
@@ -52,7 +52,7 @@ pub(crate) struct Problem {
     catalogue: Catalogue,
     /// The indices of removed variables, which have one value and no constraint.
     vacant: Vec<u32>,
-    /// The slots whose formulas have not [seen](Entry::unseen) every value. No search may read those.
+    /// The slots whose formulas have not [seen](Self::unseen) every value. No search may read those.
     outgrown: BTreeSet<u32>,
     slots: Vec<Option<Arc<Entry>>>,
     free: Vec<u32>,
@@ -110,7 +110,7 @@ impl Problem {
     /// All the entries, oldest first.
     pub fn entries(&self) -> Vec<&Arc<Entry>> {
         let mut entries: Vec<_> = self.iter().collect();
-        entries.arrange_by_key(|entry| entry.serial);
+        entries.arrange_by_key(|entry| entry.age());
         entries
     }
 

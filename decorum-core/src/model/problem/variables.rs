@@ -1,12 +1,10 @@
 //! Declaring and removing variables, and changing their domains.
 
-use std::borrow::Cow;
-use std::panic::Location;
 use std::sync::Arc;
 
 use super::Problem;
-use crate::model::statement::Sort;
-use crate::model::{Entry, IntSet, Label, Mistake, Revision, VarId};
+use crate::model::value_list::ValueList;
+use crate::model::{Entry, IntSet, Label, Mistake, Revision, Sight, VarId};
 
 impl Problem {
     /// One more than the greatest index. Vacant ones count.
@@ -28,15 +26,9 @@ impl Problem {
     }
 
     /// Adds a variable, whose domain is not empty.
-    pub fn declare(
-        &mut self,
-        domain: IntSet,
-        (name, sort): (Cow<'static, str>, Sort),
-        location: &'static Location<'static>,
-    ) -> VarId {
+    pub fn declare(&mut self, domain: IntSet, label: Label) -> VarId {
         // Arrays of variables mostly have one domain, which is then stored once.
         let domain = self.domains.last().filter(|last| **last == domain).cloned().unwrap_or(domain);
-        let listed = (sort == Sort::Listed).then(|| domain.clone());
         let index = self.vacant.pop().unwrap_or(self.domains.len() as u32);
         match self.domains.get_mut(index as usize) {
             Some(vacant) => *vacant = domain,
@@ -44,7 +36,7 @@ impl Problem {
         }
         let id = self.lineage.new_variable(index);
         self.names.ids.set(index as usize, id);
-        self.names.labels.set(index as usize, Label { name, sort, location, listed });
+        self.names.labels.set(index as usize, label);
         id
     }
 
@@ -53,55 +45,66 @@ impl Problem {
         self.names.forget(var);
         self.domains[var as usize] = IntSet::range(0, 0);
         self.vacant.push(var);
-        let lists = self.names.labels.iter().filter_map(|label| label.listed.as_ref());
-        self.catalogue.sweep(&mut self.names.texts, lists);
+        self.forget_texts();
     }
 
-    /// Gives a variable another domain, which is not empty. `slots` are the constraints on it, which
-    /// forget that they have seen the values of `renewed`. If one of them refuses, nothing is changed.
+    /// Now and then, forgets the texts of the values that no variable has and no constraint has seen.
+    fn forget_texts(&mut self) {
+        let of_variables = self.names.labels.iter().filter_map(|label| label.listed.as_ref());
+        let sights = self.slots.iter().flatten().flat_map(|entry| entry.seen());
+        let lists = of_variables.chain(sights.flat_map(Sight::lists).filter_map(|it| it.1));
+        let holders = self.domains.len() + self.slots.len();
+        self.catalogue.sweep(&mut self.names.texts, lists.map(|list| &list.domain), holders);
+    }
+
+    /// Gives a variable another domain, which is not empty, and the list of it if it has one. `slots` are
+    /// the constraints on it. If one of them refuses, nothing is changed.
     pub fn set_domain(
         &mut self,
         var: u32,
         domain: IntSet,
-        renewed: &IntSet,
+        listed: Option<Arc<ValueList>>,
         slots: &[u32],
     ) -> Result<(), (u32, Mistake)> {
-        let costs = self.costs.clone();
+        let (costs, label) = (self.costs.clone(), self.names.label(var).clone());
         for &slot in slots {
             let entry = self.entry(slot);
             self.costs.remove(entry.priority(), self.penalties(entry.role, &entry.formula));
         }
         let old = std::mem::replace(&mut self.domains[var as usize], domain);
-        let follow = |&slot: &u32| self.follow_domain(slot, var, renewed).map_err(|it| (slot, it));
-        let entries = slots.iter().map(follow).collect::<Result<Vec<_>, _>>();
-        for entry in
-            entries.inspect_err(|_| (self.costs, self.domains[var as usize]) = (costs, old))?
-        {
+        self.names.labels.set(var as usize, Label { listed, ..label.clone() });
+        let follow = |&slot: &u32| self.follow_domain(slot).map_err(|it| (slot, it));
+        let entries =
+            slots.iter().map(follow).collect::<Result<Vec<_>, _>>().inspect_err(|_| {
+                (self.costs, self.domains[var as usize]) = (costs, old);
+                self.names.labels.set(var as usize, label);
+            })?;
+        for entry in entries {
             let slot = entry.slot as usize;
             self.note_outgrown(&entry);
             self.slots[slot] = Some(Arc::new(entry));
         }
-        let label = self.names.label(var);
-        if let Some(listed) = label.listed.as_ref().map(|it| it.union(self.domain(var))) {
-            self.names.labels.set(var as usize, Label { listed: Some(listed), ..label.clone() });
-        }
+        self.forget_texts();
         Ok(())
     }
 
     /// The entry in a slot, with the bounds and the room that it needs under the present domains.
-    fn follow_domain(&mut self, slot: u32, var: u32, renewed: &IntSet) -> Result<Entry, Mistake> {
+    fn follow_domain(&mut self, slot: u32) -> Result<Entry, Mistake> {
         let mut entry = Entry { version: Revision::new(), ..Entry::clone(self.entry(slot)) };
-        let seen = entry.tabulation.iter_mut().flat_map(|it| &mut it.seen);
-        seen.filter(|it| it.0 == var).for_each(|it| it.1 = it.1.without(renewed));
-        if entry.unseen(&self.domains).is_none() {
+        if self.unseen(&entry).is_none() {
             entry.formula = entry.formula.rebounded(&self.domains)?;
         }
         self.reserve(entry.role, &entry.formula, entry.priority())?;
         Ok(entry)
     }
 
+    /// A variable and a value of it that an entry's formula was not worked out for.
+    pub fn unseen(&self, entry: &Entry) -> Option<(u32, i64)> {
+        entry.seen().find_map(|sight| sight.unseen(&self.domains, &self.names))
+    }
+
     pub(super) fn note_outgrown(&mut self, entry: &Entry) {
-        match entry.unseen(&self.domains) {
+        match self.unseen(entry) {
             Some(_) => self.outgrown.insert(entry.slot),
             None => self.outgrown.remove(&entry.slot),
         };

@@ -81,10 +81,10 @@ pub fn element<T: Domain>(
     items: impl IntoIterator<Item: Operand<T>>,
     index: impl Numeric,
 ) -> Term<T::Kind> {
-    let item = Op::Element(trees(items), number(index));
-    Term::from_op(match sort_of::<T>() {
+    let item = Tree::element(trees(items), number(index));
+    Term::from_tree(match sort_of::<T>() {
         // A condition is never undefined, so this one is its own nearest condition.
-        Sort::Bool => Op::Compare(Comparison::Equal, [item.into(), Tree::Const(1)]),
+        Sort::Bool => Op::Compare(Comparison::Equal, [item, Tree::Const(1)]).into(),
         _ => item,
     })
 }

@@ -14,7 +14,7 @@ pub trait ValueFamily {
 
     fn encode(items: impl Iterator<Item = Self::Expression>) -> (Vec<Term<()>>, Self::Book);
 
-    /// `condition`, which has had its plain values looked up in `book`.
+    /// `condition`, whose items were numbered with `book`, and which has had any plain values looked up there.
     fn with_numbers(_book: &Self::Book, condition: Condition) -> Condition {
         condition
     }
@@ -42,7 +42,7 @@ impl<V: Clone + PartialEq> ValueFamily for Choice<V> {
     }
 
     fn with_numbers(book: &SharedNumbers<V>, condition: Condition) -> Condition {
-        Term::from_tree(condition.into_tree().noted(book.seen_if_missed(), false))
+        Term::from_tree(condition.into_tree().noted(book.relied_on(), false))
     }
 }
 

@@ -24,7 +24,8 @@ use crate::model::tree::Tree;
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
 pub fn all_different<T: ValueFamily>(items: impl IntoIterator<Item: GlobalItem<T>>) -> Condition {
-    Term::from_op(Op::Global(Global::AllDifferent, encode(items).0))
+    let (items, book) = encode(items);
+    T::with_numbers(&book, Term::from_op(Op::Global(Global::AllDifferent, items)))
 }
 
 /// The condition that no two of the variables are equal, unless both take the value `except`. It is not

@@ -107,6 +107,11 @@ impl<T: Domain + Clone> VarMethods<T> {
     /// `test` is called at once, on each value of the domain. The solver refuses the constraint if
     /// there are more than 2^20.
     ///
+    /// Outside `model!` it is not yet known which solver the condition is for. So if clones that are in use
+    /// differ in the domain, `test` is called on the values of each. A panic on a value that some of them lack is
+    /// caught, and the clones that have the value refuse the condition. A clone is in use from its first edit
+    /// or question on.
+    ///
     /// ```
     /// # use decorum_core::Solver;
     /// let mut solver = Solver::new();

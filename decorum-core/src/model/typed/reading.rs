@@ -8,6 +8,7 @@ use super::term::{Term, Var};
 use crate::model::formula::Formula;
 use crate::model::lineage::VarId;
 use crate::model::mistake::Mistake;
+use crate::model::names::Names;
 use crate::model::solution::Solution;
 use crate::model::tree::Tree;
 
@@ -19,9 +20,10 @@ use crate::model::tree::Tree;
 pub trait Handle<T> {
     fn var_id(&self) -> VarId;
 
-    fn value_of(&self, number: i64) -> Option<T>;
+    /// The value that a number stands for in a plan or a solver.
+    fn value_of(&self, number: i64, names: Numbering) -> Option<T>;
 
-    fn number_of(&self, value: &T) -> Result<i64, Mistake>;
+    fn number_of(&self, value: &T, names: Numbering) -> Result<i64, Mistake>;
 }
 
 /// What has a value of the type `T` in a solution.
@@ -30,8 +32,18 @@ pub trait Handle<T> {
     label = "expected a variable, a term, a condition, or a list of them"
 )]
 pub trait Readable<T> {
-    fn read(&self, solution: &Solution) -> Option<T>;
+    fn read(&self, solution: &Solution) -> Result<T, Unreadable>;
 }
+
+pub enum Unreadable {
+    /// The solution has no value for it, or one that the handle or the term does not know.
+    Variable(VarId),
+    Undefined,
+}
+
+/// The lists of values that a plan or a solver has.
+#[derive(Clone, Copy)]
+pub struct Numbering<'a>(pub(crate) &'a Names);
 
 #[diagnostic::do_not_recommend]
 impl<T: Domain, B: Borrow<Var<T>>> Handle<T> for B {
@@ -39,11 +51,11 @@ impl<T: Domain, B: Borrow<Var<T>>> Handle<T> for B {
         self.borrow().id()
     }
 
-    fn value_of(&self, number: i64) -> Option<T> {
+    fn value_of(&self, number: i64, _: Numbering) -> Option<T> {
         T::from_i64(number)
     }
 
-    fn number_of(&self, value: &T) -> Result<i64, Mistake> {
+    fn number_of(&self, value: &T, _: Numbering) -> Result<i64, Mistake> {
         value.to_i64().ok_or(Mistake::Overflow)
     }
 }
@@ -51,15 +63,30 @@ impl<T: Domain, B: Borrow<Var<T>>> Handle<T> for B {
 #[diagnostic::do_not_recommend]
 impl<T: Domain, B: Borrow<Var<T>>> Readable<T> for B {
     #[inline]
-    fn read(&self, solution: &Solution) -> Option<T> {
-        T::from_i64(solution.number(self.borrow().id())?)
+    fn read(&self, solution: &Solution) -> Result<T, Unreadable> {
+        let var = self.borrow().id();
+        solution.number(var).and_then(T::from_i64).ok_or(Unreadable::Variable(var))
     }
 }
 
-fn evaluate(tree: &Tree, solution: &Solution) -> Option<i64> {
-    match tree {
-        Tree::Var(var) => solution.number(*var),
+fn evaluate(tree: &Tree, solution: &Solution) -> Result<i64, Unreadable> {
+    let value = match tree {
+        Tree::Var(var) => solution.number(*var).ok_or(Some(*var)),
         _ => Formula::value_of(tree, |var| solution.number(var)),
+    };
+    value.map_err(|var| var.map_or(Unreadable::Undefined, Unreadable::Variable))
+}
+
+impl<T: Clone> Choice<T> {
+    fn read_from(&self, solution: &Solution) -> Result<T, Unreadable> {
+        if self.list().is_some() {
+            let value =
+                solution.number(self.id()).and_then(|it| self.value_in(solution.names(), it));
+            return value.cloned().ok_or(Unreadable::Variable(self.id()));
+        }
+        let mut cause = Unreadable::Undefined;
+        let value = self.at(|key| evaluate(key, solution).map_err(|it| cause = it).ok());
+        value.cloned().ok_or(cause)
     }
 }
 
@@ -71,28 +98,26 @@ macro_rules! behind_references {
                 self.id()
             }
 
-            fn value_of(&self, number: i64) -> Option<T> {
-                self.at(|_| Some(number)).cloned()
+            fn value_of(&self, number: i64, names: Numbering) -> Option<T> {
+                self.value_in(names.0, number).cloned()
             }
 
-            fn number_of(&self, value: &T) -> Result<i64, Mistake> {
-                let mut values = self.axes()[0].keys.iter().zip(self.cells());
-                let found = values.find(|(_, cell)| cell.as_ref() == Some(value));
-                found.map(|(&number, _)| number).ok_or(Mistake::NotListed)
+            fn number_of(&self, value: &T, names: Numbering) -> Result<i64, Mistake> {
+                self.number_in(names.0, value).ok_or(Mistake::NotListed)
             }
         }
 
         #[diagnostic::do_not_recommend]
         impl<T: Clone> Readable<T> for $($reference)* Choice<T> {
-            fn read(&self, solution: &Solution) -> Option<T> {
-                self.at(|key| evaluate(key, solution)).cloned()
+            fn read(&self, solution: &Solution) -> Result<T, Unreadable> {
+                self.read_from(solution)
             }
         }
 
         #[diagnostic::do_not_recommend]
         impl<T: Domain> Readable<T> for $($reference)* Term<T> {
-            fn read(&self, solution: &Solution) -> Option<T> {
-                T::from_i64(evaluate(self.tree(), solution)?)
+            fn read(&self, solution: &Solution) -> Result<T, Unreadable> {
+                T::from_i64(evaluate(self.tree(), solution)?).ok_or(Unreadable::Undefined)
             }
         }
     )*};
@@ -103,7 +128,7 @@ macro_rules! lists {
     ($($list:ty $(, $len:ident)?;)*) => {$(
         #[diagnostic::do_not_recommend]
         impl<T, R: Readable<T> $(, const $len: usize)?> Readable<Vec<T>> for $list {
-            fn read(&self, solution: &Solution) -> Option<Vec<T>> {
+            fn read(&self, solution: &Solution) -> Result<Vec<T>, Unreadable> {
                 self.iter().map(|item| item.read(solution)).collect()
             }
         }

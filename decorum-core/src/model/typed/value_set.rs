@@ -16,7 +16,7 @@ use crate::model::tree::Flaw;
 const MOST_LISTED: usize = 1 << 24;
 
 /// Past so many values in a list, one counts as a repeat only of those that have the same text.
-const COMPARED_WITH_ALL: usize = 4096;
+pub(super) const COMPARED_WITH_ALL: usize = 4096;
 
 /// Every value of the type.
 pub(crate) fn whole<T: Domain>() -> Result<IntSet, Flaw> {

@@ -75,6 +75,19 @@ pub fn model(library: Ident, model: Model, conflict: Option<Conflict>) -> TokenS
         Some(solver) => borrow_solver(&library, solver, &model.statements),
         None => Default::default(),
     };
+    // Functions of variables are called on the values that they have in this solver, whatever its clones have.
+    let (focus, unfocus) = match &model.solver {
+        Some(given) => {
+            let (given, span) = (peel_references(given), made_at(first_span(given)));
+            let support = library.support(span);
+            let solver = if borrow.is_empty() { quote!(#given) } else { solver.clone() };
+            (
+                quote_spanned!(span=> let __focus = (#solver).__focus();),
+                quote_spanned!(span=> #support::release(__focus);),
+            )
+        }
+        None => Default::default(),
+    };
     let mut rewriter = Rewriter::new(library, Survey::of_statements(&model.statements));
     let conflict = conflict.map(|conflict| rewriter.report(conflict));
     let expander = Expander {
@@ -84,7 +97,7 @@ pub fn model(library: Ident, model: Model, conflict: Option<Conflict>) -> TokenS
         solver_span: made_at(first_span(&model.solver)),
     };
     let statements = expander.sequence(model.statements, &Scope::default());
-    let code = quote!(#conflict #borrow #statements #release);
+    let code = quote!(#conflict #borrow #focus #statements #unfocus #release);
     // A block can also stand where an expression is needed, as in the arm of a `match`.
     if binds_names { code } else { quote!({ #code }) }
 }

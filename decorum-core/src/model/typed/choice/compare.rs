@@ -3,8 +3,11 @@
 use std::sync::Arc;
 
 use super::grid::compare;
+use super::numbering::compared;
 use super::{Choice, SharedNumbers};
+use crate::model::int_set::IntSet;
 use crate::model::op::{Comparison, Op};
+use crate::model::tree::Tree;
 use crate::model::typed::term::{Condition, Term};
 
 /// A plain value that can be compared with a `T`, give or take a reference. `How` tells the impls apart.
@@ -133,8 +136,9 @@ impl<T> Choice<T> {
             return self.plain_condition(is_among);
         }
         // No value that the variable may get later is among these.
-        let numbers = listing.filter(|(_, own)| is_among(own)).map(|(number, _)| number);
-        Term::from_op(Op::In(self.axes[0].key.clone(), numbers.collect()))
+        let numbers: IntSet = listing.filter(|(_, own)| is_among(own)).map(|it| it.0).collect();
+        let among = Tree::from(Op::In(self.axes[0].key.clone(), numbers.clone()));
+        Term::from_tree(among.noted(self.axes[0].named(numbers), false))
     }
 
     /// The condition that it is, or is not, the value that `is_it`. A report then words it as it was
@@ -144,7 +148,9 @@ impl<T> Choice<T> {
         let mut found = (0..).zip(&*matches.cells).filter(|(_, it)| **it == Some(true));
         match (found.next(), found.next(), &self.axes[0]) {
             (Some((at, _)), None, axis) if self.is_variable => {
-                Term::from_tree(compare(&axis.key, equality(is_equal), axis.keys[at]))
+                let (number, comparison) = (axis.keys[at], equality(is_equal));
+                let seen = axis.named(IntSet::range(number, number));
+                Term::from_tree(compare(&axis.key, comparison, number).noted(seen, false))
             }
             _ => matches.condition(|&matches| matches == is_equal),
         }
@@ -165,6 +171,7 @@ impl<T> Choice<T> {
             let (_, terms) = SharedNumbers::of(&[self, other]);
             [0, 1].map(|side| terms[side].clone())
         };
-        Term::from_op(Op::Compare(equality(is_equal), sides))
+        let seen = compared([self, other].into_iter().flat_map(Self::axes));
+        Term::from_tree(Tree::from(Op::Compare(equality(is_equal), sides)).noted(seen, false))
     }
 }

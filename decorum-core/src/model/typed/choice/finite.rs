@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Choice;
-use crate::model::directory::domain_of;
+use crate::model::directory::listable_domain_of;
 use crate::model::int_set::IntSet;
 use crate::model::mistake::MOST_COMBINATIONS;
 use crate::model::op::{Comparison, Op};
@@ -43,7 +43,7 @@ impl<T: Domain + Clone> Finite for Var<T> {
     type Value = T;
 
     fn to_choice(&self) -> Choice<T> {
-        Choice::over(Tree::Var(self.id()), &domain_of(self.id()))
+        Choice::over(Tree::Var(self.id()), &listable_domain_of(self.id()))
     }
 }
 

@@ -4,12 +4,17 @@
 use std::sync::Arc;
 
 use super::Choice;
+use crate::model::directory::disputed_values;
 use crate::model::formula::Formula;
 use crate::model::globals::{Global, Rows};
+use crate::model::int_set::IntSet;
+use crate::model::lineage::VarId;
 use crate::model::mistake::MOST_COMBINATIONS;
 use crate::model::op::{Comparison, Op};
-use crate::model::tree::{Flaw, Seen, Tree};
+use crate::model::seen::{Seen, Sight};
+use crate::model::tree::{Flaw, Tree};
 use crate::model::typed::term::{Condition, Term};
+use crate::model::value_list::ValueList;
 
 #[derive(Clone)]
 pub(crate) struct Axis {
@@ -20,6 +25,8 @@ pub(crate) struct Axis {
     pub is_total: bool,
     /// The domains that all this rests on, unless `key` is a variable and `keys` are such a domain.
     pub seen: Option<Arc<Seen>>,
+    /// If `key` is a variable that lists its values, the list that `keys` are the numbers of.
+    pub list: Option<Arc<ValueList>>,
 }
 
 impl Axis {
@@ -32,19 +39,39 @@ impl Axis {
             Tree::Var(_) => None,
             _ => Some(Arc::new(seen)),
         };
-        Self { key, keys: (0..len as i64).collect(), is_total, seen }
+        Self { key, keys: (0..len as i64).collect(), is_total, seen, list: None }
     }
 
     pub fn seen(&self) -> Seen {
-        match (&self.seen, &self.key) {
-            (None, Tree::Var(var)) => vec![(*var, self.keys.iter().copied().collect())],
-            (seen, _) => seen.as_deref().cloned().unwrap_or_default(),
+        match (&self.seen, &self.key, &self.list) {
+            (None, Tree::Var(var), Some(list)) => vec![Sight::List(*var, list.clone())],
+            (None, Tree::Var(var), _) => {
+                vec![Sight::Domain(*var, self.keys.iter().copied().collect())]
+            }
+            (seen, ..) => seen.as_deref().cloned().unwrap_or_default(),
+        }
+    }
+
+    /// The variable and its list, if it has one.
+    pub fn listed(&self) -> Option<(VarId, Arc<ValueList>)> {
+        if let Tree::Var(var) = self.key { self.list.clone().map(|list| (var, list)) } else { None }
+    }
+
+    /// What an expression rests on that names some of `keys`, and is the same for all other values.
+    pub fn named(&self, numbers: IntSet) -> Seen {
+        match self.listed() {
+            Some((var, list)) if numbers.is_subset(&list.domain) => {
+                vec![Sight::Named(var, list, numbers)]
+            }
+            Some(_) => self.seen(),
+            None => Seen::new(),
         }
     }
 
     fn is_same(&self, other: &Self) -> bool {
         matches!((&self.key, &other.key), (Tree::Var(a), Tree::Var(b)) if a == b)
             && self.keys == other.keys
+            && self.list.as_ref().map(Arc::as_ptr) == other.list.as_ref().map(Arc::as_ptr)
     }
 
     fn is_contiguous(&self) -> bool {
@@ -84,14 +111,14 @@ impl Axis {
         if self.is_total && self.span() > 8 * items.len() as u128 + 64 {
             let reaches = |&key| compare(&self.key, Comparison::GreaterOrEqual, key);
             let place = Op::Sum(self.keys[1..].iter().map(|key| (1, reaches(key))).collect());
-            return Op::Element(items.into(), place.into()).into();
+            return Tree::element(items.into(), place.into());
         }
         // An item also fills the gap before its key, which leaves the bounds as they are.
         let mut spread = Vec::new();
         for (item, key) in items.into_iter().zip(&*self.keys) {
             spread.resize((key - self.keys[0]) as usize + 1, item);
         }
-        Op::Element(spread.into(), self.offset()).into()
+        Tree::element(spread.into(), self.offset())
     }
 
     /// The condition that `key` is one of those of `keys` that are chosen.
@@ -144,6 +171,49 @@ impl<T> Choice<T> {
         Self::new(Arc::new([axis]), cells.into())
     }
 
+    /// Each axis, and its key in a cell.
+    pub(super) fn places(&self, cell: usize) -> impl Iterator<Item = (usize, i64)> {
+        let axes = self.axes.iter().zip(strides(&self.axes));
+        axes.map(move |(axis, stride)| axis.keys[cell / stride % axis.keys.len()]).enumerate()
+    }
+
+    /// For each axis that is a variable, the values that not all clones of its solver have.
+    pub(super) fn disputed(&self) -> Vec<IntSet> {
+        let disputed = |axis: &Axis| match axis.key {
+            Tree::Var(var) if axis.list.is_none() => disputed_values(var),
+            _ => IntSet::default(),
+        };
+        self.axes.iter().map(disputed).collect()
+    }
+
+    /// Other cells on its axes, without the keys of variables that are not to be kept.
+    pub(super) fn narrowed<U>(
+        &self,
+        cells: impl IntoIterator<Item = Option<U>>,
+        is_kept: impl Fn((usize, i64)) -> bool,
+    ) -> Choice<U> {
+        let axes = self.axes.iter().enumerate().map(|(at, axis)| {
+            let keys: Arc<[_]> =
+                axis.keys.iter().copied().filter(|&it| is_kept((at, it))).collect();
+            let mut seen = axis.seen();
+            if let Tree::Var(var) = axis.key {
+                let lost: IntSet =
+                    axis.keys.iter().copied().filter(|&it| !is_kept((at, it))).collect();
+                seen.push(Sight::Domain(var, lost.complement()));
+            }
+            Axis { keys, seen: Some(Arc::new(seen)), ..axis.clone() }
+        });
+        let cells = cells.into_iter().enumerate().filter(|it| self.places(it.0).all(&is_kept));
+        Choice::new(axes.collect(), cells.map(|it| it.1).collect())
+    }
+
+    /// The same without the values that only some clones of its solver have.
+    fn undisputed(&self) -> Choice<&T> {
+        let disputed = self.disputed();
+        let cells = self.cells.iter().map(Option::as_ref);
+        self.narrowed(cells, |(axis, key)| !disputed[axis].contains(key))
+    }
+
     /// Whether it is defined wherever its axes are.
     pub(crate) fn is_total(&self) -> bool {
         self.axes.iter().all(|axis| axis.is_total) && self.cells.iter().all(Option::is_some)
@@ -155,6 +225,20 @@ impl<T> Choice<T> {
         other: &'a Choice<U>,
         mut function: impl FnMut(&'a T, &'a U) -> Option<V>,
     ) -> Choice<V> {
+        let whole = self.try_join(other, &mut function);
+        // The values that a clone has gained must not take a function away from the original.
+        let shared = || {
+            let (ours, theirs) = (self.undisputed(), other.undisputed());
+            ours.try_join(&theirs, |&ours, &theirs| function(ours, theirs))
+        };
+        whole.or_else(shared).unwrap_or_else(|| Choice::flawed(Flaw::TooManyCombinations))
+    }
+
+    fn try_join<'a, U, V>(
+        &'a self,
+        other: &'a Choice<U>,
+        mut function: impl FnMut(&'a T, &'a U) -> Option<V>,
+    ) -> Option<Choice<V>> {
         let mut axes = self.axes.to_vec();
         let mut own_place = |axis: &Axis| {
             self.axes.iter().position(|own| own.is_same(axis)).unwrap_or_else(|| {
@@ -165,7 +249,7 @@ impl<T> Choice<T> {
         let places: Vec<_> = other.axes.iter().map(&mut own_place).collect();
         let len = axes.iter().fold(1_usize, |len, axis| len.saturating_mul(axis.keys.len()));
         if len > MOST_COMBINATIONS {
-            return Choice::flawed(Flaw::TooManyCombinations);
+            return None;
         }
         let (ours, theirs) = (strides(&axes), strides(&other.axes));
         let cells = (0..len).map(|cell| {
@@ -176,7 +260,7 @@ impl<T> Choice<T> {
             function(self.cells[first].as_ref()?, other.cells[second].as_ref()?)
         });
         let cells = cells.collect();
-        Choice::new(axes.into(), cells)
+        Some(Choice::new(axes.into(), cells))
     }
 
     /// The condition that it is defined, and passes a test.

@@ -6,9 +6,11 @@
 mod compare;
 mod finite;
 mod grid;
+mod memory;
 mod numbering;
 
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 pub use compare::{Compared, Like};
@@ -16,6 +18,7 @@ pub use finite::{Finite, FunctionResult, VarTuple};
 pub(crate) use grid::Axis;
 pub use numbering::{Circle, SharedNumbers};
 
+use self::memory::Former;
 use super::term::Condition;
 use crate::model::formula::Formula;
 use crate::model::lineage::VarId;
@@ -49,6 +52,7 @@ pub struct Choice<T> {
     is_variable: bool,
     /// Variables that share this give equal values one number, and unequal values two.
     circle: Option<Arc<()>>,
+    former: Option<Arc<[Former<T>]>>,
     /// No part of the interface: do not name it. Where the macros cannot read `who.wage`, rustc's error names this field, and so
     /// points to `who.map(|e| e.wage)`.
     pub use_map_to_read_a_field_of_the_value: (),
@@ -61,6 +65,7 @@ impl<T> Choice<T> {
             cells,
             is_variable: false,
             circle: None,
+            former: None,
             use_map_to_read_a_field_of_the_value: (),
         }
     }
@@ -72,10 +77,14 @@ impl<T> Choice<T> {
         let cells = values.into_iter().map(|(_, value)| Some(value)).collect();
         let seen =
             matches!(key, Tree::Op(_) | Tree::Noted(_)).then(|| Formula::range_of(&key).1.into());
+        Self::variable(Axis { key, keys, is_total: true, seen, list: None }, cells)
+    }
+
+    fn variable(axis: Axis, cells: Arc<[Option<T>]>) -> Self {
         Self {
             is_variable: true,
             circle: Some(Arc::default()),
-            ..Self::new(Arc::new([Axis { key, keys, is_total: true, seen }]), cells)
+            ..Self::new(Arc::new([axis]), cells)
         }
     }
 
@@ -94,12 +103,35 @@ impl<T> Choice<T> {
     }
 
     /// A function of its value, which is undefined where the function gives `None`.
+    ///
+    /// A function that panics on a value which only some clones of a solver have is not meant for those, and
+    /// the value is left out.
     pub(crate) fn derive<'a, U>(
         &'a self,
         mut function: impl FnMut(&'a T) -> Option<U>,
     ) -> Choice<U> {
-        let cells = self.cells.iter().map(|cell| function(cell.as_ref()?)).collect();
-        Choice::new(self.axes.clone(), cells)
+        let (mut cells, mut failed) = (Vec::with_capacity(self.cells.len()), Vec::new());
+        let mut disputed = None;
+        while let Err(panic) = catch_unwind(AssertUnwindSafe(|| {
+            for cell in &self.cells[cells.len()..] {
+                let is_left_out =
+                    !failed.is_empty() && self.places(cells.len()).any(|it| failed.contains(&it));
+                cells.push(cell.as_ref().filter(|_| !is_left_out).and_then(&mut function));
+            }
+        })) {
+            let disputed = disputed.get_or_insert_with(|| self.disputed());
+            let before = failed.len();
+            failed.extend(
+                self.places(cells.len()).filter(|&(axis, key)| disputed[axis].contains(key)),
+            );
+            if failed.len() == before {
+                resume_unwind(panic);
+            }
+        }
+        if failed.is_empty() {
+            return Choice::new(self.axes.clone(), cells.into());
+        }
+        self.narrowed(cells, |place| !failed.contains(&place))
     }
 
     /// The same choice with other values, which differ wherever its own do.
@@ -173,6 +205,7 @@ impl<T> Clone for Choice<T> {
             axes: self.axes.clone(),
             cells: self.cells.clone(),
             circle: self.circle.clone(),
+            former: self.former.clone(),
             ..*self
         }
     }

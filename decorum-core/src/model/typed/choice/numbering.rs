@@ -3,13 +3,15 @@
 //! A solver numbers values by their text, so its variables nearly always agree already, and stand for
 //! themselves. But only `==` on the values decides, and a variable that disagrees is translated.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Axis, Choice};
-use crate::model::tree::{Seen, Tree};
+use crate::model::int_set::IntSet;
+use crate::model::seen::{Seen, Sight};
+use crate::model::tree::Tree;
 
 /// A circle that has so many values takes in no list, since each new value is compared with them all.
 const MOST_IN_CIRCLE: usize = 1024;
@@ -48,13 +50,22 @@ impl<T: Clone> Circle<T> {
     }
 }
 
+/// What a comparison of some choices with each other rests on.
+pub(super) fn compared<'a>(axes: impl Iterator<Item = &'a Axis> + Clone) -> Seen {
+    match axes.clone().map(Axis::listed).collect() {
+        Some(lists) => vec![Sight::Compared(lists)],
+        None => axes.flat_map(Axis::seen).collect(),
+    }
+}
+
 /// Distinct values, with their numbers.
 pub struct SharedNumbers<T> {
     values: Vec<(i64, T)>,
     /// No value has this number, or any below it.
     unused: i64,
-    /// The axes of the choices, and whether a value has been looked for that none of them has.
     axes: Vec<Axis>,
+    /// The numbers that have been looked up, and whether a value has been looked for that has none.
+    found: RefCell<FxHashSet<i64>>,
     has_missed: Cell<bool>,
 }
 
@@ -65,7 +76,8 @@ impl<'a, T: PartialEq> SharedNumbers<&'a T> {
         let least = variables().filter_map(|choice| choice.axes[0].keys.first()).min();
         let unused = least.map_or(0, |&least| least.min(0)).saturating_sub(1);
         let axes = choices.iter().flat_map(|choice| choice.axes().iter().cloned()).collect();
-        let mut numbering = Self { values: Vec::new(), unused, axes, has_missed: Cell::new(false) };
+        let (values, found, has_missed) = Default::default();
+        let mut numbering = Self { values, unused, axes, found, has_missed };
         let mut places = FxHashMap::default();
         // Variables go first, so that they keep their numbers. Those of one array may share their cells.
         let mut lists = FxHashMap::default();
@@ -122,9 +134,9 @@ impl<'a, T: PartialEq> SharedNumbers<&'a T> {
 
 impl<T: Clone> SharedNumbers<&T> {
     pub(crate) fn cloned(self) -> SharedNumbers<T> {
-        let Self { values, unused, axes, has_missed } = self;
+        let Self { values, unused, axes, found, has_missed } = self;
         let values = values.into_iter().map(|(number, value)| (number, value.clone())).collect();
-        SharedNumbers { values, unused, axes, has_missed }
+        SharedNumbers { values, unused, axes, found, has_missed }
     }
 }
 
@@ -133,7 +145,7 @@ impl<T> SharedNumbers<T> {
     pub(crate) fn find(&self, mut test: impl FnMut(&T) -> bool) -> Option<i64> {
         let found = self.values.iter().find(|(_, value)| test(value));
         self.has_missed.set(self.has_missed.get() || found.is_none());
-        found.map(|&(number, _)| number)
+        found.map(|&(number, _)| number).inspect(|&it| _ = self.found.borrow_mut().insert(it))
     }
 
     /// The values that it has been worked out for.
@@ -141,9 +153,15 @@ impl<T> SharedNumbers<T> {
         self.axes.iter().flat_map(Axis::seen).collect()
     }
 
-    /// The same, if a value that was not found could turn up with a wider domain.
-    pub(crate) fn seen_if_missed(&self) -> Seen {
-        if self.has_missed.get() { self.seen() } else { Seen::new() }
+    /// What a constraint rests on that compares the choices with the values that were looked up or, if none
+    /// were, with each other. A value that was not found could turn up in any of them.
+    pub(crate) fn relied_on(&self) -> Seen {
+        let found: IntSet = self.found.borrow().iter().copied().collect();
+        match found.bounds() {
+            _ if self.has_missed.get() => self.seen(),
+            Some(_) => self.axes.iter().flat_map(|axis| axis.named(found.clone())).collect(),
+            None => compared(self.axes.iter()),
+        }
     }
 
     pub(crate) fn unused(&self) -> i64 {
