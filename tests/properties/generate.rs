@@ -188,6 +188,7 @@ pub fn edit(wish: BoxedStrategy<Wish>) -> BoxedStrategy<Edit> {
         1 => (0..9_u64).prop_map(Edit::SetSeed),
         2 => vec(option::of(0..4_usize), VARIABLES).prop_map(Edit::StartFrom),
         1 => Just(Edit::Clone),
+        1 => Just(Edit::Restore),
     ]
     .boxed()
 }

@@ -2,6 +2,7 @@
 //!
 //! The runs are seeded. For a longer or another run, set `PROPTEST_CASES` or `PROPTEST_RNG_SEED`.
 
+mod choosing;
 mod enumerating;
 mod explaining;
 mod families;

@@ -2,10 +2,10 @@
 //! the work allowed.
 
 use decorum::prelude::*;
-use decorum::{Constraint, Error, circuit, element, routes};
+use decorum::{Constraint, Error, Mistake, circuit, element, routes};
 use fastrand::Rng;
 
-use crate::{Outcome, least_cost};
+use crate::{Outcome, least_cost, mistake};
 
 fn limited(work: u64) -> Solver {
     let mut solver = Solver::new();
@@ -220,5 +220,27 @@ fn subtour_cuts_allow_for_depots_and_for_stops_that_are_left_out() -> Outcome {
         solver.add(Constraint::minimize(sum(legs)).pref(1))?;
         assert_eq!(Some(least_cost(&mut solver)?), cheapest_tour(&costs, &mut Vec::new(), depots));
     }
+    Ok(())
+}
+
+#[test]
+fn an_entry_that_no_index_can_reach_may_be_of_any_size() -> Outcome {
+    const NO: i64 = i64::MAX;
+    let drive = [[NO, 2, NO, 9], [4, NO, 3, NO], [NO, 5, NO, 4], [5, NO, 6, NO]];
+    let unsigned = drive.map(|row| row.map(|it| if it == NO { u64::MAX } else { it as u64 }));
+    let far: Vec<i64> = (0..1000).map(|at| if at % 2 == 0 { NO } else { 2000 - at }).collect();
+    let mut solver = Solver::new();
+    model! { solver =>
+        var next[row in drive] in (0..4_usize).filter(|&to| row[to] != NO);
+        decorum::circuit(&next);
+        #[pref(1)] minimize(sum((0..4).map(|from| drive[from][next[from]])));
+        #[pref(2)] minimize(sum((0..4).map(|from| unsigned[from][next[from]])));
+        #[pref(3)] minimize(sum((0..4).map(|from| element(unsigned[from], next[from]))));
+        var even in (0..1000_usize).step_by(2);
+        #[pref(4)] minimize(2 * far[even + 1] + 2 * far[999 - even] - even);
+    }
+    let plan = solver.solve()?;
+    assert_eq!([1, 2, 3, 4].map(|level| plan.cost(level)), [14, 14, 14, 5002]);
+    assert_eq!(mistake(solver.set_domain(next[0], 1..4)), Mistake::Overflow);
     Ok(())
 }

@@ -70,3 +70,20 @@ fn a_starting_plan_that_is_optimal_is_returned() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_term_weight_counts_just_after_its_preference_whenever_it_was_given() -> Outcome {
+    for is_weighed_at_first in [true, false] {
+        let mut solver = Solver::new();
+        solver.set_comparator(Comparator::Ordered);
+        let end = solver.var("end", 5..=20)?;
+        let (plain, weighed) =
+            (Constraint::new(end.le(3)), Constraint::new(end.le(3)).weight(end - 3));
+        let [first, second] = if is_weighed_at_first { [weighed, plain] } else { [plain, weighed] };
+        let due = solver.add(first.pref(1))?;
+        solver.add(Constraint::new(end.ge(20)).pref(1))?;
+        solver.replace(due, second)?;
+        assert_eq!(solver.solve()?.value(end), 5);
+    }
+    Ok(())
+}

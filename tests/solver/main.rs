@@ -3,6 +3,7 @@
 mod arithmetic;
 #[path = "../properties/harness/cheapest.rs"]
 mod cheapest;
+mod clones;
 mod control;
 mod counting;
 mod editing;
@@ -13,6 +14,7 @@ mod hard_inputs;
 mod incremental;
 mod json;
 mod linear;
+mod listed_values;
 mod meaning;
 mod models;
 mod proofs;

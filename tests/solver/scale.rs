@@ -231,3 +231,17 @@ fn calls_that_the_clock_cuts_short_add_up_to_the_same_domains() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn possible_values_take_work_in_proportion_to_the_variables() -> Outcome {
+    let mut solver = Solver::new();
+    let rooms = solver.vars("room", 2_000, 0..6)?;
+    for near in rooms.windows(4) {
+        near[1..].iter().try_for_each(|other| solver.add(near[0].ne(other)).map(drop))?;
+    }
+    solver.solve()?;
+    solver.set_work_limit(5_000 * rooms.len() as u64);
+    let possible = solver.possible_values(&rooms)?;
+    assert!(rooms.iter().all(|room| possible.domain(room).count() == 6));
+    Ok(())
+}

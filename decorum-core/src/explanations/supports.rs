@@ -73,8 +73,10 @@ pub(crate) struct InverseConsistency {
     cdcl: Cdcl<Lp>,
     /// It is made once a search has been hard.
     anchor: Option<Anchor>,
-    /// The values that each search starts from. Without them it starts from the last solution.
+    /// The values that each search starts from, and the variables that may have strayed from them. Without
+    /// them it starts from the last solution.
     start: Option<Paged<i64>>,
+    strayed: WorkList,
     /// The store's reference, which the user's formulas check where it changes.
     reference: Incumbent,
     /// The variables whose values in that have not been heard.
@@ -98,6 +100,7 @@ impl Default for InverseConsistency {
             cdcl: Cdcl::default(),
             anchor: None,
             start: None,
+            strayed: WorkList::default(),
             reference: Incumbent::default(),
             unheard: WorkList::default(),
             witnesses: Vec::new(),
@@ -159,7 +162,7 @@ impl InverseConsistency {
         let mut columns: Vec<_> = vars.iter().map(column).collect();
         let mut witnesses = std::mem::take(&mut self.witnesses);
         witnesses.push(Witness {
-            values: solution,
+            values: solution.clone(),
             checked: self.tick,
             broken: None,
             last_used: 0,
@@ -170,7 +173,7 @@ impl InverseConsistency {
         witnesses.truncate(self.room() * 3 / 4);
         self.witnesses = witnesses;
 
-        match self.search(&mut columns, budget) {
+        match self.search(&mut columns, &solution, budget) {
             Ok(()) | Err(Failure::Stopped) => {}
             Err(failure) => return Err(failure),
         }
@@ -231,6 +234,7 @@ impl InverseConsistency {
     fn search(
         &mut self,
         columns: &mut [AskedVariable],
+        solution: &Paged<i64>,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
         self.mirror.follow(&self.problem, budget)?;
@@ -250,9 +254,18 @@ impl InverseConsistency {
                 };
             }
         }
+        // From a solution, a search looks only at what it changes. The first must look at every new constraint,
+        // which on a large problem is more than a round allows.
+        if lowering.store.suspects().count() as u64 > FIRST_ROUND / 16 {
+            for (var, &value) in (0..).zip(solution.iter()) {
+                lowering.suggest_declared(&self.problem, var, value);
+            }
+            self.cdcl.trust_reference();
+            self.cdcl.solve(&mut lowering.store, &tuning::of(0).cdcl, budget)?;
+        }
         let mut work = FIRST_ROUND;
         while columns.iter().any(|column| column.verdicts.contains(&None)) {
-            self.start = self.anchor.as_mut().and_then(|it| it.find(&self.problem, budget));
+            self.drop_anchor(budget);
             for place in 0..columns.len() {
                 let open: Vec<_> = columns[place].with(None).collect();
                 for batch in open.chunks(BATCH) {
@@ -262,6 +275,11 @@ impl InverseConsistency {
             work = work.saturating_mul(4);
         }
         Ok(())
+    }
+
+    fn drop_anchor(&mut self, budget: &mut Budget) {
+        self.start = self.anchor.as_mut().and_then(|it| it.find(&self.problem, budget));
+        (0..self.start.as_ref().map_or(0, Paged::len)).for_each(|it| _ = self.strayed.insert(it));
     }
 
     /// Looks for a solution with one of those of some values that are undecided, and says if it found one.
@@ -285,7 +303,8 @@ impl InverseConsistency {
         match budget.within(work, |it| self.suppose(column.var, open.clone(), it, is_solved)) {
             Err(Stopped) => {
                 if self.anchor.is_none() {
-                    self.start = self.anchor.insert(Anchor::default()).find(&self.problem, budget);
+                    self.anchor = Some(Anchor::default());
+                    self.drop_anchor(budget);
                 }
                 return Ok(false);
             }
@@ -320,6 +339,7 @@ impl InverseConsistency {
             let value = lowering.lowered(var).map(|it| lowering.store.reference().value(it));
             let value = value.unwrap_or_else(|| self.problem.domain(var).starting_value());
             evaluator.set(occurrences, var, value);
+            self.strayed.insert(var as usize);
             if let Ok(place) = columns.binary_search_by_key(&var, |column| column.var) {
                 columns[place].settle(value, true);
             }
@@ -338,10 +358,9 @@ impl InverseConsistency {
         let among = Node { op: Op::In(Operand::Var(var), values), low: 0, high: 1, partial: false };
         let among = Formula { nodes: Box::new([among]), root: Operand::Node(0) };
         let lowering = &mut self.mirror.lowering;
-        for (var, &value) in (0..).zip(self.start.iter().flat_map(Paged::iter)) {
-            if lowering.lowered(var).is_some_and(|it| lowering.store.reference().value(it) != value)
-            {
-                lowering.suggest_declared(&self.problem, var, value);
+        while let Some((var, start)) = self.strayed.pop().zip(self.start.as_ref()) {
+            if lowering.lowered(var as u32).is_some() {
+                lowering.suggest_declared(&self.problem, var as u32, start[var]);
             }
         }
         let (guard, parts) = lowering.guard(&self.problem, &among);

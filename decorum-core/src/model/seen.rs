@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::int_set::IntSet;
 use super::lineage::VarId;
@@ -99,17 +99,24 @@ fn incomparable<'a>(
     let mut new =
         present.clone().flat_map(|(var, seen, list)| list.since(seen).map(move |it| (var, it)));
     let first = new.clone().next()?;
-    let is_theirs = |value: &Listed| value.origin.writer == first.1.origin.writer;
+    let is_theirs = |value: &Listed| value.origin == first.1.origin;
     let is_suited = lists.iter().all(|(_, seen)| seen.domain == lists[0].1.domain)
         || lists.iter().all(|(_, seen)| seen.values().iter().all(is_theirs));
     if !is_suited {
         return Some(first);
     }
-    let mut kept = FxHashSet::default();
-    if new.clone().any(|(_, value)| value.origin.is_renewal) {
-        for (_, seen, list) in present {
-            kept.extend(list.values().iter().filter(|it| seen.has(it)).map(|it| it.number));
+    if new.clone().any(|(_, value)| value.renewals > 0) {
+        // A text must have changed its meaning as often in each variable.
+        let mut changes = FxHashMap::default();
+        for (var, seen, list) in present.clone() {
+            for value in list.values() {
+                let own =
+                    value.renewals.wrapping_sub(seen.get(value.number).map_or(0, |it| it.renewals));
+                if *changes.entry(value.number).or_insert(own) != own {
+                    return new.find(|it| it.1.number == value.number).or(Some((var, value)));
+                }
+            }
         }
     }
-    new.find(|(_, it)| !is_theirs(it) || it.origin.is_renewal && kept.contains(&it.number))
+    new.find(|(_, value)| !is_theirs(value))
 }

@@ -23,15 +23,10 @@ pub(crate) struct ValueList {
 pub(crate) struct Listed {
     pub number: i64,
     pub text: Arc<str>,
-    pub origin: Arc<Origin>,
-}
-
-/// The call that brought some values in. It is known by its address.
-#[derive(Debug)]
-pub(crate) struct Origin {
-    pub writer: TextFunction,
-    /// The variable has had other values under the same texts.
-    pub is_renewal: bool,
+    /// The call that brought it in, known by this address, and the function that wrote its text there.
+    pub origin: Arc<TextFunction>,
+    /// How many other values the variable has had under this text.
+    pub renewals: u32,
 }
 
 /// Tells the functions that give values their texts apart: a named one by its name, any other by the call

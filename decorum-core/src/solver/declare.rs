@@ -12,7 +12,7 @@ use crate::model::statement::Sort;
 use crate::model::typed::Choice;
 use crate::model::typed::{Constraint, Domain, Value, Var};
 use crate::model::typed::{sort_of, value_set};
-use crate::model::value_list::{Listed, Origin, TextFunction};
+use crate::model::value_list::{Listed, TextFunction};
 use crate::model::{ConstraintId, Flaw, IntSet, Label};
 use crate::model::{MAX_VARIABLES, Mistake, VarId};
 
@@ -156,8 +156,8 @@ impl Solver {
         let (values, texts) = value_set::distinct(values, text, is_same)
             .map_err(|flaw| Mistake::from(&flaw).about(&*name, location))?;
         let numbers = self.problem.numbers(type_name::<T>(), &texts);
-        let origin = Arc::new(Origin { writer, is_renewal: false });
-        let listed = |(number, text)| Listed { number, text, origin: origin.clone() };
+        let origin = Arc::new(writer);
+        let listed = |(number, text)| Listed { number, text, origin: origin.clone(), renewals: 0 };
         let listed = numbers.into_iter().zip(texts).map(listed);
         let values = Choice::listed(VarId::NONE, listed.zip(values).collect());
         self.declare_like(name, &values)

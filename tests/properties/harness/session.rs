@@ -49,8 +49,10 @@ pub enum Edit {
     SetTurn(Option<(u64, usize)>),
     /// For each variable, which of its values to start from.
     StartFrom(Vec<Option<usize>>),
-    /// Carries on with a clone of the solver.
+    /// Carries on with a clone of the solver. The original stays alive.
     Clone,
+    /// Saves the last plan, restores it, and starts from it.
+    Restore,
 }
 
 #[derive(Clone)]
@@ -70,6 +72,7 @@ pub struct Session {
     previous: Option<Vec<i64>>,
     plan: Option<Solution>,
     pins: BTreeMap<usize, ConstraintId>,
+    originals: Vec<Solver>,
 }
 
 impl Session {
@@ -87,6 +90,7 @@ impl Session {
             previous: None,
             plan: None,
             pins: BTreeMap::new(),
+            originals: Vec::new(),
         };
         session.solver.set_work_limit(AMPLE_WORK);
         variables.iter().for_each(|variable| session.declare(variable));
@@ -158,7 +162,11 @@ impl Session {
             }
             Edit::SetSeed(seed) => self.solver.set_seed(seed),
             Edit::StartFrom(ref picks) => self.start_from(picks),
-            Edit::Clone => self.solver = self.solver.clone(),
+            Edit::Clone => {
+                let clone = self.solver.clone();
+                self.originals.push(std::mem::replace(&mut self.solver, clone));
+            }
+            Edit::Restore => self.restore(),
             Edit::Replace(..)
             | Edit::Remove(_)
             | Edit::SetPref(..)
@@ -307,6 +315,22 @@ impl Session {
             }
             .unwrap();
         }
+        self.previous = None;
+    }
+
+    fn restore(&mut self) {
+        let Some(plan) = &self.plan else { return };
+        let saved = serde_json::from_str(&serde_json::to_string(plan).unwrap()).unwrap();
+        let restored = self.solver.restore(&saved).unwrap().solution;
+        for (var, value) in plan.assignment() {
+            let Some(place) = (0..self.handles.len()).find(|&it| self.var_id(it) == var.id())
+            else {
+                continue;
+            };
+            let found = restored.assignment().find(|it| it.0.id() == var.id()).map(|it| it.1);
+            assert_eq!(found, Some(value).filter(|it| self.oracle.domains[place].contains(it)));
+        }
+        self.solver.start_from_plan(&restored).unwrap();
         self.previous = None;
     }
 

@@ -12,7 +12,7 @@ use crate::model::names::Names;
 use crate::model::problem::Problem;
 use crate::model::tree::Tree;
 use crate::model::typed::value_set::COMPARED_WITH_ALL;
-use crate::model::value_list::{Listed, Origin, TextFunction, ValueList};
+use crate::model::value_list::{Listed, TextFunction, ValueList};
 
 /// An earlier list, and its values.
 pub(super) struct Former<T>(Weak<ValueList>, Arc<[Option<T>]>);
@@ -55,7 +55,7 @@ impl<T> Choice<T> {
         let known = self.lists().find(|(list, _)| list.has(wanted));
         match known {
             Some((list, cells)) => cells[list.place(number)?].as_ref(),
-            None if wanted.origin.is_renewal => None,
+            None if wanted.renewals > 0 => None,
             // Another handle has brought it in, perhaps in a clone of the solver.
             None => self.at(|_| Some(own.by_text(&wanted.text)?.number)),
         }
@@ -88,7 +88,7 @@ impl<T: PartialEq> Choice<T> {
         let mut by_text = FxHashMap::<&str, Vec<_>>::default();
         old().for_each(|it| by_text.entry(&it.0.text).or_default().push(it));
 
-        let origins = [false, true].map(|is_renewal| Arc::new(Origin { writer, is_renewal }));
+        let origin = Arc::new(writer);
         let (mut listed, mut new) = (Vec::with_capacity(values.len()), Vec::new());
         for (number, text, value) in values {
             let namesakes = by_text.remove(&*text).unwrap_or_default();
@@ -99,13 +99,14 @@ impl<T: PartialEq> Choice<T> {
                 return Err(Mistake::AmbiguousText { text: text.to_string(), declared: None });
             }
             let known = kept.or_else(|| equal.find(|it| it.number == number)).cloned();
-            let is_renewal = namesakes.iter().any(|it| *it.1 != value);
+            let others = namesakes.iter().filter(|it| *it.1 != value);
+            let renewals = others.map(|it| it.0.renewals.saturating_add(1)).max().unwrap_or(0);
             if let Some(first) = namesakes.first().filter(|_| is_ambiguous) {
                 by_text.insert(&first.0.text, namesakes);
             }
             new.extend(known.is_none().then_some(listed.len()));
-            let origin = origins[usize::from(is_renewal)].clone();
-            listed.push((known.unwrap_or(Listed { number, text, origin }), value));
+            let origin = origin.clone();
+            listed.push((known.unwrap_or(Listed { number, text, origin, renewals }), value));
         }
         let gone = old().filter(|it| by_text.contains_key(&*it.0.text));
         let gone: Vec<_> = gone.take(COMPARED_WITH_ALL).collect();
