@@ -1,5 +1,7 @@
 //! `#[derive(Domain)]`.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::ext::IdentExt;
@@ -99,6 +101,13 @@ fn newtype(name: &Ident, library: &Path, inner: &Type) -> TokenStream {
     }
 }
 
+/// Stands for `owner::variant` in a type, which cannot hold a string.
+pub fn variant_key(owner: &Ident, variant: &Ident) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    [owner, variant].map(|name| name.unraw().to_string()).hash(&mut hasher);
+    hasher.finish()
+}
+
 fn implement(input: &DeriveInput, library: &Path, variants: &[&Ident]) -> TokenStream {
     let name = &input.ident;
     let (impl_generics, type_generics, where_clause) = input.generics.split_for_impl();
@@ -124,9 +133,14 @@ fn implement(input: &DeriveInput, library: &Path, variants: &[&Ident]) -> TokenS
         };
         (to_i64, from_i64)
     };
+    let keys = variants.iter().map(|variant| variant_key(name, variant));
+    let own_type = quote!(#name #type_generics #where_clause);
     quote! {
+        #(#[automatically_derived]
+        impl #impl_generics #library::__private::HasVariant<#keys> for #own_type {})*
+
         #[automatically_derived]
-        impl #impl_generics #library::Domain for #name #type_generics #where_clause {
+        impl #impl_generics #library::Domain for #own_type {
             type Kind = Self;
 
             const VARIANTS: &'static [&'static ::core::primitive::str] =

@@ -262,3 +262,34 @@ fn of_variants_and_strings_only_equality_is_known() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+#[allow(non_upper_case_globals, non_snake_case)]
+fn a_constant_is_not_taken_for_a_variant() -> Outcome {
+    #[derive(Clone, Copy, PartialEq, Domain)]
+    enum Room {
+        Small,
+        Large,
+    }
+    impl Room {
+        const Usual: Self = Self::Small;
+    }
+    struct Limits;
+    impl Limits {
+        const One: i32 = 1;
+        const Large: Room = Room::Small;
+    }
+    mod Sizes {
+        pub const Unit: i32 = 1;
+    }
+    solvable! { solver, x:
+        { var r: Room; r == Room::Small; r == Room::Usual; }
+        { var r: Room; r != Room::Large; r == Limits::Large; }
+        { var r in [Room::Usual]; r == Room::Small; }
+        { x == Limits::One; }
+        { x.is_in([Sizes::Unit]); sum([x]) == 1; }
+        { if Room::Usual != Room::Small { x == 2; } }
+        { for _ in 0..1 { use Limits as Inner; x == Inner::One; } }
+    }
+    Ok(())
+}

@@ -11,10 +11,10 @@ mod run;
 mod symbols;
 mod value;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use decorum_core::{Condition, ConstraintId, Error, Solver};
-use syn::{Expr, Ident};
+use syn::{Expr, Ident, Path};
 
 use self::names::Names;
 use self::symbols::Symbols;
@@ -41,7 +41,12 @@ pub struct Conflict {
     /// The conflict is real if these names stand for the library's functions, which only the
     /// compiler can tell.
     pub functions: BTreeSet<Function>,
+    /// And if these are variants, and not constants.
+    pub variants: Variants,
 }
+
+/// Each path by its text, with its [`variant_key`](crate::derive::variant_key).
+type Variants = BTreeMap<String, (Path, u64)>;
 
 struct Checker<'a> {
     solver: Solver,
@@ -58,6 +63,8 @@ struct Checker<'a> {
     jumps: HashMap<*const Statement, Vec<Jump>>,
     /// The names that have been taken for the library's functions, or `None` if none may be.
     functions: Option<BTreeSet<Function>>,
+    /// Likewise the paths that have been taken for variants.
+    variants: Option<Variants>,
     steps_left: usize,
 }
 
@@ -85,13 +92,18 @@ pub fn conflict(model: &Model) -> Option<Conflict> {
     if survey.has_error || survey.has_opaque_macro {
         return None;
     }
-    let conflict = solve(model, Some(BTreeSet::new()))?;
-    // One that rests on no function stands whatever the block's functions are.
-    let certain = if conflict.functions.is_empty() { None } else { solve(model, None) };
-    certain.or(Some(conflict))
+    let mut conflict = solve(model, true, true)?;
+    // One that rests on no function stands whatever the block's functions are, and so with variants.
+    if !conflict.functions.is_empty() {
+        conflict = solve(model, false, true).unwrap_or(conflict);
+    }
+    if !conflict.variants.is_empty() {
+        conflict = solve(model, !conflict.functions.is_empty(), false).unwrap_or(conflict);
+    }
+    Some(conflict)
 }
 
-fn solve(model: &Model, functions: Option<BTreeSet<Function>>) -> Option<Conflict> {
+fn solve(model: &Model, presumes_functions: bool, presumes_variants: bool) -> Option<Conflict> {
     let mut checker = Checker {
         solver: Solver::new(),
         sources: Vec::new(),
@@ -100,17 +112,22 @@ fn solve(model: &Model, functions: Option<BTreeSet<Function>>) -> Option<Conflic
         excuse: None,
         last_edit: last_edit(model),
         jumps: HashMap::new(),
-        functions,
+        functions: presumes_functions.then(BTreeSet::new),
+        variants: presumes_variants.then(Variants::new),
         steps_left: MOST_STEPS,
     };
     checker.sequence(&model.statements);
 
-    let Checker { mut solver, sources, functions, symbols, .. } = checker;
+    let Checker { mut solver, sources, functions, variants, symbols, .. } = checker;
     solver.set_work_limit(MOST_WORK);
     let Err(Error::Infeasible(_)) = solver.solve() else { return None };
     let conflict = solver.why_infeasible().ok().filter(|conflict| conflict.is_minimal())?;
     let errors = blame(&solver, &symbols, conflict.constraints(), &sources);
-    Some(Conflict { errors, functions: functions.unwrap_or_default() })
+    Some(Conflict {
+        errors,
+        functions: functions.unwrap_or_default(),
+        variants: variants.unwrap_or_default(),
+    })
 }
 
 fn last_edit(model: &Model) -> Option<&Statement> {

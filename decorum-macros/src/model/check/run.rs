@@ -43,7 +43,10 @@ impl<'a> Checker<'a> {
             if let Kind::Rust(rust) = &statement.kind
                 && let Stmt::Item(item) = &**rust
             {
-                self.hide_names(item.to_token_stream(), matches!(item, Item::Use(_)))?;
+                match item {
+                    Item::Const(constant) => self.names.bind(&constant.ident, None),
+                    _ => self.hide_names(item.to_token_stream(), matches!(item, Item::Use(_)))?,
+                }
             }
         }
         Some(())

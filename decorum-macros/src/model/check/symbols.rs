@@ -3,11 +3,13 @@
 //! A variant goes by its last name, so `Self::Small` is `Room::Small`. That makes it `Size::Small` too,
 //! which does no harm, since the compiler lets no program compare the two.
 
+use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::{ItemEnum, Path};
 
 use super::Checker;
 use super::value::Value;
+use crate::derive::variant_key;
 use crate::model::syntax::is_capitalised;
 
 /// The numbers of symbols begin here, and are no neighbours, so that a message shows each one in full.
@@ -46,7 +48,8 @@ impl Checker<'_> {
         Some(())
     }
 
-    /// `Room::Small`. For an enum from outside the block, the capitals tell a variant from a constant.
+    /// `Room::Small`. For an enum from outside the block, the capitals suggest a variant, and the compiler
+    /// must confirm it.
     pub fn variant(&mut self, path: &Path) -> Option<Value> {
         let [.., owner, last] = Vec::from_iter(&path.segments)[..] else { return None };
         let name = last.ident.unraw().to_string();
@@ -55,7 +58,15 @@ impl Checker<'_> {
         let symbol = self.symbols.get(name);
         let is_variant = match self.names.get(&owner.ident).filter(|_| path.segments.len() == 2) {
             Some(Value::List(variants)) => variants.iter().any(|it| it.symbol() == symbol.symbol()),
-            _ => is_camel_case && is_capitalised(&owner.ident),
+            // The compiler is asked before the block, where the block's own items may not be in scope.
+            _ if self.names.is_bound(&path.segments[0].ident) => false,
+            _ if is_camel_case && is_capitalised(&owner.ident) => {
+                let text = path.to_token_stream().to_string();
+                let key = variant_key(&owner.ident, &last.ident);
+                self.variants.as_mut()?.entry(text).or_insert_with(|| (path.clone(), key));
+                true
+            }
+            _ => false,
         };
         is_variant.then_some(symbol)
     }

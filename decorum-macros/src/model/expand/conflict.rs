@@ -1,9 +1,9 @@
 //! The errors of `#![check]`, which must not arise if it took a function of the user's for the
-//! library's.
+//! library's, or a constant for a variant.
 //!
 //! The expansion then has a local `__presumed`, an integer of open type. A call of a function that
-//! is not the library's makes it a `u8`. Otherwise it falls back to `i32`, which fails one bound
-//! for each statement of the conflict.
+//! is not the library's makes it a `u8`, and so does a path that is not a variant. Otherwise it falls
+//! back to `i32`, which fails one bound for each statement of the conflict.
 
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -17,13 +17,17 @@ use crate::model::syntax::as_name;
 
 impl Rewriter {
     /// The code before the statements.
-    pub fn report(&mut self, Conflict { errors, functions }: Conflict) -> TokenStream {
-        if functions.is_empty() {
+    pub fn report(&mut self, Conflict { errors, functions, variants }: Conflict) -> TokenStream {
+        if functions.is_empty() && variants.is_empty() {
             return errors.iter().map(Error::to_compile_error).collect();
         }
         self.presumed = functions.into();
         let bounds = errors.iter().map(bound);
-        quote!(let __presumed = 0; #(#bounds)*)
+        let (support, variants) = (self.support(Span::call_site()), variants.into_values());
+        let variants = variants.map(|(path, key)| {
+            quote!(#support::probe_pair(&#path, &#support::VariantKey::<#key>).definer().presume(__presumed);)
+        });
+        quote!(let __presumed = 0; if false { #(#variants)* } #(#bounds)*)
     }
 
     /// Has the compiler compare the function that is called with the library's of that name.
