@@ -7,3 +7,9 @@
 fn each_mistake_gives_its_message() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }
+
+/// The programs in `pass` need `unsafe`, which the workspace forbids.
+#[test]
+fn each_unsafe_program_runs() {
+    trybuild::TestCases::new().pass("tests/pass/*.rs");
+}

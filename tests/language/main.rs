@@ -14,6 +14,7 @@ mod hygiene;
 mod indexing;
 mod mistakes;
 mod models;
+mod places;
 mod statements;
 #[allow(unused_results)]
 mod tour;

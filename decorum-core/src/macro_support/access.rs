@@ -88,12 +88,21 @@ impl<'a, T: ?Sized> Datum<'a, T> {
 }
 
 impl<'a, C: Chosen> Datum<'a, C> {
+    pub fn data_or<B>(&self, blank: B) -> B {
+        blank
+    }
+
     pub fn step<I: Clone, R, K>(self, key: I, step: impl Fn(&'a C::Value, I) -> R) -> Picked<R, K> {
         Picked::new(self.0.0.choice().derive(|value| Some(step(value, key.clone()))))
     }
 }
 
 impl<'a, T: ?Sized> PlainDatum<'a, T> {
+    #[inline]
+    pub fn data_or<B>(&self, _: B) -> &'a T {
+        self.0
+    }
+
     #[inline]
     pub fn step<'b, I, R: ?Sized>(
         &self,
@@ -139,6 +148,10 @@ tiers! {
 }
 
 impl<A, K> Picked<A, K> {
+    pub fn data_or<B>(&self, blank: B) -> B {
+        blank
+    }
+
     fn new(choice: Choice<A>) -> Self {
         Self(PickedChoice(PickedReference(PickedValue { choice, domain: PhantomData })))
     }

@@ -3,14 +3,16 @@
 //! A chain that is only read becomes `*reference` on data, which is still a place, but not a mutable one.
 //! So wherever Rust may borrow it mutably, as the receiver of a method does, it stays as it was written.
 
-use proc_macro2::TokenStream;
-use quote::quote_spanned;
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote_spanned};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Member, Pat, Type, UnOp};
 
+use super::comparison::comparison;
 use super::expression::{Rewriter, made, take};
 use super::made_at;
 use super::methods::{METHODS, is_among};
+use super::packed::borrow;
 use crate::model::survey::{Survey, list_of};
 use crate::model::syntax::{anchor, is_foreign, is_place, peel, peel_mut};
 
@@ -47,6 +49,11 @@ pub fn is_named(chain: &Expr) -> bool {
     }
 }
 
+/// Whether a chain starts at a constant or a static.
+pub fn is_global(chain: &Expr) -> bool {
+    matches!(root(chain), Expr::Path(_)) && !is_named(chain)
+}
+
 /// Replaces the receiver of the first of some calls.
 fn take_receiver(calls: &mut Expr, replacement: Expr) -> Expr {
     match peel_mut(calls) {
@@ -55,7 +62,7 @@ fn take_receiver(calls: &mut Expr, replacement: Expr) -> Expr {
     }
 }
 
-fn has_index(chain: &Expr) -> bool {
+pub fn has_index(chain: &Expr) -> bool {
     match peel(chain) {
         Expr::Field(field) => has_index(&field.base),
         other => matches!(other, Expr::Index(_)),
@@ -106,10 +113,33 @@ impl Rewriter {
         *calls = made(quote_spanned!(span=> *#picked.step((), |__item, ()| #calls).end()), span);
     }
 
-    /// Rewrites a chain that is read, and that `may_pick`.
-    pub fn access(&mut self, chain: &mut Expr) {
-        let (span, steps) = (made_at(anchor(chain)), self.steps(chain));
-        *chain = made(quote_spanned!(span=> *#steps.end()), span);
+    /// Rewrites a chain that is read, and that `may_pick` or `may_copy`.
+    pub fn access(&mut self, chain: &mut Expr, is_by_value: bool) {
+        let span = made_at(anchor(chain));
+        if let Expr::Index(indexed) = peel(chain)
+            && self.known.counts(&indexed.index)
+            && !has_index(&indexed.expr)
+            && !self.may_pick(&indexed.expr)
+        {
+            return self.place(chain);
+        }
+        let is_copied = is_by_value && self.may_copy(chain);
+        let code = match peel_mut(chain) {
+            Expr::Field(field) if is_copied => {
+                let steps = self.steps(&mut field.base);
+                self.copy_field(steps, &field.member, span)
+            }
+            _ => {
+                let steps = self.steps(chain);
+                quote_spanned!(span=> #steps.end())
+            }
+        };
+        *chain = made(quote_spanned!(span=> *#code), span);
+    }
+
+    /// Rewrites what is about to be borrowed.
+    pub fn borrowed(&mut self, place: &mut Expr) {
+        if self.may_pick(place) { self.access(place, false) } else { self.rewrite(place) }
     }
 
     fn steps(&mut self, chain: &mut Expr) -> TokenStream {
@@ -125,6 +155,7 @@ impl Rewriter {
             start = take(peel_mut(&mut base));
             steps.push(step);
         }
+        let early = if is_named { early_indices(&start, &mut steps) } else { Vec::new() };
         self.place(&mut start);
         // Rust's own index on the user's own name borrows, and captures, just what it did.
         let is_key = |step: &Step| matches!(step, Step::Index(key) if self.known.has(key));
@@ -134,9 +165,10 @@ impl Rewriter {
                 quote_spanned!(span=> #support::keyed(#key, |__key| &(#start)[__key]))
             }
             Some(Step::Index(mut index)) => {
+                // A part of a constant can be used only while a reference keeps the whole alive.
                 let (root, list) = match is_named {
                     true => (quote_spanned!(span=> ()), quote_spanned!(span=> (#start))),
-                    false => (quote_spanned!(span=> &(#start)), quote_spanned!(span=> __from)),
+                    false => (borrow(&start, span), quote_spanned!(span=> __from)),
                 };
                 self.indexed(
                     root,
@@ -163,13 +195,26 @@ impl Rewriter {
                 }
             };
         }
-        code
+        if early.is_empty() {
+            return code;
+        }
+        let (names, indices): (Vec<_>, Vec<_>) =
+            early.into_iter().map(|(name, mut index)| (name, self.index(&mut index))).unzip();
+        quote_spanned!(span=> (match (#(#indices,)*) { (#(#names,)*) => #code }))
+    }
+
+    /// Takes an index, which Rust reads by value.
+    fn index(&mut self, index: &mut Expr) -> Expr {
+        if self.may_pick(index) {
+            self.access(index, true);
+        }
+        self.operand(index)
     }
 
     /// Binds `__from` and `__key` for the code of a `step`, and picks the item from what that gives.
     fn indexed(&mut self, from: TokenStream, index: &mut Expr, step: TokenStream) -> TokenStream {
         let span = made_at(anchor(index));
-        let (support, index) = (self.support(span), self.operand(index));
+        let (support, index) = (self.support(span), self.index(index));
         quote_spanned! {span=>
             (match (#from, #index) {
                 (__from, __index) => {
@@ -251,6 +296,13 @@ impl Rewriter {
             Expr::Reference(it) if it.mutability.is_some() || !is_named(&it.expr) => {
                 self.place(&mut it.expr)
             }
+            Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => {
+                self.borrowed(&mut unary.expr)
+            }
+            Expr::Binary(binary) if comparison(&binary.op).is_some() => {
+                self.borrowed(&mut binary.left);
+                self.borrowed(&mut binary.right);
+            }
             Expr::RawAddr(address) => self.place(&mut address.expr),
             Expr::Let(test) => {
                 self.place(&mut test.expr);
@@ -273,12 +325,35 @@ impl Rewriter {
             return self.rewrite(index);
         }
         let span = made_at(anchor(index));
-        let (support, position) = (self.support(span), self.operand(index));
+        let (support, position) = (self.support(span), self.index(index));
         let code = quote_spanned! {span=>
             match (#position) { __index => #support::probe(&__index).tag().index(__index) }
         };
         *index = made(code, span);
     }
+}
+
+/// Gives the indices names, if they must all be evaluated before the first step borrows the list. Rust lets
+/// an index of an array of arrays change it, as in `s.grid[i][s.next()]`. Any others stay in place, since a
+/// key may borrow what a later index changes.
+fn early_indices(list: &Expr, steps: &mut [Step]) -> Vec<(Ident, Expr)> {
+    let list = Survey::of_expression(list).used;
+    let overlaps =
+        |used: &Vec<_>| list.iter().any(|it| it.starts_with(used) || used.starts_with(it));
+    let uses_list = |step: &Step| matches!(step, Step::Index(index) if Survey::of_expression(index).used.iter().any(overlaps));
+    if !steps.iter().rev().skip(1).any(uses_list) {
+        return Vec::new();
+    }
+    let indices = steps.iter_mut().rev().filter_map(|step| match step {
+        Step::Index(index) if !matches!(peel(index), Expr::Lit(_)) => Some(&mut **index),
+        _ => None,
+    });
+    let named = indices.take_while(|index| is_open(index)).enumerate().map(|(at, index)| {
+        let name = format_ident!("__index{at}", span = made_at(anchor(index)));
+        let stand_in = Expr::Verbatim(name.to_token_stream());
+        (name, std::mem::replace(index, stand_in))
+    });
+    named.collect()
 }
 
 /// Whether a `let` with this pattern copies or moves its value, and borrows nothing of it.

@@ -3,7 +3,7 @@
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote_spanned;
 use syn::parse::ParseStream;
-use syn::{Error, Expr, Macro, Pat, Token};
+use syn::{Error, Expr, Lit, Macro, Pat, Token};
 
 use super::expression::{Rewriter, made};
 use super::known::bare;
@@ -18,6 +18,8 @@ pub struct Arms {
     /// The closure that gives the arm of a value, or `None` if each value is a case of its own.
     classify: TokenStream,
     cuts: Vec<i128>,
+    /// A literal of the patterns' type, if they show it.
+    sample: Option<TokenStream>,
     /// Whether the scrutinee is certainly a variable.
     pub is_certain: bool,
 }
@@ -89,19 +91,22 @@ impl Rewriter {
             return Ok(Some(Arms {
                 classify: quote_spanned!(span=> |_| #support::None),
                 cuts: Vec::new(),
+                sample: None,
                 is_certain,
             }));
         }
         let cuts =
             patterns.iter().map(|(pattern, _)| integers(pattern)).collect::<Option<Vec<_>>>();
+        let sample = patterns.iter().find_map(|(pattern, _)| sample(pattern, span));
         let (arms, patterns) = (0..patterns.len(), patterns.iter().map(|(pattern, _)| pattern));
         let classify = quote_spanned!(span=> |__value| #support::Some(match *__value { #(#patterns => #arms,)* }));
-        Ok(Some(Arms { classify, cuts: cuts.unwrap_or_default().concat(), is_certain }))
+        Ok(Some(Arms { classify, cuts: cuts.unwrap_or_default().concat(), sample, is_certain }))
     }
 
     /// Takes the scrutinee of such a `match`, and leaves the value of the current case in its place.
-    pub fn scrutinee(&mut self, scrutinee: &mut Expr) -> Expr {
+    pub fn scrutinee(&mut self, scrutinee: &mut Expr, arms: &Arms) -> Expr {
         let span = made_at(anchor(scrutinee));
+        self.tested(scrutinee, arms.sample.clone());
         let taken = self.several(scrutinee);
         *scrutinee = made(quote_spanned!(span=> *__case), span);
         taken
@@ -174,6 +179,23 @@ fn compares(guard: &Expr, pattern: &Pat) -> bool {
 fn binds(pattern: &Pat) -> bool {
     let survey = Survey::of_pattern(pattern);
     survey.has_opaque_macro || !survey.bound.iter().all(is_capitalised)
+}
+
+fn sample(pattern: &Pat, span: Span) -> Option<TokenStream> {
+    let of = |literal: &Lit| match literal {
+        Lit::Char(_) => Some(quote_spanned!(span=> ' ')),
+        Lit::Int(_) | Lit::Byte(_) => Some(quote_spanned!(span=> 0)),
+        _ => None,
+    };
+    match pattern {
+        Pat::Lit(literal) => of(&literal.lit),
+        Pat::Range(range) => match &**range.start.as_ref().or(range.end.as_ref())? {
+            Expr::Lit(literal) => of(&literal.lit),
+            _ => None,
+        },
+        Pat::Or(alternatives) => sample(alternatives.cases.first()?, span),
+        _ => None,
+    }
 }
 
 /// The integers in a pattern that has nothing else.

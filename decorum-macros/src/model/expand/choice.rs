@@ -80,8 +80,8 @@ impl Rewriter {
                 };
             }
             Expr::Match(choice) => {
-                match arms {
-                    Some(_) => scrutinee = Some(self.scrutinee(&mut choice.expr)),
+                match &arms {
+                    Some(arms) => scrutinee = Some(self.scrutinee(&mut choice.expr, arms)),
                     None => self.place(&mut choice.expr),
                 }
                 choice.arms.iter_mut().for_each(|arm| self.visit_pat_mut(&mut arm.pat));

@@ -23,6 +23,13 @@ impl Rewriter {
         if is_data(left) && is_data(right) || may_be_coerced(left) {
             return None;
         }
+        let is_char =
+            |side: &Expr| matches!(peel(side), Expr::Lit(it) if matches!(it.lit, Lit::Char(_)));
+        if is_char(right) {
+            self.tested(left, Some(quote_spanned!(span=> ' ')));
+        } else if is_char(left) {
+            self.tested(right, Some(quote_spanned!(span=> ' ')));
+        }
         if may_be_coerced(right) {
             let left = self.operand(left);
             self.rewrite(right);

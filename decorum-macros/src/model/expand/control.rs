@@ -79,7 +79,8 @@ impl Expander {
             return quote_spanned!(span=> #keyword #scrutinee { #(#arms)* });
         };
         let text = format!("match {}", source::text(&scrutinee));
-        let (variable, guard) = (rewriter.scrutinee(&mut scrutinee), self.guard(scope, span));
+        let (variable, guard) =
+            (rewriter.scrutinee(&mut scrutinee, &cases), self.guard(scope, span));
         let arms = rewriter
             .fallible_statements(quote_spanned!(span=> #keyword #scrutinee { #(#arms)* }), span);
         let body = quote_spanned! {span=>

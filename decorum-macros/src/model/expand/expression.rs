@@ -14,6 +14,7 @@ use syn::{BinOp, Expr, ExprAssign, ExprBinary, ExprCall, ExprCast, ExprClosure, 
 
 use super::comparison::comparison;
 use super::known::Known;
+use super::packed::borrow;
 use super::{Library, dead_end, made_at};
 use crate::model::function::Function;
 use crate::model::survey::Survey;
@@ -50,7 +51,7 @@ impl Rewriter {
             library,
             presumed: Rc::default(),
             closure_names: None,
-            known: Known::default(),
+            known: Known::new(&survey),
             lent: survey.lent.into(),
         }
     }
@@ -77,7 +78,7 @@ impl Rewriter {
         {
             return made(code, span);
         }
-        self.rewrite(&mut operand);
+        self.borrowed(&mut operand);
         operand
     }
 
@@ -116,9 +117,10 @@ impl Rewriter {
         } else if root_of_fields(operand).is_some_and(is_ours) && !self.may_pick(operand) {
             let place = self.operand(operand);
             let before = dead_end(quote_spanned!(span=> __tag.before_move()), span);
+            let reference = borrow(&place, span);
             let code = quote_spanned! {span=>
-                match #support::probe(&#place).tag() {
-                    __tag => match __tag.copy(&#place) {
+                match #support::probe(#reference).tag() {
+                    __tag => match __tag.copy(#reference) {
                         #support::Some(__copy) => __copy,
                         #support::None => { #before (#place) }
                     }
@@ -134,9 +136,9 @@ impl Rewriter {
     pub fn read(&mut self, operand: &mut Expr, question: &str) -> Expr {
         let span = made_at(anchor(operand));
         let (support, question) = (self.support(span), Ident::new(question, span));
-        let place = self.operand(operand);
+        let reference = borrow(&self.operand(operand), span);
         let code = quote_spanned! {span=>
-            match &(#place) { __place => #support::probe(__place).#question().read(__place) }
+            match #reference { __place => #support::probe(__place).#question().read(__place) }
         };
         made(code, span)
     }
@@ -274,6 +276,10 @@ impl Rewriter {
             let (__term, __plain) = __tag.before_cast(__value);
             __tag.after_cast(__term, #func(__plain))
         };
+        if self.may_copy(value) {
+            self.access(value, true);
+            *value = self.read(value, "reader");
+        }
         (!is_foreign(value)).then(|| self.unary(value, span, result))
     }
 
@@ -386,7 +392,7 @@ impl VisitMut for Rewriter {
             }
             Expr::Array(_) => return self.list(expression),
             Expr::Assign(assignment) => return self.assignment(assignment),
-            Expr::Field(_) | Expr::Index(_) if may_pick => return self.access(expression),
+            Expr::Field(_) | Expr::Index(_) if may_pick => return self.access(expression, true),
             Expr::Closure(closure) => return self.closure(closure, None),
             Expr::Async(_) => {
                 let closure_names = Some(Survey::of_expression(expression).bound.into());

@@ -7,6 +7,7 @@
 use std::rc::Rc;
 
 use proc_macro2::Ident;
+use syn::ext::IdentExt;
 use syn::{Expr, Pat, UnOp};
 
 use crate::model::survey::Survey;
@@ -16,11 +17,29 @@ use crate::model::syntax::{as_name, peel, peel_references, same_name};
 const SELECTIONS: &str = "chunks chunks_exact clone cloned concat copied filter flatten into_iter iter \
     rev skip step_by take to_vec windows";
 
-/// Each name, and the number of its dimensions if a `var` shows that.
-#[derive(Clone, Default)]
-pub struct Known(Rc<Vec<(Ident, usize)>>);
+#[derive(Clone)]
+pub struct Known {
+    /// Each name, and the number of its dimensions if a `var` shows that.
+    variables: Rc<Vec<(Ident, usize)>>,
+    /// The names that are taken from a range, and so are certainly data. `None` if a macro may hide one.
+    counters: Option<Vec<Ident>>,
+}
 
 impl Known {
+    pub fn new(survey: &Survey) -> Self {
+        Self { variables: Rc::default(), counters: (!survey.has_opaque_macro).then(Vec::new) }
+    }
+
+    /// Whether it is made of counters and literals.
+    pub fn counts(&self, index: &Expr) -> bool {
+        match peel(index) {
+            Expr::Lit(_) => true,
+            Expr::Binary(binary) => self.counts(&binary.left) && self.counts(&binary.right),
+            other => as_name(other)
+                .is_some_and(|name| self.counters.iter().flatten().any(|it| same_name(it, name))),
+        }
+    }
+
     pub fn has(&self, expression: &Expr) -> bool {
         match peel_references(expression) {
             Expr::Index(indexed) => self.has(&indexed.expr),
@@ -33,7 +52,7 @@ impl Known {
     }
 
     pub fn has_name(&self, name: &Ident) -> bool {
-        self.0.iter().any(|(known, _)| same_name(known, name))
+        self.variables.iter().any(|(known, _)| same_name(known, name))
     }
 
     /// How many indices lead from it to a variable, or 0 if that is not certain.
@@ -42,7 +61,7 @@ impl Known {
             Expr::Index(indexed) => self.dimensions(&indexed.expr).saturating_sub(1),
             other => {
                 let known = self
-                    .0
+                    .variables
                     .iter()
                     .rfind(|(known, _)| as_name(other).is_some_and(|name| same_name(known, name)));
                 known.map_or(0, |&(_, dimensions)| dimensions)
@@ -51,15 +70,22 @@ impl Known {
     }
 
     pub fn declare(&mut self, name: &Ident, dimensions: usize) {
-        Rc::make_mut(&mut self.0).push((name.clone(), dimensions));
+        Rc::make_mut(&mut self.variables).push((name.clone(), dimensions));
     }
 
     /// These names now stand for something else.
     pub fn forget(&mut self, names: &[Ident]) {
         let is_hidden = |(known, _): &(Ident, _)| names.iter().any(|name| same_name(known, name));
-        if self.0.iter().any(is_hidden) {
-            Rc::make_mut(&mut self.0).retain(|known| !is_hidden(known));
+        if self.variables.iter().any(is_hidden) {
+            Rc::make_mut(&mut self.variables).retain(|known| !is_hidden(known));
         }
+        names.iter().for_each(|name| self.forget_counter(name));
+    }
+
+    pub fn forget_counter(&mut self, name: &Ident) {
+        self.counters
+            .iter_mut()
+            .for_each(|counters| counters.retain(|it| it.unraw() != name.unraw()));
     }
 
     /// A pattern is given `source`, or one of its items.
@@ -67,6 +93,9 @@ impl Known {
         let names = self.variables_in(pattern, source);
         self.forget(&Survey::of_pattern(pattern).bound);
         names.iter().for_each(|name| self.declare(name, 0));
+        if let (Pat::Ident(name), Expr::Range(_)) = (pattern, peel(source)) {
+            self.counters.iter_mut().for_each(|it| it.push(name.ident.clone()));
+        }
     }
 
     fn variables_in(&self, pattern: &Pat, source: &Expr) -> Vec<Ident> {

@@ -192,7 +192,7 @@ impl Rewriter {
                 let span = made_at(anchor(part));
                 let support = self.support(span);
                 widen_literals(part);
-                self.rewrite(part);
+                self.borrowed(part);
                 *part = made(quote_spanned!(span=> #support::number(&(#part))), span);
             }
         }

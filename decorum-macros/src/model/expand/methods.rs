@@ -68,7 +68,8 @@ impl Rewriter {
             match peel(receiver) {
                 _ if !is_among(method, READERS) && !self.picks(receiver) => self.place(receiver),
                 Expr::Tuple(_) => **receiver = self.several(receiver),
-                _ => self.rewrite(receiver),
+                _ if method == "abs" => self.rewrite(receiver),
+                _ => self.borrowed(receiver),
             }
             let is_taken = is_among(method, "clamp push when");
             args.iter_mut().for_each(|it| if is_taken { self.rewrite(it) } else { self.lent(it) });

@@ -14,6 +14,7 @@ mod expression;
 mod known;
 mod lists;
 mod methods;
+mod packed;
 mod source;
 mod statement;
 mod tuples;

@@ -60,8 +60,11 @@ impl Expander {
         let mut known = self.rewriter.known.clone();
         known.forget(statement.label.as_slice());
         match &statement.kind {
-            Kind::Var(variable) if !statement.is_conditional() => {
-                known.declare(&variable.name, variable.dimensions.len())
+            Kind::Var(variable) => {
+                known.forget_counter(&variable.name);
+                if !statement.is_conditional() {
+                    known.declare(&variable.name, variable.dimensions.len());
+                }
             }
             Kind::Rust(rust) => {
                 if let Stmt::Local(local) = &**rust {
@@ -208,12 +211,13 @@ impl Expander {
         expression
     }
 
-    fn constraint(&self, condition: Expr, user: Span, scope: &Scope) -> TokenStream {
+    fn constraint(&self, mut condition: Expr, user: Span, scope: &Scope) -> TokenStream {
         let span = made_at(anchor(&condition));
         let support = self.rewriter.support(span);
         let convert = if is_call(&condition) { "call_condition" } else { "condition" };
         let text = source::text(&condition);
-        let (convert, condition) = (Ident::new(convert, span), self.rewritten(condition));
+        let convert = Ident::new(convert, span);
+        self.rewriter.clone().borrowed(&mut condition);
         let add = self.add("require", quote_spanned!(span=> __condition, #text), user, scope);
         quote_spanned! {span=>
             let __condition = #support::#convert(&(#condition));
