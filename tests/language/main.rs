@@ -19,6 +19,7 @@ mod statements;
 #[allow(unused_results)]
 mod tour;
 mod unchanged;
+mod upgrading;
 mod values;
 mod weights;
 
