@@ -14,10 +14,12 @@ mod hygiene;
 mod indexing;
 mod mistakes;
 mod models;
+mod places;
 mod statements;
 #[allow(unused_results)]
 mod tour;
 mod unchanged;
+mod upgrading;
 mod values;
 mod weights;
 
