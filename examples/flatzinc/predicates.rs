@@ -92,10 +92,8 @@ fn function(name: &str, arguments: &[Argument], hints: &Hints) -> Result<Meaning
             let (sum, factors) = (weighted(factors, items)?, numbers(factors)?);
             let places: Vec<_> = (0..items.len()).filter(|&it| is_defined(&items[it])).collect();
             match places[..] {
-                [place]
-                    if let sign @ (1 | -1) = factors[place]
-                        && !factors.contains(&i64::MIN) =>
-                {
+                [place] if matches!(factors[place], 1 | -1) && !factors.contains(&i64::MIN) => {
+                    let sign = factors[place];
                     let mut factors: Vec<_> = factors.iter().map(|factor| -sign * factor).collect();
                     let mut others = items.to_vec();
                     (factors[place], others[place]) = (sign, total.clone());

@@ -30,10 +30,10 @@ fn dinners_fit_the_evenings() -> Result<(), decorum::Error> {
     .map(|(name, kind, minutes, cents)| Recipe {
         name: name.into(),
         kind,
-        time: Duration::from_mins(minutes),
+        time: Duration::from_secs(60 * minutes),
         cents,
     });
-    let free = [20, 30, 45, 20, 120].map(Duration::from_mins);
+    let free = [20, 30, 45, 20, 120].map(|minutes| Duration::from_secs(60 * minutes));
     let mut solver = Solver::new();
     model! { solver =>
         var dinner[free.len()] in &recipes;
@@ -60,7 +60,7 @@ fn dinners_fit_the_evenings() -> Result<(), decorum::Error> {
         week.windows(2).all(|p| p[0].kind != p[1].kind)
             && week.iter().any(|r| r.kind == Kind::Fish)
             && week.iter().filter(|r| r.kind == Kind::Meat { red: true }).count() == 1
-            && week.iter().map(|r| r.time).sum::<Duration>() <= Duration::from_mins(200)
+            && week.iter().map(|r| r.time).sum::<Duration>() <= Duration::from_secs(60 * 200)
     };
     let weeks = || (0..3125).map(|n| [1, 5, 25, 125, 625].map(|d| &recipes[n / d % 5]));
     let plan = solver.solve()?;
