@@ -200,7 +200,7 @@ impl Annealer {
         while !annealer.agenda.is_empty() {
             annealer.advance(None, &mut budget);
         }
-        let start = std::time::Instant::now();
+        let start = crate::budget::Instant::now();
         while start.elapsed() < time {
             annealer.advance(None, &mut budget);
         }

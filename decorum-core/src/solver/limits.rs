@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::Solver;
-use crate::budget::Budget;
+use crate::budget::{Budget, Instant};
 
 /// Stops a solver from another thread, or from a callback. Clones share one flag.
 ///
