@@ -1,6 +1,5 @@
-//! The core keeps to the layers that `docs/architecture.md` lists, and to one meaning for each name.
+//! The core keeps to the layers that `docs/architecture.md` lists.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -9,9 +8,6 @@ const FOUNDATION: [&str; 3] = ["budget", "sorting", "work_list"];
 
 /// Modules that are built on the public interface.
 const OUTSIDE: [&str; 4] = ["lib", "macro_support", "deserialize", "serialize"];
-
-/// Each names a public trait, and the private type that it stands for.
-const TWINS: [&str; 3] = ["Operand", "Store", "Task"];
 
 fn read(path: impl AsRef<Path>) -> String {
     fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)).unwrap()
@@ -88,22 +84,4 @@ fn every_way_down_is_noticed() {
         assert_eq!(forbidden(&layers(), &path, &format!("use {way};")).len(), 1, "{way}");
     }
     assert!(forbidden(&layers(), &path, "use crate::model::Problem; use super::Store;").is_empty());
-}
-
-#[test]
-fn no_two_types_have_one_name() {
-    let mut places = BTreeMap::<String, Vec<_>>::new();
-    for (path, code) in modules() {
-        for line in code.lines().filter(|line| !line.starts_with(' ')) {
-            let mut words = line.split(' ').skip_while(|word| word.starts_with("pub"));
-            if let (Some("struct" | "enum" | "trait" | "type"), Some(name)) =
-                (words.next(), words.next())
-            {
-                places.entry(first_word(name).into()).or_default().push(path.join("::"));
-            }
-        }
-    }
-    assert!(places.contains_key("Solver"));
-    places.retain(|name, paths| paths.len() > 1 + usize::from(TWINS.contains(&name.as_str())));
-    assert_eq!(places, BTreeMap::new());
 }

@@ -105,7 +105,10 @@ fn incomparable<'a>(
     if !is_suited {
         return Some(first);
     }
-    if new.clone().any(|(_, value)| value.renewals > 0) {
+    let is_renewed = |(_, seen, list): (_, &Arc<ValueList>, &Arc<ValueList>)| {
+        list.since(seen).any(|it| it.renewals > 0 || seen.domain.contains(it.number))
+    };
+    if present.clone().any(is_renewed) {
         // A text must have changed its meaning as often in each variable.
         let mut changes = FxHashMap::default();
         for (var, seen, list) in present.clone() {

@@ -89,37 +89,31 @@ impl<T: PartialEq> Choice<T> {
         old().for_each(|it| by_text.entry(&it.0.text).or_default().push(it));
 
         let origin = Arc::new(writer);
-        let (mut listed, mut new) = (Vec::with_capacity(values.len()), Vec::new());
+        let mut listed = Vec::with_capacity(values.len());
         for (number, text, value) in values {
-            let namesakes = by_text.remove(&*text).unwrap_or_default();
-            let mut equal = namesakes.iter().filter(|it| *it.1 == value).map(|it| it.0);
+            let namesakes = by_text.get(&*text).into_iter().flatten();
+            let mut equal = namesakes.clone().filter(|it| *it.1 == value).map(|it| it.0);
             let kept = equal.clone().find(|it| present.has(it));
-            let is_ambiguous = problem.has_namesakes(std::any::type_name::<T>(), &text);
-            if is_ambiguous && kept.is_none() {
+            if kept.is_none() && problem.has_namesakes(std::any::type_name::<T>(), &text) {
                 return Err(Mistake::AmbiguousText { text: text.to_string(), declared: None });
             }
             let known = kept.or_else(|| equal.find(|it| it.number == number)).cloned();
-            let others = namesakes.iter().filter(|it| *it.1 != value);
+            let others = namesakes.filter(|it| *it.1 != value);
             let renewals = others.map(|it| it.0.renewals.saturating_add(1)).max().unwrap_or(0);
-            if let Some(first) = namesakes.first().filter(|_| is_ambiguous) {
-                by_text.insert(&first.0.text, namesakes);
-            }
-            new.extend(known.is_none().then_some(listed.len()));
             let origin = origin.clone();
             listed.push((known.unwrap_or(Listed { number, text, origin, renewals }), value));
         }
-        let gone = old().filter(|it| by_text.contains_key(&*it.0.text));
-        let gone: Vec<_> = gone.take(COMPARED_WITH_ALL).collect();
-        for (Listed { text, .. }, value) in
-            new.iter().take(COMPARED_WITH_ALL).map(|&it| &listed[it])
-        {
-            if let Some((old, _)) = gone.iter().find(|it| it.1 == value) {
+        let (list, values) = ValueList::of(listed);
+
+        let gone: Vec<_> = old().filter(|it| !list.has(it.0)).take(COMPARED_WITH_ALL).collect();
+        let new = list.values().iter().zip(&values).filter(|it| Arc::ptr_eq(&it.0.origin, &origin));
+        for (Listed { text, .. }, value) in new.take(COMPARED_WITH_ALL) {
+            if let Some((old, _)) = gone.iter().find(|it| it.1 == value && it.0.text != *text) {
                 let (text, declared) = (text.to_string(), Some(old.text.to_string()));
                 return Err(Mistake::AmbiguousText { text, declared });
             }
         }
 
-        let (list, values) = ValueList::of(listed);
         let covers = |one: &ValueList, other: &ValueList| other.since(one).next().is_none();
         let list =
             if covers(&list, present) && covers(present, &list) { present.clone() } else { list };
