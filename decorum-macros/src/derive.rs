@@ -1,7 +1,6 @@
 //! `#[derive(Domain)]`.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-
+use crate::model::variant_key;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::ext::IdentExt;
@@ -99,13 +98,6 @@ fn newtype(name: &Ident, library: &Path, inner: &Type) -> TokenStream {
             }
         }
     }
-}
-
-/// Stands for `owner::variant` in a type, which cannot hold a string.
-pub fn variant_key(owner: &Ident, variant: &Ident) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    [owner, variant].map(|name| name.unraw().to_string()).hash(&mut hasher);
-    hasher.finish()
 }
 
 fn implement(input: &DeriveInput, library: &Path, variants: &[&Ident]) -> TokenStream {

@@ -11,6 +11,9 @@ mod parse;
 mod survey;
 pub mod syntax;
 mod validate;
+mod variants;
+
+pub use variants::variant_key;
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::quote;

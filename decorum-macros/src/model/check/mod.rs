@@ -45,7 +45,7 @@ pub struct Conflict {
     pub variants: Variants,
 }
 
-/// Each path by its text, with its [`variant_key`](crate::derive::variant_key).
+/// Each path by its text, with its [`variant_key`](super::variant_key).
 type Variants = BTreeMap<String, (Path, u64)>;
 
 struct Checker<'a> {

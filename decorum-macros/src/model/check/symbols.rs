@@ -9,8 +9,8 @@ use syn::{ItemEnum, Path};
 
 use super::Checker;
 use super::value::Value;
-use crate::derive::variant_key;
 use crate::model::syntax::is_capitalised;
+use crate::model::variant_key;
 
 /// The numbers of symbols begin here, and are no neighbours, so that a message shows each one in full.
 const FIRST: i64 = 7_777_000_000_000;
