@@ -1,6 +1,5 @@
 //! `#[derive(Domain)]`.
 
-use crate::model::variant_key;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::ext::IdentExt;
@@ -10,6 +9,7 @@ use syn::{
 };
 
 use crate::model::syntax::is_integer_type;
+use crate::model::variant_key;
 
 pub fn domain(input: TokenStream) -> TokenStream {
     let input: DeriveInput = match syn::parse2(input) {

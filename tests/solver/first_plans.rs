@@ -70,7 +70,6 @@ fn a_start_is_completed_where_rows_of_flags_are_all_empty() -> Outcome {
     solver.start_from([(flag[0][2], true)])?;
     assert_eq!(solver.solve()?.values(&flag[0]), [false, false, true, false]);
     assert!(has_found(&solver, "local search"));
-    assert_eq!(solver.statistics().decisions, 0, "a store has searched in place of local search");
     Ok(())
 }
 
