@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
 pub(crate) use std::time::Instant;
 #[cfg(all(target_family = "wasm", target_os = "unknown"))]
@@ -12,6 +13,9 @@ const POLL_INTERVAL: u64 = 4096;
 
 /// A few milliseconds of work.
 const GRACE: u64 = 50_000;
+
+/// About what one thread does. It only serves to weigh a time limit against an estimate of work.
+const WORK_PER_SECOND: f64 = 20e6;
 
 /// The budget ran out, or the call was cancelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +31,8 @@ pub(crate) struct Budget {
     deadline: Option<Instant>,
     cancel: Option<Arc<AtomicBool>>,
     interrupted: bool,
+    /// See `horizon`.
+    horizon: u64,
 }
 
 impl Budget {
@@ -36,7 +42,24 @@ impl Budget {
         cancel: Option<Arc<AtomicBool>>,
     ) -> Self {
         let limit = work.unwrap_or(u64::MAX);
-        Self { spent: 0, limit, next_poll: 0, deadline, cancel, interrupted: false }
+        let horizon = if cancel.is_some() && work.is_none() { 0 } else { limit };
+        Self { spent: 0, limit, next_poll: 0, deadline, cancel, interrupted: false, horizon }
+    }
+
+    /// One that ends after some time from now.
+    pub fn timed(work: Option<u64>, time: Duration, cancel: Option<Arc<AtomicBool>>) -> Self {
+        let horizon = ((time.as_secs_f64() * WORK_PER_SECOND) as u64).min(work.unwrap_or(u64::MAX));
+        Self { horizon, ..Self::new(work, Instant::now().checked_add(time), cancel) }
+    }
+
+    /// About how much work the whole call can count on, by its limits alone. It is 0 if only a
+    /// cancellation can stop it, which may come at any time.
+    pub fn horizon(&self) -> u64 {
+        self.horizon
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline
     }
 
     pub fn spent(&self) -> u64 {
@@ -55,12 +78,23 @@ impl Budget {
 
     /// A budget for `work` units of this one, which another thread can take. Give it to `rejoin`.
     pub fn split(&self, work: u64) -> Self {
-        Self::new(Some(work.min(self.left())), self.deadline, self.cancel.clone())
+        Self { limit: work.min(self.left()), ..self.interruptions() }
+    }
+
+    /// A budget that only the clock and the cancellation of this one can stop.
+    pub fn interruptions(&self) -> Self {
+        Self { horizon: self.horizon, ..Self::new(None, self.deadline, self.cancel.clone()) }
     }
 
     pub fn rejoin(&mut self, part: &Self) {
         (self.spent, self.next_poll) = (self.spent + part.spent, 0);
-        self.interrupted |= part.interrupted;
+        self.take_interruption(part);
+    }
+
+    pub fn take_interruption(&mut self, other: &Self) {
+        if other.interrupted {
+            (self.interrupted, self.next_poll) = (true, 0);
+        }
     }
 
     /// Whether the clock or a cancellation has stopped it.
@@ -127,3 +161,8 @@ impl Budget {
         Ok(())
     }
 }
+
+// KNOB
+#[macro_export]
+#[doc(hidden)]
+macro_rules! knob { ($name:literal, $default:expr) => {{ static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new(); *V.get_or_init(|| std::env::var($name).ok().and_then(|it| it.parse().ok()).unwrap_or($default as f64)) }}; }

@@ -1,12 +1,14 @@
 //! The model, the engine and the solver of Decorum, without its macros.
 
+mod analysis;
 pub mod best_first;
 mod budget;
 mod deductions;
 #[cfg(feature = "serde")]
 mod deserialize;
 mod explanations;
-mod local_search;
+mod heuristics;
+mod invariants;
 mod lowering;
 mod lp;
 #[doc(hidden)]
@@ -20,6 +22,7 @@ mod serialize;
 mod solver;
 mod sorting;
 mod store;
+mod typed;
 mod work_list;
 mod workers;
 
@@ -32,7 +35,7 @@ pub use model::info::{ConstraintInfo, VarInfo};
 pub use model::lineage::{ConstraintId, VarId};
 pub use model::mistake::Mistake;
 pub use model::solution::Solution;
-pub use model::typed::{
+pub use typed::{
     Automaton, Choice, Comparable, Condition, Constraint, Domain, Integer, Number, Numeric,
     Operand, OptionalTask, Term, TermMethods, Value, Var, VarMethods, VarTuple, all, all_different,
     all_different_except, any, cardinality, circuit, count, cumulative, element, if_else, max, min,

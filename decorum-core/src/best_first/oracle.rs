@@ -41,10 +41,9 @@ impl Oracle {
     ) -> Result<usize, Stopped> {
         budget.check()?;
         self.is_solved = false;
-        self.lowering.prepare(problem, condition, budget)?;
-        let (guard, parts) = self.lowering.guard(problem, condition);
+        let (guard, parts) = self.lowering.guard((problem, condition), budget)?;
         budget.spend(
-            self.lowering.take_effort() + LOADING_WORK * condition.operands().count() as u64,
+            self.lowering.take_effort() + LOADING_WORK * condition.size(),
         );
         Ok(self.switches.insert(Switch { guard, parts, on: false, assumption: None }))
     }
@@ -85,6 +84,7 @@ impl Oracle {
     }
 
     fn retract_withdrawn(&mut self) {
+        self.lowering.tidy();
         self.lowering.store.retract(&self.withdrawn);
         self.withdrawn.clear();
     }

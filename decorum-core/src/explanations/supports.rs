@@ -363,7 +363,7 @@ impl InverseConsistency {
                 lowering.suggest_declared(&self.problem, var as u32, start[var]);
             }
         }
-        let (guard, parts) = lowering.guard(&self.problem, &among);
+        let (guard, parts) = lowering.guard((&self.problem, &among), budget)?;
         let assumption = lowering.store.assume(guard, 0);
         let outcome = self.cdcl.solve(&mut lowering.store, &tuning::of(0).cdcl, budget);
         let answer = outcome.map(|outcome| read(&self.mirror, outcome));

@@ -115,9 +115,8 @@ impl<P: Penalties> Mirror<P> {
                 Purpose::Narrowing => !entry.is_objective(),
             });
             if let Some(entry) = entry.filter(|_| self.lowered[slot as usize].is_none()) {
-                self.lowering.prepare(problem, &entry.formula, budget)?;
                 self.lowered[slot as usize] =
-                    Some(self.lower(problem, slot, entry, &mut equations));
+                    Some(self.lower(problem, entry, &mut equations, budget)?);
                 budget.spend(self.lowering.take_effort() + entry.formula.nodes.len() as u64);
             }
             self.waiting.pop_front();
@@ -140,6 +139,7 @@ impl<P: Penalties> Mirror<P> {
     }
 
     fn retract_edited(&mut self) {
+        self.lowering.tidy();
         let objectives: Vec<_> = self
             .edited
             .iter()
@@ -174,28 +174,24 @@ impl<P: Penalties> Mirror<P> {
     fn lower(
         &mut self,
         problem: &Problem,
-        slot: u32,
         entry: &Entry,
         equations: &mut Equations,
-    ) -> (LoweredAs, Parts) {
-        let (lowering, formula) = (&mut self.lowering, &entry.formula);
+        budget: &mut Budget,
+    ) -> Result<(LoweredAs, Parts), Stopped> {
+        let (lowering, formula, slot) = (&mut self.lowering, (problem, &entry.formula), entry.id().slot);
         let (penalty, parts) = match entry.role {
             Role::Condition if entry.level == 0 => {
-                self.newest = self.newest.saturating_add(1);
-                let origin = Origin::Required { slot, number: self.newest };
-                let parts = lowering.require(problem, formula, origin);
-                return (LoweredAs::Required(self.newest), parts);
+                let number = self.newest.saturating_add(1);
+                let parts = lowering.require(formula, Origin::Required { slot, number }, budget)?;
+                self.newest = number;
+                return Ok((LoweredAs::Required(number), parts));
             }
             Role::Condition => {
-                let (guard, parts) = lowering.guard(problem, formula);
+                let (guard, parts) = lowering.guard(formula, budget)?;
                 (Sum::from(!guard).normal(lowering.store.domains()), parts)
             }
             Role::Minimize | Role::Maximize => {
-                let (cost, parts) = lowering.cost(
-                    problem,
-                    formula,
-                    if entry.role == Role::Minimize { 1 } else { -1 },
-                );
+                let (cost, parts) = lowering.cost(formula, if entry.role == Role::Minimize { 1 } else { -1 }, budget)?;
                 let (cost, used) = expand(equations, &lowering.store, cost);
                 used.into_iter()
                     .for_each(|it| _ = self.expanded.entry(it).or_default().insert(slot));
@@ -204,7 +200,7 @@ impl<P: Penalties> Mirror<P> {
         };
         let (rank, weight) = self.ranking.place(slot, entry);
         self.penalties.add(&lowering.store, slot, rank, penalty * weight);
-        (LoweredAs::Penalty, parts)
+        Ok((LoweredAs::Penalty, parts))
     }
 
     /// The slots of the constraints that some deductions may rest on.

@@ -7,12 +7,14 @@
 
 mod build;
 mod elimination;
+mod estimate;
 mod expansion;
-mod head_start;
 mod inequalities;
 mod lattice;
 mod mirror;
+mod neighbourhood;
 mod objective;
+mod steps;
 mod substitution;
 mod walk;
 
@@ -23,17 +25,20 @@ use smallvec::SmallVec;
 
 pub(crate) use build::Builder;
 pub(crate) use elimination::eliminate;
+pub(crate) use estimate::estimate;
+pub(crate) use neighbourhood::Restriction;
 pub(crate) use inequalities::{has_converse, inequalities, inequality};
 pub(crate) use mirror::{Mirror, Penalties};
-pub(crate) use objective::{CostPart, Goal, Objective, PenaltyList};
+pub(crate) use objective::{Goal, Objective, PenaltyList};
 pub(crate) use substitution::substitute;
 
+use crate::budget::{Budget, Stopped};
 use crate::deductions::{Atom, Source, State, Sum, Variable};
 use crate::model::{Formula, IntSet, Problem};
 use crate::propagators::Encoding;
 use crate::store::{Origin, Store};
 use build::{Definitions, Relations, Words};
-use head_start::HeadStart;
+use steps::Progress;
 
 /// What a store is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -82,7 +87,7 @@ pub(crate) struct Lowering {
     definitions: Definitions,
     relations: Relations,
     notes: walk::Notes,
-    head_start: Option<Box<HeadStart>>,
+    progress: Progress,
     /// The work done and not yet charged to a budget.
     effort: u64,
 }
@@ -118,18 +123,18 @@ impl Lowering {
         (made, parts)
     }
 
-    pub fn require(&mut self, problem: &Problem, condition: &Formula, origin: Origin) -> Parts {
-        self.walk(problem, condition, origin, |walker| walker.require(Atom::TRUE)).1
+    fn require(&mut self, condition: (&Problem, &Formula), origin: Origin, budget: &mut Budget) -> Result<Parts, Stopped> {
+        Ok(self.walk(condition, origin, budget, |walker| walker.require(Atom::TRUE))?.1)
     }
 
     /// An atom that implies the condition, and can be true whenever the condition is.
-    pub fn guard(&mut self, problem: &Problem, condition: &Formula) -> (Atom, Parts) {
-        self.walk(problem, condition, Origin::Definition, |walker| walker.guard())
+    pub fn guard(&mut self, condition: (&Problem, &Formula), budget: &mut Budget) -> Result<(Atom, Parts), Stopped> {
+        self.walk(condition, Origin::Definition, budget, |walker| walker.guard())
     }
 
     /// A sum that is at least `sign × term`, and can always equal it.
-    pub fn cost(&mut self, problem: &Problem, term: &Formula, sign: i128) -> (Sum, Parts) {
-        self.walk(problem, term, Origin::Definition, |walker| walker.objective(sign))
+    fn cost(&mut self, term: (&Problem, &Formula), sign: i128, budget: &mut Budget) -> Result<(Sum, Parts), Stopped> {
+        self.walk(term, Origin::Definition, budget, |walker| walker.objective(sign))
     }
 
     /// Retracts some parts, and the definitions that nothing else uses.
@@ -156,14 +161,15 @@ impl Lowering {
 
     /// Forgets one of the user's variables, which nothing in the store is on but nogoods.
     pub fn undeclare(&mut self, var: u32) {
+        self.progress.give_up();
+        self.tidy();
         let Some(variable) = self.lowered.get_mut(var as usize).and_then(Option::take) else {
             return;
         };
         self.declared[variable.index()] = None;
         let mut parts = self.gaps.remove(&var).unwrap_or_default();
         parts.0.push(Part::Variable(variable));
-        let begun = self.head_start.take().map(|it| it.parts);
-        self.release(begun.into_iter().chain([parts]));
+        self.release([parts]);
         if self.value_lists.len() > 2 * self.store.domains().variable_count() {
             self.value_lists.retain(|_, values| Arc::strong_count(values) > 1);
             self.relations.forget_addresses();

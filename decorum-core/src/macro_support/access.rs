@@ -11,7 +11,7 @@ use std::ops::{Deref, RangeFull};
 use super::choices::Chosen;
 use super::probe::{Plain, Symbolic};
 use crate::model::Tree;
-use crate::model::typed::choice::{Finite, SharedNumbers};
+use crate::typed::choice::{Finite, SharedNumbers};
 use crate::{Choice, Domain, Numeric, Operand, Term};
 
 impl Plain {

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use super::probe::{Never, Plain, Probe, answers, conjure, never};
 use crate::sorting::Arrange;
 
-use crate::model::typed::choice::Finite;
-use crate::model::typed::if_else;
+use crate::typed::choice::Finite;
+use crate::typed::if_else;
 use crate::model::{Formula, IntSet, Op, Revision, Seen, Tree};
 use crate::{Choice, Condition, Domain, Operand, Solver, Term, Var, VarTuple};
 

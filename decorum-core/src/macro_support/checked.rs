@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 use super::choices::{ListedLeft, ListedRight};
 use super::probe::Symbolic;
 use super::variables::Values;
-use crate::model::typed::value_set;
+use crate::typed::value_set;
 use crate::{Domain, Numeric, Term};
 
 /// No type implements it.

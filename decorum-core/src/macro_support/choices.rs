@@ -6,7 +6,7 @@ use std::ops::Deref;
 
 use super::checked::Arithmetic;
 use super::probe::{Never, Plain, Probe, answers, never};
-use crate::model::typed::choice::Compared;
+use crate::typed::choice::Compared;
 use crate::{Choice, Condition};
 
 /// A `Choice`, or a reference to one.

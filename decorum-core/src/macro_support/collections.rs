@@ -6,7 +6,7 @@ use std::ops::{Deref, Range, RangeFrom, RangeInclusive};
 
 use super::choices::Chosen;
 use super::probe::{Expression, Never, Plain, Probe, Symbolic, Target, answers, conjure, never};
-use crate::model::typed::choice::Like;
+use crate::typed::choice::Like;
 use crate::{Comparable, Condition, Domain, Operand, Value};
 
 /// Borrows the receiver of a method as a call does, so that a closure captures no more than for the call.

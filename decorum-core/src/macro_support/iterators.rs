@@ -6,9 +6,9 @@ use std::vec;
 use super::logic::{Quantified, Test, Truth};
 use super::probe::{Expression, Plain, Probe, answers};
 use crate::model::Tree;
-use crate::model::typed::aggregates::SumPart;
-use crate::model::typed::family::{GlobalItem, ValueFamily};
-use crate::model::typed::globals::Task;
+use crate::typed::aggregates::SumPart;
+use crate::typed::family::{GlobalItem, ValueFamily};
+use crate::typed::globals::Task;
 use crate::{Condition, Integer, Numeric, Term, Var, if_else};
 
 // What has methods of these names without being an iterator keeps them.

@@ -1,7 +1,7 @@
 //! What each tag does with the operands of an operation.
 
 use super::probe::{Never, Plain, Symbolic, Target, never};
-use crate::model::{Op, Tree};
+use crate::model::Tree;
 use crate::{Comparable, Condition, Domain, Numeric, Operand, Term, Var};
 
 macro_rules! comparisons {
@@ -113,7 +113,7 @@ impl Symbolic {
             return (Term::from_tree(tree), 0);
         }
         let values = T::DISCRIMINANTS.iter().map(|value| value.to_number().into_tree());
-        (Term::from_op(Op::Element(values.collect::<Box<[Tree]>>(), tree)), 0)
+        (Term::from_tree(Tree::pick(values.collect(), tree)), 0)
     }
 
     pub fn after_cast<T>(self, term: Term, _: T) -> Term {

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::logic::{Test, Truth};
 use super::probe::{Plain, Probe, answers};
 use crate::model::Tree;
-use crate::model::typed::constraint::Weight;
+use crate::typed::constraint::Weight;
 use crate::{Condition, Constraint, ConstraintId, Integer, Numeric, Solver, Term, Var, if_else};
 
 impl Solver {

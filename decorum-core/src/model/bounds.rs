@@ -79,12 +79,27 @@ impl Known<'_> {
                 Operand::Var(var) => self.domains[var as usize].contains(0),
                 _ => matches!(self.bounds(divisor), (..=0, 0..)),
             },
-            Op::Element(ref items, index) => {
-                let (first, last) = self.bounds(index);
-                first < 0 || last >= items.len() as i128
-            }
+            Op::Element(ref items, index) => self.can_miss(index, items.len()),
+            Op::Lookup(ref table, index) => self.can_miss(index, table.values.len()),
+            Op::SharedElement(ref list, index) => self.can_miss(index, list.items().len()),
+            Op::Shared(ref term) => term.root().partial,
             _ => false,
         }
+    }
+
+    fn can_miss(self, index: Operand, len: usize) -> bool {
+        let (first, last) = self.bounds(index);
+        first < 0 || last >= len as i128
+    }
+
+    /// The items that an index can point to.
+    fn reachable<T>(self, items: &[T], index: Operand) -> impl Iterator<Item = &T> {
+        let place = |at: i64| at.clamp(0, items.len() as i64) as usize;
+        let places = self.values(index);
+        (0..places.ranges().len()).flat_map(move |range| {
+            let (first, last) = places.ranges()[range];
+            &items[place(first)..place(last.saturating_add(1))]
+        })
     }
 
     fn range(self, op: &Op<Operand>) -> Result<Interval, Mistake> {
@@ -112,11 +127,15 @@ impl Known<'_> {
                 .reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))
                 .ok_or(Mistake::EmptyMinOrMax)?,
             Op::If(parts) => hull(parts[1..].iter().map(bounds)),
-            Op::Element(items, index) => {
-                let places = self.values(*index);
-                let reachable = (0..).zip(items).filter(|&(at, _)| places.contains(at));
-                hull(reachable.map(|(_, item)| bounds(item)))
-            }
+            Op::Element(items, index) => hull(self.reachable(items, *index).map(bounds)),
+            Op::SharedElement(list, index) => hull(self.reachable(list.items(), *index).map(bounds)),
+            Op::Lookup(table, index) => match self.values(*index).ranges() {
+                &[(..=0, last)] if last >= table.values.len() as i64 - 1 => {
+                    (table.range.0.into(), table.range.1.into())
+                }
+                _ => hull(self.reachable(&table.values, *index).map(|&it| (it.into(), it.into()))),
+            },
+            Op::Shared(term) => (term.root().low.into(), term.root().high.into()),
             Op::Global(global, items) => {
                 global.meaning().check(&items.iter().map(bounds).collect::<Vec<_>>())?;
                 (0, 1)

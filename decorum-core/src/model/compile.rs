@@ -7,7 +7,6 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::bounds::Known;
-use super::directory::domain_of;
 use super::entry::Tabulation;
 use super::evaluate::Scratch;
 use super::flatten::flatten;
@@ -17,7 +16,9 @@ use super::lineage::VarId;
 use super::mistake::{MAX_DEPTH, Mistake};
 use super::op::Op;
 use super::problem::Problem;
+use super::revision::Revision;
 use super::seen::{Seen, Sight};
+use super::shared::{Shared, Sharing};
 use super::tree::{NotedTree, Tree};
 
 enum Visit<'a> {
@@ -25,32 +26,61 @@ enum Visit<'a> {
     /// The operands of this operation are on top of the stack of results.
     Leave(&'a Arc<Op<Tree>>),
     /// The top of the stack of results is the tree at this address.
-    Share(usize),
+    Remember(usize),
 }
+
+/// The most new shared terms in one formula. Terms that overlap, such as the steps of a recurrence, each
+/// get a copy of what they have in common.
+const NEW_SHARED: usize = 2;
+
+/// What the [notes](NotedTree) in a tree have seen, and whether any is of a table.
+type Notes = (Seen<u32>, bool);
 
 impl Formula {
     /// Checks `tree` against the variables of `problem`.
     pub fn compile(tree: &Tree, problem: &Problem) -> Result<Self, Mistake> {
-        Self::compile_noting(tree, None, problem).map(|(formula, _)| formula)
+        Self::compile_noting(tree, problem, |_| Ok(None)).map(|(formula, _)| formula)
     }
 
-    /// The same, with what its [notes](NotedTree) say. `source` is how it was written.
-    pub fn compile_noting(
+    /// The same for a formula that is to stay in the problem, and so shares its long parts.
+    /// `source` is how it was written.
+    pub(super) fn compile_sharing(
         tree: &Tree,
         source: Option<&str>,
-        problem: &Problem,
+        (problem, sharing): (&Problem, &Sharing),
     ) -> Result<(Self, Option<Box<Tabulation>>), Mistake> {
+        let mut new = 0;
+        let share = |op: &Arc<Op<Tree>>| match sharing.term(op) {
+            None if new < NEW_SHARED && sharing.is_long(op) => {
+                new += 1;
+                let whole = Tree::Op(op.clone());
+                let (formula, notes) = Self::compile_noting(&whole, problem, |_| Ok(None))?;
+                Ok(Some(Shared::term(op, formula, notes)))
+            }
+            known => Ok(known.cloned()),
+        };
+        let (mut formula, (seen, is_tabulated)) = Self::compile_noting(tree, problem, share)?;
+        sharing.share_lists(&mut formula, problem.domains())?;
+        let is_tabulated = is_tabulated || formula.shared().any(|it| it.is_tabulated);
+        let source = source.filter(|_| is_tabulated).map(Box::from);
+        let has_notes = source.is_some() || !seen.is_empty();
+        Ok((formula, has_notes.then(|| Box::new(Tabulation { source, seen }))))
+    }
+
+    /// The same, with its notes. `share` may give a shared term to stand for a part of it.
+    pub fn compile_noting(
+        tree: &Tree,
+        problem: &Problem,
+        share: impl FnMut(&Arc<Op<Tree>>) -> Result<Option<Arc<Shared>>, Mistake>,
+    ) -> Result<(Self, Notes), Mistake> {
         let index = |var: VarId| match problem.names().has(var) {
             true => Ok(var.index()),
             false if problem.lineage().has_variable(var) => Err(Mistake::RemovedVariable),
             false => Err(Mistake::ForeignVariable),
         };
-        let mut tabulation = None::<Box<Tabulation>>;
+        let (mut seen, mut is_tabulated) = Notes::default();
         let note = |noted: &NotedTree| {
-            let Tabulation { source: written, seen } = &mut **tabulation.get_or_insert_default();
-            if noted.is_tabulated && written.is_none() {
-                *written = source.map(Box::from);
-            }
+            is_tabulated |= noted.is_tabulated;
             for sight in &noted.seen {
                 let sight = sight.try_map(index)?;
                 if seen.last().is_none_or(|last| !sight.repeats(last)) {
@@ -63,9 +93,9 @@ impl Formula {
             Ok(())
         };
         let read = |var, _: &mut _| index(var).map(Operand::Var);
-        let formula = Self::build(tree, problem.domains().into(), read, note)?;
-        tabulation.iter_mut().for_each(|it| it.seen.shrink_to_fit());
-        Ok((formula, tabulation))
+        let formula = Self::build(tree, problem.domains().into(), read, note, share)?;
+        seen.shrink_to_fit();
+        Ok((formula, (seen, is_tabulated)))
     }
 
     /// The value of `tree`. The error has the variable that has no value, or one that the tree has not
@@ -85,43 +115,48 @@ impl Formula {
             let unseen = limits.find(|&(var, seen)| value(var).is_none_or(|it| !seen.contains(it)));
             unseen.map_or(Ok(()), |(var, _)| Err(blame(var)))
         };
-        let formula = Self::build(tree, Cow::default(), read, note).map_err(|_| culprit.get())?;
+        let formula = Self::build(tree, Cow::default(), read, note, |_| Ok(None)).map_err(|_| culprit.get())?;
         formula.try_evaluate(|_| 0, &mut Scratch::default()).ok_or(None)
     }
 
-    /// A set that has every value of `tree`: a variable's domain, or all within the bounds of a term.
-    /// With it come the domains that this rests on.
-    pub fn range_of(tree: &Tree) -> (IntSet, Seen) {
+    /// A set that has every value of `tree` under some domains, and those that it rests on.
+    pub fn range_under(tree: &Tree, domain_of: impl Fn(VarId) -> IntSet) -> (IntSet, Seen) {
         let mut seen = Vec::new();
         let read = |var, domains: &mut Cow<'_, [IntSet]>| {
             seen.push((var, domain_of(var)));
             domains.to_mut().push(seen[seen.len() - 1].1.clone());
             Ok(Operand::Var(domains.len() as u32 - 1))
         };
-        let formula = Self::build(tree, Cow::default(), read, |_| Ok(()));
+        let formula = Self::build(tree, Cow::default(), read, |_| Ok(()), |_| Ok(None));
         let domains: Vec<_> = seen.iter().map(|it| it.1.clone()).collect();
         let range = formula.map(|it| Known { domains: &domains, nodes: &it.nodes }.values(it.root));
         (range.unwrap_or_default(), seen.into_iter().map(|it| Sight::Domain(it.0, it.1)).collect())
     }
 
-    /// The same formula under other domains.
-    pub fn rebounded(self, domains: &[IntSet]) -> Result<Self, Mistake> {
+    /// The same formula under other domains. `done` has the shared parts that are so already, by their old ids.
+    pub fn rebounded(self, domains: &[IntSet], done: &mut FxHashMap<Revision, Arc<Shared>>) -> Result<Self, Mistake> {
         let mut nodes = Vec::with_capacity(self.nodes.len());
-        for Node { op, .. } in self.nodes {
+        for Node { mut op, .. } in self.nodes {
+            if let Op::Shared(shared) | Op::SharedElement(shared, _) = &mut op {
+                let new = done.get(&shared.id).cloned().map_or_else(|| shared.rebounded(domains), Ok)?;
+                done.insert(std::mem::replace(shared, new.clone()).id, new);
+            }
             nodes.push(Known { domains, nodes: &nodes }.node(op)?);
         }
         Ok(Self { nodes: nodes.into(), root: self.root })
     }
 
-    /// `read` gives the operand of a variable, and may add its domain.
+    /// `read` gives the operand of a variable, and may add its domain. `share` is asked about each term
+    /// that has another owner.
     fn build<'a>(
         tree: &Tree,
         mut domains: Cow<'a, [IntSet]>,
         mut read: impl FnMut(VarId, &mut Cow<'a, [IntSet]>) -> Result<Operand, Mistake>,
         mut note: impl FnMut(&NotedTree) -> Result<(), Mistake>,
+        mut share: impl FnMut(&Arc<Op<Tree>>) -> Result<Option<Arc<Shared>>, Mistake>,
     ) -> Result<Self, Mistake> {
         let mut nodes = Vec::with_capacity(1);
-        let mut shared = FxHashMap::default();
+        let mut met = FxHashMap::default();
         let mut results = Vec::with_capacity(8);
         let mut steps = Vec::with_capacity(8);
         steps.push(Visit::Enter(tree));
@@ -130,23 +165,29 @@ impl Formula {
                 Visit::Enter(Tree::Const(value)) => results.push(Operand::Const(*value)),
                 Visit::Enter(Tree::Var(var)) => results.push(read(*var, &mut domains)?),
                 Visit::Enter(Tree::Flawed(flaw)) => return Err(Mistake::from(&**flaw)),
-                Visit::Enter(Tree::Op(op)) => match shared.get(&Arc::as_ptr(op).addr()) {
+                Visit::Enter(Tree::Op(op)) => match met.get(&Arc::as_ptr(op).addr()) {
                     Some(&node) => results.push(node),
                     None => {
-                        steps.extend(share(op));
+                        steps.extend(remember(op));
+                        let may_share = Arc::strong_count(op) > 1 && !op.is_condition();
+                        if let Some(term) = if may_share { share(op)? } else { None } {
+                            results.push(Operand::Node(nodes.len() as u32));
+                            nodes.push(Known { domains: &domains, nodes: &nodes }.node(Op::Shared(term))?);
+                            continue;
+                        }
                         steps.push(Visit::Leave(op));
                         steps.extend(op.operands().rev().map(Visit::Enter));
                     }
                 },
-                Visit::Enter(Tree::Noted(noted)) => match shared.get(&Arc::as_ptr(noted).addr()) {
+                Visit::Enter(Tree::Noted(noted)) => match met.get(&Arc::as_ptr(noted).addr()) {
                     Some(&node) => results.push(node),
                     None => {
                         note(noted)?;
-                        steps.extend(share(noted));
+                        steps.extend(remember(noted));
                         steps.push(Visit::Enter(&noted.tree));
                     }
                 },
-                Visit::Share(address) => _ = shared.insert(address, results[results.len() - 1]),
+                Visit::Remember(address) => _ = met.insert(address, results[results.len() - 1]),
                 Visit::Leave(op) => {
                     let first = results.len() - op.operands().count();
                     let mut next = first;
@@ -171,8 +212,8 @@ impl Formula {
 }
 
 /// A tree with a single owner cannot be met again.
-fn share<'a, T>(tree: &Arc<T>) -> Option<Visit<'a>> {
-    (Arc::strong_count(tree) > 1).then(|| Visit::Share(Arc::as_ptr(tree).addr()))
+fn remember<'a, T>(tree: &Arc<T>) -> Option<Visit<'a>> {
+    (Arc::strong_count(tree) > 1).then(|| Visit::Remember(Arc::as_ptr(tree).addr()))
 }
 
 /// Turns a product by a constant into a sum of one term.

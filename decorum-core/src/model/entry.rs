@@ -89,13 +89,22 @@ impl Entry {
     }
 
     pub fn seen(&self) -> impl Iterator<Item = &Sight<u32>> {
+        self.own_sights().chain(self.formula.shared().flat_map(|it| &it.seen))
+    }
+
+    fn own_sights(&self) -> impl Iterator<Item = &Sight<u32>> {
         self.tabulation.iter().flat_map(|it| &it.seen)
     }
 
     /// The variables that its meaning depends on, some perhaps more than once.
     pub fn variables(&self) -> impl Iterator<Item = u32> {
+        self.own_variables().chain(self.formula.shared().flat_map(|it| it.dependencies()))
+    }
+
+    /// Those that are not just in its shared parts.
+    pub(super) fn own_variables(&self) -> impl Iterator<Item = u32> {
         let in_formula = self.formula.operands().filter_map(Operand::as_var);
-        in_formula.chain(self.seen().flat_map(Sight::lists).map(|it| it.0))
+        in_formula.chain(self.own_sights().flat_map(Sight::lists).map(|it| it.0))
     }
 
     /// Its expression, to build others from.

@@ -1,13 +1,41 @@
 //! What an expression means under an assignment. Every answer is checked against this.
 
+use rustc_hash::FxHashMap;
+
 use super::formula::{Formula, Node, Operand};
 use super::op::Op;
+use super::revision::Revision;
+use super::shared::Shared;
 
 /// Memory that evaluations reuse.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scratch {
     values: Vec<Option<i64>>,
     buffer: Vec<i64>,
+    /// The values of shared terms, while the assignment is known to stay the same.
+    shared: Option<FxHashMap<Revision, Option<i64>>>,
+    shared_work: u64,
+}
+
+impl Scratch {
+    /// The nodes that it has evaluated to fill in those values.
+    pub fn take_shared_work(&mut self) -> u64 {
+        std::mem::take(&mut self.shared_work)
+    }
+
+    /// Runs evaluations that are all under one assignment, and so need each shared term only once.
+    pub fn under_one_assignment<T>(&mut self, evaluate: impl FnOnce(&mut Self) -> T) -> T {
+        self.shared = Some(FxHashMap::default());
+        let result = evaluate(self);
+        self.shared = None;
+        result
+    }
+}
+
+impl Shared {
+    fn value(&self, value_of: &dyn Fn(u32) -> i64) -> Option<i64> {
+        self.formula.try_evaluate(value_of, &mut Scratch::default())
+    }
 }
 
 #[inline]
@@ -33,11 +61,17 @@ impl Formula {
         value_of: impl Fn(u32) -> i64,
         scratch: &mut Scratch,
     ) -> Option<i64> {
-        let Scratch { values, buffer } = scratch;
+        let Scratch { values, buffer, shared, shared_work } = scratch;
 
         values.clear();
         for node in &self.nodes {
-            let value = node.op.evaluate(|operand| read(operand, &value_of, values), buffer);
+            let value = match (&node.op, &mut *shared) {
+                (Op::Shared(term), Some(known)) => *known.entry(term.id).or_insert_with(|| {
+                    *shared_work += term.formula.nodes.len() as u64;
+                    term.value(&value_of)
+                }),
+                (op, _) => op.evaluate(|operand| read(operand, &value_of, values), buffer),
+            };
             values.push(value);
         }
         read(self.root, &value_of, values)
@@ -95,6 +129,11 @@ impl Op<Operand> {
             Self::Element(..) => {
                 let (&index, items) = self.load(&operand, buffer)?.split_last()?;
                 *items.get(usize::try_from(index).ok()?)?
+            }
+            Self::Lookup(table, index) => table.get(operand(*index)?)?,
+            Self::Shared(term) => term.value(&|var| operand(Operand::Var(var)).unwrap_or(0))?,
+            Self::SharedElement(list, index) => {
+                operand(*list.items().get(usize::try_from(operand(*index)?).ok()?)?)?
             }
             Self::Compare(comparison, [a, b]) => {
                 comparison.holds(operand(*a)?, operand(*b)?).into()

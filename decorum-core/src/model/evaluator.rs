@@ -1,13 +1,14 @@
 //! An incremental evaluator: what an assignment costs by the user's own formulas. When either changes,
 //! only the constraints concerned are evaluated again.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::entry::Entry;
 use super::evaluate::Scratch;
+use super::occurrences::Occurrences;
 use super::paged::Paged;
 use super::problem::{Edit, Problem};
 use super::rank::{Costs, Rank, Ranking};
+use super::revision::Revision;
 use super::statement::Role;
 use crate::budget::{Budget, Stopped};
 use crate::work_list::WorkList;
@@ -15,53 +16,11 @@ use crate::work_list::WorkList;
 /// So many constraints are seen to even after a stop, so that a solution in hand is not lost to it.
 const GRACE: usize = 20_000;
 
-fn next_slot(slots: &mut WorkList, budget: &mut Budget) -> Result<Option<u32>, Stopped> {
+pub(super) fn next_slot(slots: &mut WorkList, budget: &mut Budget) -> Result<Option<u32>, Stopped> {
     if slots.len() > GRACE {
         budget.check()?;
     }
     Ok(slots.pop().map(|slot| slot as u32))
-}
-
-/// The constraints on each of the user's variables.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Occurrences {
-    /// Slots, each with the version that it had. An entry of an older version is out of date.
-    lists: Vec<Vec<(u32, u32)>>,
-    versions: Vec<u32>,
-    edited: WorkList,
-}
-
-impl Occurrences {
-    pub fn edited(&mut self, slot: u32) {
-        self.edited.insert(slot as usize);
-    }
-
-    /// Takes in the edits. If it is stopped, the next call carries on.
-    pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
-        self.lists.resize_with(problem.variable_count(), Vec::new);
-        self.versions.resize(problem.slot_count(), 0);
-        while let Some(slot) = next_slot(&mut self.edited, budget)? {
-            self.versions[slot as usize] = self.versions[slot as usize].wrapping_add(1);
-            let occurrence = (slot, self.versions[slot as usize]);
-            for var in problem.get(slot).into_iter().flat_map(Entry::variables) {
-                budget.spend(1);
-                let list = &mut self.lists[var as usize];
-                if list.len() == list.capacity() {
-                    list.retain(|&(slot, version)| self.versions[slot as usize] == version);
-                    list.reserve(list.len() / 2);
-                }
-                list.extend((list.last() != Some(&occurrence)).then_some(occurrence));
-            }
-        }
-        Ok(())
-    }
-
-    pub fn of(&self, var: u32) -> impl Iterator<Item = u32> {
-        self.lists[var as usize]
-            .iter()
-            .filter(|&&(slot, version)| self.versions[slot as usize] == version)
-            .map(|&(slot, _)| slot)
-    }
 }
 
 /// A preference that is broken, or an objective that is not 0.
@@ -86,6 +45,8 @@ pub(crate) struct Evaluator {
     costs: Costs,
     /// The slots whose marks are out of date.
     stale: WorkList,
+    /// The shared parts whose users are all among those.
+    stale_parts: FxHashSet<Revision>,
     scratch: Scratch,
 }
 
@@ -145,22 +106,36 @@ impl Evaluator {
     pub fn set(&mut self, occurrences: &Occurrences, var: u32, value: i64) {
         if self.values[var as usize] != value {
             self.values.set(var as usize, value);
-            occurrences.of(var).for_each(|slot| _ = self.stale.insert(slot as usize));
+            let slots = occurrences.through(var, |part| self.stale_parts.insert(part));
+            slots.for_each(|slot| _ = self.stale.insert(slot as usize));
         }
     }
 
     /// Evaluates the constraints that are new, and those whose variables have changed. After a
     /// stop, the costs mean nothing until a later call has finished.
     pub fn update(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
+        self.stale_parts = FxHashSet::default();
         self.broken.resize(problem.slot_count(), false);
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let outcome = scratch.under_one_assignment(|it| self.mark(problem, it, budget));
+        self.scratch = scratch;
+        // Each answer walks the marks, and the first assignment has far more than later ones.
+        if self.marks.capacity() > 8 * self.marks.len() + 64 {
+            self.marks.shrink_to(2 * self.marks.len());
+        }
+        outcome
+    }
+
+    fn mark(&mut self, problem: &Problem, scratch: &mut Scratch, budget: &mut Budget) -> Result<(), Stopped> {
         while let Some(slot) = next_slot(&mut self.stale, budget)? {
             if let Some(mark) = self.marks.remove(&slot) {
                 self.costs.add(mark.rank, -i128::from(mark.cost));
             }
             let entry = problem.get(slot);
             let penalty = entry.map_or(0, |entry| {
-                budget.spend(1 + entry.formula.nodes.len() as u64);
-                entry.penalty(&self.values, &mut self.scratch)
+                let penalty = entry.penalty(&self.values, scratch);
+                budget.spend(1 + entry.formula.nodes.len() as u64 + scratch.take_shared_work());
+                penalty
             });
             let entry = entry.filter(|_| penalty != 0);
             let is_broken = entry.is_some_and(|entry| entry.level == 0);
@@ -182,10 +157,6 @@ impl Evaluator {
                     },
                 );
             }
-        }
-        // Each answer walks the marks, and the first assignment has far more than later ones.
-        if self.marks.capacity() > 8 * self.marks.len() + 64 {
-            self.marks.shrink_to(2 * self.marks.len());
         }
         Ok(())
     }

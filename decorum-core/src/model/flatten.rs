@@ -89,7 +89,7 @@ fn push_scaled(
 }
 
 /// Removes the absorbed nodes, and renumbers the others.
-fn discard(nodes: &mut Vec<Node>, absorbed: &[bool]) {
+pub(super) fn discard(nodes: &mut Vec<Node>, absorbed: &[bool]) {
     let mut places = Vec::with_capacity(nodes.len());
     let mut kept = 0;
     nodes.retain_mut(|node| {

@@ -1,5 +1,6 @@
 //! Expressions as the solver keeps them: checked, flat, and with the bounds of each part.
 
+use super::flatten::discard;
 use super::lineage::VarId;
 use super::op::{Comparison, Op};
 use super::tree::Tree;
@@ -15,6 +16,14 @@ pub(crate) enum Operand {
 impl Operand {
     pub fn as_var(self) -> Option<u32> {
         if let Self::Var(var) = self { Some(var) } else { None }
+    }
+
+    pub fn as_constant(self) -> Option<i64> {
+        if let Self::Const(value) = self { Some(value) } else { None }
+    }
+
+    pub fn renumbered(self, number: impl FnOnce(u32) -> u32) -> Self {
+        if let Self::Node(index) = self { Self::Node(number(index)) } else { self }
     }
 }
 
@@ -44,15 +53,46 @@ impl Formula {
         Self { nodes: Box::default(), root: Operand::Var(var) }.compared(Comparison::Equal, value)
     }
 
+    /// The formula of one operand, without the nodes that it does not need.
+    pub fn under(root: Operand, mut nodes: Vec<Node>) -> Self {
+        let Operand::Node(last) = root else { return Self { nodes: Box::default(), root } };
+        let mut is_spare = vec![true; nodes.len()];
+        is_spare[last as usize] = false;
+        for (index, node) in nodes.iter().enumerate().rev() {
+            for operand in node.op.operands() {
+                if let Operand::Node(inner) = *operand {
+                    is_spare[inner as usize] &= is_spare[index];
+                }
+            }
+        }
+        discard(&mut nodes, &is_spare);
+        Self { root: Operand::Node(nodes.len() as u32 - 1), nodes: nodes.into() }
+    }
+
     /// Each variable once, by its index.
     pub fn variables(&self) -> Vec<u32> {
         let mut variables: Vec<u32> = self.operands().filter_map(Operand::as_var).collect();
+        variables.extend(self.shared().flat_map(|shared| &shared.variables));
         variables.sort_unstable();
         variables.dedup();
         variables
     }
 
-    /// Every use of an operand, the root included.
+    /// The operation behind an operand, if that is a node.
+    pub fn op(&self, operand: Operand) -> Option<&Op<Operand>> {
+        if let Operand::Node(index) = operand { Some(&self.nodes[index as usize].op) } else { None }
+    }
+
+    /// Its operands, and the first few cells of each table.
+    pub fn size(&self) -> u64 {
+        let cells = |node: &Node| match &node.op {
+            Op::Lookup(table, _) => table.values.len().min(64),
+            _ => 0,
+        };
+        (self.operands().count() + self.nodes.iter().map(cells).sum::<usize>()) as u64
+    }
+
+    /// Every use of an operand, the root included, but not those within shared parts.
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
         self.nodes.iter().flat_map(|node| node.op.operands().copied()).chain([self.root])
     }
@@ -74,11 +114,11 @@ impl Formula {
             Operand::Var(var) => Tree::Var(id_of(var)),
             Operand::Node(node) => trees[node as usize].clone(),
         };
-        let mut trees = Vec::with_capacity(self.nodes.len());
-        for node in &self.nodes {
+        let (formula, mut trees) = (self.written_out(), Vec::with_capacity(self.nodes.len()));
+        for node in &formula.nodes {
             let op = node.op.map(|&operand| convert(operand, &trees));
             trees.push(op.into());
         }
-        convert(self.root, &trees)
+        convert(formula.root, &trees)
     }
 }

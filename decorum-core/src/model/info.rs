@@ -14,7 +14,6 @@ use super::op::Comparison;
 use super::print;
 use super::problem::Problem;
 use super::statement::{Role, Sort};
-use super::typed::Var;
 
 /// What there is to say about a constraint or an objective, as it was when this was made.
 ///
@@ -216,12 +215,6 @@ macro_rules! debug_as_display {
 pub(crate) use debug_as_display;
 
 debug_as_display!(ConstraintInfo, VarInfo);
-
-impl<T> From<Var<T>> for VarId {
-    fn from(var: Var<T>) -> Self {
-        var.id()
-    }
-}
 
 impl<V: Copy + Into<VarId>> From<&V> for VarId {
     fn from(var: &V) -> Self {

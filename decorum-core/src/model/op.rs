@@ -1,8 +1,11 @@
 //! The operations of the language, whatever stands for their operands.
 
-use super::globals::Global;
+use std::sync::Arc;
 
+use super::constants::Constants;
+use super::globals::Global;
 use super::int_set::IntSet;
+use super::shared::Shared;
 
 /// One operation. A condition has the value 0 or 1, and so has each operand that is read as one.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +22,11 @@ pub(crate) enum Op<T> {
     If(Box<[T; 3]>),
     /// The items, and the index.
     Element(Box<[T]>, T),
+    /// An `Element` of constants.
+    Lookup(Arc<Constants>, T),
+    /// A term that other formulas may have too, and an `Element` of such a list. No tree has these.
+    Shared(Arc<Shared>),
+    SharedElement(Arc<Shared>, T),
     Compare(Comparison, [T; 2]),
     And(Box<[T]>),
     Or(Box<[T]>),
@@ -32,9 +40,13 @@ impl<T> Op<T> {
         use Op::*;
         match self {
             Sum(_) | Product(_) | Quotient(_) | Remainder(_) | Abs(_) | Min(_) | Max(_) | If(_)
-            | Element(..) => false,
+            | Element(..) | Lookup(..) | Shared(_) | SharedElement(..) => false,
             Compare(..) | And(_) | Or(_) | Not(_) | In(..) | Global(..) => true,
         }
+    }
+
+    pub fn shared(&self) -> Option<&Arc<Shared>> {
+        if let Self::Shared(it) | Self::SharedElement(it, _) = self { Some(it) } else { None }
     }
 
     /// The operands, from left to right.
@@ -45,9 +57,8 @@ impl<T> Op<T> {
             | Self::Quotient(pair)
             | Self::Remainder(pair)
             | Self::Compare(_, pair) => (&[], pair, None),
-            Self::Abs(operand) | Self::Not(operand) | Self::In(operand, _) => {
-                (&[], &[], Some(operand))
-            }
+            Self::Abs(operand) | Self::Not(operand) | Self::In(operand, _) | Self::Lookup(_, operand) | Self::SharedElement(_, operand) => (&[], &[], Some(operand)),
+            Self::Shared(_) => (&[], &[], None),
             Self::Min(items)
             | Self::Max(items)
             | Self::And(items)
@@ -66,9 +77,8 @@ impl<T> Op<T> {
             | Self::Quotient(pair)
             | Self::Remainder(pair)
             | Self::Compare(_, pair) => (&mut [], pair, None),
-            Self::Abs(operand) | Self::Not(operand) | Self::In(operand, _) => {
-                (&mut [], &mut [], Some(operand))
-            }
+            Self::Abs(operand) | Self::Not(operand) | Self::In(operand, _) | Self::Lookup(_, operand) | Self::SharedElement(_, operand) => (&mut [], &mut [], Some(operand)),
+            Self::Shared(_) => (&mut [], &mut [], None),
             Self::Min(items)
             | Self::Max(items)
             | Self::And(items)
@@ -95,6 +105,9 @@ impl<T> Op<T> {
             Self::Element(items, index) => {
                 Op::Element(items.iter().map(&mut *f).collect(), f(index))
             }
+            Self::Lookup(table, index) => Op::Lookup(table.clone(), f(index)),
+            Self::Shared(term) => Op::Shared(term.clone()),
+            Self::SharedElement(list, index) => Op::SharedElement(list.clone(), f(index)),
             Self::Compare(comparison, pair) => Op::Compare(*comparison, pair.each_ref().map(f)),
             Self::And(items) => Op::And(items.iter().map(f).collect()),
             Self::Or(items) => Op::Or(items.iter().map(f).collect()),

@@ -47,6 +47,7 @@ pub(crate) fn term(formula: &Formula, names: &Names) -> String {
 }
 
 fn flat(formula: &Formula, role: Option<Role>, names: &Names) -> String {
+    let formula = formula.written_out();
     Printer::print(&formula.root, role, Some(names), &|operand| match *operand {
         Operand::Const(value) => Piece::Const(value),
         Operand::Var(var) => Piece::Var(var),
@@ -181,17 +182,9 @@ impl<'a, T> Printer<'a, T> {
                 self.write(" { ").operand(&parts[1], If, sort);
                 self.write(" } else { ").operand(&parts[2], If, sort).write(" }")
             }
-            Op::Element(items, index) => {
-                if let Some((var, first)) = self.listed(index) {
-                    self.write("match ").term(var, Or).write(" { ");
-                    self.list((first..).zip(items), ", ", |p, (value, item)| {
-                        p.value(Sort::Listed, value).write(" => ").operand(item, If, sort)
-                    })
-                    .write(" }")
-                } else {
-                    self.write("element(").array(items, sort).write(", ").term(index, If).write(")")
-                }
-            }
+            Op::Element(items, index) => self.element(items, index, |p, it| p.operand(it, If, sort)),
+            Op::Lookup(table, index) => self.element(&table.values, index, |p, &it| p.value(sort, it)),
+            Op::Shared(_) | Op::SharedElement(..) => self.write(OMITTED),
             Op::Compare(comparison, pair) => {
                 let sort = self.sort(pair);
                 self.operand(&pair[0], Sum, sort).write(symbol(*comparison));
@@ -217,6 +210,23 @@ impl<'a, T> Printer<'a, T> {
             }
             Op::Global(global, operands) => self.global(global, operands),
         }
+    }
+
+    fn element<I>(
+        &mut self,
+        items: impl IntoIterator<Item = I>,
+        index: &'a T,
+        item: impl Fn(&mut Self, I) -> &mut Self,
+    ) -> &mut Self {
+        let Some((var, first)) = self.listed(index) else {
+            self.write("element([").list(items, ", ", item).write("], ");
+            return self.term(index, Precedence::If).write(")");
+        };
+        self.write("match ").term(var, Precedence::Or).write(" { ");
+        self.list((first..).zip(items), ", ", |p, (value, it)| {
+            item(p.value(Sort::Listed, value).write(" => "), it)
+        })
+        .write(" }")
     }
 
     /// If an index is a variable over listed values, less a constant: that variable, and the constant.
@@ -338,6 +348,7 @@ impl<'a, T> Printer<'a, T> {
                     pending.extend(items.iter().take(MAX_ITEMS));
                     continue;
                 }
+                Piece::Op(Op::Lookup(..)) => continue,
                 Piece::Op(_) => Sort::Integer,
                 Piece::Const(_) | Piece::Unknown => continue,
             };

@@ -12,7 +12,6 @@ use super::names::Names;
 use super::paged::Paged;
 use super::problem::Problem;
 use super::revision::Revision;
-use super::typed::reading::{Readable, Unreadable};
 use crate::sorting::Arrange;
 
 /// A value for each variable, and the preferences that these values break.
@@ -143,60 +142,6 @@ impl Solution {
         let (quality, lineage) =
             (Quality { costs, bounds, standing, revision }, problem.lineage().clone());
         Self(Arc::new(Snapshot { values, relaxed, quality, lineage, names }))
-    }
-
-    /// The value of a variable, a term or a condition. Of a list of them, it is a `Vec`.
-    ///
-    /// # Panics
-    ///
-    /// If a variable belongs to another solver or was not there when this solution was found, if a term is
-    /// undefined, or if a [`Choice`](crate::Choice) is older than the value. [`get`](Self::get) does not panic.
-    #[inline]
-    #[track_caller]
-    pub fn value<T>(&self, var: impl Readable<T>) -> T {
-        match var.read(self) {
-            Ok(value) => value,
-            Err(cause) => panic!("{}", self.word(cause)),
-        }
-    }
-
-    #[cold]
-    fn word(&self, cause: Unreadable) -> String {
-        match cause {
-            Unreadable::Undefined => "the term is undefined in this solution".into(),
-            Unreadable::Variable(var) => match self.number(var) {
-                Some(number) => {
-                    let var = self.variable(var);
-                    let value = var.spell(number);
-                    format!("`{var}` is {value} in this solution, but the handle or term was made without that value")
-                }
-                None if self.0.lineage.has_variable(var) => {
-                    "the variable was removed before this solution was found, or was not restored with it".into()
-                }
-                None => "the variable is newer than this solution, or is another solver's".into(),
-            },
-        }
-    }
-
-    /// The values of `vars`, in their order. Those of a grid come row by row.
-    ///
-    /// # Panics
-    ///
-    /// As [`value`](Self::value) does.
-    #[track_caller]
-    pub fn values<T>(&self, vars: impl IntoIterator<Item: Readable<T>>) -> Vec<T> {
-        let vars = vars.into_iter();
-        let mut values = Vec::with_capacity(vars.size_hint().0.min(self.0.values.len()));
-        for var in vars {
-            values.push(self.value(var));
-        }
-        values
-    }
-
-    /// The value of `var`, or `None` where [`value`](Self::value) would panic.
-    #[inline]
-    pub fn get<T>(&self, var: impl Readable<T>) -> Option<T> {
-        var.read(self).ok()
     }
 
     /// Every variable in the order of declaration, with its value as a number: 0 or 1 for a `bool`,

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::{fmt, mem};
 
-use super::formula::Formula;
 use super::lineage::VarId;
 use super::op::Op;
 use super::print;
@@ -45,18 +44,9 @@ impl Tree {
         Self::Noted(Arc::new(NotedTree { tree: self, seen, is_tabulated }))
     }
 
-    /// `items[index]`. An item that does not fit `i64` is no mistake if the index cannot point to it.
-    pub fn element(mut items: Box<[Self]>, index: Self) -> Self {
-        let (is_flawed, mut seen) = (|item: &Self| matches!(item, Self::Flawed(_)), Seen::new());
-        if let Some(sound) =
-            items.iter().find(|it| !is_flawed(it)).filter(|_| items.iter().any(is_flawed)).cloned()
-        {
-            let range;
-            (range, seen) = Formula::range_of(&index);
-            let is_spare = |(at, item): &(i64, &mut Self)| is_flawed(item) && !range.contains(*at);
-            (0..).zip(&mut items).filter(is_spare).for_each(|(_, item)| *item = sound.clone());
-        }
-        Self::from(Op::Element(items, index)).noted(seen, false)
+    #[inline]
+    pub fn as_constant(&self) -> Option<i64> {
+        if let Self::Const(value) = *self { Some(value) } else { None }
     }
 
     /// What is under its notes.
@@ -66,6 +56,14 @@ impl Tree {
             tree = &noted.tree;
         }
         tree
+    }
+
+    fn release(&mut self) {
+        let mut orphans = Vec::new();
+        self.release_operands(&mut orphans);
+        while let Some(mut orphan) = orphans.pop() {
+            orphan.release_operands(&mut orphans);
+        }
     }
 
     /// If this is the last owner of an operation, moves its nested operations to `orphans`.
@@ -89,11 +87,10 @@ impl Tree {
 
 /// The derived drop would recurse as deep as the tree is.
 impl Drop for Tree {
+    #[inline]
     fn drop(&mut self) {
-        let mut orphans = Vec::new();
-        self.release_operands(&mut orphans);
-        while let Some(mut orphan) = orphans.pop() {
-            orphan.release_operands(&mut orphans);
+        if matches!(self, Self::Op(_) | Self::Noted(_)) {
+            self.release();
         }
     }
 }

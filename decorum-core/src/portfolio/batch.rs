@@ -59,8 +59,7 @@ impl Call<'_> {
         let length_of = |job: &Job| if self.options.turn.is_some() { u64::MAX } else { job.length };
         for job in jobs.iter_mut() {
             budget.check()?;
-            job.is_over = matches!(job.kind, Kind::Lns | Kind::BranchAndBound)
-                && self.brief.problem.size() > tuning::SECOND_STORE;
+            job.is_over = job.kind == Kind::BranchAndBound && !self.crew.affordance.allows_second_store();
             // In the opening it only solves the relaxation.
             job.is_over |= job.kind == Kind::BranchAndBound
                 && self.brief.is_opening
@@ -102,10 +101,11 @@ impl Call<'_> {
             Exchange::pass(&mut exchanges, tuning::SHARED_NOGOODS);
         }
 
-        let mut outcome = Ok(());
+        let (mut outcome, mut work) = (Ok(()), 0);
         for (shift, place) in shifts.into_iter().zip(playing) {
             let job = &mut jobs[place];
             budget.rejoin(&shift.budget);
+            work += shift.budget.spent();
             // A turn counts as at least what was due, so that every job comes to an end.
             job.due = shift.budget.spent().max(if budget.is_interrupted() { 0 } else { job.due });
             (job.is_over, job.gain, job.findings) =
@@ -119,6 +119,7 @@ impl Call<'_> {
                 failure => outcome.and(failure),
             };
         }
+        self.crew.affordance.waited += work;
         outcome?;
         for job in jobs {
             // This includes a job that had no shift, because its worker could not be made yet.

@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::affordance::Affordance;
 use super::tuning;
-use crate::budget::Budget;
+use crate::budget::{Budget, Stopped};
 use crate::model::{Costs, Edit, Problem, Rank, Ranking};
+use crate::search::Search;
 use crate::workers::{
     Aim, BranchAndBound, Brief, CoreGuided, Findings, FreshStart, Incumbent, Lns, LocalSearch,
     Worker,
@@ -48,6 +50,9 @@ pub(super) struct Crew {
     bounding: Option<(Rank, Costs)>,
     /// A bound from branch and bound. Unlike the cores, it does not outlive an edit.
     passing_bound: Option<Costs>,
+    /// While the lead's store waits to be built, the sum of the least that each cost can be.
+    floor: Option<Costs>,
+    pub affordance: Affordance,
     /// The turns so far, which seed the next.
     pub turns: u64,
 }
@@ -59,6 +64,8 @@ impl Crew {
             others: BTreeMap::new(),
             bounding: None,
             passing_bound: None,
+            floor: None,
+            affordance: Affordance::default(),
             turns: 0,
         }
     }
@@ -70,6 +77,7 @@ impl Crew {
     pub fn edited(&mut self, edit: Edit) {
         self.dismiss_copies();
         self.lead().edited(edit);
+        self.affordance.edited(edit);
         self.others.retain(|_, worker| worker.edited(edit));
     }
 
@@ -85,7 +93,7 @@ impl Crew {
         self.core_guided.truncate(1);
         self.lead().workbench.end_exchange();
         self.others.retain(|&(kind, copy), _| copy == 0 && kind != Kind::BranchAndBound);
-        (self.bounding, self.passing_bound) = (None, None);
+        (self.bounding, self.passing_bound, self.floor) = (None, None, None);
     }
 
     pub fn has(&self, kind: Kind) -> bool {
@@ -96,8 +104,29 @@ impl Crew {
         self.others.retain(|seat, _| seat.0 != kind);
     }
 
-    /// What every solution is proved to cost, once the lead has followed the edits.
+    /// Brings the lead's store up to date, unless that is to wait.
+    pub fn build_store(&mut self, brief: &Brief, budget: &mut Budget) -> Result<(), Stopped> {
+        self.affordance.follow(brief.problem, budget);
+        if brief.search == Search::Learning && !self.affordance.allows_store(budget) {
+            self.floor.get_or_insert_with(|| brief.problem.least_costs(brief.ranking));
+            return Ok(());
+        }
+        self.lead().workbench.follow(brief, budget)?;
+        self.affordance.settle();
+        self.floor = None;
+        Ok(())
+    }
+
+    /// Whether the provers wait for the store.
+    pub fn is_waiting(&self) -> bool {
+        self.floor.is_some()
+    }
+
+    /// What every solution is proved to cost, once `build_store` has succeeded.
     pub fn bound(&self) -> &Costs {
+        if let Some(floor) = &self.floor {
+            return floor;
+        }
         let bounds = self.core_guided.iter().map(CoreGuided::bound).chain(&self.passing_bound);
         bounds.reduce(Costs::max).unwrap_or(Costs::ZERO)
     }
@@ -121,6 +150,9 @@ impl Crew {
 
     /// Once the incumbent meets the bound, has the lead keep the proof for the next edit.
     pub fn keep_proof(&mut self, problem: &Problem, incumbent: &Incumbent) {
+        if self.is_waiting() {
+            return;
+        }
         let prover = self.core_guided.iter().position(|it| it.bound() == incumbent.costs());
         self.core_guided.swap(0, prover.unwrap_or(0));
         if let Some(rank) = self.open_rank(incumbent) {
@@ -199,7 +231,7 @@ impl Crew {
                 Box::new(BranchAndBound::new(brief, incumbent, *rank))
             }
             Kind::LocalSearch => Box::new(LocalSearch::new(brief)),
-            Kind::Lns => Box::new(Lns::new(brief, incumbent)),
+            Kind::Lns => Box::new(Lns::default()),
             Kind::FreshStart => Box::new(FreshStart::new(brief, incumbent)),
         };
         self.others.insert((kind, copy), worker);

@@ -94,8 +94,22 @@ impl FirstPlan {
             self.head_start.saturating_add(budget.spent() - start)
         };
         budget.check()?;
-        if is_cold && size > tuning::KEPT_NETWORK {
+        call.crew.affordance.follow(call.brief.problem, budget);
+        if is_cold && size > tuning::KEPT_GRAPH && call.crew.affordance.allows_store(budget) {
             call.crew.dismiss(Kind::LocalSearch);
+        }
+        Ok(())
+    }
+
+    /// While the store waits, local search has all the threads. Without a plan, the wait is shorter.
+    fn find_without_store(&mut self, call: &mut Call, budget: &mut Budget) -> Result<(), Failure> {
+        while call.crew.is_waiting() && !call.incumbent.is_feasible() {
+            let copies = call.threads.min(call.crew.most_copies(call.brief.problem));
+            let (values, slice) = (call.incumbent.evaluator.values().clone(), call.slice(call.turn));
+            let mut jobs: Vec<_> = (0..copies).map(|copy| Job::new(Kind::LocalSearch, copy, slice)).collect();
+            call.play(&mut jobs, if self.has_past { Aim::Near(&values) } else { Aim::AnyPlan }, budget)?;
+            call.crew.affordance.waited += tuning::PLANLESS_HASTE * slice;
+            call.crew.build_store(&call.brief, budget)?;
         }
         Ok(())
     }
@@ -103,6 +117,7 @@ impl FirstPlan {
     /// Goes on until the incumbent is feasible.
     pub fn find(&mut self, call: &mut Call, budget: &mut Budget) -> Result<(), Failure> {
         self.has_run = true;
+        self.find_without_store(call, budget)?;
         let workbench = &mut call.crew.lead().workbench;
         let (size, has_wishes) = (workbench.store().size(), !workbench.mirror.penalties.is_empty());
         let first = if self.has_past {
@@ -110,6 +125,7 @@ impl FirstPlan {
         } else {
             call.opening()
         };
+        self.put_aside.take_if(|_| call.crew.is_waiting());
         if self.turns.number == 0 {
             call.crew.lead().end_repair();
             if self.put_aside.is_some() {

@@ -4,6 +4,7 @@
 //! A call completes a given start, then finds any plan, and then the best. Each step is a sequence of
 //! *batches*, in which workers of the `Crew` take one turn each. With one thread a batch is one turn.
 
+mod affordance;
 mod alternation;
 mod batch;
 mod call;
@@ -125,7 +126,7 @@ impl Portfolio {
         }
         // Nothing is proved under a user's comparator, nor by a store that is not up to date.
         let is_bounded =
-            is_sound && !options.is_custom() && crew.lead().workbench.mirror.is_current();
+            is_sound && !options.is_custom() && (crew.is_waiting() || crew.lead().workbench.mirror.is_current());
         let bound = match outcome {
             Ok(()) => Ok(Bound::Met),
             Err(Failure::Stopped | Failure::Panicked) if incumbent.is_feasible() => {
@@ -185,7 +186,7 @@ impl Steps {
         } else {
             self.first_plan.open(call, budget)?;
         }
-        call.crew.lead().workbench.follow(&call.brief, budget)?;
+        call.crew.build_store(&call.brief, budget)?;
         if is_custom {
             call.unobserved(|call| self.first_plan.find(call, budget))?;
         } else {

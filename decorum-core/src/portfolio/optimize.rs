@@ -33,12 +33,18 @@ impl Schedule {
         self.round.take_if(|round| round.1 != purpose);
         while call.incumbent.costs() != call.crew.bound() {
             budget.check()?;
+            if call.crew.is_waiting() {
+                call.crew.build_store(&call.brief, budget)?;
+                if call.incumbent.costs() == call.crew.bound() {
+                    break;
+                }
+            }
             if call.brief.search == Search::DynamicBacktracking {
                 let job = Job::new(Kind::CoreGuided, 0, u64::MAX);
                 call.play(&mut [job], Aim::Optimum, budget)?;
                 continue;
             }
-            let first = || (Round::first(call, most_copies, self.annealing), purpose);
+            let first = || (Round::first(call, most_copies, self.annealing.or(call.crew.is_waiting().then_some(7))), purpose);
             let (round, _) = self.round.get_or_insert_with(first);
             call.brief.is_opening = round.is_opening;
             let jobs = round.due(call);

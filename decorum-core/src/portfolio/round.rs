@@ -23,6 +23,8 @@ pub(super) struct Round {
     /// Whether only one thread runs: in the opening and, unless the problem is large enough for local
     /// search to have begun, until the lead has finished its first full turn.
     may_be_easy: bool,
+    /// Whether the provers wait for a store.
+    is_waiting: bool,
     threads: usize,
     most_copies: usize,
     /// Those that are not finished. One thread takes them in order, and several take them together.
@@ -54,6 +56,7 @@ impl Round {
             length: call.turn,
             is_opening: !is_hard,
             may_be_easy: !is_hard,
+            is_waiting: call.crew.is_waiting(),
             threads: call.threads,
             most_copies,
             jobs: Vec::new(),
@@ -155,6 +158,7 @@ impl Round {
             self.length = (self.length + (self.length * tuning::GROWTH).div_ceil(100)).min(1 << 40);
         }
         self.bound.clone_from(bound);
+        self.is_waiting = crew.is_waiting();
         self.weigh_provers(crew.cores_bound(), costs);
         // Cores that have got nowhere in a whole round keep no more than half.
         if is_stuck && !was_opening {
@@ -188,9 +192,10 @@ impl Round {
             (Kind::LocalSearch, self.improving * self.annealing),
             (Kind::Lns, self.improving * (8 - self.annealing)),
         ];
+        let shares = &shares[if self.is_waiting { 2 } else { 0 }..];
         let total: u64 = shares.iter().map(|&(kind, share)| load(kind, share)).sum();
         let threads = self.threads as u64;
-        for (kind, share) in shares {
+        for &(kind, share) in shares {
             let length = self.length * share / (8 * self.improving.max(8));
             if kind.is_prover() {
                 self.jobs.push(Job::new(kind, 0, length.max(1)));

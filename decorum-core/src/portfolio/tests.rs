@@ -48,7 +48,7 @@ fn local_search_reaches_the_best_solution() {
 
 #[test]
 fn lns_reaches_the_best_solution() {
-    check(Lns::new);
+    check(|_, _| Lns::default());
 }
 
 /// Puts the only variable at a value, and then panics if it is told to.

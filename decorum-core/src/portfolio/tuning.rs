@@ -85,10 +85,24 @@ pub(super) const COPIED_SOURCES: u64 = 1_000_000;
 
 /// So many operands of the user's formulas take about as much memory in a worker as one of those.
 pub(super) const OPERANDS_PER_SOURCE: u64 = 3;
-/// Above so many operands, local search's network is not kept while the lead's store is first built,
-/// since an easy problem would not need it again. Above the second figure, LNS gets no store.
-pub(super) const KEPT_NETWORK: u64 = 1_000_000;
-pub(super) const SECOND_STORE: u64 = 8_000_000;
+/// A store of up to so many bytes is always built at once, and so is one that takes so small a part of the call's
+/// limit. Any other waits for the square of its size in those, less 1, times the work of building it: a second at
+/// 128 MB, and a quarter of an hour at 1 GB.
+pub(super) const SMALL_STORE: u64 = 64 << 20;
+pub(super) const LIMIT_PER_STORE: u64 = 30;
+
+/// While there is no plan, each unit of work counts as so many more toward that wait. It is not measured.
+pub(super) const PLANLESS_HASTE: u64 = 3;
+
+/// The bytes of a store that a unit of work builds.
+pub(super) const BYTES_PER_UNIT: u64 = 16;
+
+/// Above so many bytes, there is no second store for branch and bound.
+pub(super) const SECOND_STORE: u64 = 96 << 20;
+
+/// Above so many operands, local search's graph is not kept while the lead's store is first built, since an easy
+/// problem would not need it again.
+pub(super) const KEPT_GRAPH: u64 = 1_000_000;
 
 /// The figures of a worker. Those of copy 0 were measured, and the other copies are spread around them.
 pub(crate) fn of(copy: usize) -> Tuning {

@@ -39,13 +39,13 @@ impl Variant {
         self.portfolio.steps.start.suggest(values.into_iter().map(|it| (names.id(it.0), it.1)));
     }
 
-    /// Whether its store has been built.
+    /// Whether it is past building its store, or does without one.
     pub fn is_built(&mut self) -> bool {
         self.portfolio
             .memory
             .crew
             .as_mut()
-            .is_some_and(|it| it.lead().workbench.mirror.is_current())
+            .is_some_and(|it| it.is_waiting() || it.lead().workbench.mirror.is_current())
     }
 
     /// Solves it unobserved, and as `Weighted` in place of a user's comparator.

@@ -6,7 +6,7 @@ use super::Solver;
 use super::error::Error;
 use crate::best_first::{Comparator, Failure};
 use crate::budget::Budget;
-use crate::model::typed::{Condition, Term, any, sum};
+use crate::typed::{Condition, Term, any, sum};
 use crate::model::{Entry, IntSet, Op, Role, Scratch, Solution, Standing, Tree, VarId};
 use crate::sorting::Arrange;
 use crate::workers::{Listing, Successor};

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use super::Solver;
 use super::error::Error;
 use crate::model::print;
-use crate::model::surcharge::surcharge;
-use crate::model::typed::Constraint;
+use crate::typed::surcharge::surcharge;
+use crate::typed::Constraint;
 use crate::model::{
     ConstraintId, Edit, Entry, Formula, Mistake, Priority, Revision, Role, Statement, Tie,
 };
@@ -57,8 +57,8 @@ impl Solver {
             return Err(Mistake::ObjectiveWithTermWeight);
         }
         let word = |term| {
-            let (term, tabulation) = Formula::compile_noting(term, weight_source, &self.problem)?;
-            let source = tabulation.and_then(|it| it.source);
+            let (term, (_, is_tabulated)) = Formula::compile_noting(term, &self.problem, |_| Ok(None))?;
+            let source = weight_source.filter(|_| is_tabulated);
             Ok::<_, Mistake>(
                 source.map_or_else(|| print::term(&term, self.problem.names()), String::from),
             )

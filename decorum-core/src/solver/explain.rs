@@ -9,7 +9,7 @@ use super::solve::solution;
 use crate::best_first::Failure;
 use crate::explanations::{Explainer, Explanation, Report, Subject};
 use crate::model::print;
-use crate::model::typed::Condition;
+use crate::typed::Condition;
 use crate::model::{ConstraintId, ConstraintInfo, Formula, Problem, Role, Solution, Tree};
 use crate::portfolio::tuning;
 

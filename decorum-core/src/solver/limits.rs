@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use super::Solver;
-use crate::budget::{Budget, Instant};
+use crate::budget::Budget;
 
 /// Stops a solver from another thread, or from a callback. Clones share one flag.
 ///
@@ -58,8 +58,11 @@ pub(super) struct Limits {
 impl Limits {
     /// The budget of a call that starts now.
     pub fn budget(&self) -> Budget {
-        let deadline = self.time.and_then(|time| Instant::now().checked_add(time));
-        Budget::new(self.work, deadline, self.cancel.as_ref().map(|token| token.0.clone()))
+        let cancel = self.cancel.as_ref().map(|token| token.0.clone());
+        match self.time {
+            Some(time) => Budget::timed(self.work, time, cancel),
+            None => Budget::new(self.work, None, cancel),
+        }
     }
 
     pub fn is_cancelled(&self) -> bool {

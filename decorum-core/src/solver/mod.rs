@@ -34,7 +34,7 @@ pub use solve::Event;
 
 use crate::best_first::{Comparator, Narrowing};
 use crate::explanations::{Explainer, Extremes, InverseConsistency, MinimalConflict};
-use crate::model::directory::{Directory, Focus};
+use crate::typed::directory::{Directory, Focus};
 use crate::model::{ConstraintId, Problem, Relaxed, Revision, Solution, VarId};
 use crate::portfolio::{Options, Portfolio};
 use crate::search::Search;
@@ -205,7 +205,7 @@ impl Solver {
 
     /// The moves that local search alone tries in some time, once it has a first plan.
     pub fn count_moves(&self, time: std::time::Duration) -> u64 {
-        crate::local_search::Annealer::count_moves(&self.problem, time)
+        crate::heuristics::Annealer::count_moves(&self.problem, time)
     }
 
     /// How often each kind of search has found a better solution, and a worker has panicked.

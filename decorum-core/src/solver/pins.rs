@@ -3,7 +3,7 @@
 use super::Solver;
 use super::error::Error;
 use super::replan::planned;
-use crate::model::typed::Constraint;
+use crate::typed::Constraint;
 use crate::model::{Mistake, Solution, VarId};
 
 impl Solver {

@@ -11,7 +11,7 @@ use super::error::Error;
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::explanations::{Diff, Subject};
-use crate::model::typed::{Constraint, Term, count};
+use crate::typed::{Constraint, Term, count};
 use crate::model::{ConstraintId, Solution, Standing, Tree};
 use crate::sorting::Arrange;
 

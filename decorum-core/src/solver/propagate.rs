@@ -8,7 +8,7 @@ use super::listing::describe;
 use crate::best_first::Narrowing;
 use crate::explanations::{Explanation, Subject};
 use crate::model::ConstraintId;
-use crate::model::typed::reading::{Handle, Numbering};
+use crate::typed::reading::{Handle, Numbering};
 
 /// The values that remain after [`Solver::propagate`], and why the others are gone.
 pub struct Propagation<'a> {

@@ -9,8 +9,8 @@ use super::solve::SHRINKING_ALLOWANCE;
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::explanations::{Diff, MinimalConflict, Subject};
-use crate::model::typed::reading::{Handle, Numbering};
-use crate::model::typed::{Condition, Constraint, Term, count};
+use crate::typed::reading::{Handle, Numbering};
+use crate::typed::{Condition, Constraint, Term, count};
 use crate::model::{
     ConstraintId, IntSet, Mistake, Sight, Solution, Standing, Tree, VarId, VarInfo,
 };

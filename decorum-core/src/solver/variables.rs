@@ -9,7 +9,7 @@ use super::Solver;
 use super::error::Error;
 use super::listing::describe;
 use crate::budget::Budget;
-use crate::model::typed::{Choice, Domain, Value, Var, value_set};
+use crate::typed::{Choice, Domain, Value, Var, value_set};
 use crate::model::value_list::{TextFunction, ValueList};
 use crate::model::{ConstraintId, ConstraintInfo, IntSet, Mistake, VarId, VarInfo};
 

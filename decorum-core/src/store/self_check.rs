@@ -1,13 +1,19 @@
-//! The `self-check` feature: in debug builds, explanations are proved again by trying values.
+//! The `self-check` feature: in debug builds, explanations are proved again by trying values, or
+//! for a long inequality by adding up bounds.
+
+use std::collections::BTreeMap;
 
 use super::Store;
-use crate::deductions::{Atom, Past, Point, Reason, Source, State, Variable, ones};
+use crate::deductions::{Atom, Past, Point, Reason, Source, State, Sum, Variable, ones};
 use crate::propagators::Encoding;
 use crate::sorting::Arrange;
 
 /// The most points tried for one explanation, and for one store. Larger problems get a sample.
 const POINTS_EACH: usize = 256;
 const POINTS_IN_ALL: u64 = 300_000;
+
+/// Among the points of more variables than this, a sample would seldom hit the few that refute an explanation.
+const FEW: usize = 8;
 
 impl Store {
     /// Panics unless the atoms were true at `time` and, by the meaning of the source alone, imply
@@ -34,10 +40,13 @@ impl Store {
         scope.sort_unstable();
         scope.dedup();
         self.scratch.checked += scope.len() as u64;
-        if scope.len() > 64 {
-            return;
-        }
         let counter_example: Vec<Atom> = atoms.iter().copied().chain([!proved]).collect();
+        if let Some(inequality) = self.propagators[id.0 as usize].propagator.inequality()
+            && scope.len() > FEW
+        {
+            let is_proved = self.rules_out(inequality, &counter_example);
+            return assert!(is_proved, "{atoms:?} do not add up to {proved:?}");
+        }
         // The words of one encoding are drawn together, as one of its values.
         let mut encodings = self.propagators[id.0 as usize].propagator.encodings();
         encodings.retain(|encoding| encoding.as_small().is_none());
@@ -56,7 +65,7 @@ impl Store {
         let touched = scope.iter().chain(encodings.iter().flat_map(Encoding::words));
         let saved: Vec<_> = touched.map(|it| (it.index(), positions[it.index()])).collect();
         let mut random = fastrand::Rng::with_seed(self.scratch.checked);
-        for number in 0..count.min(POINTS_EACH) {
+        for number in 0..count.min(POINTS_EACH * 64 / scope.len().max(64)) {
             let mut digits = number;
             for (place, choices) in choices.iter().enumerate() {
                 let digit = if count <= POINTS_EACH {
@@ -83,6 +92,36 @@ impl Store {
         }
         saved.into_iter().for_each(|(index, position)| positions[index] = position);
         self.reference.positions = positions;
+    }
+
+    /// Whether a guarded sum is above zero wherever some atoms hold, by adding up the least that the
+    /// terms on each variable can be.
+    fn rules_out(&mut self, (guard, mut sum): (Atom, Sum), atoms: &[Atom]) -> bool {
+        let mut atoms_on = BTreeMap::<_, Vec<Atom>>::new();
+        atoms.iter().for_each(|&atom| atoms_on.entry(atom.variable().index()).or_default().push(atom));
+        let mut positions = std::mem::take(&mut self.reference.positions);
+        // It is `None` if the atoms leave the variable no value.
+        let mut least = |variable: Variable, value: &dyn Fn(&Point) -> i128| {
+            let own = atoms_on.get(&variable.index()).map_or(&[][..], Vec::as_slice);
+            let saved = positions[variable.index()];
+            let least = (self.positions_under(variable, own).into_iter())
+                .map(|position| {
+                    positions[variable.index()] = position;
+                    value(&Point::at(&self.domains, &positions))
+                })
+                .min();
+            positions[variable.index()] = saved;
+            least
+        };
+        let is_guarded = least(guard.variable(), &|point| point.holds(guard).into());
+        sum.terms.arrange_by_key(|term| term.1.variable());
+        let by_variable = sum.terms.chunk_by(|a, b| a.1.variable() == b.1.variable());
+        let parts = by_variable.map(|terms| {
+            least(terms[0].1.variable(), &|point| Sum { terms: terms.into(), constant: 0 }.value(point))
+        });
+        let total: Option<i128> = parts.sum();
+        self.reference.positions = positions;
+        is_guarded.zip(total).is_none_or(|(guard, total)| guard == 1 && total + sum.constant > 0)
     }
 
     /// The numbers of the values that some atoms leave to an encoding.

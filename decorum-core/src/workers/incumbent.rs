@@ -129,6 +129,7 @@ impl Incumbent {
         Budget::new(None, None, None).unstoppable(|budget| occurrences.follow(problem, budget));
         let mut slots: Vec<_> = occurrences.of(var).collect();
         slots.sort_unstable();
+        slots.dedup();
         slots
     }
 

@@ -4,7 +4,7 @@ use super::incumbent::Candidate;
 use super::{Aim, Brief, Turn, Worker};
 use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::local_search::Annealer;
+use crate::heuristics::Annealer;
 use crate::model::Edit;
 
 /// The work between two offers of a better plan: a fixed part, and a multiple of what the last offer took.
@@ -81,7 +81,7 @@ impl Worker for LocalSearch {
             }
             outcome?;
             let (is_building, start) = (self.annealer.is_building(), budget.spent());
-            self.annealer.advance(bound.first_difference(turn.incumbent.costs()), budget);
+            self.annealer.advance(problem, bound.first_difference(turn.incumbent.costs()), budget);
             if let Some(left) = self.patience.filter(|_| !self.annealer.has_plan()) {
                 let work = budget.spent() - start;
                 self.patience =

@@ -45,6 +45,9 @@ impl Builder<'_> {
 
     /// The view whose atom holds. Exactly one does.
     pub fn choice(&mut self, mut options: Vec<(Atom, View)>) -> View {
+        if self.abandons(0) {
+            return options.first().map_or(View::constant(0), |it| it.1);
+        }
         options.retain(|&(chosen, _)| self.domains().normal(chosen) != Atom::FALSE);
         match options[..] {
             [(_, only)] => return only,
@@ -63,6 +66,9 @@ impl Builder<'_> {
                 .map_or(low, |(_, view)| builder.start(view));
             let result = builder.like(options.iter().map(|it| &it.1), (low, high), start);
             for &(chosen, view) in &options {
+                if builder.abandons(0) {
+                    return result;
+                }
                 builder.require_comparison(chosen, Comparison::Equal, Sum::from(result) - view);
             }
             let negated: Vec<_> =

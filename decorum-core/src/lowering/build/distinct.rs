@@ -59,10 +59,13 @@ impl Builder<'_> {
 
     /// A matching, and for a search also each value at most once, which gives better nogoods.
     fn require_distinct_values(&mut self, guard: Atom, views: &[View]) {
-        let columns: Vec<_> = views.iter().map(|view| self.column(view)).collect();
         let mut takers: BTreeMap<i128, (u32, Vec<Atom>)> = BTreeMap::new();
         let mut numbered = Vec::new();
-        for column in columns {
+        for view in views {
+            let column = self.column(view);
+            if self.abandons(2 * column.values.len()) {
+                return;
+            }
             let number = |(index, &value)| {
                 let next = takers.len() as u32;
                 let (number, atoms) = takers.entry(value).or_insert((next, Vec::new()));
@@ -81,6 +84,9 @@ impl Builder<'_> {
         }
         let is_permutation = takers.len() == views.len();
         for (_, mut atoms) in takers.into_values() {
+            if self.abandons(2 * atoms.len()) {
+                return;
+            }
             self.require_at_most_zero(
                 guard,
                 Sum {

@@ -42,7 +42,9 @@ impl Builder<'_> {
             (Global::Circuit(depots), false) => self.require_no_circuit(guard, views, depots),
             (Global::Cardinality(quotas), true) => {
                 for sum in self.miscounts(views, quotas) {
-                    self.require_at_most_zero(guard, sum);
+                    if !self.abandons(2 * sum.terms.len()) {
+                        self.require_at_most_zero(guard, sum);
+                    }
                 }
             }
             (Global::Cardinality(quotas), false) => {

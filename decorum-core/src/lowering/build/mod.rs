@@ -79,12 +79,19 @@ impl<'a> Builder<'a> {
             .unwrap_or_default()
     }
 
+    /// Counts the work of a long loop, and says whether to cut it short. See `steps.rs`.
+    pub(super) fn abandons(&mut self, work: usize) -> bool {
+        self.lowering.progress.abandons(work as u64)
+    }
+
     pub fn clause(&mut self, atoms: &[Atom]) {
+        self.abandons(10 + atoms.len());
         self.lowering.effort += 10 + atoms.len() as u64;
         self.parts.0.extend(self.lowering.store.add_clause(atoms, self.origin).map(Part::Source));
     }
 
     fn post(&mut self, propagator: impl Propagator + 'static) {
+        self.abandons(20);
         self.lowering.effort += 20;
         self.parts.0.push(Part::Source(self.lowering.store.post(propagator, self.origin)));
     }

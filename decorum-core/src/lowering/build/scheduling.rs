@@ -78,6 +78,9 @@ impl Builder<'_> {
     }
 
     fn require_apart(&mut self, guard: Atom, a: &Task, b: &Task) {
+        if self.abandons(0) {
+            return;
+        }
         let [a_first, b_first] = [(a, b), (b, a)]
             .map(|(first, second)| Sum::from(first.start) + first.length - second.start);
         let [a_empty, b_empty] = [a, b].map(|task| task.length.at_most(self.domains(), 0));

@@ -22,6 +22,9 @@ impl Builder<'_> {
         let rows = Arc::new(Rows::new(3, steps.len(), steps.into_flattened()));
         let mut state = View::constant(start.into());
         for &symbol in symbols {
+            if self.abandons(rows.len()) {
+                return;
+            }
             let (low, high) = states.bounds().unwrap_or_default();
             let next = if states.size() <= Encoding::LIMIT as u128 {
                 self.one_of(&states, low)
@@ -84,6 +87,9 @@ impl Builder<'_> {
     pub fn miscounts(&mut self, views: &[View], limits: &[Quota]) -> Vec<Sum> {
         let mut sums = Vec::new();
         for limit in limits {
+            if self.abandons(0) {
+                return Vec::new();
+            }
             let terms = views
                 .iter()
                 .map(|view| (1, Amount::Flag(self.is_value(view, limit.value.into()))))

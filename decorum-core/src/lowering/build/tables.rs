@@ -133,6 +133,9 @@ impl Builder<'_> {
     pub fn require_no_row(&mut self, guard: Atom, views: &[View], rows: &Rows) {
         let mut known = rustc_hash::FxHashMap::default();
         for row in rows.iter() {
+            if self.abandons(0) {
+                return;
+            }
             let differs = |(column, &value): (usize, &i64)| {
                 !*known
                     .entry((column, value))

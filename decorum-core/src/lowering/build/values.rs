@@ -142,6 +142,9 @@ impl Builder<'_> {
     }
 
     pub fn is_value(&mut self, view: &View, value: i128) -> Atom {
+        if self.abandons(2) {
+            return Atom::FALSE;
+        }
         let (low, high) = self.bounds(view);
         if let Some(atom) = self.as_atom(view, |other| other == value) {
             atom

@@ -8,6 +8,9 @@ use crate::model::{Comparison, Global, Op, Operand};
 impl Walker<'_, '_> {
     /// Posts that the guard implies a condition or, unless `positive`, its negation.
     pub(super) fn imply(&mut self, guard: Atom, condition: Operand, positive: bool) {
+        if self.builder.abandons(1) {
+            return;
+        }
         match (self.ready_atom(condition), condition) {
             (None, Operand::Node(index)) => self.imply_node(guard, index, positive),
             (atom, _) => {

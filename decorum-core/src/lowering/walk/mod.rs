@@ -8,7 +8,7 @@ mod terms;
 
 pub(super) use notes::Notes;
 
-use super::Builder;
+use super::{Builder, Lowering};
 use crate::deductions::{Atom, Sum};
 use crate::model::{Formula, Node, Operand};
 
@@ -25,10 +25,10 @@ impl<'w, 'b> Walker<'w, 'b> {
         Self { builder, formula, notes }
     }
 
-    /// Lowers a node as a number before its user needs it, and gives the work that this took.
-    pub fn define(&mut self, index: u32) -> u64 {
+    /// Lowers a node as a number before its user needs it.
+    pub fn define(&mut self, index: u32) -> &mut Lowering {
         *self.notes.lowered(index) = Some(Box::new(self.term(Operand::Node(index))));
-        self.builder.lowering.take_effort()
+        self.builder.lowering
     }
 
     fn node(&self, index: u32) -> &'w Node {

@@ -127,24 +127,20 @@ impl Walker<'_, '_> {
     /// An item of a list of constants, whose index is on two small variables, is the third column of a table.
     pub(super) fn tabulated_lookup(&mut self, index: u32) -> Option<View> {
         let node = self.node(index);
-        let (Op::Element(items, Operand::Node(position)), Scope::Two(vars)) =
+        let (Op::Lookup(table, Operand::Node(position)), Scope::Two(vars)) =
             (&node.op, self.notes.scope(Operand::Node(index)))
         else {
             return None;
         };
-        let is_listed = items.iter().all(|item| matches!(item, Operand::Const(_))) && !node.partial;
         let variables = vars.map(|var| self.builder.variable(var));
-        if !is_listed || variables.iter().any(|it| it.is_wide()) || self.builder.is_narrowing() {
+        if node.partial || variables.iter().any(|it| it.is_wide()) || self.builder.is_narrowing() {
             return None;
         }
         let [xs, ys] = variables.map(|variable| self.builder.domains().values(variable).clone());
         let mut evaluator = Tabulator::new(self.formula, &mut self.notes, *position);
         let mut cells = Vec::new();
         for (&x, &y) in xs.iter().flat_map(|x| ys.iter().map(move |y| (x, y))) {
-            let Operand::Const(item) = *items.get(evaluator.at(x, y)? as usize)? else {
-                return None;
-            };
-            cells.extend([x, y, item]);
+            cells.extend([x, y, table.get(evaluator.at(x, y)?)?]);
         }
         self.builder.lookup(variables, cells)
     }

@@ -2,6 +2,7 @@
 //! condition and the size, however it was written.
 
 use super::Walker;
+use crate::analysis::as_conditional;
 use crate::deductions::{Atom, Sum};
 use crate::model::bounds::Known;
 use crate::model::{Op, Operand};
@@ -18,11 +19,12 @@ impl Walker<'_, '_> {
             let (sums, defined) = self.terms(op.operands());
             return (sums, defined, Vec::new());
         };
+        let known = Known { domains: self.builder.problem.domains(), nodes: &self.formula.nodes };
         let (mut operands, mut presences) = (Vec::from_iter(op.operands().copied()), Vec::new());
         for task in operands.chunks_exact_mut(width) {
             let mut conditions = Vec::new();
             for size in &mut task[1..] {
-                while let Some((condition, positive, rest)) = self.as_conditional(*size) {
+                while let Some((condition, positive, rest)) = as_conditional(known, *size) {
                     conditions.push(self.atom(condition).signed(positive));
                     *size = rest;
                 }
@@ -31,36 +33,5 @@ impl Walker<'_, '_> {
         }
         let (sums, defined) = self.terms(&operands);
         (sums, defined, presences)
-    }
-
-    /// A 0/1 term, whether it is to be 1, and what a size is in that case, if otherwise it is 0.
-    fn as_conditional(&self, size: Operand) -> Option<(Operand, bool, Operand)> {
-        let known = Known { domains: self.builder.problem.domains(), nodes: &self.formula.nodes };
-        let is_flag = |term| matches!(known.bounds(term), (0.., ..=1));
-        let (low, high) = known.bounds(size);
-        let (condition, positive, rest) = match size {
-            _ if low > 0 => return None,
-            // What may be undefined is left whole, since the forms differ in where they are.
-            Operand::Node(index) if self.node(index).partial => return None,
-            _ if high == 1 => (size, true, Operand::Const(1)),
-            Operand::Node(index) => match self.node(index).op {
-                Op::If(ref parts) => match **parts {
-                    [condition, rest, Operand::Const(0)] => (condition, true, rest),
-                    [condition, Operand::Const(0), rest] => (condition, false, rest),
-                    _ => return None,
-                },
-                Op::Product([flag, rest]) if is_flag(flag) => (flag, true, rest),
-                Op::Product([rest, flag]) if is_flag(flag) => (flag, true, rest),
-                Op::Sum(ref terms) => match **terms {
-                    [(factor, flag)] if is_flag(flag) => (flag, true, Operand::Const(factor)),
-                    _ => return None,
-                },
-                _ => return None,
-            },
-            _ => return None,
-        };
-        // Beside a condition that never holds, the rest may be anything, and was not checked.
-        let (least, most) = known.bounds(rest);
-        (least >= 0 && most <= high).then_some((condition, positive, rest))
     }
 }

@@ -32,6 +32,9 @@ impl Walker<'_, '_> {
             }
             Operand::Node(index) => index,
         };
+        if self.builder.abandons(1) {
+            return i128::from(self.node(index).low).into();
+        }
         if let Some(term) = self.notes.lowered(index) {
             return LoweredTerm::clone(term);
         }
@@ -114,6 +117,9 @@ impl Walker<'_, '_> {
             }
             _ => {
                 let position = views.pop().unwrap_or(View::constant(0));
+                if let Op::Lookup(table, _) = &node.op {
+                    views.extend(table.values.iter().map(|&it| View::constant(it.into())));
+                }
                 let ends = [
                     position.at_least(builder.domains(), 0),
                     position.at_most(builder.domains(), views.len() as i128 - 1),

@@ -2,13 +2,25 @@
 
 use std::panic::Location;
 
-use super::{Edit, Problem};
-use crate::model::{Entry, Mistake, Paged, Priority, Role, Tree};
+use super::{Admitted, Edit, Problem};
+use crate::model::{Entry, Formula, IntSet, Mistake, Paged, Priority, Role, Tree};
 
 /// The slots that are left free before an objective's, so that it need not move when constraints are added.
 const SPARE_SLOTS: u32 = 64;
 
 impl Problem {
+    /// One with variables that have no names or handles, for `add_formula`.
+    pub fn on(domains: Vec<IntSet>) -> Self {
+        Self { domains, ..Self::default() }
+    }
+
+    /// Adds a formula that is on its variables, and gives the slot.
+    pub fn add_formula(&mut self, formula: Formula, role: Role, priority: Priority) -> Result<u32, Mistake> {
+        self.reserve(role, &formula, priority)?;
+        let admitted = Admitted { role, priority, formula, tabulation: None };
+        Ok(self.insert(admitted, None, Location::caller(), None).slot)
+    }
+
     /// A copy without the constraints that `is_dropped`, and in which the other preferences are required.
     pub fn configuration(&self, is_dropped: impl Fn(&Entry) -> bool) -> Self {
         let mut configuration = self.clone();

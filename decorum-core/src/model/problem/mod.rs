@@ -19,7 +19,9 @@ use super::lineage::{ConstraintId, Lineage};
 use super::mistake::Mistake;
 use super::names::Names;
 use super::op::Op;
+use super::rank::{Costs, Ranking};
 use super::revision::Revision;
+use super::shared::{Shared, Sharing};
 use super::statement::Role;
 use super::tree::Tree;
 use crate::sorting::Arrange;
@@ -58,6 +60,7 @@ pub(crate) struct Problem {
     free: Vec<u32>,
     costs: CostRanges,
     size: u64,
+    sharing: Sharing,
     last_table: Weak<Rows>,
 }
 
@@ -77,6 +80,11 @@ impl Problem {
     /// The operands in all its formulas.
     pub fn size(&self) -> u64 {
         self.size
+    }
+
+    /// How often its formulas use a shared part.
+    pub fn users(&self, shared: &Shared) -> u32 {
+        self.sharing.users(shared)
     }
 
     pub fn slot_count(&self) -> usize {
@@ -129,7 +137,7 @@ impl Problem {
         priority: Priority,
         source: Option<&str>,
     ) -> Result<Admitted, Mistake> {
-        let (mut formula, tabulation) = Formula::compile_noting(tree, source, self)?;
+        let (mut formula, tabulation) = Formula::compile_sharing(tree, source, (self, &self.sharing))?;
         // Tables that are made in a loop mostly have the same rows, which are then stored once.
         for node in &mut formula.nodes {
             if let Op::Global(Global::Table(rows), _) = &mut node.op {
@@ -165,6 +173,7 @@ impl Problem {
         let slot = self.free.last().map_or(self.slots.len() as u32, |&slot| slot);
         let ConstraintId { serial, stamp, .. } =
             heir_to.unwrap_or_else(|| self.lineage.new_constraint(slot));
+        self.sharing.offer(&formula);
         let (version, tie) = (Revision::new(), None);
         self.occupy(Arc::new(Entry {
             serial,
@@ -188,7 +197,7 @@ impl Problem {
         if self.free.pop().is_none() {
             self.slots.push(None);
         }
-        self.size += entry.formula.operands().count() as u64;
+        self.size += self.sharing.join(&entry.formula);
         self.note_outgrown(&entry);
         self.slots[slot] = Some(entry);
     }
@@ -224,7 +233,7 @@ impl Problem {
         if let Some(entry) = self.slots[slot as usize].take() {
             self.outgrown.remove(&slot);
             self.costs.remove(entry.priority(), self.penalties(entry.role, &entry.formula));
-            self.size -= entry.formula.operands().count() as u64;
+            self.size -= self.sharing.leave(&entry.formula);
             self.free.push(slot);
         }
     }
@@ -247,6 +256,16 @@ impl Problem {
     /// The least that an entry can add to the cost of its level.
     pub fn least_cost(&self, entry: &Entry) -> i64 {
         (self.penalties(entry.role, &entry.formula).0 * i128::from(entry.weight)) as i64
+    }
+
+    /// What every assignment costs at least.
+    pub fn least_costs(&self, ranking: Ranking) -> Costs {
+        let mut costs = Costs::default();
+        for entry in self.iter().filter(|entry| entry.level > 0) {
+            let (rank, weight) = ranking.place(entry.slot, entry);
+            costs.add(rank, weight * self.penalties(entry.role, &entry.formula).0);
+        }
+        costs
     }
 
     /// The least and the most that a statement of weight 1 can add to the cost of its level.

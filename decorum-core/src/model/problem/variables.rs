@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::Problem;
 use crate::model::value_list::ValueList;
-use crate::model::{Entry, IntSet, Label, Mistake, Revision, Sight, VarId};
+use crate::model::{Entry, IntSet, Label, Mistake, Revision, Shared, Sight, VarId};
 
 impl Problem {
     /// One more than the greatest index. Vacant ones count.
@@ -73,7 +75,8 @@ impl Problem {
         }
         let old = std::mem::replace(&mut self.domains[var as usize], domain);
         self.names.labels.set(var as usize, Label { listed, ..label.clone() });
-        let follow = |&slot: &u32| self.follow_domain(slot).map_err(|it| (slot, it));
+        let mut done = FxHashMap::default();
+        let follow = |&slot: &u32| self.follow_domain(slot, &mut done).map_err(|it| (slot, it));
         let entries =
             slots.iter().map(follow).collect::<Result<Vec<_>, _>>().inspect_err(|_| {
                 (self.costs, self.domains[var as usize]) = (costs, old);
@@ -82,17 +85,20 @@ impl Problem {
         for entry in entries {
             let slot = entry.slot as usize;
             self.note_outgrown(&entry);
-            self.slots[slot] = Some(Arc::new(entry));
+            self.size += self.sharing.join(&entry.formula);
+            let old = self.slots[slot].replace(Arc::new(entry));
+            self.size -= old.map_or(0, |old| self.sharing.leave(&old.formula));
         }
+        self.sharing.withdraw_all();
         self.forget_texts();
         Ok(())
     }
 
     /// The entry in a slot, with the bounds and the room that it needs under the present domains.
-    fn follow_domain(&mut self, slot: u32) -> Result<Entry, Mistake> {
+    fn follow_domain(&mut self, slot: u32, done: &mut FxHashMap<Revision, Arc<Shared>>) -> Result<Entry, Mistake> {
         let mut entry = Entry { version: Revision::new(), ..Entry::clone(self.entry(slot)) };
         if self.unseen(&entry).is_none() {
-            entry.formula = entry.formula.rebounded(&self.domains)?;
+            entry.formula = entry.formula.rebounded(&self.domains, done)?;
         }
         self.reserve(entry.role, &entry.formula, entry.priority())?;
         Ok(entry)

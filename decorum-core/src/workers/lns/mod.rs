@@ -1,242 +1,149 @@
 //! LNS, large neighbourhood search (Shaw, 1998), for good answers to problems that are too hard to prove.
 //!
-//! It walks from solution to solution in a store of its own. A step starts from a cost that the
-//! present solution pays, frees some variables around it, holds the others, and searches what is
-//! left by branch and bound. Some steps insist on lowering that very cost: whatever propagation then
-//! shows to be in the way is freed too, and the total may rise a little, as in simulated annealing.
+//! It walks from solution to solution. A step starts from a cost that the present solution pays, frees some
+//! variables around it, lowers the constraints on those with all the others as constants, and searches that small
+//! store by branch and bound. Some steps insist on lowering that very cost, and then the total may rise a little,
+//! as in simulated annealing.
 
-mod agenda;
-mod graph;
 mod neighbourhood;
+mod order;
+mod subproblem;
 mod tactics;
+
+use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
-use super::incumbent::Incumbent;
-use super::workbench::Workbench;
+use super::incumbent::Candidate;
 use super::{Brief, Turn, Worker};
+use crate::analysis::Analysis;
 use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
-use crate::deductions::Atom;
-use crate::lowering::{Goal, Objective, Parts, PenaltyList, substitute};
-use crate::model::{Costs, Edit};
-use crate::search::{Descent, FirstValues, at_reference, hold, insist, try_decide};
-use agenda::Agenda;
-use graph::ConstraintGraph;
-use neighbourhood::{Neighbourhood, Pattern};
+use crate::model::{Costs, Edit, Rank, Ranking};
+use crate::search::Descent;
+use neighbourhood::{Neighbourhood, Scene};
+use subproblem::Subproblem;
 use tactics::{Tactics, draw_cost};
 
-/// A step may have one more conflict for each so much work that its set-up took.
-const WORK_PER_CONFLICT: u64 = 2000;
-
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Lns {
-    workbench: Workbench<PenaltyList>,
-    /// Whether the objective, the neighbourhood and the tactics have been made since the last edit.
-    current: bool,
-    objective: Objective,
+    analysis: Analysis,
+    /// The ranking that the rest has been made for, unless there has been an edit since.
+    current: Option<Ranking>,
+    /// The slots that can cost something on each rank.
+    ranks: BTreeMap<Rank, Vec<u32>>,
     neighbourhood: Neighbourhood,
     tactics: Tactics,
-    /// The costs of the incumbent as the walk last knew it.
+    /// Where the walk is, and the costs of the incumbent as it last knew that.
+    position: Candidate,
     known: Option<Costs>,
-    /// The goal that the walk is after, its steps so far, and the steps that it may take.
-    goal: usize,
+    /// Its steps so far, and the steps that it may take.
     steps: u64,
     length: u64,
-    /// How many mean weights a step may add to the cost when the walk begins.
-    heat: f64,
-    atoms: Vec<Atom>,
-    /// The precedences that the last step has put in the store.
-    order: Option<Parts>,
+    /// The rank that it is after, and how many mean weights a step may add to the cost when it begins.
+    goal: Option<Rank>,
+    temperature: f64,
 }
 
 impl Lns {
-    pub fn new(brief: &Brief, incumbent: &Incumbent) -> Self {
-        Self {
-            workbench: Workbench::new(brief, incumbent),
-            current: false,
-            objective: Objective::default(),
-            neighbourhood: Neighbourhood::default(),
-            tactics: Tactics::default(),
-
-            known: None,
-            goal: 0,
-            steps: 0,
-            length: 0,
-            heat: 0.0,
-            atoms: Vec::new(),
-            order: None,
+    fn follow(&mut self, &Brief { problem, ranking, .. }: &Brief, budget: &mut Budget) -> Result<(), Stopped> {
+        if let Some(structure) = self.analysis.follow(problem, budget)? {
+            (self.neighbourhood.structure, self.current) = (structure, None);
         }
-    }
-
-    fn follow(&mut self, brief: &Brief, budget: &mut Budget) -> Result<(), Stopped> {
-        if self.current && self.workbench.mirror.ranking() == brief.ranking {
-            return self.workbench.follow(brief, budget);
-        }
-        (self.current, self.known, self.length) = (false, None, 0);
-        self.workbench.mirror.lowering.release(std::mem::take(&mut self.objective).parts);
-        self.workbench.follow(brief, budget)?;
-        let Workbench { mirror, cdcl, .. } = &mut self.workbench;
-        mirror.lowering.store.is_consistent(budget)?;
-        substitute(&mut mirror.lowering.store, budget);
-        self.objective = Objective::up_to(mirror, brief.problem, None);
-        cdcl.keep_low(&mirror.lowering.store, self.objective.amounts());
-        self.neighbourhood.graph = ConstraintGraph::new(brief.problem);
-        self.neighbourhood.agenda = Agenda::new(brief.problem);
-        self.tactics = Tactics::new(self.neighbourhood.patterns());
-        self.current = true;
-        Ok(())
-    }
-
-    /// Walks until the budget runs out or the incumbent meets the bound.
-    fn walk(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
-        self.follow(&turn.brief, budget)?;
-        let random = &mut Rng::with_seed(turn.brief.seed);
-        while let Some(open) = turn.brief.bound.first_difference(turn.incumbent.costs()) {
-            budget.check()?;
-            let first = self.objective.goals.partition_point(|goal| goal.rank < open);
-            if first == self.objective.goals.len() {
-                break;
+        if self.current.replace(ranking) != Some(ranking) {
+            self.ranks.clear();
+            for entry in problem.iter().filter(|entry| entry.level > 0) {
+                let slot = entry.id().slot;
+                self.ranks.entry(ranking.place(slot, entry).0).or_default().push(slot);
             }
-            if self.known.as_ref() != Some(turn.incumbent.costs()) || self.steps >= self.length {
-                if !self.set_out(turn, first, random, budget)? {
-                    break;
-                }
-            } else {
-                let descent = self.step(&turn.brief, random, budget);
-                if let Some(order) = self.order.take() {
-                    self.workbench.store().close_search();
-                    self.workbench.mirror.lowering.release([order]);
-                }
-                if !descent?.moved {
-                    continue;
-                }
-            }
-            let store = &self.workbench.mirror.lowering.store;
-            let order = |goal: &Goal| goal.cost(store).cmp(&turn.incumbent.costs().get(goal.rank));
-            let better = self.objective.goals.iter().map(order).find(|order| order.is_ne());
-            if better.is_some_and(|order| order.is_lt()) && self.workbench.offer(turn, budget)? {
-                self.known = Some(turn.incumbent.costs().clone());
-            }
+            self.neighbourhood.survey(problem);
+            self.tactics = Tactics::new(self.neighbourhood.patterns());
+            (self.known, self.length) = (None, 0);
+            budget.spend(problem.slot_count() as u64 + problem.size() / 16);
         }
         Ok(())
     }
 
-    /// Starts a longer walk from the incumbent, after the first open goal or at times a later one.
-    fn set_out(
-        &mut self,
-        turn: &Turn,
-        first: usize,
-        random: &mut Rng,
-        budget: &mut Budget,
-    ) -> Result<bool, Stopped> {
-        self.known = None;
-        let Brief { problem, tuning, .. } = turn.brief;
-        self.workbench.start_from_incumbent(turn);
-        let Workbench { mirror, cdcl, .. } = &mut self.workbench;
-
-        // The auxiliary variables take the values that go with the user's.
-        let lowering = &mut mirror.lowering;
-        at_reference(lowering, 0..problem.variable_count() as u32, &mut self.atoms);
-        let store = &mut lowering.store;
-        if !hold(store, &self.atoms, budget)? {
-            return Ok(false);
-        }
-        let total = self.objective.goals[first].total;
-        let descent = cdcl.descend(
-            store,
-            total,
-            (FirstValues::Reference, random),
-            (1000, &tuning.cdcl),
-            budget,
-        );
-        budget.check()?;
-        self.known = descent.moved.then(|| turn.incumbent.costs().clone());
-        let later = (first + 1..self.objective.goals.len()).take_while(|_| random.bool());
-        self.goal = if self.length == 0 { first } else { later.last().unwrap_or(first) };
-        self.length = self.length.saturating_add(self.length / 2).max(tuning.lns_steps);
-        (self.steps, self.heat) = (0, 16_f64.powf(random.f64()) / 2.0);
-        Ok(descent.moved)
+    /// Starts a longer walk from the incumbent, after the first open rank or at times a later one.
+    fn set_out(&mut self, turn: &Turn, open: Rank, random: &mut Rng, budget: &mut Budget) {
+        (self.position, self.known) = (Candidate::at(turn.incumbent), Some(turn.incumbent.costs().clone()));
+        budget.spend(20 + turn.brief.problem.slot_count() as u64 / 32);
+        let later = self.ranks.range(open..).skip(1).take_while(|_| self.length > 0 && random.bool());
+        self.goal = Some(later.last().map_or(open, |it| *it.0));
+        self.length = self.length.saturating_add(self.length / 2).max(turn.brief.tuning.lns_steps);
+        (self.steps, self.temperature) = (0, 16_f64.powf(random.f64()) / 2.0);
     }
 
-    fn step(
-        &mut self,
-        Brief { problem, tuning, .. }: &Brief,
-        random: &mut Rng,
-        budget: &mut Budget,
-    ) -> Result<Descent, Stopped> {
-        let spent = budget.spent();
+    fn step(&mut self, turn: &mut Turn, goal: Rank, random: &mut Rng, budget: &mut Budget) -> Result<(), Failure> {
+        let (spent, problem) = (budget.spent(), turn.brief.problem);
+        let (evaluator, slots) = (&self.position.evaluator, self.ranks.get(&goal).map_or(&[][..], Vec::as_slice));
+        let above_least = |&slot: &u32| {
+            let entry = problem.entry(slot);
+            let least = problem.least_cost(entry) / entry.weight as i64;
+            (slot, evaluator.cost_of(slot) - i128::from(least) * turn.brief.ranking.place(slot, entry).1)
+        };
+        let paid: Vec<_> = slots.iter().map(above_least).filter(|it| it.1 > 0).collect();
+        budget.spend(20 + slots.len() as u64 / 2);
         self.steps += 1;
-        let Self { objective, neighbourhood, atoms, .. } = self;
-        let Workbench { mirror, cdcl, .. } = &mut self.workbench;
-        let (goal, lowering) = (&objective.goals[self.goal], &mut mirror.lowering);
-        let paid = goal.paid(&lowering.store);
-        budget.spend(10 + goal.terms.len() as u64 / 4);
-        let Some(term) = draw_cost(&paid, random) else {
+        let Some(slot) = draw_cost(&paid, random) else {
             self.steps = self.length;
-            return Ok(Descent::default());
+            return Ok(());
         };
         let drawn = self.tactics.draw(random);
         let tactic = &mut self.tactics.0[drawn];
-        if tactic.keeps_order || tactic.pattern == Pattern::Window {
-            budget.spend(neighbourhood.agenda.read(problem, lowering));
-        }
-        neighbourhood.choose(lowering, tactic.pattern, term.slot, tactic.size as usize, random);
-        neighbourhood.holds(lowering, tactic.keeps_order, atoms);
-        let order = tactic
-            .keeps_order
-            .then(|| neighbourhood.agenda.order(problem, |var| neighbourhood.is_freed(var)));
-        if let Some((guard, parts)) = order.flatten().map(|order| lowering.guard(problem, &order)) {
-            atoms.push(guard);
-            self.order = Some(parts);
-        }
-        budget.spend(neighbourhood.take_work() + lowering.take_effort());
+        let scene = Scene { problem, occurrences: &turn.incumbent.occurrences, values: evaluator.values() };
+        let freed = self.neighbourhood.choose(scene, tactic, slot, random);
+        budget.spend(freed.work);
 
-        let store = &mut lowering.store;
-        let cost = goal.cost(store);
-        let (mut possible, rise, start) = if tactic.insists {
-            let mean = paid.iter().map(|term| term.weight as f64).sum::<f64>() / paid.len() as f64;
-            let cooling = (1.0 - self.steps as f64 / self.length as f64).powi(2);
-            random.shuffle(atoms);
-            let rise = (self.heat * mean * cooling * random.f64()) as i128;
-            (insist(store, term.lowered(store), atoms, budget)?, rise, FirstValues::Reference)
-        } else {
-            (hold(store, atoms, budget)?, 0, FirstValues::Scattered)
-        };
-        for stronger in &objective.goals[..self.goal] {
-            possible = possible
-                && try_decide(store, stronger.at_most(store, stronger.cost(store)), budget)?;
+        let cooling = (1.0 - self.steps as f64 / self.length as f64).powi(2);
+        let insistence = tactic.insists.then(|| (slot, self.temperature * cooling * random.f64()));
+        let (before, mut descent) = (evaluator.costs().get(goal), Descent::default());
+        if let Some(mut subproblem) = Subproblem::new(&turn.brief, evaluator, &freed, goal, budget)? {
+            descent = subproblem.descend(turn, insistence, budget.spent() - spent, random, budget)?;
+            if descent.moved {
+                let values = freed.variables.iter().copied().zip(subproblem.values());
+                for (var, value) in values.filter_map(|(var, value)| Some((var, value?))) {
+                    self.position.set(&turn.incumbent.occurrences, var, value);
+                }
+                budget.unstoppable(|budget| self.position.evaluator.update(problem, budget));
+            }
         }
-        let descent = if possible && try_decide(store, goal.at_most(store, cost + rise), budget)? {
-            let conflicts = tuning.lns_conflicts + (budget.spent() - spent) / WORK_PER_CONFLICT;
-            cdcl.descend(store, goal.total, (start, random), (conflicts, &tuning.cdcl), budget)
-        } else {
-            store.backtrack(0, |_, _| {});
-            Descent { moved: false, exhausted: true }
-        };
         // A step that gets somewhere new is worth a little, even if it is no cheaper there.
-        let wandered = if descent.moved && tactic.insists { 0.1 } else { 0.0 };
-        let gain = if goal.cost(store) < cost { 1.0 } else { wandered };
-        tactic.record(neighbourhood.len(), descent.exhausted, gain, budget.spent() - spent);
-        Ok(descent)
+        let (costs, wandered) = (self.position.evaluator.costs(), if descent.moved && tactic.insists { 0.1 } else { 0.0 });
+        let gain = if costs.get(goal) < before { 1.0 } else { wandered };
+        tactic.record(freed.size, descent.exhausted, gain, budget.spent() - spent);
+        let is_news = costs.beats(turn.incumbent.costs()) || !self.position.evaluator.is_feasible();
+        if is_news && turn.offer(&mut self.position, turn.brief.bound, budget)? {
+            self.known = Some(turn.incumbent.costs().clone());
+        }
+        Ok(())
     }
 }
 
 impl Worker for Lns {
+    /// Walks until the budget runs out or the incumbent meets the bound.
     fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
-        let outcome = self.walk(turn, budget);
-        self.workbench.store().close_search();
-        turn.observer.count(self.workbench.store());
-        outcome
+        self.follow(&turn.brief, budget)?;
+        let random = &mut Rng::with_seed(turn.brief.seed);
+        while let Some(open) = turn.brief.bound.first_difference(turn.incumbent.costs()) {
+            budget.check()?;
+            let is_on_the_way = self.known.as_ref() == Some(turn.incumbent.costs()) && self.steps < self.length;
+            match self.goal.filter(|_| is_on_the_way) {
+                // A step cannot be carried on later.
+                Some(goal) => budget.despite_work_limit(|budget| self.step(turn, goal, random, budget))?,
+                None => self.set_out(turn, open, random, budget),
+            }
+        }
+        Ok(())
     }
 
     fn edited(&mut self, edit: Edit) -> bool {
-        self.workbench.edited(edit);
-        self.current = false;
+        self.analysis.edited(edit);
+        self.current = None;
         true
     }
 
     fn prepare_copy(&mut self) -> bool {
-        self.current
+        self.current.is_some()
     }
 }

@@ -3,7 +3,6 @@
 use fastrand::Rng;
 
 use super::neighbourhood::Pattern;
-use crate::lowering::CostPart;
 
 const FIRST_SIZE: f64 = 16.0;
 
@@ -18,7 +17,7 @@ pub(super) struct Tactic {
     pub keeps_order: bool,
     /// Whether the search must lower the cost that it starts from, even at a price.
     pub insists: bool,
-    /// How many anchors to free.
+    /// How many decisions and times to free.
     pub size: f64,
     /// Fading sums of what it has gained and of the work that it has taken.
     gain: f64,
@@ -58,26 +57,26 @@ impl Tactics {
 
 impl Tactic {
     /// A neighbourhood grows while it is searched to the end, and shrinks while it is not.
-    pub fn record(&mut self, freed: usize, exhausted: bool, gain: f64, work: u64) {
+    pub fn record(&mut self, freed: f64, exhausted: bool, gain: f64, work: u64) {
         self.uses += 1;
         let step = 1.0 + (0.5 / f64::from(self.uses).sqrt()).max(0.03);
         let size = if exhausted { self.size * step } else { self.size / step };
-        self.size = size.min(2.0 * freed as f64 + 4.0).max(2.0);
+        self.size = size.min(2.0 * freed + 4.0).max(2.0);
 
         self.gain = FADE * self.gain + gain;
         self.work = FADE * self.work + work as f64;
     }
 }
 
-/// One of the costs that a solution pays. Half the time a weighty one is the likelier.
-pub(super) fn draw_cost(terms: &[CostPart], random: &mut Rng) -> Option<CostPart> {
+/// One of the slots that a solution pays for, each with how much. Half the time a costly one is the likelier.
+pub(super) fn draw_cost(paid: &[(u32, i128)], random: &mut Rng) -> Option<u32> {
     if random.bool() {
-        return random.choice(terms).copied();
+        return random.choice(paid).map(|it| it.0);
     }
-    let mut left =
-        random.i128(..).rem_euclid(terms.iter().map(|term| term.weight).sum::<i128>().max(1));
-    terms.iter().copied().find(|term| {
-        left -= term.weight;
+    let mut left = random.i128(..).rem_euclid(paid.iter().map(|it| it.1).sum::<i128>().max(1));
+    let drawn = paid.iter().find(|it| {
+        left -= it.1;
         left < 0
-    })
+    });
+    drawn.map(|it| it.0)
 }

@@ -1,0 +1,157 @@
+//! The *energy* of a move, by which it is accepted: one number for what a move does to the violations and to the costs of all the ranks.
+//!
+//! A run has one tier as its *focus*. The strongest tier that a move changes decides. If that is the
+//! focus or a weaker one, the change counts in units of a typical cost of that tier, so all of these
+//! anneal together. A stronger tier is not given up at any temperature.
+
+use std::cmp::Ordering;
+
+use rustc_hash::FxHashMap;
+
+use crate::invariants::{CostChange, Graph, Node, Price, Role, Tier};
+use crate::sorting::Arrange;
+
+/// A unit of a tier that is stronger than the focus counts as so many temperatures.
+const STRONG: f64 = 30.0;
+/// What a typical cost of a weaker tier counts, beside one of the focus.
+const WEAK: f64 = 0.2;
+/// What the penalty changes by in each batch of moves, while too much is broken and otherwise. A
+/// quicker loosening suits timetables and packings, and a slower one routes.
+const TIGHTEN: f64 = 0.04;
+const LOOSEN: f64 = 0.008;
+const GREATEST_PENALTY: f64 = 100.0;
+/// The temperature and the penalty while there is no plan.
+const REPAIR_TEMPERATURE: f64 = 0.05;
+const REPAIR_PENALTY: f64 = 1.5;
+/// What the costs then lose of their weight in each batch of moves.
+const NEGLECT: f64 = 0.005;
+/// The temperatures that it counts for the tasks to be one task's length later, where the focus does not change.
+const DELAY: f64 = 2.0;
+/// What the logarithm of a wish's violation counts beside its being broken. It leads across plateaus:
+/// a bin is the better for being nearly empty.
+const GRADING: f64 = 0.2;
+
+#[derive(Clone, Default)]
+pub struct Energy {
+    focus: Tier,
+    /// What a unit of its cost counts.
+    per_unit: f64,
+    /// The temperature, and what a unit of weighted violation counts.
+    pub temperature: f64,
+    pub penalty: f64,
+    /// The part of the costs that is ignored. It grows while there is no plan.
+    neglect: f64,
+    scales: FxHashMap<Tier, Scale>,
+}
+
+/// The costs that are paid on a tier.
+#[derive(Clone, Copy)]
+struct Scale {
+    /// Their mean, in which the large ones weigh more, and the least weight.
+    typical: f64,
+    lightest: f64,
+}
+
+impl Energy {
+    /// Takes the scales from what is paid now, and gives the tiers on which anything is, in order.
+    pub fn measure(&mut self, graph: &mut Graph) -> Vec<Tier> {
+        let mut sums = FxHashMap::<Tier, [f64; 3]>::default();
+        // A step changes a large term by about its square root.
+        let step = |&root: &u32| (graph.node(root).tier, graph.node(root).weight.abs() * (graph.units_paid(root) as f64).sqrt());
+        for (tier, size) in graph.paid.iter().map(step).chain(graph.pair_steps()).filter(|it| it.1 > 0.0) {
+            let [total, squares, lightest] = sums.entry(tier).or_insert([0.0, 0.0, f64::MAX]);
+            (*total, *squares, *lightest) =
+                (*total + size, *squares + size * size, lightest.min(size));
+        }
+        graph.state.work += 2 * graph.paid.len() as u64;
+        let mut tiers: Vec<_> = sums.keys().copied().collect();
+        tiers.arrange();
+        self.scales.extend(sums.into_iter().map(|(tier, [total, squares, lightest])| {
+            (tier, Scale { typical: squares / total, lightest })
+        }));
+        tiers
+    }
+
+    /// The size of a change in typical costs. On a tier that is weaker than the focus it counts for little.
+    pub fn size(&self, change: Option<(Tier, f64)>) -> f64 {
+        change.map_or(0.0, |(tier, change)| {
+            let size = self.scales.get(&tier).map_or(1.0, |scale| change.abs() / scale.typical);
+            if tier > self.focus { size.min(1.0) / 100.0 } else { size }
+        })
+    }
+
+    /// The lightest cost of the focus that is paid, and the heaviest of all, in typical ones.
+    pub fn extremes(&self, graph: &Graph) -> (f64, f64) {
+        let lightest =
+            self.scales.get(&self.focus).map_or(1.0, |scale| scale.lightest * self.per_unit);
+        (lightest, graph.heaviest.get(&self.focus).map_or(1.0, |weight| weight * self.per_unit))
+    }
+
+    /// The part of the energy that comes from the costs.
+    fn of_costs(&self, price: &Price, delay: f64) -> f64 {
+        let counts =
+            |change: &&CostChange| change.exact != 0.0 || change.graded != 0.0 && change.tier >= self.focus;
+        let delay = DELAY * delay * self.temperature;
+        let Some(change) = price.costs.iter().filter(counts).min_by_key(|change| change.tier) else {
+            return delay;
+        };
+        let typical = self
+            .scales
+            .get(&change.tier)
+            .map_or(change.exact.abs() + change.graded.abs(), |scale| scale.typical);
+        let (exact, graded) =
+            (change.exact / typical, (change.exact + GRADING * change.graded) / typical);
+        match change.tier.cmp(&self.focus) {
+            // A gain that is bought with a violation would have to be given up again.
+            Ordering::Less if exact < 0.0 && price.violation > 0.0 => 0.0,
+            Ordering::Less => STRONG * self.temperature * exact.signum() * exact.abs().max(1.0),
+            Ordering::Equal => graded,
+            Ordering::Greater => WEAK * graded + delay,
+        }
+    }
+
+    /// Roughly the energy of a node having another value, on whatever tier.
+    #[inline]
+    pub fn of_root(&self, node: &Node, value: i64) -> f64 {
+        let (exact, graded) = node.weigh(node.value, value);
+        match node.role {
+            Role::Inner | Role::Defines(_) => 0.0,
+            Role::Required { .. } => self.penalty * exact,
+            _ if node.tier == self.focus => (exact + GRADING * graded) * self.per_unit,
+            _ if node.tier < self.focus && exact != 0.0 => STRONG * self.temperature * exact.signum(),
+            _ => self.scales.get(&node.tier).map_or(0.0, |scale| exact / scale.typical),
+        }
+    }
+
+    /// For a greedy decision: violations come first, and nothing is left to chance.
+    pub fn freeze(&mut self) {
+        (self.focus, self.temperature, self.penalty) = (0, 1e-6, 1e3);
+    }
+
+    /// Takes the scales from new values. It is cool and firm, as suits a search for a plan.
+    pub fn restart(&mut self, graph: &mut Graph) {
+        let strongest = self.measure(graph).first().copied();
+        self.focus_on(strongest.unwrap_or(0));
+        (self.temperature, self.penalty, self.neglect) = (REPAIR_TEMPERATURE, REPAIR_PENALTY, 0.0);
+    }
+
+    /// The longer there is no plan, the less the costs count.
+    pub fn neglect_costs(&mut self) {
+        self.neglect += NEGLECT * (1.0 - self.neglect);
+    }
+
+    pub fn follow(&mut self, temperature: f64, is_too_broken: bool) {
+        self.neglect = 0.0;
+        let factor = if is_too_broken { 1.0 + TIGHTEN } else { 1.0 - LOOSEN };
+        (self.temperature, self.penalty) = (temperature, (self.penalty * factor).min(GREATEST_PENALTY).max(temperature));
+    }
+
+    pub fn focus_on(&mut self, tier: Tier) {
+        (self.focus, self.per_unit) =
+            (tier, self.scales.get(&tier).map_or(1.0, |scale| 1.0 / scale.typical));
+    }
+
+    pub fn of(&self, price: &Price, delay: f64) -> f64 {
+        (1.0 - self.neglect) * self.of_costs(price, delay) + self.penalty * price.violation
+    }
+}

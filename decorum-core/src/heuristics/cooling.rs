@@ -1,0 +1,257 @@
+//! The runs of annealing: how long and how hot each is, on which tier, and on which variables.
+//!
+//! Cooling on the whole problem grow longer. Between them come short runs on a *region*, some
+//! variables that hang together. A whole run has to be lucky everywhere at once, while the
+//! gains of the regions add up.
+
+use super::moves::Search;
+use super::pace::Pace;
+use crate::budget::Instant;
+use crate::invariants::Tier;
+use crate::work_list::WorkList;
+
+/// The steps for each variable in the first whole run, and the factor from one such run to the next.
+/// Factors of 1.5 did clearly worse.
+const FIRST_LENGTH: f64 = 2000.0;
+const GROWTH: f64 = 2.6;
+/// The variables in a region, and the steps for each.
+const SMALLEST: f64 = 16.0;
+const LARGEST: f64 = 90.0;
+const REGIONAL_LENGTH: f64 = 6000.0;
+/// The work in regions for each unit in whole runs: at first, at least and at most. After each whole
+/// run it shifts by a factor toward the side that gained more for its work.
+const REGIONAL: f64 = 0.5;
+const FEWEST_REGIONS: f64 = 0.12;
+const MOST_REGIONS: f64 = 6.0;
+const SHIFT: f64 = 3.0;
+/// Temperatures are in typical costs. A run starts between the first two, and the first at the third.
+const COOLEST: f64 = 0.02;
+const HOTTEST: f64 = 3.0;
+const FIRST_TEMPERATURE: f64 = 0.25;
+/// The factor on the next run's temperature after one that gained, that lost, and that did neither: for whole
+/// runs, and for regional ones, which are many.
+const FEEDBACK: [[f64; 3]; 2] = [[1.35, 0.67, 2.0], [1.0, 0.93, 1.1]];
+/// If a cost is so many typical ones, a part of the runs are reheated to a temperature in proportion to it.
+const WALL: f64 = 4.0;
+const REHEATS: f64 = 0.6;
+const REHEATING: f64 = 1.5;
+/// Above this temperature a regional run changes no decision outside its region.
+const CONFINED: f64 = 0.5;
+/// Typical costs freeze at this temperature. The last part of a run goes on down, and settles the lighter ones.
+const FREEZING: f64 = 0.025;
+const LAST_PART: f64 = 0.25;
+/// The constraints that may be broken when a run starts, for each of its variables. At 0.08, rosters
+/// and routes did much worse. None may be in the last part.
+const TOLERANCE: f64 = 0.003;
+/// The chance that a run's focus passes on to the next weaker tier.
+const WEAKER: f64 = 0.25;
+
+#[derive(Clone, Default)]
+pub struct Run {
+    /// The variables that moves start from, or none if they start anywhere.
+    pub region: WorkList,
+    /// How many variables it has, its steps, and the part that is still to come.
+    size: f64,
+    length: f64,
+    left: f64,
+    /// If it is the last whole run before a deadline, the seconds that are to be left when it ends.
+    ends_at: Option<f64>,
+    /// What it has gained, in typical costs.
+    pub gain: f64,
+    temperature: f64,
+    coldest: f64,
+    is_reheated: bool,
+}
+
+impl Run {
+    pub fn tolerance(&self) -> f64 {
+        TOLERANCE * self.size * (1.0 - self.progress() / (1.0 - LAST_PART)).max(0.0)
+    }
+
+    fn progress(&self) -> f64 {
+        1.0 - self.left.max(0.0)
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.left <= 0.0
+    }
+
+    /// Whether a move stays within the run. What a hot run has scrambled outside its region would never cool.
+    pub fn allows(&self, search: &Search) -> bool {
+        let is_inside = |&(var, _): &(u32, i64)| {
+            let facts = &search.structure.variables[var as usize];
+            facts.decision.is_none()
+                || facts.stop.is_some()
+                || self.region.contains(search.structure.subject(var) as usize)
+        };
+        search.energy.temperature < CONFINED
+            || self.region.len() == 0
+            || search.graph.state.log.variables.iter().all(is_inside)
+    }
+
+    pub fn temperature(&self) -> f64 {
+        let (freezing, progress) = (FREEZING.min(self.temperature / 3.0), self.progress());
+        let (from, to, part) = if progress < 1.0 - LAST_PART {
+            (self.temperature, freezing, progress / (1.0 - LAST_PART))
+        } else {
+            (freezing, self.coldest.min(freezing), 1.0 - (1.0 - progress) / LAST_PART)
+        };
+        from * (to / from).powf(part)
+    }
+}
+
+/// What has been learned of whole runs, or of regional ones.
+#[derive(Clone, Copy)]
+struct Record {
+    temperature: f64,
+    /// The gain and the work since the last whole run began.
+    gain: f64,
+    work: f64,
+}
+
+#[derive(Clone)]
+pub struct Cooling {
+    pub present: Run,
+    /// For whole runs, and for regional ones.
+    records: [Record; 2],
+    /// The whole runs since the last edit, and the work in regions for each unit in those.
+    count: i32,
+    regional: f64,
+    tiers: Vec<Tier>,
+    pace: Pace,
+}
+
+impl Default for Cooling {
+    fn default() -> Self {
+        Self {
+            present: Run::default(),
+            records: [Record { temperature: FIRST_TEMPERATURE, gain: 0.0, work: 0.0 }; 2],
+            count: 0,
+            regional: REGIONAL,
+            tiers: Vec::new(),
+            pace: Pace::default(),
+        }
+    }
+}
+
+impl Cooling {
+    /// After an edit, short and cool runs come first.
+    pub fn restart(&mut self) {
+        (self.count, self.present) = (0, Run::default());
+        self.records = self.records.map(|record| Record { gain: 0.0, work: 0.0, ..record });
+        self.records[0].temperature = self.records[0].temperature.min(FIRST_TEMPERATURE);
+        self.regional = self.regional.min(REGIONAL);
+    }
+
+    pub fn abandon(&mut self) {
+        self.present.left = 0.0;
+    }
+
+    /// Counts some steps of the present run. A run that is cut off while it is hot is lost, and one long run ends lower
+    /// than two short ones. So near a deadline, the last whole run is stretched or squeezed to fit.
+    pub fn advance(&mut self, steps: f64, deadline: Option<Instant>) {
+        let run = &mut self.present;
+        let Some((before, now)) = self.pace.advance(steps, deadline) else {
+            (run.left, run.ends_at) = (run.left - steps / run.length, None);
+            return;
+        };
+        let (length, for_regions) = (self.pace.seconds_for(run.length), now * self.regional / (2.0 + self.regional));
+        let is_last = run.left > 0.7 && length * (1.0 + GROWTH) * (1.0 + self.regional) > now;
+        if run.region.len() == 0 && run.ends_at.is_none() && (is_last || length * run.left > now - for_regions) {
+            run.ends_at = Some(for_regions);
+        }
+        run.left = match run.ends_at {
+            Some(end) => if now > end { run.left * (now - end) / (before - end) } else { 0.0 },
+            None => run.left - steps / run.length,
+        };
+    }
+
+    /// Takes note of a run that has ended so many typical costs above its best plan. One that finds
+    /// its way back was too cool to get anywhere, and one that does not was too hot for its length.
+    pub fn end(&mut self, loss: f64) {
+        let run = &self.present;
+        let (kind, outcome) = (
+            usize::from(run.region.len() > 0),
+            if run.gain > 0.0 {
+                0
+            } else if loss > 0.5 {
+                1
+            } else {
+                2
+            },
+        );
+        let factor =
+            if run.is_reheated || run.length == 0.0 { 1.0 } else { FEEDBACK[kind][outcome] };
+        let record = &mut self.records[kind];
+        *record = Record {
+            temperature: (record.temperature * factor).clamp(COOLEST, HOTTEST),
+            gain: record.gain + run.gain,
+            work: record.work + run.length,
+        };
+    }
+
+    /// Begins the next run, on the tier that is `open` or a weaker one.
+    pub fn next(&mut self, search: &mut Search, open: Tier) {
+        let (run, [whole, regions]) = (&mut self.present, &mut self.records);
+        let between =
+            |search: &mut Search, low: f64, high: f64| low * (high / low).powf(search.random.f64());
+        run.region.clear();
+        if regions.work < self.regional * whole.work || self.pace.is_too_long(whole.work) {
+            let wanted = between(search, SMALLEST, LARGEST) as usize;
+            grow(&mut run.region, search, wanted);
+            run.size = run.region.len().max(1) as f64;
+            run.length = REGIONAL_LENGTH * run.size;
+            run.temperature = between(search, regions.temperature / 1.5, regions.temperature * 1.5);
+        } else {
+            let (ours, theirs) = (regions.gain * whole.work, whole.gain * regions.work);
+            let factor = if ours > theirs || theirs == 0.0 && self.regional < 1.0 && self.count > 4
+            {
+                SHIFT
+            } else if ours < theirs {
+                1.0 / SHIFT
+            } else {
+                1.0
+            };
+            self.regional = (self.regional * factor).clamp(FEWEST_REGIONS, MOST_REGIONS);
+            (whole.gain, whole.work, regions.gain, regions.work) = (0.0, 0.0, 0.0, 0.0);
+
+            run.size = search.structure.subjects.len() as f64;
+            run.length = FIRST_LENGTH * run.size.max(SMALLEST) * GROWTH.powi(self.count);
+            (run.temperature, self.count) = (whole.temperature, self.count + 1);
+        }
+        if run.length > 20.0 * search.graph.paid.len() as f64 {
+            self.tiers = search.energy.measure(&mut search.graph);
+        }
+        let mut tiers = self.tiers.iter().filter(|&&tier| tier >= open);
+        let first = *tiers.next().unwrap_or(&open);
+        search
+            .energy
+            .focus_on(*tiers.take_while(|_| search.random.f64() < WEAKER).last().unwrap_or(&first));
+        let (lightest, heaviest) = search.energy.extremes(&search.graph);
+        // Costs that are too heavy to be paid are walls between plans, and some runs have to cross them.
+        run.is_reheated = heaviest > WALL && search.random.f64() < REHEATS;
+        if run.is_reheated {
+            run.temperature = REHEATING * heaviest;
+        }
+        (run.left, run.ends_at, run.gain, run.coldest) = (1.0, None, 0.0, (lightest / 10.0).max(1e-3));
+    }
+}
+
+/// Gathers variables by random steps through the constraints, from a cost that is paid.
+fn grow(region: &mut WorkList, search: &mut Search, size: usize) {
+    let paid = search.random.choice(&search.graph.paid).copied();
+    let target = paid.and_then(|node| search.target_from(node)).map(|target| target.var);
+    let Some(first) = target.or(search.random.choice(&search.structure.subjects).copied()) else {
+        return;
+    };
+    region.insert(search.structure.subject(first) as usize);
+    for _ in 0..8 * size {
+        let from = region.get(search.random.usize(..region.len()));
+        let sibling = search.graph.sibling(from, &mut search.random);
+        if sibling.is_some_and(|var| region.insert(search.structure.subject(var) as usize))
+            && region.len() >= size
+        {
+            break;
+        }
+    }
+}

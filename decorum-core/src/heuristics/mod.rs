@@ -1,0 +1,219 @@
+//! Local search, straight on the user's formulas: a greedy first plan, and then simulated annealing
+//! (Kirkpatrick, Gelatt and Vecchi, 1983) in which a required constraint may be broken at a price.
+//!
+//! It knows nothing of domains or nogoods, so a move costs a thousandth of a step of LNS. It works
+//! on any model, and from values that break required constraints too.
+//!
+//! - `construction` builds a first plan.
+//! - `moves` has the operators, `selection` chooses among them, and `step` makes one move.
+//! - `acceptance` and `penalties` judge it, `cooling` sets the temperature, and `best` keeps the best plan.
+//!
+//! Its figures stand beside the code that reads them. They were chosen by regression: all were varied at
+//! once, at random, in some 1,400 runs on rosters, timetables, frequency plans, packings, workshops,
+//! routes, exams and seatings. A comment says so where one mattered; the others lie on a plateau.
+
+mod acceptance;
+mod best;
+mod construction;
+mod cooling;
+mod moves;
+mod pace;
+mod penalties;
+mod selection;
+mod step;
+#[cfg(test)]
+mod tests;
+
+use crate::analysis::Analysis;
+use crate::budget::{Budget, Stopped};
+use crate::invariants::{Graph, Tier, tier};
+use crate::model::{Edit, Paged, Problem, Rank, Ranking};
+use best::Best;
+use construction::Placement;
+use cooling::Cooling;
+use moves::Search;
+use penalties::Penalties;
+use selection::Selection;
+
+/// So many of the graph's steps make a unit of work, which then takes 40 to 130 ns.
+const STEPS_PER_UNIT: u64 = 5;
+/// The steps between two looks at the budget and the temperature.
+const BATCH: u64 = 8000;
+
+#[derive(Clone)]
+pub(crate) struct Annealer {
+    analysis: Analysis,
+    /// Whether the moves have yet to hear of a new structure.
+    is_restructured: bool,
+    search: Search,
+    selection: Selection,
+    penalties: Penalties,
+    best: Best,
+    cooling: Cooling,
+    /// What is left to do for a first plan, the next step last.
+    agenda: Vec<Placement>,
+    moves: u64,
+}
+
+impl Annealer {
+    pub fn new(ranking: Ranking) -> Self {
+        Self {
+            analysis: Analysis::default(),
+            is_restructured: true,
+            search: Search::new(Graph::new(ranking)),
+            selection: Selection::default(),
+            penalties: Penalties::default(),
+            best: Best::default(),
+            cooling: Cooling::default(),
+            agenda: Vec::new(),
+            moves: 0,
+        }
+    }
+
+    pub fn ranking(&self) -> Ranking {
+        self.search.graph.ranking()
+    }
+
+    pub fn edited(&mut self, edit: Edit) {
+        self.analysis.edited(edit);
+        self.search.graph.edited(edit);
+        self.best.forget();
+        self.cooling.restart();
+    }
+
+    /// Takes in the edits and the new variables. If it is stopped, the next call carries on.
+    pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
+        if let Some(structure) = self.analysis.follow(problem, budget)? {
+            self.search.graph.define_by(&structure.definitions);
+            (self.search.structure, self.is_restructured) = (structure, true);
+        }
+        self.search.graph.follow(problem, budget)?;
+        if std::mem::take(&mut self.is_restructured) {
+            self.search.bind();
+            self.selection.suit(&self.search.structure);
+            // The agenda names decisions and tours by numbers that may have changed.
+            if !self.agenda.is_empty() {
+                self.construct();
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes on from other values. It ends the present run, and a first plan that was being built.
+    pub fn start_from(&mut self, values: &Paged<i64>) {
+        self.best.adopt(&mut self.search.graph, values);
+        self.penalties.restart(&mut self.search.graph);
+        self.search.lift_times(false);
+        self.agenda.clear();
+        self.cooling.abandon();
+        self.search.energy.restart(&mut self.search.graph);
+    }
+
+    /// Has the next steps build a plan from nothing.
+    pub fn construct(&mut self) {
+        self.agenda = construction::agenda(&mut self.search);
+    }
+
+    pub fn seed(&mut self, seed: u64) {
+        self.search.random.seed(seed);
+    }
+
+    /// Whether it has a plan and is between two runs, so that nothing is lost by `start_from`.
+    pub fn is_at_rest(&self) -> bool {
+        self.best.is_plan && self.agenda.is_empty() && self.cooling.present.is_over()
+    }
+
+    pub fn is_building(&self) -> bool {
+        !self.agenda.is_empty()
+    }
+
+    pub fn has_plan(&self) -> bool {
+        self.best.is_plan
+    }
+
+    /// Whether any move could change anything.
+    pub fn can_move(&self) -> bool {
+        !self.search.structure.subjects.is_empty()
+    }
+
+    /// The values of the best plan, if that is new.
+    pub fn take_best(&mut self) -> Option<&[i64]> {
+        self.best.take_news()
+    }
+
+    /// Works for some microseconds. No rank before `open` can be improved.
+    pub fn advance(&mut self, problem: &Problem, open: Option<Rank>, budget: &mut Budget) {
+        let steps = BATCH.min(budget.left().saturating_mul(STEPS_PER_UNIT));
+        if !self.agenda.is_empty() {
+            self.build(problem, steps);
+        } else if self.best.is_plan {
+            let done = self.anneal(problem, open.map_or(0, tier), steps);
+            self.cooling.advance(done as f64, budget.deadline());
+        } else {
+            self.search.energy.neglect_costs();
+            while self.search.graph.state.work < steps && !self.best.is_plan {
+                self.step(problem, true);
+            }
+        }
+        budget.spend(1 + std::mem::take(&mut self.search.graph.state.work) / STEPS_PER_UNIT);
+    }
+
+    fn build(&mut self, problem: &Problem, steps: u64) {
+        self.search.energy.freeze();
+        while self.search.graph.state.work < steps
+            && let Some(placement) = self.agenda.pop()
+        {
+            placement.make(&mut self.search, &mut self.agenda);
+            let price = self.search.price(problem);
+            self.best.commit(&mut self.search.graph, &price);
+            self.search.graph.state.work += step::STEPS_PER_MOVE;
+        }
+        if self.agenda.is_empty() {
+            self.search.energy.restart(&mut self.search.graph);
+        }
+    }
+
+    /// It gives the steps that it has taken.
+    fn anneal(&mut self, problem: &Problem, open: Tier, steps: u64) -> u64 {
+        if self.is_at_rest() {
+            let Self { search, best, .. } = self;
+            self.cooling.end(search.energy.size(best.change()) + search.graph.broken.len() as f64);
+            best.restore(&mut search.graph);
+            self.penalties.rest(&mut search.graph);
+            self.cooling.next(search, open);
+        }
+        let is_too_broken = self.search.graph.broken.len() as f64 > self.cooling.present.tolerance();
+        self.search.energy.follow(self.cooling.present.temperature(), is_too_broken);
+        let start = self.search.graph.state.work;
+        while self.search.graph.state.work - start < steps {
+            self.step(problem, is_too_broken);
+        }
+        self.search.graph.state.work - start
+    }
+}
+
+#[cfg(any(test, feature = "self-check"))]
+impl Annealer {
+    /// One that is about to build a first plan, without a portfolio.
+    fn alone(problem: &Problem, ranking: Ranking) -> Self {
+        let (mut annealer, mut start) = (Self::new(ranking), crate::model::Evaluator::default());
+        start.follow(problem, ranking);
+        Budget::new(None, None, None).unstoppable(|budget| annealer.follow(problem, budget));
+        annealer.start_from(start.values());
+        annealer.construct();
+        annealer
+    }
+
+    #[cfg(feature = "self-check")]
+    pub fn count_moves(problem: &Problem, time: std::time::Duration) -> u64 {
+        let (mut annealer, mut budget) = (Self::alone(problem, Ranking::Weighted), Budget::new(None, None, None));
+        while !annealer.agenda.is_empty() {
+            annealer.advance(problem, None, &mut budget);
+        }
+        let start = crate::budget::Instant::now();
+        while start.elapsed() < time {
+            annealer.advance(problem, None, &mut budget);
+        }
+        annealer.moves
+    }
+}

@@ -1,0 +1,62 @@
+//! About how much memory a formula takes once it is lowered. The time to lower it is in proportion.
+
+use super::steps::COPIES;
+use crate::model::bounds::Known;
+use crate::model::{Formula, Global, Op, Operand, Problem};
+
+/// The bytes of a term of a sum, of a small propagator with its variable, and of an item that an index selects
+/// by a guarded equation.
+const TERM: u64 = 60;
+const PROPAGATOR: u64 = 500;
+const ITEM: u64 = 1200;
+
+/// The most values of a variable whose conditions are atoms, and of one that has a bit for each.
+const SMALL: u64 = 64;
+const ENCODED: u64 = 1024;
+
+pub(crate) fn estimate(problem: &Problem, formula: &Formula) -> u64 {
+    let known = Known { domains: problem.domains(), nodes: &formula.nodes };
+    let values = |operand: Operand| {
+        let (low, high) = known.bounds(operand);
+        let size = operand.as_var().map_or(high.abs_diff(low) + 1, |var| problem.domain(var).size());
+        size.min(1 << 24) as u64
+    };
+    let select = |items: usize, index: Operand| (items as u64).min(values(index)) * ITEM;
+    let is_small = |operand: &Operand| operand.as_var().is_some() && values(*operand) <= SMALL;
+    let is_plain = |operand: &Operand| is_small(operand) || operand.as_constant().is_some();
+    let bytes = |op: &Op<Operand>| {
+        let count = op.operands().count() as u64;
+        match op {
+            Op::Sum(_) | Op::And(_) | Op::Or(_) => count * TERM,
+            Op::Not(_) => 0,
+            Op::Compare(_, [a, Operand::Const(_)]) | Op::In(a, _) if values(*a) <= ENCODED / 4 => 0,
+            Op::Lookup(table, index) => match formula.op(*index) {
+                None if is_small(index) => values(*index) * TERM,
+                Some(Op::Sum(terms)) if terms.iter().all(|it| is_plain(&it.1)) => {
+                    table.values.len() as u64 * TERM / 2
+                }
+                _ => select(table.values.len(), *index),
+            },
+            Op::Element(items, index) => select(items.len(), *index),
+            Op::SharedElement(list, index) => select(list.items().len(), *index),
+            Op::Shared(term) => {
+                let users = u64::from(problem.users(term));
+                estimate(problem, &term.formula) / if users > COPIES.into() { users } else { 1 }
+            }
+            Op::Global(global, operands) => {
+                let most = operands.iter().map(|&it| values(it)).max().unwrap_or(0);
+                count * match global {
+                    Global::AllDifferent | Global::Circuit(_) if most <= ENCODED => most * TERM,
+                    Global::Table(rows) => TERM + 4 * rows.len() as u64,
+                    Global::Regular(automaton) => PROPAGATOR + 20 * automaton.steps.len() as u64,
+                    Global::Cardinality(quotas) => {
+                        quotas.len() as u64 * if most <= ENCODED / 4 { 2 * TERM } else { ITEM }
+                    }
+                    _ => (count / 4).min(16) * PROPAGATOR,
+                }
+            }
+            _ => PROPAGATOR + count * TERM,
+        }
+    };
+    formula.nodes.iter().map(|node| bytes(&node.op)).fold(TERM, u64::saturating_add)
+}

@@ -1,0 +1,239 @@
+//! What several formulas have in common, kept once: a long term such as a machine's load, or a long list of
+//! variables that `element`s index. A formula stays whole by itself, since it owns a share of each.
+
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+use std::sync::{Arc, Weak};
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::{SmallVec, smallvec};
+
+use super::bounds::Known;
+use super::flatten::flatten;
+use super::formula::{Formula, Node, Operand};
+use super::int_set::IntSet;
+use super::mistake::Mistake;
+use super::op::Op;
+use super::revision::Revision;
+use super::seen::{Seen, Sight};
+use super::tree::Tree;
+
+/// A term or a list of fewer operands is copied. The tests' formulas are short, and are to go both ways.
+const LONG: usize = if cfg!(all(feature = "self-check", debug_assertions)) { 4 } else { 64 };
+
+#[derive(Debug)]
+pub(crate) struct Shared {
+    pub id: Revision,
+    /// It has nothing shared in it. That of a list is the `Max` of the items, which are variables and constants.
+    pub formula: Formula,
+    pub variables: Box<[u32]>,
+    /// What the notes in its tree said.
+    pub seen: Seen<u32>,
+    pub is_tabulated: bool,
+    origin: Origin,
+}
+
+/// What it is recognised by when it comes again.
+#[derive(Clone, Debug)]
+enum Origin {
+    /// Holding it keeps the address from being used for another.
+    Tree(Weak<Op<Tree>>),
+    /// The hash of its items.
+    List(u64),
+}
+
+impl Origin {
+    fn key(&self) -> (bool, u64) {
+        match self {
+            Self::Tree(op) => (true, op.as_ptr().addr() as u64),
+            Self::List(hash) => (false, *hash),
+        }
+    }
+}
+
+impl PartialEq for Shared {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl Shared {
+    fn new(formula: Formula, (seen, is_tabulated): (Seen<u32>, bool), origin: Origin) -> Arc<Self> {
+        let variables = formula.variables().into();
+        Arc::new(Self { id: Revision::new(), formula, variables, seen, is_tabulated, origin })
+    }
+
+    pub(super) fn term(op: &Arc<Op<Tree>>, formula: Formula, notes: (Seen<u32>, bool)) -> Arc<Self> {
+        Self::new(formula, notes, Origin::Tree(Arc::downgrade(op)))
+    }
+
+    pub fn root(&self) -> &Node {
+        &self.formula.nodes[self.formula.nodes.len() - 1]
+    }
+
+    /// The items of a list.
+    pub fn items(&self) -> &[Operand] {
+        if let Op::Max(items) = &self.root().op { items } else { &[] }
+    }
+
+    /// The variables that its meaning depends on, some perhaps more than once.
+    pub(super) fn dependencies(&self) -> impl Iterator<Item = u32> {
+        self.variables.iter().copied().chain(self.seen.iter().flat_map(Sight::lists).map(|it| it.0))
+    }
+
+    /// The same under other domains.
+    pub(super) fn rebounded(&self, domains: &[IntSet]) -> Result<Arc<Self>, Mistake> {
+        let formula = self.formula.clone().rebounded(domains, &mut FxHashMap::default())?;
+        Ok(Self::new(formula, (self.seen.clone(), self.is_tabulated), self.origin.clone()))
+    }
+}
+
+/// What the formulas of one problem share.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Sharing {
+    users: FxHashMap<Revision, u32>,
+    /// Those that a new formula may use: they have users, and no domain has changed since they were made.
+    offered: FxHashMap<(bool, u64), Arc<Shared>>,
+}
+
+impl Sharing {
+    pub fn users(&self, shared: &Shared) -> u32 {
+        self.users.get(&shared.id).copied().unwrap_or(0)
+    }
+
+    /// Counts a formula in, and gives the operands that this adds to the problem.
+    pub fn join(&mut self, formula: &Formula) -> u64 {
+        let mut size = formula.size();
+        for shared in formula.shared() {
+            let users = self.users.entry(shared.id).or_default();
+            size += if *users == 0 { shared.formula.size() } else { 0 };
+            *users += 1;
+        }
+        size
+    }
+
+    /// The reverse.
+    pub fn leave(&mut self, formula: &Formula) -> u64 {
+        let mut size = formula.size();
+        for shared in formula.shared() {
+            let users = self.users.entry(shared.id).or_insert(1);
+            *users -= 1;
+            if *users == 0 {
+                size += shared.formula.size();
+                self.users.remove(&shared.id);
+                if self.offered.get(&shared.origin.key()) == Some(shared) {
+                    self.offered.remove(&shared.origin.key());
+                }
+            }
+        }
+        size
+    }
+
+    pub fn offer(&mut self, formula: &Formula) {
+        self.offered.extend(formula.shared().map(|it| (it.origin.key(), it.clone())));
+    }
+
+    pub fn withdraw_all(&mut self) {
+        self.offered = FxHashMap::default();
+    }
+
+    pub fn term(&self, op: &Arc<Op<Tree>>) -> Option<&Arc<Shared>> {
+        self.offered.get(&(true, Arc::as_ptr(op).addr() as u64))
+    }
+
+    /// Whether a term is long, beside the parts that are shared already.
+    pub fn is_long(&self, op: &Op<Tree>) -> bool {
+        let (mut size, mut open): (_, SmallVec<[_; 8]>) = (0, smallvec![op]);
+        while let Some(op) = open.pop().filter(|_| size < LONG) {
+            for operand in op.operands().take(LONG) {
+                size += 1;
+                if let Tree::Op(inner) = operand.bare() {
+                    open.extend(self.term(inner).is_none().then_some(&**inner));
+                }
+            }
+        }
+        size >= LONG
+    }
+
+    /// Has each `Element` of a long list of variables and constants share that list.
+    pub fn share_lists(&self, formula: &mut Formula, domains: &[IntSet]) -> Result<(), Mistake> {
+        let mut last = None;
+        for node in &mut formula.nodes {
+            let Op::Element(items, index) = &mut node.op else { continue };
+            if items.len() < LONG || items.iter().any(|it| matches!(it, Operand::Node(_))) {
+                continue;
+            }
+            let hash = FxBuildHasher.hash_one(&*items);
+            let mut known = self.offered.get(&(false, hash)).into_iter().chain(&last);
+            let list = match known.find(|it| it.items() == &**items) {
+                Some(list) => list.clone(),
+                None => {
+                    let all = Known { domains, nodes: &[] }.node(Op::Max(std::mem::take(items)))?;
+                    let formula = Formula { nodes: Box::new([all]), root: Operand::Node(0) };
+                    Shared::new(formula, Default::default(), Origin::List(hash))
+                }
+            };
+            node.op = Op::SharedElement(last.insert(list).clone(), *index);
+        }
+        Ok(())
+    }
+}
+
+/// What is to become of a shared part.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Inlining {
+    Keep,
+    /// It is written out as if it had never been shared.
+    Merge,
+    /// It is written out under a `Max` of one item, which keeps a sum from merging with its user.
+    Enclose,
+}
+
+impl Formula {
+    pub fn shared(&self) -> impl Iterator<Item = &Arc<Shared>> {
+        self.nodes.iter().filter_map(|node| node.op.shared())
+    }
+
+    /// The same with shared parts written out. With domains, chains are merged across them too.
+    pub fn inlined(
+        &self,
+        domains: Option<&[IntSet]>,
+        mut inlining: impl FnMut(&Op<Operand>, &Shared) -> Inlining,
+    ) -> Cow<'_, Self> {
+        let mut of = |node: &Node| node.op.shared().map_or(Inlining::Keep, |it| inlining(&node.op, it));
+        if self.nodes.iter().all(|node| of(node) == Inlining::Keep) {
+            return Cow::Borrowed(self);
+        }
+        let (mut nodes, mut places) = (Vec::<Node>::new(), Vec::with_capacity(self.nodes.len()));
+        for node in &self.nodes {
+            let op = node.op.map(|it| it.renumbered(|index| places[index as usize]));
+            match (op, of(node)) {
+                (op, Inlining::Keep) => nodes.push(Node { op, ..*node }),
+                (Op::SharedElement(list, index), _) => {
+                    nodes.push(Node { op: Op::Element(list.items().into(), index), ..*node });
+                }
+                (op, inlining) => {
+                    let first = nodes.len() as u32;
+                    for inner in op.shared().into_iter().flat_map(|term| &term.formula.nodes) {
+                        let op = inner.op.map(|it| it.renumbered(|index| first + index));
+                        nodes.push(Node { op, ..*inner });
+                    }
+                    if inlining == Inlining::Enclose {
+                        let op = Op::Max(Box::new([Operand::Node(nodes.len() as u32 - 1)]));
+                        nodes.push(Node { op, ..*node });
+                    }
+                }
+            }
+            places.push(nodes.len() as u32 - 1);
+        }
+        if let Some(domains) = domains {
+            flatten(&mut nodes, domains);
+        }
+        Cow::Owned(Self { root: Operand::Node(nodes.len() as u32 - 1), nodes: nodes.into() })
+    }
+
+    /// The same with nothing shared.
+    pub fn written_out(&self) -> Cow<'_, Self> {
+        self.inlined(None, |_, _| Inlining::Merge)
+    }
+}

@@ -1,0 +1,56 @@
+//! When a whole store is worth building. One that is small, or small beside the call's limits, is built at once. A
+//! larger one waits until the improvers have done so much work that it is small beside that, so a long search still
+//! ends with a proof, and a short one on a huge problem keeps its time and memory for plans.
+
+use rustc_hash::FxHashMap;
+
+use super::tuning;
+use crate::budget::Budget;
+use crate::lowering::estimate;
+use crate::model::{Edit, Problem};
+use crate::work_list::WorkList;
+
+#[derive(Clone, Default)]
+pub(super) struct Affordance {
+    /// The estimated bytes of each slot that is still to be lowered, and their sum.
+    slots: FxHashMap<u32, u64>,
+    bytes: u64,
+    edited: WorkList,
+    unseen: u32,
+    /// The bytes that have been lowered, and the work that has been done in waiting for the rest.
+    built: u64,
+    pub waited: u64,
+}
+
+impl Affordance {
+    pub fn edited(&mut self, edit: Edit) {
+        if let Edit::Constraint(slot) = edit && slot < self.unseen {
+            self.edited.insert(slot as usize);
+        }
+    }
+
+    pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) {
+        let new = std::mem::replace(&mut self.unseen, problem.slot_count() as u32)..self.unseen;
+        for slot in new.chain(std::iter::from_fn(|| self.edited.pop().map(|it| it as u32))) {
+            let bytes = problem.get(slot).map_or(0, |entry| estimate(problem, &entry.formula)).min(1 << 36);
+            self.bytes = self.bytes + bytes - self.slots.insert(slot, bytes).unwrap_or(0);
+            budget.spend(1);
+        }
+    }
+
+    /// Notes that the store is up to date.
+    pub fn settle(&mut self) {
+        self.built = self.built.max(self.bytes);
+        (self.slots, self.bytes, self.waited) = Default::default();
+    }
+
+    pub fn allows_store(&self, budget: &Budget) -> bool {
+        let (work, size) = (self.bytes / tuning::BYTES_PER_UNIT, self.bytes as f64 / tuning::SMALL_STORE as f64);
+        work.saturating_mul(tuning::LIMIT_PER_STORE) <= budget.horizon() || self.waited as f64 >= work as f64 * (size * size - 1.0)
+    }
+
+    /// Whether there is room for branch and bound to have a store too.
+    pub fn allows_second_store(&self) -> bool {
+        self.built <= tuning::SECOND_STORE
+    }
+}

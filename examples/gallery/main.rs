@@ -1,0 +1,76 @@
+//! Plain models of common kinds of planning, one to a file. `benches/field` scores them on public instances.
+//!
+//! `gallery KIND FILE.json --seconds S --threads N` prints one line: `{"plan": …, "cost": …, "bound": …}`.
+
+mod agents;
+mod layout;
+mod servers;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use clap::{Parser, ValueEnum};
+use decorum::{Solution, Solver};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::json;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Kind {
+    /// Tasks for agents with limited hours: generalised assignment
+    Agents,
+    /// Departments to places, with little traffic between them: quadratic assignment
+    Layout,
+    /// Processes moved between machines: Google's machine reassignment
+    Servers,
+}
+
+/// Solves one problem of a common kind, and prints the plan as JSON
+#[derive(Parser)]
+struct Run {
+    kind: Kind,
+    /// The problem, with the fields of the struct `Problem` in its kind's source file
+    file: PathBuf,
+    /// The time for all of it, reading the file included
+    #[arg(long, default_value = "10", value_parser = seconds)]
+    seconds: Duration,
+    #[arg(long, default_value_t = 1)]
+    threads: usize,
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    #[arg(skip = Instant::now())]
+    began: Instant,
+}
+
+fn seconds(text: &str) -> Result<Duration> {
+    Ok(Duration::try_from_secs_f64(text.parse()?)?)
+}
+
+impl Run {
+    fn read<T: DeserializeOwned>(&self) -> Result<T> {
+        let read = || anyhow::Ok(serde_json::from_slice(&std::fs::read(&self.file)?)?);
+        read().with_context(|| format!("cannot read {}", self.file.display()))
+    }
+
+    /// Solves in the time that is left, and prints what `plan` reads off the solution.
+    fn solve<P: Serialize>(&self, solver: &mut Solver, plan: impl Fn(&Solution) -> P) -> Result<()> {
+        solver.set_threads(self.threads);
+        solver.set_seed(self.seed);
+        solver.set_time_limit(self.seconds.saturating_sub(self.began.elapsed()));
+        let solution = solver.solve()?;
+        println!("{}", json!({ "plan": plan(&solution), "cost": solution.cost(1), "bound": solution.bound(1) }));
+        Ok(())
+    }
+}
+
+fn main() -> Result<()> {
+    sigpipe::reset();
+    // The process ends with the solver, so there is no need to wait for its memory to be freed.
+    let (run, solver) = (Run::parse(), Box::leak(Box::new(Solver::new())));
+    match run.kind {
+        Kind::Agents => agents::plan(&run.read()?, solver, &run),
+        Kind::Layout => layout::plan(&run.read()?, solver, &run),
+        Kind::Servers => servers::plan(&run.read()?, solver, &run),
+    }
+}
