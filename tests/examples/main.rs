@@ -10,6 +10,7 @@ mod dispatch;
 mod fair_share;
 mod flatzinc;
 mod frequencies;
+mod gallery;
 mod harness;
 #[cfg(unix)]
 mod interrupt;

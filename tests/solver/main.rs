@@ -13,6 +13,7 @@ mod handles;
 mod hard_inputs;
 mod incremental;
 mod json;
+mod large;
 mod linear;
 mod listed_values;
 mod meaning;

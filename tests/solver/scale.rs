@@ -9,7 +9,7 @@ use decorum::{Error, Solution};
 use crate::Outcome;
 
 /// The result, and the most megabytes that were held on the way.
-fn peak<T>(call: impl FnOnce() -> T) -> (T, u64) {
+pub fn peak<T>(call: impl FnOnce() -> T) -> (T, u64) {
     let mut result = None;
     let bytes = measure(|| result = Some(call())).bytes_max;
     (result.unwrap(), bytes / 1_000_000)

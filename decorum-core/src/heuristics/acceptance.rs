@@ -20,6 +20,13 @@ const WEAK: f64 = 0.2;
 const TIGHTEN: f64 = 0.04;
 const LOOSEN: f64 = 0.008;
 const GREATEST_PENALTY: f64 = 100.0;
+/// In a long run it changes more slowly, by at most this power of e over the whole. A penalty that swings does
+/// what heat does: with 600 in place of 60, `e20400` of `agents` ends 1.3% higher, and rosters a little lower.
+const SWING: f64 = 150.0;
+/// Being broken at all counts as so many temperatures. It keeps a capacity at its limit while the penalty is as low
+/// as it can be. With 0.5, rosters end higher, and with 4 most kinds do. While there is no plan, it counts as so many units of violation.
+const BREACH: f64 = 1.5;
+const FIRM_BREACH: f64 = 0.25;
 /// The temperature and the penalty while there is no plan.
 const REPAIR_TEMPERATURE: f64 = 0.05;
 const REPAIR_PENALTY: f64 = 1.5;
@@ -39,6 +46,10 @@ pub struct Energy {
     /// The temperature, and what a unit of weighted violation counts.
     pub temperature: f64,
     pub penalty: f64,
+    /// What it counts for a constraint to be broken at all.
+    breach: f64,
+    /// Whether the penalty has been low enough in this run for too much to be broken.
+    is_calibrated: bool,
     /// The part of the costs that is ignored. It grows while there is no plan.
     neglect: f64,
     scales: FxHashMap<Tier, Scale>,
@@ -116,7 +127,7 @@ impl Energy {
         let (exact, graded) = node.weigh(node.value, value);
         match node.role {
             Role::Inner | Role::Defines(_) => 0.0,
-            Role::Required { .. } => self.penalty * exact,
+            Role::Required { .. } => self.penalty * exact + self.breach * graded,
             _ if node.tier == self.focus => (exact + GRADING * graded) * self.per_unit,
             _ if node.tier < self.focus && exact != 0.0 => STRONG * self.temperature * exact.signum(),
             _ => self.scales.get(&node.tier).map_or(0.0, |scale| exact / scale.typical),
@@ -126,6 +137,7 @@ impl Energy {
     /// For a greedy decision: violations come first, and nothing is left to chance.
     pub fn freeze(&mut self) {
         (self.focus, self.temperature, self.penalty) = (0, 1e-6, 1e3);
+        self.breach = FIRM_BREACH * self.penalty;
     }
 
     /// Takes the scales from new values. It is cool and firm, as suits a search for a plan.
@@ -133,6 +145,7 @@ impl Energy {
         let strongest = self.measure(graph).first().copied();
         self.focus_on(strongest.unwrap_or(0));
         (self.temperature, self.penalty, self.neglect) = (REPAIR_TEMPERATURE, REPAIR_PENALTY, 0.0);
+        self.breach = FIRM_BREACH * self.penalty;
     }
 
     /// The longer there is no plan, the less the costs count.
@@ -140,18 +153,24 @@ impl Energy {
         self.neglect += NEGLECT * (1.0 - self.neglect);
     }
 
-    pub fn follow(&mut self, temperature: f64, is_too_broken: bool) {
-        self.neglect = 0.0;
-        let factor = if is_too_broken { 1.0 + TIGHTEN } else { 1.0 - LOOSEN };
-        (self.temperature, self.penalty) = (temperature, (self.penalty * factor).min(GREATEST_PENALTY).max(temperature));
+    /// Adapts the penalty for a batch of moves that is this part of its run, and gives how quickly, from 0 to 1.
+    pub fn follow(&mut self, temperature: f64, is_too_broken: bool, part: f64) -> f64 {
+        self.is_calibrated |= is_too_broken;
+        let rate = if self.is_calibrated { (SWING * part / TIGHTEN).min(1.0) } else { 1.0 };
+        let factor = if is_too_broken { 1.0 + rate * TIGHTEN } else { 1.0 - rate * LOOSEN };
+        (self.temperature, self.breach, self.neglect) = (temperature, BREACH * temperature, 0.0);
+        self.penalty = (self.penalty * factor).min(GREATEST_PENALTY).max(temperature);
+        rate
     }
 
+    /// Begins a run.
     pub fn focus_on(&mut self, tier: Tier) {
+        self.is_calibrated = false;
         (self.focus, self.per_unit) =
             (tier, self.scales.get(&tier).map_or(1.0, |scale| 1.0 / scale.typical));
     }
 
     pub fn of(&self, price: &Price, delay: f64) -> f64 {
-        (1.0 - self.neglect) * self.of_costs(price, delay) + self.penalty * price.violation
+        (1.0 - self.neglect) * self.of_costs(price, delay) + self.penalty * price.violation + self.breach * price.breaches
     }
 }

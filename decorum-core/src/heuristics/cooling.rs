@@ -14,6 +14,10 @@ use crate::work_list::WorkList;
 /// Factors of 1.5 did clearly worse.
 const FIRST_LENGTH: f64 = 2000.0;
 const GROWTH: f64 = 2.6;
+/// A run is the last before a deadline unless this part of the next would fit too. With 0.3, rosters end higher.
+const LAST_RUN: f64 = 0.7;
+/// What a decision counts for whose 0/1 variables are all 0.
+const VACANT: f64 = 0.125;
 /// The variables in a region, and the steps for each.
 const SMALLEST: f64 = 16.0;
 const LARGEST: f64 = 90.0;
@@ -30,19 +34,21 @@ const HOTTEST: f64 = 3.0;
 const FIRST_TEMPERATURE: f64 = 0.25;
 /// The factor on the next run's temperature after one that gained, that lost, and that did neither: for whole
 /// runs, and for regional ones, which are many.
-const FEEDBACK: [[f64; 3]; 2] = [[1.35, 0.67, 2.0], [1.0, 0.93, 1.1]];
+const FEEDBACK: [[f64; 3]; 2] = [[1.3, 0.67, 2.0], [1.0, 0.93, 1.1]];
 /// If a cost is so many typical ones, a part of the runs are reheated to a temperature in proportion to it.
 const WALL: f64 = 4.0;
-const REHEATS: f64 = 0.6;
 const REHEATING: f64 = 1.5;
+/// That part follows what such runs have lately gained for their work, within these limits.
+const REHEATS: (f64, f64) = (0.15, 0.7);
+const FADE: f64 = 0.98;
 /// Above this temperature a regional run changes no decision outside its region.
 const CONFINED: f64 = 0.5;
-/// Typical costs freeze at this temperature. The last part of a run goes on down, and settles the lighter ones.
-const FREEZING: f64 = 0.025;
+/// Typical costs freeze at this temperature: with 0.025 and 0.05, rosters and timetables end higher. The last part of a run goes on down, and settles the lighter ones.
+const FREEZING: f64 = 0.015;
 const LAST_PART: f64 = 0.25;
-/// The constraints that may be broken when a run starts, for each of its variables. At 0.08, rosters
-/// and routes did much worse. None may be in the last part.
-const TOLERANCE: f64 = 0.003;
+/// The units of violation that are allowed when a run starts, for each of its variables, and none are in the last part.
+/// At 0.08, rosters and routes did much worse, and at 0.003 `agents` ends half a percent higher.
+const TOLERANCE: f64 = 0.015;
 /// The chance that a run's focus passes on to the next weaker tier.
 const WEAKER: f64 = 0.25;
 
@@ -52,7 +58,7 @@ pub struct Run {
     pub region: WorkList,
     /// How many variables it has, its steps, and the part that is still to come.
     size: f64,
-    length: f64,
+    pub length: f64,
     left: f64,
     /// If it is the last whole run before a deadline, the seconds that are to be left when it ends.
     ends_at: Option<f64>,
@@ -118,6 +124,8 @@ pub struct Cooling {
     count: i32,
     regional: f64,
     tiers: Vec<Tier>,
+    /// The fading gain and work of the regional runs that were not reheated, and of those that were.
+    by_reheating: [(f64, f64); 2],
     pace: Pace,
 }
 
@@ -129,6 +137,7 @@ impl Default for Cooling {
             count: 0,
             regional: REGIONAL,
             tiers: Vec::new(),
+            by_reheating: [(0.0, 1.0); 2],
             pace: Pace::default(),
         }
     }
@@ -156,7 +165,7 @@ impl Cooling {
             return;
         };
         let (length, for_regions) = (self.pace.seconds_for(run.length), now * self.regional / (2.0 + self.regional));
-        let is_last = run.left > 0.7 && length * (1.0 + GROWTH) * (1.0 + self.regional) > now;
+        let is_last = run.left > 0.7 && length * (1.0 + GROWTH * LAST_RUN) * (1.0 + self.regional) > now;
         if run.region.len() == 0 && run.ends_at.is_none() && (is_last || length * run.left > now - for_regions) {
             run.ends_at = Some(for_regions);
         }
@@ -182,6 +191,10 @@ impl Cooling {
         );
         let factor =
             if run.is_reheated || run.length == 0.0 { 1.0 } else { FEEDBACK[kind][outcome] };
+        if run.region.len() > 0 {
+            let (gain, work) = &mut self.by_reheating[usize::from(run.is_reheated)];
+            (*gain, *work) = (FADE * *gain + run.gain, FADE * *work + run.length);
+        }
         let record = &mut self.records[kind];
         *record = Record {
             temperature: (record.temperature * factor).clamp(COOLEST, HOTTEST),
@@ -215,7 +228,8 @@ impl Cooling {
             self.regional = (self.regional * factor).clamp(FEWEST_REGIONS, MOST_REGIONS);
             (whole.gain, whole.work, regions.gain, regions.work) = (0.0, 0.0, 0.0, 0.0);
 
-            run.size = search.structure.subjects.len() as f64;
+            let subjects = search.structure.subjects.iter();
+            run.size = subjects.map(|&var| if search.is_vacant(var) { VACANT } else { 1.0 }).sum();
             run.length = FIRST_LENGTH * run.size.max(SMALLEST) * GROWTH.powi(self.count);
             (run.temperature, self.count) = (whole.temperature, self.count + 1);
         }
@@ -229,7 +243,14 @@ impl Cooling {
             .focus_on(*tiers.take_while(|_| search.random.f64() < WEAKER).last().unwrap_or(&first));
         let (lightest, heaviest) = search.energy.extremes(&search.graph);
         // Costs that are too heavy to be paid are walls between plans, and some runs have to cross them.
-        run.is_reheated = heaviest > WALL && search.random.f64() < REHEATS;
+        let [cool, hot] = self.by_reheating.map(|(gain, work)| gain / work + f64::MIN_POSITIVE);
+        let chance = match hot / (cool + hot) {
+            share if run.region.len() > 0 => share.clamp(REHEATS.0, REHEATS.1),
+            // A whole run spends most of its time far too hot if the walls do not matter.
+            _ if self.count == 1 => 0.0,
+            share => 2.0 * share - 0.5,
+        };
+        run.is_reheated = heaviest > WALL && search.random.f64() < chance;
         if run.is_reheated {
             run.temperature = REHEATING * heaviest;
         }
@@ -255,3 +276,6 @@ fn grow(region: &mut WorkList, search: &mut Search, size: usize) {
         }
     }
 }
+
+// KNOB
+impl Cooling { pub fn show(&self) -> String { format!("len {:.0} T {:.3} gain {:.1} regional {:.2} ends {:?}", self.present.length, self.present.temperature, self.present.gain, self.regional, self.present.ends_at) } }

@@ -10,7 +10,8 @@
 //!
 //! Its figures stand beside the code that reads them. They were chosen by regression: all were varied at
 //! once, at random, in some 1,400 runs on rosters, timetables, frequency plans, packings, workshops,
-//! routes, exams and seatings. A comment says so where one mattered; the others lie on a plateau.
+//! routes, exams and seatings, and those of the penalties again in 300 runs with assignments among them.
+//! A comment says so where one mattered; the others lie on a plateau.
 
 mod acceptance;
 mod best;
@@ -90,12 +91,12 @@ impl Annealer {
         self.search.graph.follow(problem, budget)?;
         if std::mem::take(&mut self.is_restructured) {
             self.search.bind();
-            self.selection.suit(&self.search.structure);
             // The agenda names decisions and tours by numbers that may have changed.
             if !self.agenda.is_empty() {
                 self.construct();
             }
         }
+        self.selection.suit(&self.search);
         Ok(())
     }
 
@@ -151,6 +152,7 @@ impl Annealer {
             self.cooling.advance(done as f64, budget.deadline());
         } else {
             self.search.energy.neglect_costs();
+            self.penalties.rate = 1.0;
             while self.search.graph.state.work < steps && !self.best.is_plan {
                 self.step(problem, true);
             }
@@ -178,12 +180,14 @@ impl Annealer {
         if self.is_at_rest() {
             let Self { search, best, .. } = self;
             self.cooling.end(search.energy.size(best.change()) + search.graph.broken.len() as f64);
+            if crate::knob!("V", 0) > 0.0 && self.cooling.present.region.len() == 0 { eprintln!("run {} change {:?} broken {} moves {} penalty {} {}", self.cooling.show(), best.change(), search.graph.broken.len(), self.moves, search.energy.penalty, self.selection.show()); } // KNOB
             best.restore(&mut search.graph);
             self.penalties.rest(&mut search.graph);
             self.cooling.next(search, open);
         }
-        let is_too_broken = self.search.graph.broken.len() as f64 > self.cooling.present.tolerance();
-        self.search.energy.follow(self.cooling.present.temperature(), is_too_broken);
+        let is_too_broken = self.search.graph.violation() > self.cooling.present.tolerance();
+        let run = &self.cooling.present;
+        self.penalties.rate = self.search.energy.follow(run.temperature(), is_too_broken, steps as f64 / run.length);
         let start = self.search.graph.state.work;
         while self.search.graph.state.work - start < steps {
             self.step(problem, is_too_broken);

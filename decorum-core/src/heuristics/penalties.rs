@@ -5,7 +5,7 @@ use crate::invariants::Graph;
 use crate::work_list::WorkList;
 
 /// What a failed attempt to mend a constraint adds to its weight, as a part of it and beside that.
-const RAISE: f64 = 0.005;
+const RAISE: f64 = 0.003;
 const STEP: f64 = 0.01;
 const LIGHTEST: f64 = 0.001;
 const HEAVIEST: f64 = 1e9;
@@ -18,6 +18,8 @@ const BETWEEN_RUNS: f64 = 0.6;
 pub struct Penalties {
     heavy: WorkList,
     raises: usize,
+    /// How quickly they change, from 0 to 1.
+    pub rate: f64,
 }
 
 impl Penalties {
@@ -26,7 +28,7 @@ impl Penalties {
             return;
         }
         let weight = graph.weight_mut(node);
-        *weight = (*weight * (1.0 + RAISE) + STEP * weight.min(1.0)).min(HEAVIEST);
+        *weight = (*weight + self.rate * (*weight * RAISE + STEP * weight.min(1.0))).min(HEAVIEST);
         self.heavy.insert(node as usize);
         self.raises += 1;
         if self.raises as f64 > RAISES * (self.heavy.len() + 20) as f64 {

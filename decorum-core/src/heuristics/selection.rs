@@ -3,8 +3,7 @@
 
 use fastrand::Rng;
 
-use super::moves::{Family, OPERATORS, Operator};
-use crate::analysis::Structure;
+use super::moves::{Family, OPERATORS, Operator, Search};
 
 /// The part of the work that is shared out evenly.
 const EVEN: f64 = 0.12;
@@ -37,9 +36,9 @@ pub type Key = (Family, bool, usize);
 
 impl Selection {
     /// Keeps the records, unless other operators apply now.
-    pub fn suit(&mut self, structure: &Structure) {
+    pub fn suit(&mut self, search: &Search) {
         for (family, is_aimed) in Family::ALL.into_iter().flat_map(|it| [(it, false), (it, true)]) {
-            let operators = OPERATORS.iter().filter(|it| it.applies(family, is_aimed, structure));
+            let operators = OPERATORS.iter().filter(|it| it.applies(family, is_aimed, search));
             let wheel = &mut self.0[family as usize][usize::from(is_aimed)];
             if wheel.records.len() != operators.clone().count() {
                 let record = |operator| Record { operator, uses: 1.0, work: 100.0, gain: 0.0, upto: 0.0 };
@@ -78,3 +77,6 @@ fn revise(records: &mut [Record]) {
         }
     }
 }
+
+// KNOB
+impl Selection { pub fn show(&self) -> String { self.0.iter().flatten().filter(|w| w.draws > 0).map(|w| { let t: f64 = w.records.iter().map(|r| r.work).sum(); format!("\n    {:?}", w.records.iter().map(|r| (100.0 * r.work / t) as i32).collect::<Vec<_>>()) }).collect() } }

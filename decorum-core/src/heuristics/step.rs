@@ -2,14 +2,18 @@
 
 use super::Annealer;
 use super::moves::Target;
+use crate::invariants::Role;
 use crate::model::Problem;
 
 /// The steps that it takes to choose and to judge a move.
 pub const STEPS_PER_MOVE: u64 = 12;
 /// The part of the moves that aim at a broken constraint, while there is no plan and otherwise, and at a paid cost.
 const AT_BROKEN_FIRST: f64 = 0.9;
-const AT_BROKEN: f64 = 0.45;
+const AT_BROKEN: f64 = 0.4;
 const AT_PAID: f64 = 0.3;
+/// The part of those that is left for one that is broken by less than a unit, such as a capacity that is just
+/// passed. Aiming at it does what heat does: with 1, `agents` ends 0.6% higher.
+const AT_SLIGHT: f64 = 0.1;
 /// The part of those that favour the latest.
 const LATELY: f64 = 0.4;
 /// A move earns its operator the fall in energy, in temperatures, up to a limit. One that goes sideways
@@ -38,7 +42,7 @@ impl Annealer {
             && !(best.is_plan && search.has_torn_a_tour())
         {
             let in_temperatures = |fall: f64| (fall / search.energy.temperature).clamp(0.0, MOST_EARNED);
-            if price.violation == 0.0 {
+            if price.violation == 0.0 || price.breaches == 0.0 {
                 earned = SIDEWAYS + in_temperatures(-energy);
             } else if is_too_broken {
                 earned = in_temperatures(-MENDING * search.energy.penalty * price.violation);
@@ -67,7 +71,11 @@ impl Annealer {
         if !roots.is_empty() {
             // What has been lost lately stands at the end of the list, and is the easiest to get back.
             let age = search.random.f64().powi(if search.random.f64() < LATELY { 6 } else { 1 });
-            return search.target_from(roots[roots.len() - 1 - (age * roots.len() as f64) as usize]);
+            let root = roots[roots.len() - 1 - (age * roots.len() as f64) as usize];
+            let is_slight = matches!(graph.node(root).role, Role::Required { unit } if (graph.node(root).value as f32) < unit);
+            if !(has_plan && is_slight) || search.random.f64() < AT_SLIGHT {
+                return search.target_from(root);
+            }
         }
         let mut tries = if search.random.bool() { 8 } else { 0 };
         loop {

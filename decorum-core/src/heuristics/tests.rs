@@ -1,7 +1,7 @@
 //! The search alone, from nothing: on random models, and on a small one of each kind of structure.
 
 use super::Annealer;
-use crate::invariants::tests::{Generator, from_scratch};
+use crate::invariants::tests::{Generator, from_nothing};
 use crate::budget::Budget;
 use crate::model::Ranking;
 use crate::{
@@ -14,12 +14,12 @@ fn search(solver: &Solver, ranking: Ranking, work: u64) -> Option<Vec<i64>> {
     let (problem, mut annealer) = (solver.problem(), Annealer::alone(solver.problem(), ranking));
     let (mut budget, mut best) = (Budget::new(Some(work), None, None), None::<Vec<i64>>);
     while budget.check().is_ok() {
-        annealer.advance(None, &mut budget);
+        annealer.advance(solver.problem(), None, &mut budget);
         if let Some(values) = annealer.take_best() {
             assert!((0..).zip(values).all(|(var, &value)| problem.domain(var).contains(value)));
-            let (holds, costs) = from_scratch(problem, ranking, values);
+            let (holds, costs) = from_nothing(problem, ranking, values);
             let costs =
-                costs.into_iter().filter(|it| it.0 >> 32 > 0).map(|it| it.1 as i64).collect();
+                costs.into_values().map(|it| it as i64).collect();
             assert!(holds && best.as_ref().is_none_or(|best| costs <= *best), "{values:?}");
             best = Some(costs);
         }
@@ -44,12 +44,12 @@ fn on_random_models_it_finds_only_plans_and_mostly_the_best() {
             continue;
         };
         let costs =
-            from_scratch(solver.problem(), Ranking::Weighted, &solution.values(&generator.x)).1;
+            from_nothing(solver.problem(), Ranking::Weighted, &solution.values(&generator.x)).1;
         feasible += 1;
         optimal += usize::from(
             found
                 == Some(
-                    costs.into_iter().filter(|it| it.0 >> 32 > 0).map(|it| it.1 as i64).collect(),
+                    costs.into_values().map(|it| it as i64).collect(),
                 ),
         );
     }
@@ -129,8 +129,9 @@ fn a_tour_stays_whole_once_there_is_a_plan() {
     let mut annealer = Annealer::alone(solver.problem(), Ranking::Weighted);
     let mut budget = Budget::new(Some(300_000), None, None);
     while budget.check().is_ok() {
-        annealer.advance(None, &mut budget);
-        let tour = annealer.search.graph.node(annealer.search.structure.tours[0].node);
+        annealer.advance(solver.problem(), None, &mut budget);
+        let graph = &annealer.search.graph;
+        let tour = graph.node(graph.global(annealer.search.structure.tours[0].constraint).unwrap());
         assert!(!annealer.has_plan() || tour.value == 0);
     }
     assert!(annealer.has_plan());

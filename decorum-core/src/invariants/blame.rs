@@ -177,7 +177,7 @@ impl Graph {
                 place if place < linear + tests => variable.tests[place - linear].1.node,
                 place => variable.tabulated.get(place - linear - tests)?.1.node,
             };
-            while !matches!(self.node(node).role, Role::Defines(_)) && let Some(edge) =
+            while let Some(edge) =
                 random.choice(&self.adjacency[node as usize].outputs).filter(|_| random.u8(..4) > 0)
             {
                 node = edge.node;

@@ -28,8 +28,10 @@ impl<'a, W: Fn(&Node, i64) -> f64> Estimator<'a, W> {
             return own;
         }
         let step = value.wrapping_sub(node.value);
-        let defined = if let Role::Defines(var) = node.role { &self.graph.variables[var as usize].linear[..] } else { &[] };
-        own + self.of_edges(self.graph.adjacency[index as usize].outputs.iter().chain(defined), step, depth - 1)
+        match node.role {
+            Role::Defines(var) => self.of_edges(&self.graph.variables[var as usize].linear, step, depth - 1),
+            _ => own + self.of_edges(&self.graph.adjacency[index as usize].outputs, step, depth - 1),
+        }
     }
 
     /// The price of a source rising by `step`.

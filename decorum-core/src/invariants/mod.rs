@@ -12,7 +12,7 @@
 
 mod blame;
 mod build;
-#[cfg(any(test, feature = "self-check"))]
+#[cfg(any(test, all(debug_assertions, feature = "self-check")))]
 mod check;
 mod compile;
 mod edit;
@@ -70,6 +70,8 @@ pub(crate) struct Graph {
     pub paid: Vec<u32>,
     /// The greatest weight that a cost of each tier has had.
     pub heaviest: FxHashMap<Tier, f64>,
+    /// Whether there has been a wish that many variables can break, as any item does the wish for an empty bin.
+    pub has_long_wishes: bool,
     /// The trials that have been committed.
     commits: u64,
     edits: Edits,

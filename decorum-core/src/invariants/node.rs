@@ -4,9 +4,6 @@ use smallvec::SmallVec;
 
 use crate::model::Rank;
 
-/// Being broken at all counts as so many units of violation, so that the last bit gets mended too.
-const BREACH: f64 = 0.25;
-
 /// Something that has a value, and that a node can read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Source {
@@ -110,12 +107,13 @@ impl Node {
         [total, (excess == 0).into(), (excess != 0).into(), excess][self.shape as usize]
     }
 
-    /// What a change of its value weighs, and what the logarithm of a wish's violation adds to that.
+    /// What a change of its value weighs. With that comes, of a required constraint, what its coming to be broken
+    /// weighs, and of a wish, what the logarithm of its violation does.
     #[inline]
     pub fn weigh(&self, old: i64, new: i64) -> (f64, f64) {
         let (step, breach) = (new as f64 - old as f64, || f64::from(i8::from(new > 0) - i8::from(old > 0)));
         let (exact, graded) = match self.role {
-            Role::Required { unit } => (step / f64::from(unit) + BREACH * breach(), 0.0),
+            Role::Required { unit } => (step / f64::from(unit), breach()),
             Role::Wish { unit } => (breach(), ((unit + new.max(0) as f32) / (unit + old.max(0) as f32)).ln().into()),
             _ => (step, 0.0),
         };

@@ -24,7 +24,7 @@ impl Graph {
         let Some(place) = equation.inputs.iter().position(is_own).filter(|_| is_equation) else { return equation };
         let sign = equation.inputs.remove(place).coefficient;
         let value = Form::constant(equation.interval.0.wrapping_mul(sign)).plus(-sign, &equation);
-        let value = Form::of(Source::Node(self.define(var, value)));
+        self.define(var, value.clone());
         let (domain, (least, most)) = (self.variables[var as usize].domain.clone(), self.bounds(&value));
         match *domain.ranges() {
             [(low, high)] if low <= least && most <= high => Form::default(),
@@ -48,12 +48,11 @@ impl Graph {
         }
     }
 
-    fn define(&mut self, var: u32, value: Form) -> u32 {
+    fn define(&mut self, var: u32, value: Form) {
         let node = self.build(value);
         self.state.nodes[node as usize].role = Role::Defines(var);
         self.variables[var as usize].definition = Some(node);
         self.edits.newly_defined.push(var);
-        node
     }
 
     /// Makes each term of a cost a root of its own, so that a move can aim at it.
@@ -71,6 +70,7 @@ impl Graph {
             let heaviest = self.heaviest.entry(tier).or_default();
             *heaviest = heaviest.max(weight.abs());
             if self.grade(root, weight > 0.0) {
+                self.has_long_wishes |= self.inputs(root).len() >= 8;
                 self.appoint(root, Role::Wish { unit: self.unit(root, 3).max(1.0) as f32 }, weight.abs());
             } else {
                 self.appoint(root, Role::Cost, weight);
@@ -133,6 +133,17 @@ impl Graph {
     pub fn units_paid(&self, root: u32) -> u64 {
         let above = self.above_least(root);
         if self.node(root).role == Role::Cost { above } else { above.min(1) }
+    }
+
+    /// The violation of the required constraints, in units.
+    pub fn violation(&self) -> f64 {
+        let units = |&root: &u32| match self.node(root).role {
+            Role::Required { unit } => self.node(root).value as f64 / f64::from(unit),
+            _ => 0.0,
+        };
+        // A sample is enough for so many.
+        let stride = 1 + self.broken.len() / 256;
+        self.broken.iter().step_by(stride).map(units).sum::<f64>() * stride as f64
     }
 
     /// Whether a root was broken or paid before this trial.

@@ -1,19 +1,19 @@
-//! The graph against evaluation from scratch, on random formulas under moves, undoing and edits.
-
-use std::collections::BTreeMap;
+//! The graph against evaluation from nothing, on random formulas under trials, commits and edits.
 
 use fastrand::Rng;
 
-use super::{Checkpoint, Graph, Tier};
+use super::Graph;
+pub(crate) use super::check::from_nothing;
+use crate::analysis::Analysis;
 use crate::budget::Budget;
-use crate::model::{Problem, Ranking, Role, Scratch};
+use crate::model::{Edit, Problem, Ranking};
 use crate::{
     Automaton, Condition, Constraint, Solver, Term, Var, all, all_different, any, cardinality,
     circuit, count, cumulative, element, if_else, max, min, no_overlap, regular, routes, sum,
     table,
 };
 
-const DOMAINS: [&[i64]; 8] = [
+pub const DOMAINS: [&[i64]; 8] = [
     &[0, 1],
     &[0, 1],
     &[-3, 2],
@@ -114,7 +114,7 @@ impl Generator {
 
     /// The solver refuses some of these, as too large or as objectives that can be undefined.
     pub fn constraint(&mut self) -> Constraint {
-        self.terms.clear();
+        self.terms.truncate(self.random.usize(..4));
         let (depth, level, weight) =
             (self.random.u32(..3), self.random.u32(1..3), self.random.u64(1..4));
         // Costs are summed in floating point, which is exact only for moderate ones.
@@ -125,6 +125,10 @@ impl Generator {
             6 => Constraint::minimize(
                 moderate(self.term(depth + 1)) + count([(); 2].map(|()| self.condition(0))),
             ),
+            _ if self.random.bool() => {
+                let pair = self.x[3] * 2 + self.x[self.random.usize(..2)];
+                Constraint::minimize(3 * element([5, 0, 2, 9, 1, 1, 7, 4], pair) - self.x[2])
+            }
             _ => Constraint::maximize(moderate(self.term(depth + 1))),
         }
         .pref(level)
@@ -132,37 +136,10 @@ impl Generator {
     }
 }
 
-/// Whether the required constraints hold, and the cost of each tier.
-pub fn from_scratch(
-    problem: &Problem,
-    ranking: Ranking,
-    values: &[i64],
-) -> (bool, BTreeMap<Tier, f64>) {
-    let (mut holds, mut costs) = (true, BTreeMap::new());
-    for entry in problem.iter() {
-        let value = entry.formula.evaluate(|var| values[var as usize], &mut Scratch::default());
-        let (rank, weight) = ranking.place(entry.id().slot, entry);
-        let cost = match entry.role {
-            Role::Condition => 1 - value,
-            Role::Minimize => value,
-            Role::Maximize => -value,
-        };
-        holds &= entry.level > 0 || cost == 0;
-        *costs.entry(Graph::tier(rank)).or_default() +=
-            if entry.level > 0 { cost as f64 * weight as f64 } else { 0.0 };
-    }
-    (holds, costs)
-}
-
-/// Moves a few variables at once, and holds the effect against the formulas. It says whether they hold.
+/// Tries a few changes at once, and holds their price against the formulas. It says whether those hold afterwards.
 fn check_move(graph: &mut Graph, problem: &Problem, random: &mut Rng) -> bool {
-    let ranking = graph.ranking();
-    let (values, (_, mut costs)) =
-        (graph.values.clone(), from_scratch(problem, ranking, &graph.values));
-    let totals = |graph: &Graph| {
-        graph.state.nodes.iter().map(|node| (node.total, node.value)).collect::<Vec<_>>()
-    };
-    let before = totals(graph);
+    let totals = |graph: &Graph| Vec::from_iter(graph.state.nodes.iter().map(|node| (node.total, node.value)));
+    let (before, mut checkpoint) = ((graph.values.clone(), totals(graph)), graph.checkpoint());
     for _ in 0..random.usize(1..4) {
         let var = random.usize(..DOMAINS.len());
         if graph.variables[var].definition.is_none() {
@@ -170,78 +147,121 @@ fn check_move(graph: &mut Graph, problem: &Problem, random: &mut Rng) -> bool {
         }
         if random.bool() {
             graph.propagate();
+            checkpoint = if random.bool() { graph.checkpoint() } else { checkpoint };
+            // Blaming commits an invariant early.
+            random.choice(graph.broken.clone()).map(|root| graph.blame(root, random));
         }
     }
     graph.propagate();
-    if random.u8(..3) == 0 {
-        graph.discard();
-        assert_eq!((&graph.values, totals(graph)), (&values, before));
+    graph.check_price(problem);
+    match random.u8(..4) {
+        0 => {
+            graph.discard();
+            assert_eq!((graph.values.clone(), totals(graph)), before);
+        }
+        1 => graph.discard_since(checkpoint),
+        _ => {}
     }
-    for rise in graph.price().costs {
-        *costs.get_mut(&rise.tier).unwrap() += rise.exact;
-    }
+    graph.check_price(problem);
     graph.commit();
-    let expected = from_scratch(problem, ranking, &graph.values);
+    let holds = from_nothing(problem, graph.ranking(), &graph.values).0;
     assert!(graph.values.iter().zip(DOMAINS).all(|(value, domain)| domain.contains(value)));
-    assert_eq!((graph.broken.is_empty(), costs), expected, "at {:?}", graph.values);
-    if expected.0 {
-        assert!(
-            graph
-                .variables
-                .iter()
-                .zip(&graph.values)
-                .all(|(variable, &value)| variable.admits(value))
-        );
+    assert_eq!(graph.broken.is_empty(), holds, "at {:?}", graph.values);
+    assert!(!holds || graph.variables.iter().zip(&graph.values).all(|(variable, &value)| variable.admits(value)));
+    holds
+}
+
+#[derive(Default)]
+struct Follower {
+    analysis: Analysis,
+    graph: Graph,
+}
+
+impl Follower {
+    fn follow(&mut self, problem: &Problem, slots: impl IntoIterator<Item = u32>) {
+        for edit in slots.into_iter().map(Edit::Constraint) {
+            self.analysis.edited(edit);
+            self.graph.edited(edit);
+        }
+        let budget = &mut Budget::new(None, None, None);
+        if let Some(structure) = self.analysis.follow(problem, budget).unwrap() {
+            self.graph.define_by(&structure.definitions);
+        }
+        self.graph.follow(problem, budget).unwrap();
     }
-    expected.0
 }
 
 #[test]
-fn the_network_agrees_with_the_formulas_after_any_moves_and_edits() {
-    let (mut verdicts, mut defined) = ([0; 2], 0);
+fn the_graph_agrees_with_the_formulas_after_any_moves_and_edits() {
+    let (mut verdicts, mut reached) = ([0; 2], [0; 3]);
     for seed in 0..1500 {
         let mut solver = Solver::new();
         let (mut generator, mut ids) = (Generator::new(&mut solver, seed), Vec::new());
-        let mut graph =
-            Graph::new(if seed % 4 == 0 { Ranking::Ordered } else { Ranking::Weighted });
+        let ranking = if seed % 4 == 0 { Ranking::Ordered } else { Ranking::Weighted };
+        let mut follower = Follower { graph: Graph::new(ranking), ..Follower::default() };
         for _ in 0..8 {
-            if ids.len() > generator.random.usize(..4) {
-                let id = ids.swap_remove(generator.random.usize(..ids.len()));
-                solver.remove(id).unwrap();
-                graph.edited(crate::model::Edit::Constraint(id.slot));
-            }
-            if let Ok(id) = solver.add(generator.constraint()) {
-                graph.edited(crate::model::Edit::Constraint(id.slot));
-                ids.push(id);
-            }
-            graph.follow(solver.problem(), &mut Budget::new(None, None, None)).unwrap();
-            defined += graph.variables.iter().filter(|it| it.definition.is_some()).count();
-            // After so many changes, the last values are evaluated from scratch.
-            let random = &mut generator.random;
-            graph.load(
-                (0..400)
-                    .map(|step| (step % 8, *random.choice(DOMAINS[step as usize % 8]).unwrap())),
-            );
+            let removed = (ids.len() > generator.random.usize(..4)).then(|| ids.swap_remove(generator.random.usize(..ids.len())));
+            removed.into_iter().for_each(|id| solver.remove(id).unwrap());
+            let added = solver.add(generator.constraint()).ok();
+            ids.extend(added);
+            follower.follow(solver.problem(), removed.into_iter().chain(added).map(|id| id.slot));
+            let (graph, random) = (&mut follower.graph, &mut generator.random);
+            reached[0] += graph.variables.iter().filter(|it| it.definition.is_some()).count();
+            reached[1] += graph.variables.iter().filter(|it| !it.pairs.is_empty()).count();
+            reached[2] += graph.edits.shared.len();
+            // After so many changes, the last values are evaluated from nothing.
+            graph.load((0..400).map(|step| (step % 8, *random.choice(DOMAINS[step as usize % 8]).unwrap())));
             for _ in 0..12 {
-                verdicts[usize::from(check_move(
-                    &mut graph,
-                    solver.problem(),
-                    &mut generator.random,
-                ))] += 1;
+                verdicts[usize::from(check_move(graph, solver.problem(), random))] += 1;
             }
         }
-        for id in ids {
-            solver.remove(id).unwrap();
-            graph.edited(crate::model::Edit::Constraint(id.slot));
-        }
-        graph.follow(solver.problem(), &mut Budget::new(None, None, None)).unwrap();
-        assert!(
-            graph.variables.iter().all(|it| it.edges().count() == 0 && it.readers == 0),
-            "an edit left a edge behind"
-        );
+        solver.remove_all(ids.clone()).unwrap();
+        follower.follow(solver.problem(), ids.iter().map(|id| id.slot));
+        let Graph { variables, edits, state, .. } = &follower.graph;
+        assert!(variables.iter().all(|it| it.edges().count() + it.pairs.len() == 0), "an edit left an edge behind");
+        assert!(edits.shared.is_empty() && state.nodes.iter().all(|node| node.value == 0));
     }
-    assert!(
-        verdicts.iter().all(|&count| count > 20_000) && defined > 200,
-        "{verdicts:?}, {defined} defined"
-    );
+    // Terms are shared at this size only under the self-check.
+    let enough = [200, 200, if cfg!(feature = "self-check") { 50 } else { 0 }];
+    assert!(verdicts.iter().all(|&count| count > 20_000), "{verdicts:?}");
+    assert!(reached.iter().zip(enough).all(|(&count, enough)| count >= enough), "{reached:?}");
+}
+
+/// Long trials on long constraints, which invariants commit early, and permutations, which a circuit prices by stretches.
+#[test]
+fn long_global_constraints_agree_with_their_meaning() {
+    let automaton = Automaton::<i64>::new(0, (0..24).flat_map(|on| [(0, on, on % 2), (1, on, 0)]).skip(2), [0]);
+    for kind in 0..7 {
+        let (mut solver, mut random) = (Solver::new(), Rng::with_seed(kind));
+        let x = solver.vars("x", 24, 0..24_i64).unwrap();
+        let constraint = match kind {
+            0 => circuit(&x).into(),
+            1 => routes(&x, [0, 5, 6]).into(),
+            2 => all_different(&x).into(),
+            3 => cardinality(&x, (0..24).map(|value| (value, 1..=1))).into(),
+            4 => regular(&x, &automaton).into(),
+            5 => no_overlap(x.iter().map(|start| (start, 1))).into(),
+            _ => Constraint::minimize(max(&x) + 30 * min(x[3..].iter())).pref(1),
+        };
+        solver.add(constraint).unwrap();
+        let (mut follower, mut verdicts) = (Follower::default(), [0; 2]);
+        follower.follow(solver.problem(), []);
+        let graph = &mut follower.graph;
+        graph.load((0..24).map(|stop| (stop, stop.into())));
+        for _ in 0..3000 {
+            let most = random.usize(2..12);
+            let stops = Vec::from_iter((0..random.usize(2..=most)).map(|_| random.u32(..24)));
+            for pair in stops.windows(2) {
+                let [a, b] = [0, 1].map(|it| graph.values[pair[it] as usize]);
+                graph.set(pair[0], b);
+                graph.set(pair[1], if random.u8(..20) == 0 { random.i64(0..24) } else { a });
+            }
+            graph.propagate();
+            graph.check_price(solver.problem());
+            let holds = from_nothing(solver.problem(), Ranking::Weighted, &graph.values).0;
+            verdicts[usize::from(holds)] += 1;
+            if holds { graph.commit() } else { graph.discard() }
+        }
+        assert!(verdicts[1] > 50 && (kind == 6 || verdicts[0] > 50), "{kind}: {verdicts:?}");
+    }
 }

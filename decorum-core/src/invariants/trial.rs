@@ -24,8 +24,9 @@ pub(crate) struct Checkpoint([usize; 4]);
 /// What some changes come to.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Price {
-    /// The rise in the weighted violation of the required constraints.
+    /// The rise in the weighted violation of the required constraints, and in the weight of those that are broken.
     pub violation: f64,
+    pub breaches: f64,
     /// In no order.
     pub costs: SmallVec<[CostChange; 4]>,
 }
@@ -172,7 +173,7 @@ impl Graph {
             let root = self.node(root);
             let (exact, graded) = root.weigh(old, new);
             if root.is_required() {
-                price.violation += exact;
+                (price.violation, price.breaches) = (price.violation + exact, price.breaches + graded);
                 continue;
             }
             match price.costs.iter_mut().find(|it| it.tier == root.tier) {
@@ -181,7 +182,7 @@ impl Graph {
             }
         }
         // A constraint that was broken and mended again leaves a rounding error.
-        price.violation = if price.violation.abs() < 1e-7 { 0.0 } else { price.violation };
+        [price.violation, price.breaches] = [price.violation, price.breaches].map(|it| if it.abs() < 1e-9 { 0.0 } else { it });
         price
     }
 

@@ -16,6 +16,8 @@ mod neighbourhood;
 mod objective;
 mod steps;
 mod substitution;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 use std::sync::Arc;
@@ -29,7 +31,7 @@ pub(crate) use estimate::estimate;
 pub(crate) use neighbourhood::Restriction;
 pub(crate) use inequalities::{has_converse, inequalities, inequality};
 pub(crate) use mirror::{Mirror, Penalties};
-pub(crate) use objective::{Goal, Objective, PenaltyList};
+pub(crate) use objective::{CostPart, Goal, Objective, PenaltyList};
 pub(crate) use substitution::substitute;
 
 use crate::budget::{Budget, Stopped};

@@ -3,24 +3,29 @@
 
 use rustc_hash::FxHashMap;
 
+use super::estimate;
 use crate::model::bounds::Known;
 use crate::model::{
-    Comparison, Formula, Global, Inlining, IntSet, Node, Op, Operand, Paged, Priority, Problem, Role, Scratch,
+    Comparison, Formula, Global, Inlining, IntSet, Node, Op, Operand, Paged, Priority, Problem, Rank, Ranking, Scratch,
 };
+use crate::sorting::Arrange;
 
 pub(crate) struct Restriction<'a> {
     whole: &'a Problem,
     values: &'a Paged<i64>,
     /// The number that each free variable has here.
     numbers: FxHashMap<u32, u32>,
+    ranking: Ranking,
+    /// It is for `Ranking::Weighted`, with a level for each of these ranks.
     pub problem: Problem,
+    pub ranks: Vec<Rank>,
     /// The steps that it has taken.
     pub work: u64,
 }
 
 impl<'a> Restriction<'a> {
     /// The variables are numbered as they come in `free`. `slots` are the constraints on them.
-    pub fn new(whole: &'a Problem, values: &'a Paged<i64>, free: &[u32], slots: &[u32]) -> Self {
+    pub fn new(whole: &'a Problem, values: &'a Paged<i64>, free: &[u32], slots: &[u32], ranking: Ranking) -> Self {
         let numbers: FxHashMap<_, _> = free.iter().copied().zip(0..).collect();
         let mut domains: Vec<_> = free.iter().map(|&var| whole.domain(var).clone()).collect();
         // A value that a held variable has is of no use to those that must differ from it.
@@ -36,13 +41,22 @@ impl<'a> Restriction<'a> {
                 }
             }
         }
-        Self { whole, values, numbers, problem: Problem::on(domains), work: 4 * free.len() as u64 }
+        let mut ranks: Vec<_> = slots.iter().map(|&slot| ranking.place(slot, whole.entry(slot)).0).filter(|it| it.level > 0).collect();
+        ranks.arrange();
+        ranks.dedup();
+        Self { whole, values, numbers, ranking, ranks, problem: Problem::on(domains), work: 4 * free.len() as u64 }
     }
 
-    /// Adds a formula of the whole problem, and gives its slot here. It fails if that could overflow.
-    pub fn add(&mut self, formula: &Formula, role: Role, priority: Priority) -> Option<u32> {
-        let formula = self.fold(formula)?;
-        self.problem.add_formula(formula, role, priority).ok()
+    /// Adds the constraint in one of those slots, and gives its estimated bytes. It fails if that could overflow.
+    pub fn add(&mut self, slot: u32) -> Option<u64> {
+        let entry = self.whole.entry(slot);
+        let ((rank, weight), formula) = (self.ranking.place(slot, entry), self.fold(&entry.formula)?);
+        if formula.root.as_constant().is_some_and(|it| it == 1 || entry.level > 0) {
+            return Some(0);
+        }
+        let level = self.ranks.binary_search(&rank).map_or(0, |place| place as u32 + 1);
+        let bytes = estimate(&self.problem, &formula);
+        self.problem.add_formula(formula, entry.role, Priority { level, weight: weight as u64 }).ok().map(|_| bytes)
     }
 
     fn fold(&mut self, formula: &Formula) -> Option<Formula> {

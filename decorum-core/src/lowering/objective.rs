@@ -101,6 +101,11 @@ impl Objective {
 }
 
 impl Goal {
+    /// What the store's reference costs on this rank.
+    pub fn cost(&self, store: &Store) -> i128 {
+        self.cost_of(self.total.least(&store.reference()).into())
+    }
+
     pub fn cost_of(&self, units: i128) -> i128 {
         self.constant + self.scale * units
     }

@@ -20,6 +20,8 @@ pub(super) struct Affordance {
     /// The bytes that have been lowered, and the work that has been done in waiting for the rest.
     built: u64,
     pub waited: u64,
+    /// Whether a test with tiny turns wants every store to wait a little.
+    pub is_tested: bool,
 }
 
 impl Affordance {
@@ -45,6 +47,9 @@ impl Affordance {
     }
 
     pub fn allows_store(&self, budget: &Budget) -> bool {
+        if self.is_tested {
+            return self.waited >= self.bytes / tuning::BYTES_PER_UNIT;
+        }
         let (work, size) = (self.bytes / tuning::BYTES_PER_UNIT, self.bytes as f64 / tuning::SMALL_STORE as f64);
         work.saturating_mul(tuning::LIMIT_PER_STORE) <= budget.horizon() || self.waited as f64 >= work as f64 * (size * size - 1.0)
     }

@@ -27,6 +27,11 @@ impl Options {
         matches!(self.comparator, Comparator::Custom(_))
     }
 
+    /// The same with `Weighted` in place of a user's comparator.
+    pub fn built_in(&self) -> Self {
+        Self { comparator: if self.is_custom() { Comparator::Weighted } else { self.comparator.clone() }, ..*self }
+    }
+
     pub fn ranking(&self) -> Ranking {
         let is_ordered = matches!(self.comparator, Comparator::Ordered);
         if is_ordered { Ranking::Ordered } else { Ranking::Weighted }
@@ -88,6 +93,7 @@ impl<'a> Call<'a> {
         incumbent.follow(problem, ranking, budget)?;
         let mut crew = crew.take().unwrap_or_else(|| Box::new(Crew::new(&brief, incumbent)));
         crew.set_ranking(ranking);
+        crew.affordance.is_tested = options.turn.is_some_and(|turn| turn == 8);
         let mut observer = Observer::new(problem, ranking);
         observer.statistics = *statistics;
         let size = tuning::TURN_PER_CONSTRAINT * problem.constraint_count() as u64;

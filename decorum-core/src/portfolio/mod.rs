@@ -12,6 +12,7 @@ mod crew;
 mod custom;
 mod first_plan;
 mod optimize;
+mod pinned;
 mod round;
 mod start;
 #[cfg(test)]
@@ -21,6 +22,7 @@ pub(crate) mod tuning;
 mod variant;
 
 pub(crate) use call::Options;
+pub(crate) use pinned::Pinned;
 pub(crate) use variant::Variant;
 
 use crate::best_first::Failure;

@@ -92,9 +92,16 @@ impl Round {
     pub fn due(&mut self, call: &Call) -> &mut [Job] {
         self.jobs.retain(|job| !job.is_filler());
         self.may_be_easy &= self.is_opening || !call.crew.has(Kind::LocalSearch);
-        if self.threads == 1 || self.may_be_easy {
+        if self.may_be_easy {
             self.jobs[0].due = self.jobs[0].left();
             return &mut self.jobs[..1];
+        }
+        if self.threads == 1 {
+            // They take turns, so that each is near the end of its part whenever a limit comes.
+            let part = |job: &Job| job.done as f64 / job.length as f64;
+            let next = (0..self.jobs.len()).min_by(|&a, &b| part(&self.jobs[a]).total_cmp(&part(&self.jobs[b]))).unwrap_or(0);
+            self.jobs[next].due = self.jobs[next].left().min(call.turn);
+            return &mut self.jobs[next..=next];
         }
         let slice = call.slice(self.length);
         let (threads, longest) = (self.threads as u64, self.jobs.iter().map(Job::left).max());
@@ -164,6 +171,7 @@ impl Round {
         if is_stuck && !was_opening {
             self.proving = self.proving.min(tuning::STUCK_PROVING);
         }
+        if crate::knob!("V", 0) > 0.0 { eprintln!("ROUND len {} improving {} annealing {} proving {} costs {:?} bound {:?}", self.length, self.improving, self.annealing, self.proving, costs.iter().map(|it| it.1).collect::<Vec<_>>(), bound.iter().map(|it| it.1).collect::<Vec<_>>()); } // KNOB
         self.plan();
         // A relaxation that has been begun may settle the matter once it is solved, so it goes first.
         // If the opening has proved nothing, a better plan is the likelier way to the bound.
@@ -182,9 +190,10 @@ impl Round {
 
     /// Shares the round out among the kinds, and each kind's share among its copies.
     fn plan(&mut self) {
-        if self.length >= self.sprint {
+        if self.length >= self.sprint && self.barren > self.fruitful / 2 {
             self.improving = self.improving.min(tuning::FIRST_IMPROVING);
         }
+        if crate::knob!("ONLY", 0) > 0.0 { self.is_waiting = true; self.improving = 8; self.annealing = crate::knob!("ONLY", 0) as u64 - 1; } // KNOB
         // A share of 64 is the round's length, unless the improvers have more than that together.
         let shares = [
             (Kind::CoreGuided, 5 * self.proving),
@@ -195,7 +204,7 @@ impl Round {
         let shares = &shares[if self.is_waiting { 2 } else { 0 }..];
         let total: u64 = shares.iter().map(|&(kind, share)| load(kind, share)).sum();
         let threads = self.threads as u64;
-        for &(kind, share) in shares {
+        for &(kind, share) in shares.iter().filter(|it| it.1 > 0) {
             let length = self.length * share / (8 * self.improving.max(8));
             if kind.is_prover() {
                 self.jobs.push(Job::new(kind, 0, length.max(1)));
@@ -233,9 +242,9 @@ impl Round {
     fn rebalance(&mut self, bound: &Costs, costs: &Costs) {
         let [annealed, improved] = std::mem::take(&mut self.gains);
         let Some((rank, gap, rise)) = self.gap_and_rise(bound, costs) else { return };
-        // A proof is in sight if the gap is narrow, or the bound would soon close it at this pace.
-        let in_sight =
-            gap <= tuning::IN_SIGHT * rise || tuning::IN_SIGHT * gap <= bound.get(rank).abs();
+        // A proof is in sight if the bound would soon close the gap at this pace, or if that is narrow and the improvers are done.
+        let is_narrow = tuning::IN_SIGHT * gap <= bound.get(rank).abs() && annealed + improved == 0 && self.barren > self.fruitful;
+        let in_sight = gap <= tuning::IN_SIGHT * rise || is_narrow;
         if annealed + improved > 0 {
             self.fruitful += std::mem::take(&mut self.barren);
         }

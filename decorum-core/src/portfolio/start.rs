@@ -1,9 +1,10 @@
 //! A plan from elsewhere. If it is partial or breaks a required constraint, it is *completed*: the
 //! problem is solved with the given values pinned, less those that turn out to contradict it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::call::{Call, Options};
+use super::pinned::Pinned;
 use super::tuning;
 use super::variant::Variant;
 use crate::best_first::Failure;
@@ -21,9 +22,7 @@ pub(super) struct Start {
 
 #[derive(Clone)]
 struct Completion {
-    variant: Variant,
-    /// The slots of the variant that pin a variable.
-    pins: BTreeSet<u32>,
+    pinned: Pinned,
     spent: u64,
 }
 
@@ -95,12 +94,11 @@ impl Start {
         if is_whole || !self.is_to_be_completed {
             self.given.clear();
         } else {
-            let (mut pinned, mut variant) = (problem.fork(), Variant::default());
-            let pins =
-                self.given.iter().map(|(&var, &value)| pinned.pin(var.index(), value)).collect();
-            variant.replace(pinned);
+            let mut variant = Variant::default();
+            variant.replace(problem.fork());
             variant.start_from((0..).zip(values.iter().copied()));
-            self.completion = Some(Box::new(Completion { variant, pins, spent: 0 }));
+            let pinned = Pinned::new(variant, self.given.iter().map(|(var, &value)| (var.index(), value)));
+            self.completion = Some(Box::new(Completion { pinned, spent: 0 }));
         }
         Ok(Some(values))
     }
@@ -112,17 +110,16 @@ impl Start {
         is_patient: bool,
         budget: &mut Budget,
     ) -> Result<(), Failure> {
-        while let Some(Completion { variant, pins, spent }) = self.completion.as_deref_mut() {
+        while let Some(Completion { pinned, spent }) = self.completion.as_deref_mut() {
             let is_slow = *spent > call.opening();
             if is_slow && !is_patient && !call.incumbent.is_feasible() {
                 break;
             } else if is_slow {
                 call.observer.announce(call.incumbent, Bound::Unknown);
             }
-            let (start, was_built) = (budget.spent(), variant.is_built());
-            let outcome = budget.within(1 + call.turn / tuning::COMPLETION_LOOKS, |it| {
-                variant.solve(call.options, &mut call.observer.statistics, it)
-            });
+            let (start, was_built) = (budget.spent(), pinned.variant.is_built());
+            let work = 1 + call.turn / tuning::COMPLETION_LOOKS;
+            let outcome = budget.within(work, |it| pinned.solve(&call.options.built_in(), &mut call.observer.statistics, work, it));
             *spent += if was_built { 1 + budget.spent() - start } else { 0 };
             let is_done = match outcome {
                 Ok(answer) => {
@@ -139,11 +136,7 @@ impl Start {
                     }
                     answer.optimal
                 }
-                Err(Failure::Infeasible(mut slots)) => {
-                    slots.retain(|slot| pins.remove(slot));
-                    slots.iter().for_each(|&slot| variant.remove(slot));
-                    slots.is_empty()
-                }
+                Err(Failure::Infeasible(_)) => true,
                 Err(Failure::Stopped) => false,
                 Err(failure) => return Err(failure),
             };

@@ -21,9 +21,9 @@ pub(super) const OPENING: u64 = 8;
 pub(super) const GROWTH: u64 = 50;
 
 /// The improvers' work in eighths of the cores', at first and at most. Half, double: cold 0.96, 1.03
-/// for the first; anytime 1.00, 0.99 for the second.
+/// for the first. With 48 for the second, a large roster costs a sixth more after 3 s than with the improvers alone.
 pub(super) const FIRST_IMPROVING: u64 = 4;
-pub(super) const MOST_IMPROVING: u64 = 48;
+pub(super) const MOST_IMPROVING: u64 = 128;
 
 /// A problem of so few operands may well be proved, whatever its gap. Once its rounds are so many first
 /// turns long, the improvers get no more than at first. Without this, six open or late cases of the

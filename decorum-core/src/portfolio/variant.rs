@@ -2,7 +2,7 @@
 
 use super::Portfolio;
 use super::call::Options;
-use crate::best_first::{Comparator, Failure};
+use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::model::{Edit, Problem};
 use crate::store::Statistics;
@@ -15,6 +15,11 @@ pub(crate) struct Variant {
 }
 
 impl Variant {
+    /// The portfolio is that problem's own.
+    pub fn new(problem: Problem, portfolio: Portfolio) -> Self {
+        Self { problem, portfolio }
+    }
+
     /// Changes over to another problem that descends from the same one. The portfolio keeps
     /// what it knows of the constraints that stay.
     pub fn replace(&mut self, problem: Problem) {
@@ -22,6 +27,17 @@ impl Variant {
             self.portfolio.edited(edit);
         }
         self.problem = problem;
+    }
+
+    /// Requires a variable to take a value, and gives the slot of that constraint.
+    pub fn pin(&mut self, var: u32, value: i64) -> u32 {
+        let slot = self.problem.pin(var, value);
+        self.portfolio.edited(Edit::Constraint(slot));
+        slot
+    }
+
+    pub fn constraints_on(&mut self, var: u32) -> Vec<u32> {
+        self.portfolio.constraints_on(&self.problem, var)
     }
 
     pub fn remove(&mut self, slot: u32) {
@@ -48,20 +64,15 @@ impl Variant {
             .is_some_and(|it| it.is_waiting() || it.lead().workbench.mirror.is_current())
     }
 
-    /// Solves it unobserved, and as `Weighted` in place of a user's comparator.
+    /// Solves it unobserved.
     pub fn solve(
         &mut self,
         options: &Options,
         statistics: &mut Statistics,
         budget: &mut Budget,
     ) -> Result<Answer, Failure> {
-        let comparator = match &options.comparator {
-            Comparator::Custom(_) => Comparator::Weighted,
-            built_in => built_in.clone(),
-        };
         self.portfolio.memory.statistics = *statistics;
-        let options = Options { comparator, ..*options };
-        let answer = self.portfolio.solve(&self.problem, &options, budget, None);
+        let answer = self.portfolio.solve(&self.problem, options, budget, None);
         *statistics = self.portfolio.memory.statistics;
         answer
     }

@@ -32,6 +32,20 @@ pub(crate) fn hold(
     Ok(atoms.iter().all(|&atom| store.decide(atom)) && store.is_consistent(budget)?)
 }
 
+/// Decides `wanted`, and then each of the atoms that is not in its way.
+pub(crate) fn insist(
+    store: &mut Store,
+    wanted: Atom,
+    atoms: &[Atom],
+    budget: &mut Budget,
+) -> Result<bool, Stopped> {
+    let possible = hold(store, &[wanted], budget)?;
+    for &atom in atoms.iter().take_while(|_| possible) {
+        try_decide(store, atom, budget)?;
+    }
+    Ok(possible)
+}
+
 /// Decides an atom on a level of its own, unless propagation refutes it.
 pub(crate) fn try_decide(
     store: &mut Store,

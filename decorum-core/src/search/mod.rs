@@ -5,7 +5,7 @@ mod dynamic_backtracking;
 mod holding;
 
 pub(crate) use cdcl::{Cdcl, CdclTuning, Descent, Exchange, FirstValues, Theory, Vsids};
-pub(crate) use holding::{at_reference, hold, try_decide};
+pub(crate) use holding::{at_reference, hold, insist, try_decide};
 
 use crate::budget::{Budget, Stopped};
 use crate::lowering::{Mirror, Penalties};

@@ -4,16 +4,17 @@
 //! it are lifted until there is a plan. Then the variables around those that moved are freed too, to mend
 //! what that broke.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use super::Solver;
 use super::error::Error;
 use crate::best_first::Failure;
-use crate::budget::Budget;
 use crate::explanations::{Diff, Subject};
-use crate::typed::{Constraint, Term, count};
-use crate::model::{ConstraintId, Solution, Standing, Tree};
+use crate::model::{ConstraintId, Solution, Standing, VarId};
+use crate::portfolio::{Pinned, Variant};
 use crate::sorting::Arrange;
+use crate::store::Statistics;
+use crate::typed::{Constraint, count};
 
 /// So many variables are freed around those that had to move.
 const NEARBY: usize = 40;
@@ -59,92 +60,55 @@ impl Solver {
     #[track_caller]
     pub fn price_of(&self, id: ConstraintId) -> Result<Price, Error> {
         let (mut budget, (wish, last)) = (self.budget()?, self.relaxed_wish(id)?);
-        let mut scenario = Scenario::new(self, &last, id)?;
-        scenario.free(wish.entry.variables())?;
-        let first = match scenario.find(&mut budget) {
-            Ok(first) => first,
+        let mut scenario = self.scenario();
+        scenario.set_required(id)?;
+        let moves = count(scenario.moves(&last, &self.problem.names().ids())?);
+        let weakest = self.problem.iter().map(|entry| entry.level).max().unwrap_or(0);
+        scenario.add(Constraint::minimize(moves).pref(weakest.saturating_add(1)))?;
+        let variant = Variant::new(scenario.problem.clone(), std::mem::take(&mut scenario.portfolio));
+        let (mut pinned, work) = (Pinned::new(variant, last.fitting(&self.problem)), WORK + self.problem.size());
+        let mut solve = |pinned: &mut Pinned| pinned.solve(&self.options, &mut Statistics::default(), work, &mut budget);
+
+        pinned.free(wish.entry.variables());
+        let first = match solve(&mut pinned) {
+            Ok(first) => first.values,
             Err(Failure::Infeasible(mut slots)) => {
                 slots.retain(|&slot| slot != id.slot);
                 return Err(self.ruled_out(Subject::Preference(wish), &slots, &mut budget));
             }
-            Err(failure) => return Err(scenario.solver.diagnose(failure, &mut budget)),
+            Err(failure) => {
+                scenario.problem = pinned.variant.problem().clone();
+                return Err(scenario.diagnose(failure, &mut budget));
+            }
         };
-        let moved =
-            first.fitting(&self.problem).filter(|it| last.fit(&self.problem, it.0) != Some(it.1));
-        scenario.free_around(moved.map(|it| it.0).collect())?;
-        let best = scenario.find(&mut budget).unwrap_or(first);
-        let values = best.fitting(&self.problem);
-        let solution =
-            Solution::of_values(&self.problem, values, (Standing::Unproved, self.revision));
+        let present = self.problem.names().ids().into_iter().map(VarId::index);
+        let moved = present.clone().filter(|&var| last.fit(&self.problem, var) != Some(first[var as usize]));
+        free_around(&mut pinned, moved.collect());
+        let best = solve(&mut pinned).map_or(first, |answer| answer.values);
+        let values = present.map(|var| (var, best[var as usize]));
+        let solution = Solution::of_values(&self.problem, values, (Standing::Unproved, self.revision));
         Ok(Price { diff: Diff::new(&self.problem, &last, &solution), solution })
     }
 }
 
-struct Scenario {
-    solver: Solver,
-    pins: BTreeMap<u32, ConstraintId>,
-}
-
-impl Scenario {
-    fn new(solver: &Solver, plan: &Solution, wish: ConstraintId) -> Result<Self, Error> {
-        let (problem, mut solver) = (&solver.problem, solver.scenario());
-        solver.set_required(wish)?;
-        let moves = count(solver.moves(plan, &problem.names().ids())?);
-        let weakest = problem.iter().map(|entry| entry.level).max().unwrap_or(0);
-        solver.add(Constraint::minimize(moves).pref(weakest.saturating_add(1)))?;
-        let mut pins = BTreeMap::new();
-        for (var, value) in plan.fitting(problem) {
-            let variable = Term::<i64>::from_tree(Tree::Var(problem.names().id(var)));
-            pins.insert(var, solver.add(variable.eq(value))?);
-        }
-        Ok(Self { solver, pins })
+/// Frees the nearest variables, breadth first. Small constraints go first, since they bind closest.
+fn free_around(pinned: &mut Pinned, mut open: VecDeque<u32>) {
+    if pinned.pins.len() <= NEARBY {
+        return pinned.free(pinned.pins.keys().copied().collect::<Vec<_>>());
     }
-
-    fn free(&mut self, vars: impl IntoIterator<Item = u32>) -> Result<(), Error> {
-        self.solver.remove_all(vars.into_iter().filter_map(|var| self.pins.remove(&var)))
-    }
-
-    /// Frees the nearest variables, breadth first. Small constraints go first, since they bind closest.
-    fn free_around(&mut self, mut open: VecDeque<u32>) -> Result<(), Error> {
-        if self.pins.len() <= NEARBY {
-            return self.free(self.pins.keys().copied().collect::<Vec<_>>());
+    let mut left = NEARBY;
+    while let Some(var) = open.pop_front().filter(|_| left > 0) {
+        let slots = pinned.variant.constraints_on(var).into_iter();
+        let mut scopes: Vec<_> = slots.map(|slot| pinned.variant.problem().entry(slot).formula.variables()).collect();
+        scopes.arrange_by_key(Vec::len);
+        // Each of the variables that wait gets a share.
+        let share = left.div_ceil(open.len() + 1);
+        let mut near = Vec::new();
+        for other in scopes.into_iter().flatten().filter(|it| pinned.pins.contains_key(it)) {
+            near.extend((near.len() < share && !near.contains(&other)).then_some(other));
         }
-        let mut left = NEARBY;
-        while let Some(var) = open.pop_front().filter(|_| left > 0) {
-            let Solver { problem, portfolio, .. } = &mut self.solver;
-            let slots = portfolio.constraints_on(problem, var).into_iter();
-            let mut scopes: Vec<_> =
-                slots.map(|slot| problem.entry(slot).formula.variables()).collect();
-            scopes.arrange_by_key(Vec::len);
-            // Each of the variables that wait gets a share.
-            let share = left.div_ceil(open.len() + 1);
-            let mut near = Vec::new();
-            for other in scopes.into_iter().flatten().filter(|it| self.pins.contains_key(it)) {
-                near.extend((near.len() < share && !near.contains(&other)).then_some(other));
-            }
-            left -= near.len();
-            open.extend(&near);
-            self.free(near)?;
-        }
-        Ok(())
-    }
-
-    /// The best plan that it finds, once it has lifted the pins that leave none.
-    fn find(&mut self, budget: &mut Budget) -> Result<Solution, Failure> {
-        loop {
-            let slots = match budget
-                .within(WORK + self.solver.problem.size(), |it| self.solver.search(it, None))
-            {
-                Err(Failure::Infeasible(slots)) => slots,
-                outcome => return outcome,
-            };
-            let is_blamed = |pin: &ConstraintId| slots.contains(&pin.slot);
-            let blamed: Vec<_> =
-                self.pins.iter().filter(|it| is_blamed(it.1)).map(|it| *it.0).collect();
-            if blamed.is_empty() {
-                return Err(Failure::Infeasible(slots));
-            }
-            self.free(blamed)?;
-        }
+        left -= near.len();
+        open.extend(&near);
+        pinned.free(near);
     }
 }

@@ -3,7 +3,6 @@
 use super::ejection_chain::Ejection;
 use super::retiming::Insertion;
 use super::{Search, Target, change, schedule, sequence, swap};
-use crate::analysis::Structure;
 
 /// The kind of variable that an operator starts from: a decision, a successor or a time.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,7 +24,8 @@ pub struct Operator {
     pub(super) insertion: Insertion,
     pub(super) ejection: Option<Ejection>,
     needs_aim: bool,
-    needs_tasks: bool,
+    /// What the model must have.
+    needs: fn(&Search) -> bool,
     /// The work that it gets whatever its record, beside 1 for those with the best.
     pub least_share: f64,
 }
@@ -33,7 +33,7 @@ pub struct Operator {
 impl Operator {
     const fn new(family: Family, begin: fn(&mut Search, Target) -> Option<()>) -> Self {
         let insertion = Insertion::FirstGap;
-        Self { family, begin, insertion, ejection: None, needs_aim: false, needs_tasks: false, least_share: 0.0 }
+        Self { family, begin, insertion, ejection: None, needs_aim: false, needs: |_| true, least_share: 0.0 }
     }
 
     const fn then(self, ejection: Ejection) -> Self {
@@ -41,7 +41,14 @@ impl Operator {
     }
 
     const fn inserting(self, insertion: Insertion) -> Self {
-        Self { insertion, needs_tasks: !matches!(insertion, Insertion::None), ..self }
+        match insertion {
+            Insertion::None => Self { insertion, ..self },
+            _ => Self { insertion, needs: |search| !search.structure.resources.is_empty(), ..self },
+        }
+    }
+
+    const fn with_bins(self) -> Self {
+        Self { needs: |search| search.graph.has_long_wishes, ..self.aimed().at_least(MERGING) }
     }
 
     const fn aimed(self) -> Self {
@@ -52,15 +59,15 @@ impl Operator {
         Self { least_share, ..self }
     }
 
-    pub fn applies(&self, family: Family, is_aimed: bool, structure: &Structure) -> bool {
-        self.family == family && (is_aimed || !self.needs_aim) && !(self.needs_tasks && structure.resources.is_empty())
+    pub fn applies(&self, family: Family, is_aimed: bool, search: &Search) -> bool {
+        self.family == family && (is_aimed || !self.needs_aim) && (self.needs)(search)
     }
 }
 
 /// Some operators seldom succeed, but then with a true gain, where others mostly take back what the temperature has
 /// done. Such are chains of the best changes, which rosters and timetables live on, merging, which packings do, and
 /// displacing, which optional tasks do.
-const CHAINING: f64 = 0.5;
+const CHAINING: f64 = 0.35;
 const MERGING: f64 = 0.4;
 const DISPLACING: f64 = 4.0;
 
@@ -80,8 +87,8 @@ pub static OPERATORS: &[Operator] = {
         Operator::new(Assignment, change::cheapest).aimed(),
         Operator::new(Assignment, change::cheapest).then(Ejection::Cheapest).aimed().at_least(CHAINING),
         Operator::new(Assignment, change::fill),
-        Operator::new(Assignment, change::merge).aimed().at_least(MERGING),
-        Operator::new(Assignment, change::merge).then(Ejection::Jump).aimed().at_least(MERGING),
+        Operator::new(Assignment, change::merge).with_bins(),
+        Operator::new(Assignment, change::merge).then(Ejection::Jump).with_bins(),
         Operator::new(Assignment, swap::with_any),
         Operator::new(Assignment, swap::with_related),
         Operator::new(Assignment, swap::with_related).inserting(BestMode),

@@ -119,7 +119,7 @@ impl Search {
             return true;
         }
         let (mut price, checkpoint) = (self.graph.price(), self.graph.checkpoint());
-        price.violation = 0.0;
+        (price.violation, price.breaches) = (0.0, 0.0);
         let is_final = price.strongest().is_some_and(|cost| self.retiming.timed.is_none_or(|timed| cost.tier < timed));
         if is_final && self.graph.broken.is_empty() && self.energy.of(&price, 0.0) > limit {
             return false;

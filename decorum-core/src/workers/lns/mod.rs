@@ -1,16 +1,13 @@
 //! LNS, large neighbourhood search (Shaw, 1998), for good answers to problems that are too hard to prove.
 //!
-//! It walks from solution to solution. A step starts from a cost that the present solution pays, frees some
-//! variables around it, lowers the constraints on those with all the others as constants, and searches that small
-//! store by branch and bound. Some steps insist on lowering that very cost, and then the total may rise a little,
-//! as in simulated annealing.
+//! It frees a *region* of the incumbent, and lowers the constraints on that with all the other variables as
+//! constants. Lowering takes many times as long as a search, so a `Walk` then makes many steps in that one store.
+//! Regions grow up to a size in bytes, and on a small problem the region soon is all of it.
 
 mod neighbourhood;
 mod order;
-mod subproblem;
 mod tactics;
-
-use std::collections::BTreeMap;
+mod walk;
 
 use fastrand::Rng;
 
@@ -19,30 +16,45 @@ use super::{Brief, Turn, Worker};
 use crate::analysis::Analysis;
 use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
-use crate::model::{Costs, Edit, Rank, Ranking};
-use crate::search::Descent;
+use crate::lowering::{Restriction, estimate};
+use crate::model::{Edit, Rank, Ranking};
 use neighbourhood::{Neighbourhood, Scene};
-use subproblem::Subproblem;
-use tactics::{Tactics, draw_cost};
+use tactics::Tactics;
+use walk::Walk;
+
+/// The bytes of the store of the first region after an edit, and of the largest. The tests' problems are tiny, and are
+/// to have regions too.
+const FIRST_BYTES: u64 = if cfg!(all(feature = "self-check", debug_assertions)) { 1 << 7 } else { 2 << 20 };
+const MOST_BYTES: u64 = 48 << 20;
+/// A region that is not the whole problem is left after so many times the work of setting it up, or
+/// after the second figure once the incumbent has moved on without it.
+const LIFETIME: [u64; 2] = [12, 3];
 
 #[derive(Clone, Default)]
 pub(crate) struct Lns {
     analysis: Analysis,
     /// The ranking that the rest has been made for, unless there has been an edit since.
     current: Option<Ranking>,
-    /// The slots that can cost something on each rank.
-    ranks: BTreeMap<Rank, Vec<u32>>,
     neighbourhood: Neighbourhood,
-    tactics: Tactics,
-    /// Where the walk is, and the costs of the incumbent as it last knew that.
-    position: Candidate,
-    known: Option<Costs>,
-    /// Its steps so far, and the steps that it may take.
-    steps: u64,
-    length: u64,
-    /// The rank that it is after, and how many mean weights a step may add to the cost when it begins.
-    goal: Option<Rank>,
-    temperature: f64,
+    /// The estimated bytes of the whole problem's store, and of the next region's.
+    whole: u64,
+    bytes: u64,
+    /// The bytes for each decision in the last region.
+    density: f64,
+    region: Option<Region>,
+}
+
+#[derive(Clone)]
+struct Region {
+    walk: Walk,
+    /// The variable of the whole problem that each of the walk's is, and the rank that each of its levels is.
+    variables: Vec<u32>,
+    ranks: Vec<Rank>,
+    is_whole: bool,
+    /// The version of the incumbent that the walk has to beat.
+    version: u64,
+    set_up: u64,
+    spent: u64,
 }
 
 impl Lns {
@@ -51,72 +63,83 @@ impl Lns {
             (self.neighbourhood.structure, self.current) = (structure, None);
         }
         if self.current.replace(ranking) != Some(ranking) {
-            self.ranks.clear();
-            for entry in problem.iter().filter(|entry| entry.level > 0) {
-                let slot = entry.id().slot;
-                self.ranks.entry(ranking.place(slot, entry).0).or_default().push(slot);
-            }
             self.neighbourhood.survey(problem);
-            self.tactics = Tactics::new(self.neighbourhood.patterns());
-            (self.known, self.length) = (None, 0);
-            budget.spend(problem.slot_count() as u64 + problem.size() / 16);
+            self.whole = problem.iter().map(|it| estimate(problem, &it.formula)).fold(0, u64::saturating_add);
+            self.density = self.whole as f64 / self.neighbourhood.structure.subjects.len().max(1) as f64;
+            (self.bytes, self.region) = (FIRST_BYTES, None);
+            budget.spend(problem.slot_count() as u64 + problem.size() / 8);
         }
         Ok(())
     }
 
-    /// Starts a longer walk from the incumbent, after the first open rank or at times a later one.
-    fn set_out(&mut self, turn: &Turn, open: Rank, random: &mut Rng, budget: &mut Budget) {
-        (self.position, self.known) = (Candidate::at(turn.incumbent), Some(turn.incumbent.costs().clone()));
-        budget.spend(20 + turn.brief.problem.slot_count() as u64 / 32);
-        let later = self.ranks.range(open..).skip(1).take_while(|_| self.length > 0 && random.bool());
-        self.goal = Some(later.last().map_or(open, |it| *it.0));
-        self.length = self.length.saturating_add(self.length / 2).max(turn.brief.tuning.lns_steps);
-        (self.steps, self.temperature) = (0, 16_f64.powf(random.f64()) / 2.0);
-    }
-
-    fn step(&mut self, turn: &mut Turn, goal: Rank, random: &mut Rng, budget: &mut Budget) -> Result<(), Failure> {
-        let (spent, problem) = (budget.spent(), turn.brief.problem);
-        let (evaluator, slots) = (&self.position.evaluator, self.ranks.get(&goal).map_or(&[][..], Vec::as_slice));
-        let above_least = |&slot: &u32| {
-            let entry = problem.entry(slot);
-            let least = problem.least_cost(entry) / entry.weight as i64;
-            (slot, evaluator.cost_of(slot) - i128::from(least) * turn.brief.ranking.place(slot, entry).1)
+    /// Frees a region around a cost on a rank. There is none if that has turned out too large.
+    fn free(&mut self, turn: &Turn, open: Rank, random: &mut Rng, budget: &mut Budget) -> Result<Option<Region>, Stopped> {
+        let (Brief { problem, ranking, .. }, start) = (turn.brief, budget.spent());
+        let (values, occurrences) = (turn.incumbent.evaluator.values(), &*turn.incumbent.occurrences);
+        let is_whole = self.whole <= 8 * self.bytes && self.whole <= MOST_BYTES;
+        let (variables, slots, size) = if is_whole {
+            (Vec::from_iter(0..problem.variable_count() as u32), problem.iter().map(|it| it.id().slot).collect(), 0.0)
+        } else {
+            let place = |slot: u32| ranking.place(slot, problem.entry(slot)).0;
+            let costs: Vec<_> = problem.iter().map(|it| it.id().slot).filter(|&slot| place(slot) == open).collect();
+            let draws = (0..8).filter_map(|_| random.choice(&costs).copied());
+            let Some(slot) = draws.max_by_key(|&slot| turn.incumbent.evaluator.cost_of(slot) != 0) else { return Ok(None) };
+            let mut tactics = Tactics::new(self.neighbourhood.patterns().filter(|it| !it.1));
+            let mut tactic = tactics.0.swap_remove(tactics.draw(random));
+            tactic.size = (self.bytes as f64 / self.density).max(2.0);
+            self.neighbourhood.choose(Scene { problem, occurrences, values, counts_vacant: true }, &tactic, slot, random);
+            self.neighbourhood.closure(occurrences)
         };
-        let paid: Vec<_> = slots.iter().map(above_least).filter(|it| it.1 > 0).collect();
-        budget.spend(20 + slots.len() as u64 / 2);
-        self.steps += 1;
-        let Some(slot) = draw_cost(&paid, random) else {
-            self.steps = self.length;
-            return Ok(());
-        };
-        let drawn = self.tactics.draw(random);
-        let tactic = &mut self.tactics.0[drawn];
-        let scene = Scene { problem, occurrences: &turn.incumbent.occurrences, values: evaluator.values() };
-        let freed = self.neighbourhood.choose(scene, tactic, slot, random);
-        budget.spend(freed.work);
-
-        let cooling = (1.0 - self.steps as f64 / self.length as f64).powi(2);
-        let insistence = tactic.insists.then(|| (slot, self.temperature * cooling * random.f64()));
-        let (before, mut descent) = (evaluator.costs().get(goal), Descent::default());
-        if let Some(mut subproblem) = Subproblem::new(&turn.brief, evaluator, &freed, goal, budget)? {
-            descent = subproblem.descend(turn, insistence, budget.spent() - spent, random, budget)?;
-            if descent.moved {
-                let values = freed.variables.iter().copied().zip(subproblem.values());
-                for (var, value) in values.filter_map(|(var, value)| Some((var, value?))) {
-                    self.position.set(&turn.incumbent.occurrences, var, value);
-                }
-                budget.unstoppable(|budget| self.position.evaluator.update(problem, budget));
+        budget.spend(self.neighbourhood.take_work() + problem.slot_count() as u64 / 4);
+        let mut restriction = Restriction::new(problem, values, &variables, &slots, ranking);
+        let mut bytes = 0;
+        for &slot in &slots {
+            bytes = restriction.add(slot).unwrap_or(u64::MAX).saturating_add(bytes);
+            budget.spend(std::mem::take(&mut restriction.work));
+            if budget.is_overdue(start) {
+                return Err(Stopped);
+            }
+            if bytes > 8 * self.bytes {
+                (self.density, self.whole) = (4.0 * self.density, self.whole.max(if is_whole { MOST_BYTES + 1 } else { 0 }));
+                return Ok(None);
             }
         }
-        // A step that gets somewhere new is worth a little, even if it is no cheaper there.
-        let (costs, wandered) = (self.position.evaluator.costs(), if descent.moved && tactic.insists { 0.1 } else { 0.0 });
-        let gain = if costs.get(goal) < before { 1.0 } else { wandered };
-        tactic.record(freed.size, descent.exhausted, gain, budget.spent() - spent);
-        let is_news = costs.beats(turn.incumbent.costs()) || !self.position.evaluator.is_feasible();
-        if is_news && turn.offer(&mut self.position, turn.brief.bound, budget)? {
-            self.known = Some(turn.incumbent.costs().clone());
+        self.density = (self.density * (bytes.max(1) as f64 / size.max(1.0))).sqrt();
+        self.bytes = (2 * self.bytes).min(MOST_BYTES / 4);
+        if crate::knob!("V", 0) > 0.0 { eprintln!("REGION whole {} MB, {} KB, vars {} slots {} size {size} cost {:?}", self.whole >> 20, bytes >> 10, variables.len(), slots.len(), turn.incumbent.costs().iter().map(|it| it.1).collect::<Vec<_>>()); } // KNOB
+        let Restriction { problem, ranks, .. } = restriction;
+        let walk = Walk::new(problem, variables.iter().map(|&var| values[var as usize]));
+        let (version, set_up) = (turn.incumbent.version(), budget.spent() - start + bytes / 16);
+        Ok(Some(Region { walk, variables, ranks, is_whole, version, set_up, spent: 0 }))
+    }
+}
+
+impl Region {
+    /// Makes a step, and says whether the region is still worth more.
+    fn step(&mut self, turn: &mut Turn, open: Rank, random: &mut Rng, budget: &mut Budget) -> Result<bool, Failure> {
+        let (start, values) = (budget.spent(), turn.incumbent.evaluator.values());
+        if self.is_whole && std::mem::replace(&mut self.version, turn.incumbent.version()) != self.version {
+            self.walk.start_from(values.clone());
         }
-        Ok(())
+        let level = 1 + self.ranks.partition_point(|&rank| rank < open) as u32;
+        let outcome = self.walk.step(level, &turn.brief.tuning, random, budget);
+        turn.observer.count(self.walk.store());
+        self.spent += budget.spent() - start;
+        let Some(is_better) = outcome? else { return Ok(false) };
+        if is_better {
+            let (was_current, mut candidate) = (self.version == turn.incumbent.version(), Candidate::at(turn.incumbent));
+            for (&var, &value) in self.variables.iter().zip(self.walk.best().iter()) {
+                candidate.set(&turn.incumbent.occurrences, var, value);
+            }
+            budget.spend(self.variables.len() as u64 / 8);
+            budget.unstoppable(|budget| candidate.evaluator.update(turn.brief.problem, budget));
+            // Its gain may well carry over to a plan that has changed elsewhere.
+            if !(was_current || candidate.evaluator.is_feasible()) || !turn.offer(&mut candidate, turn.brief.bound, budget)? {
+                return Ok(self.is_whole);
+            }
+            self.version = if was_current { turn.incumbent.version() } else { self.version };
+        }
+        Ok(self.is_whole || self.spent < self.set_up * LIFETIME[usize::from(self.version != turn.incumbent.version())])
     }
 }
 
@@ -127,11 +150,15 @@ impl Worker for Lns {
         let random = &mut Rng::with_seed(turn.brief.seed);
         while let Some(open) = turn.brief.bound.first_difference(turn.incumbent.costs()) {
             budget.check()?;
-            let is_on_the_way = self.known.as_ref() == Some(turn.incumbent.costs()) && self.steps < self.length;
-            match self.goal.filter(|_| is_on_the_way) {
-                // A step cannot be carried on later.
-                Some(goal) => budget.despite_work_limit(|budget| self.step(turn, goal, random, budget))?,
-                None => self.set_out(turn, open, random, budget),
+            budget.spend(1);
+            let Some(region) = &mut self.region else {
+                self.region = self.free(turn, open, random, budget)?;
+                continue;
+            };
+            match region.step(turn, open, random, budget)? {
+                true => {}
+                false if region.is_whole => break,
+                false => self.region = None,
             }
         }
         Ok(())
@@ -139,7 +166,7 @@ impl Worker for Lns {
 
     fn edited(&mut self, edit: Edit) -> bool {
         self.analysis.edited(edit);
-        self.current = None;
+        (self.current, self.region) = (None, None);
         true
     }
 

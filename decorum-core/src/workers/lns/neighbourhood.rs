@@ -47,15 +47,14 @@ pub(super) struct Scene<'a> {
     pub problem: &'a Problem,
     pub occurrences: &'a Occurrences,
     pub values: &'a Paged<i64>,
+    /// Whether vacant decisions have to be freed. Within a store, no 0/1 variable is held at 0.
+    pub counts_vacant: bool,
 }
 
-pub(super) struct Freed {
-    pub variables: Vec<u32>,
-    /// The constraints on them, and the order that the other tasks are to keep.
-    pub slots: Vec<u32>,
-    pub order: Option<Formula>,
-    pub size: f64,
-    pub work: u64,
+impl Scene<'_> {
+    fn is_off(self, var: u32) -> bool {
+        self.values[var as usize] == 0 && self.problem.domain(var).bounds() == Some((0, 1))
+    }
 }
 
 #[derive(Clone, Default)]
@@ -67,8 +66,7 @@ pub(super) struct Neighbourhood {
     scopes: FxHashMap<u32, Arc<[u32]>>,
     remembered: usize,
     freed: WorkList,
-    touched: WorkList,
-    size: f64,
+    pub size: f64,
     work: u64,
 }
 
@@ -104,16 +102,16 @@ impl Neighbourhood {
             .chain(of_tasks.into_iter().filter(|_| !self.structure.resources.is_empty()))
     }
 
-    /// Frees about as much as the tactic asks for, starting near the constraint in `slot`.
-    pub fn choose(&mut self, scene: Scene, tactic: &Tactic, slot: u32, random: &mut Rng) -> Freed {
+    /// Frees about as much as the tactic asks for, starting near the constraint in `slot`. If the tasks are to
+    /// keep their order, it frees all times, and gives that condition.
+    pub fn choose(&mut self, scene: Scene, tactic: &Tactic, slot: u32, random: &mut Rng) -> Option<Formula> {
         self.freed.clear();
-        self.touched.clear();
-        (self.size, self.work) = (0.0, 0);
+        self.size = 0.0;
         let needs_tasks = tactic.keeps_order || tactic.pattern == Pattern::Window;
         let bookings = needs_tasks.then(|| Bookings::read(scene, &self.structure));
         // A wish that is given up may be for tasks that are absent, and so in no window.
-        if tactic.insists || needs_tasks || matches!(tactic.pattern, Pattern::Cluster | Pattern::Values) {
-            self.free_scope(scene, slot, (tactic.size / 8.0).max(1.0), random);
+        if needs_tasks || matches!(tactic.pattern, Pattern::Cluster | Pattern::Values) {
+            self.free_scope(scene, slot, (tactic.size / if tactic.pattern == Pattern::Cluster { 2.0 } else { 8.0 }).max(1.0), random);
         }
         match (tactic.pattern, &bookings) {
             (Pattern::Window | Pattern::Resource, Some(Bookings { list, .. })) => {
@@ -133,23 +131,36 @@ impl Neighbourhood {
         if order.is_some() {
             self.structure.times.iter().for_each(|&time| _ = self.freed.insert(time as usize));
         }
-        self.close(scene);
-        let [variables, mut slots] = [&self.freed, &self.touched].map(|list| Vec::from_iter(list.iter().map(|it| it as u32)));
-        slots.sort_unstable();
-        Freed { variables, slots, order, size: self.size, work: self.work }
+        order
     }
 
-    /// Lists the constraints on the freed variables, and frees the variables that these define.
-    fn close(&mut self, scene: Scene) {
-        let mut next = 0;
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.work)
+    }
+
+    /// The variables that a step holds: those of the other decisions and times, but no 0/1 variable at 0.
+    pub fn held(&self, scene: Scene) -> impl Iterator<Item = u32> {
+        let is_held = move |&var: &u32| !(self.freed.contains(var as usize) || scene.is_off(var) || self.structure.variables[var as usize].is_defined);
+        (0..scene.values.len() as u32).filter(is_held)
+    }
+
+    /// The freed variables with all that they define, the constraints on them, and its size.
+    pub fn closure(&mut self, occurrences: &Occurrences) -> (Vec<u32>, Vec<u32>, f64) {
+        let (mut touched, mut next) = (WorkList::default(), 0);
         while next < self.freed.len() {
-            for slot in scene.occurrences.of(self.freed.get(next)).inspect(|_| self.work += 1) {
-                if self.touched.insert(slot as usize) && let Some(definition) = self.structure.definitions.get(&slot) {
+            for slot in occurrences.of(self.freed.get(next)).inspect(|_| self.work += 1) {
+                if touched.insert(slot as usize) && let Some(definition) = self.structure.definitions.get(&slot) {
                     self.freed.insert(definition.var as usize);
                 }
             }
             next += 1;
         }
+        let [variables, slots] = [&self.freed, &touched].map(|list| {
+            let mut list = Vec::from_iter(list.iter().map(|it| it as u32));
+            list.sort_unstable();
+            list
+        });
+        (variables, slots, self.size)
     }
 
     fn scope(&mut self, scene: Scene, slot: u32) -> Arc<[u32]> {
@@ -177,9 +188,11 @@ impl Neighbourhood {
 
     fn among_all(&mut self, scene: Scene, tactic: &Tactic, random: &mut Rng) {
         let mut subjects = self.structure.subjects.clone();
-        self.work += subjects.len() as u64 / 2;
+        self.work += subjects.len() as u64 / 4;
+        subjects.retain(|&var| scene.counts_vacant || !self.is_vacant(scene, var));
         if tactic.pattern == Pattern::Stretch {
-            subjects.rotate_left(random.usize(..=self.structure.subjects.len()));
+            let first = random.usize(..=subjects.len());
+            subjects.rotate_left(first);
         } else {
             random.shuffle(&mut subjects);
         }
@@ -262,12 +275,14 @@ impl Neighbourhood {
     }
 
     fn free_some(&mut self, scene: Scene, vars: impl Iterator<Item = u32>, size: f64) {
-        for var in vars {
+        let mut looks = 0;
+        for var in vars.inspect(|_| looks += 1) {
             if self.size >= size {
                 break;
             }
             self.free(scene, var);
         }
+        self.work += looks / 4;
     }
 
     /// The variables that are freed together with one.
@@ -277,18 +292,19 @@ impl Neighbourhood {
     }
 
     fn is_vacant(&self, scene: Scene, var: u32) -> bool {
-        let is_off = |&var: &u32| scene.values[var as usize] == 0 && scene.problem.domain(var).bounds() == Some((0, 1));
-        self.unit(&var).iter().all(is_off)
+        self.unit(&var).iter().all(|&var| scene.is_off(var))
     }
 
     /// Frees a decision or a time alone, and says whether that is new and not vacant.
     fn free_unit(&mut self, scene: Scene, var: u32) -> bool {
         let facts = &self.structure.variables[var as usize];
-        self.work += 1;
         if self.freed.contains(var as usize) || facts.decision.is_none() && !facts.is_time {
             return false;
         }
         let is_vacant = self.is_vacant(scene, var);
+        if is_vacant && !scene.counts_vacant {
+            return false;
+        }
         for decision in facts.modes.iter().copied().chain(facts.decision.map(|it| it.0)) {
             self.structure.decisions[decision as usize].variables().iter().for_each(|&it| _ = self.freed.insert(it as usize));
         }

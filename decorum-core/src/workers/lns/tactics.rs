@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::neighbourhood::Pattern;
+use crate::lowering::CostPart;
 
 const FIRST_SIZE: f64 = 16.0;
 
@@ -68,15 +69,15 @@ impl Tactic {
     }
 }
 
-/// One of the slots that a solution pays for, each with how much. Half the time a costly one is the likelier.
-pub(super) fn draw_cost(paid: &[(u32, i128)], random: &mut Rng) -> Option<u32> {
+/// One of the costs that a solution pays. Half the time a weighty one is the likelier.
+pub(super) fn draw_cost(terms: &[CostPart], random: &mut Rng) -> Option<CostPart> {
     if random.bool() {
-        return random.choice(paid).map(|it| it.0);
+        return random.choice(terms).copied();
     }
-    let mut left = random.i128(..).rem_euclid(paid.iter().map(|it| it.1).sum::<i128>().max(1));
-    let drawn = paid.iter().find(|it| {
-        left -= it.1;
+    let mut left =
+        random.i128(..).rem_euclid(terms.iter().map(|term| term.weight).sum::<i128>().max(1));
+    terms.iter().copied().find(|term| {
+        left -= term.weight;
         left < 0
-    });
-    drawn.map(|it| it.0)
+    })
 }
