@@ -35,12 +35,6 @@ pub use model::info::{ConstraintInfo, VarInfo};
 pub use model::lineage::{ConstraintId, VarId};
 pub use model::mistake::Mistake;
 pub use model::solution::Solution;
-pub use typed::{
-    Automaton, Choice, Comparable, Condition, Constraint, Domain, Integer, Number, Numeric,
-    Operand, OptionalTask, Term, TermMethods, Value, Var, VarMethods, VarTuple, all, all_different,
-    all_different_except, any, cardinality, circuit, count, cumulative, element, if_else, max, min,
-    no_overlap, regular, routes, sum, table,
-};
 pub use search::Search;
 pub use solver::{
     Alternatives, CancelToken, Error, Event, OptimalSolutions, PossibleValues, Price, Propagation,
@@ -49,3 +43,9 @@ pub use solver::{
 #[cfg(feature = "serde")]
 pub use solver::{RestoredPlan, SavedPlan, SavedPreference, SavedValue};
 pub use store::Statistics;
+pub use typed::{
+    Automaton, Choice, Comparable, Condition, Constraint, Domain, Integer, Number, Numeric,
+    Operand, OptionalTask, Term, TermMethods, Value, Var, VarMethods, VarTuple, all, all_different,
+    all_different_except, any, cardinality, circuit, count, cumulative, element, if_else, max, min,
+    no_overlap, regular, routes, sum, table,
+};

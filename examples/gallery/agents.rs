@@ -14,10 +14,18 @@ pub struct Problem {
     capacities: Vec<i64>,
 }
 
-pub fn plan(Problem { costs, hours, capacities }: &Problem, solver: &mut Solver, run: &Run) -> Result<()> {
+pub fn plan(
+    Problem { costs, hours, capacities }: &Problem,
+    solver: &mut Solver,
+    run: &Run,
+) -> Result<()> {
     let (agents, tasks) = (capacities.len(), costs.first().map_or(0, Vec::len));
-    let is_whole = |table: &Vec<Vec<i64>>| table.len() == agents && table.iter().all(|row| row.len() == tasks);
-    ensure!(is_whole(costs) && is_whole(hours), "`costs` and `hours` need a row for each agent, and a column for each task");
+    let is_whole =
+        |table: &Vec<Vec<i64>>| table.len() == agents && table.iter().all(|row| row.len() == tasks);
+    ensure!(
+        is_whole(costs) && is_whole(hours),
+        "`costs` and `hours` need a row for each agent, and a column for each task"
+    );
     model! { solver =>
         var agent[tasks] in 0..agents;
         for (a, &capacity) in capacities.iter().enumerate() {

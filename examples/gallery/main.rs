@@ -54,12 +54,19 @@ impl Run {
     }
 
     /// Solves in the time that is left, and prints what `plan` reads off the solution.
-    fn solve<P: Serialize>(&self, solver: &mut Solver, plan: impl Fn(&Solution) -> P) -> Result<()> {
+    fn solve<P: Serialize>(
+        &self,
+        solver: &mut Solver,
+        plan: impl Fn(&Solution) -> P,
+    ) -> Result<()> {
         solver.set_threads(self.threads);
         solver.set_seed(self.seed);
         solver.set_time_limit(self.seconds.saturating_sub(self.began.elapsed()));
         let solution = solver.solve()?;
-        println!("{}", json!({ "plan": plan(&solution), "cost": solution.cost(1), "bound": solution.bound(1) }));
+        println!(
+            "{}",
+            json!({ "plan": plan(&solution), "cost": solution.cost(1), "bound": solution.bound(1) })
+        );
         Ok(())
     }
 }

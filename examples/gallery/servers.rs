@@ -62,7 +62,8 @@ pub fn plan(problem: &Problem, solver: &mut Solver, run: &Run) -> Result<()> {
     let Problem { resources, machines, services, processes, balances, .. } = problem;
     let mut members = vec![Vec::new(); services.len()];
     processes.iter().enumerate().for_each(|(p, process)| members[process.service].push(p));
-    let zones = |zone: fn(&Machine) -> usize| 0..machines.iter().map(zone).max().map_or(0, |last| last + 1);
+    let zones =
+        |zone: fn(&Machine) -> usize| 0..machines.iter().map(zone).max().map_or(0, |last| last + 1);
     model! { solver =>
         var host[processes.len()] in 0..machines.len();
         for (m, machine) in machines.iter().enumerate() {

@@ -45,7 +45,12 @@ pub(super) struct Equation {
 }
 
 impl Equation {
-    pub fn find(problem: &Problem, formula: &Formula, mappings: &mut Mappings, budget: &mut Budget) -> Option<Self> {
+    pub fn find(
+        problem: &Problem,
+        formula: &Formula,
+        mappings: &mut Mappings,
+        budget: &mut Budget,
+    ) -> Option<Self> {
         let sides = match formula.op(formula.root)? {
             Op::Compare(Comparison::Equal, sides) => Some(*sides),
             Op::Global(Global::Table(_), items) if items.len() == 2 => None,
@@ -55,7 +60,9 @@ impl Equation {
         let mut candidates = mappings.between(problem, formula, &variables, budget);
         if let Some(sides) = sides.filter(|_| candidates.is_empty()) {
             let known = Known { domains: problem.domains(), nodes: &formula.nodes };
-            candidates.extend(solvable(known, formula, sides).map(|var| Definition { var, mapping: None }));
+            candidates.extend(
+                solvable(known, formula, sides).map(|var| Definition { var, mapping: None }),
+            );
         }
         (!candidates.is_empty()).then(|| Self { candidates, variables: variables.into() })
     }
@@ -101,13 +108,23 @@ pub(super) struct Mappings(Vec<(Relation, Option<Arc<Mapping>>)>);
 impl Mappings {
     /// A formula on two variables may leave one of them at most one value for each value of the other, as
     /// the distance between the two links of a duplex does.
-    fn between(&mut self, problem: &Problem, formula: &Formula, variables: &[u32], budget: &mut Budget) -> SmallVec<[Definition; 2]> {
+    fn between(
+        &mut self,
+        problem: &Problem,
+        formula: &Formula,
+        variables: &[u32],
+        budget: &mut Budget,
+    ) -> SmallVec<[Definition; 2]> {
         let is_small = |var: &u32| {
             let domain = problem.domain(*var);
-            (3..=TABULATED).contains(&domain.size()) && domain.bounds().is_some_and(|it| it.1.abs_diff(it.0) < SPAN)
+            (3..=TABULATED).contains(&domain.size())
+                && domain.bounds().is_some_and(|it| it.1.abs_diff(it.0) < SPAN)
         };
         let &[first, second] = variables else { return SmallVec::new() };
-        if formula.nodes.len() > 8 || formula.shared().next().is_some() || !variables.iter().all(is_small) {
+        if formula.nodes.len() > 8
+            || formula.shared().next().is_some()
+            || !variables.iter().all(is_small)
+        {
             return SmallVec::new();
         }
         let definition = |(from, var): (u32, u32)| {
@@ -135,8 +152,9 @@ fn tabulate((formula, [from, to]): &Relation, budget: &mut Budget) -> Option<Map
     let mut mates = vec![None; (last - first) as usize + 1];
     for value in from.values() {
         budget.spend(to.size() as u64 / 2);
-        let mut fitting =
-            to.values().filter(|&mate| formula.evaluate(|it| [value, mate][it as usize], &mut scratch) == 1);
+        let mut fitting = to
+            .values()
+            .filter(|&mate| formula.evaluate(|it| [value, mate][it as usize], &mut scratch) == 1);
         mates[(value - first) as usize] = fitting.next();
         if fitting.next().is_some() {
             return None;
@@ -147,12 +165,17 @@ fn tabulate((formula, [from, to]): &Relation, budget: &mut Budget) -> Option<Map
 
 /// Gives each equation a variable of its own, those with the least choice first, and then takes back the
 /// definitions that close a cycle. The result is by slot.
-pub(super) fn choose(equations: &BTreeMap<u32, &Equation>, variables: usize) -> BTreeMap<u32, Definition> {
+pub(super) fn choose(
+    equations: &BTreeMap<u32, &Equation>,
+    variables: usize,
+) -> BTreeMap<u32, Definition> {
     let mut in_order: Vec<_> = equations.iter().collect();
     in_order.arrange_by_key(|it| it.1.candidates.len());
     let mut chosen = vec![None; variables];
     for (&slot, &equation) in in_order {
-        if let Some(definition) = equation.candidates.iter().find(|it| chosen[it.var as usize].is_none()) {
+        if let Some(definition) =
+            equation.candidates.iter().find(|it| chosen[it.var as usize].is_none())
+        {
             chosen[definition.var as usize] = Some((slot, equation, definition));
         }
     }
@@ -162,7 +185,8 @@ pub(super) fn choose(equations: &BTreeMap<u32, &Equation>, variables: usize) -> 
     for first in 0..variables {
         path.extend((!is_reached[first] && chosen[first].is_some()).then_some((first, 0)));
         while let Some((var, visited)) = path.pop() {
-            let argument = chosen[var].and_then(|it| it.1.variables.get(visited)).map(|&it| it as usize);
+            let argument =
+                chosen[var].and_then(|it| it.1.variables.get(visited)).map(|&it| it as usize);
             (is_reached[var], is_on_path[var]) = (true, argument.is_some());
             let Some(argument) = argument else { continue };
             path.push((var, visited + 1));

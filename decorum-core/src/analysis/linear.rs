@@ -22,10 +22,13 @@ impl Linear {
         while let Some((factor, operand, depth)) = open.pop() {
             let (low, high) = known.bounds(operand);
             match op(known.nodes, operand) {
-                _ if low == high => linear.constant = linear.constant.saturating_add(low.saturating_mul(factor)),
+                _ if low == high => {
+                    linear.constant = linear.constant.saturating_add(low.saturating_mul(factor))
+                }
                 Some(Op::Sum(terms)) if depth > 0 => {
                     let depth = if terms.len() > 16 { 0 } else { depth - 1 };
-                    let scaled = |&(by, term): &(i64, _)| (factor.saturating_mul(by.into()), term, depth);
+                    let scaled =
+                        |&(by, term): &(i64, _)| (factor.saturating_mul(by.into()), term, depth);
                     open.extend(terms.iter().rev().map(scaled));
                 }
                 _ => linear.terms.push((factor, operand)),
@@ -45,7 +48,9 @@ pub(super) fn shifted(nodes: &[Node], operand: Operand) -> Option<(u32, i64)> {
         None => Some((operand.as_var()?, 0)),
         Some(Op::Sum(terms)) => match **terms {
             [(1, Operand::Var(var)), (by, Operand::Const(value))]
-            | [(by, Operand::Const(value)), (1, Operand::Var(var))] => Some((var, by.checked_mul(value)?)),
+            | [(by, Operand::Const(value)), (1, Operand::Var(var))] => {
+                Some((var, by.checked_mul(value)?))
+            }
             _ => None,
         },
         Some(_) => None,
@@ -53,7 +58,10 @@ pub(super) fn shifted(nodes: &[Node], operand: Operand) -> Option<(u32, i64)> {
 }
 
 /// The variables under some operands, as far as a few steps find them.
-pub(super) fn variables_near(nodes: &[Node], operands: impl Iterator<Item = Operand>) -> SmallVec<[u32; 2]> {
+pub(super) fn variables_near(
+    nodes: &[Node],
+    operands: impl Iterator<Item = Operand>,
+) -> SmallVec<[u32; 2]> {
     let (mut open, mut variables) = (SmallVec::<[_; 8]>::from_iter(operands), SmallVec::new());
     for _ in 0..32 {
         let Some(operand) = open.pop() else { break };

@@ -29,7 +29,9 @@ pub(crate) use tours::Tour;
 
 use crate::budget::{Budget, Stopped};
 use crate::model::bounds::Known;
-use crate::model::{Comparison, Edit, Entry, Formula, Global, Inlining, Op, Operand, Problem, Revision};
+use crate::model::{
+    Comparison, Edit, Entry, Formula, Global, Inlining, Op, Operand, Problem, Revision,
+};
 use crate::work_list::WorkList;
 use definitions::{Equation, Mappings};
 use one_ofs::OneOf;
@@ -90,7 +92,11 @@ impl Analysis {
 
     /// Takes in the edits, and gives the structure if that may have changed. If it is stopped, the next call
     /// carries on.
-    pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<Option<Structure>, Stopped> {
+    pub fn follow(
+        &mut self,
+        problem: &Problem,
+        budget: &mut Budget,
+    ) -> Result<Option<Structure>, Stopped> {
         self.is_stale |= self.uses.len() < problem.variable_count();
         self.uses.resize(problem.variable_count(), Uses::default());
         self.entries.resize(problem.slot_count(), None);
@@ -119,7 +125,8 @@ impl Analysis {
         if entry.is_objective() {
             return;
         }
-        let (slot, formula, mut facts) = (entry.id().slot, &*opened(problem, entry), Facts::default());
+        let (slot, formula, mut facts) =
+            (entry.id().slot, &*opened(problem, entry), Facts::default());
         let known = Known { domains: problem.domains(), nodes: &formula.nodes };
         if entry.level == 0 {
             facts.equation = Equation::find(problem, &entry.formula, &mut self.mappings, budget);
@@ -132,7 +139,10 @@ impl Analysis {
             facts.successors.extend(Successors::find(known, (slot, place), global, operands));
         }
         let Facts { equation, one_of, precedences, tasks, successors } = &facts;
-        if equation.is_some() || one_of.is_some() || precedences.len() + tasks.len() + successors.len() > 0 {
+        if equation.is_some()
+            || one_of.is_some()
+            || precedences.len() + tasks.len() + successors.len() > 0
+        {
             self.facts.insert(slot, facts);
             self.is_stale = true;
         }
@@ -160,12 +170,22 @@ impl Analysis {
         formula.operands().for_each(|operand| count(Uses::ANY, operand.as_var()));
         for op in formula.nodes.iter().map(|node| &node.op) {
             match op {
-                Op::Element(_, index) | Op::SharedElement(_, index) => count(Uses::SELECTS, variable(index)),
-                Op::Compare(Comparison::Equal, [tested, Operand::Const(_)] | [Operand::Const(_), tested]) => {
+                Op::Element(_, index) | Op::SharedElement(_, index) => {
+                    count(Uses::SELECTS, variable(index))
+                }
+                Op::Compare(
+                    Comparison::Equal,
+                    [tested, Operand::Const(_)] | [Operand::Const(_), tested],
+                ) => {
                     count(Uses::TESTED, variable(tested));
                 }
                 Op::Global(Global::NoOverlap | Global::Cumulative, _) => {}
-                Op::Compare(Comparison::NotEqual, _) | Op::In(..) | Op::Lookup(..) | Op::Quotient(_) | Op::Remainder(_) | Op::Global(..) => {
+                Op::Compare(Comparison::NotEqual, _)
+                | Op::In(..)
+                | Op::Lookup(..)
+                | Op::Quotient(_)
+                | Op::Remainder(_)
+                | Op::Global(..) => {
                     op.operands().for_each(|operand| count(Uses::TESTED, variable(operand)));
                 }
                 _ => {}

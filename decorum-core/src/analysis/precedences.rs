@@ -37,17 +37,25 @@ impl Precedence {
                 continue;
             };
             let follower = match op(known.nodes, last) {
-                Some(Op::Element(items, _)) => Follower::Among(items.iter().filter_map(|it| it.as_var()).collect()),
+                Some(Op::Element(items, _)) => {
+                    Follower::Among(items.iter().filter_map(|it| it.as_var()).collect())
+                }
                 Some(Op::SharedElement(list, _)) => Follower::AmongShared(list.clone()),
                 _ => Follower::Variable(last.as_var().unwrap_or_default()),
             };
             let mut leaders = variables_near(known.nodes, test.operands().copied());
             leaders.retain(|var| last != Operand::Var(*var));
-            precedences.push(Self { follower, leaders, guards: SmallVec::new(), has_alternative: false });
+            precedences.push(Self {
+                follower,
+                leaders,
+                guards: SmallVec::new(),
+                has_alternative: false,
+            });
         }
         if !precedences.is_empty() {
             let guards = variables_near(known.nodes, others.into_iter());
-            let is_choice = precedences.len() > 1 && matches!(formula.op(formula.root), Some(Op::Or(_)));
+            let is_choice =
+                precedences.len() > 1 && matches!(formula.op(formula.root), Some(Op::Or(_)));
             for precedence in &mut precedences {
                 precedence.has_alternative = is_choice && guards.is_empty();
                 precedence.guards.clone_from(&guards);
@@ -70,7 +78,9 @@ pub(crate) fn follower(known: Known, test: &Op<Operand>, truth: bool) -> Option<
     let terms = Linear::difference(known, sides).terms;
     let mut followers = terms.iter().filter(|&&(by, term)| match (term, op(known.nodes, term)) {
         (Operand::Var(var), _) => by.signum() == greater && known.domains[var as usize].size() > 2,
-        (_, Some(Op::Element(..) | Op::SharedElement(..))) => greater == 0 || by.signum() == greater,
+        (_, Some(Op::Element(..) | Op::SharedElement(..))) => {
+            greater == 0 || by.signum() == greater
+        }
         _ => false,
     });
     let &(by, term) = followers.next()?;

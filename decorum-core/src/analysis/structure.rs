@@ -20,7 +20,11 @@ const LABELS: u128 = 64;
 pub(crate) enum Decision {
     Single(u32),
     /// With the slot that keeps them apart. If they may all be 0, that is the value after the last place.
-    OneOf { members: Box<[u32]>, slot: u32, is_optional: bool },
+    OneOf {
+        members: Box<[u32]>,
+        slot: u32,
+        is_optional: bool,
+    },
 }
 
 impl Decision {
@@ -87,13 +91,20 @@ impl Structure {
             definitions: definitions::choose(&equations.collect(), uses.len()),
             ..Self::default()
         };
-        let mut is_free: Vec<_> =
-            uses.iter().zip(problem.domains()).map(|(uses, domain)| uses.has(Uses::ANY) && domain.size() > 1).collect();
+        let mut is_free: Vec<_> = uses
+            .iter()
+            .zip(problem.domains())
+            .map(|(uses, domain)| uses.has(Uses::ANY) && domain.size() > 1)
+            .collect();
         for definition in structure.definitions.values() {
-            (structure.variables[definition.var as usize].is_defined, is_free[definition.var as usize]) = (true, false);
+            (
+                structure.variables[definition.var as usize].is_defined,
+                is_free[definition.var as usize],
+            ) = (true, false);
         }
         structure.find_times(facts);
-        for (var, variable) in structure.variables.iter_mut().enumerate().filter(|it| it.1.is_time) {
+        for (var, variable) in structure.variables.iter_mut().enumerate().filter(|it| it.1.is_time)
+        {
             let is_label = (uses[var].has(Uses::TESTED) || uses[var].has(Uses::SELECTS))
                 && problem.domain(var as u32).size() <= LABELS;
             variable.is_time = is_free[var] && !is_label;
@@ -138,18 +149,27 @@ impl Structure {
 
     /// A variable in several one-ofs goes to one that must have a 1, and then to a row.
     fn find_decisions(&mut self, facts: &BTreeMap<u32, Facts>, mut is_free: Vec<bool>) {
-        let mut one_ofs: Vec<_> = facts.iter().filter_map(|(&slot, it)| Some((slot, it.one_of.as_ref()?))).collect();
+        let mut one_ofs: Vec<_> =
+            facts.iter().filter_map(|(&slot, it)| Some((slot, it.one_of.as_ref()?))).collect();
         one_ofs.sort_by_cached_key(|(_, it)| (it.is_optional, !it.is_row()));
         for (slot, one_of) in one_ofs {
             let members = one_of.members.clone();
-            let claimed = members.iter().take_while(|&&var| std::mem::take(&mut is_free[var as usize])).count();
+            let claimed = members
+                .iter()
+                .take_while(|&&var| std::mem::take(&mut is_free[var as usize]))
+                .count();
             if claimed == members.len() {
-                self.decisions.push(Decision::OneOf { members, slot, is_optional: one_of.is_optional });
+                self.decisions.push(Decision::OneOf {
+                    members,
+                    slot,
+                    is_optional: one_of.is_optional,
+                });
             } else {
                 members[..claimed].iter().for_each(|&var| is_free[var as usize] = true);
             }
         }
-        self.decisions.extend((0..).zip(is_free).filter(|it| it.1).map(|it| Decision::Single(it.0)));
+        self.decisions
+            .extend((0..).zip(is_free).filter(|it| it.1).map(|it| Decision::Single(it.0)));
         self.decisions.arrange_by_key(|it| it.variables()[0]);
         for (number, decision) in (0..).zip(&self.decisions) {
             for (place, &var) in (0..).zip(decision.variables()) {
@@ -160,14 +180,18 @@ impl Structure {
 
     /// Puts in place of each defined variable the others in its equation, as far as a few steps go.
     fn resolved(&self, facts: &BTreeMap<u32, Facts>) -> impl Fn(&[u32]) -> SmallVec<[u32; 4]> {
-        let equation = |(slot, it): (&u32, &Definition)| Some((it.var, &facts[slot].equation.as_ref()?.variables));
+        let equation = |(slot, it): (&u32, &Definition)| {
+            Some((it.var, &facts[slot].equation.as_ref()?.variables))
+        };
         let equations: BTreeMap<_, _> = self.definitions.iter().filter_map(equation).collect();
         move |vars| {
             let (mut open, mut free) = (SmallVec::<[u32; 4]>::from_slice(vars), SmallVec::new());
             for _ in 0..32 {
                 let Some(var) = open.pop() else { break };
                 match equations.get(&var) {
-                    Some(others) => open.extend(others.iter().copied().filter(|&it| it != var).take(32)),
+                    Some(others) => {
+                        open.extend(others.iter().copied().filter(|&it| it != var).take(32))
+                    }
                     None => free.push(var),
                 }
             }
@@ -177,8 +201,14 @@ impl Structure {
 
     fn find_modes(&mut self, facts: &BTreeMap<u32, Facts>) {
         let (mut sized, resolve) = (Vec::new(), self.resolved(facts));
-        for task in facts.values().flat_map(|it| &it.tasks).filter(|it| self.variables[it.start as usize].is_time) {
-            let decisions = resolve(&task.sizes).into_iter().filter_map(|var| self.variables[var as usize].decision);
+        for task in facts
+            .values()
+            .flat_map(|it| &it.tasks)
+            .filter(|it| self.variables[it.start as usize].is_time)
+        {
+            let decisions = resolve(&task.sizes)
+                .into_iter()
+                .filter_map(|var| self.variables[var as usize].decision);
             sized.extend(decisions.map(|it| (it.0, task.start)));
         }
         drop(resolve);
@@ -193,7 +223,8 @@ impl Structure {
 
     /// An `all_different` is taken for a tour if its variables select others, or guard precedences.
     fn find_tours(&mut self, facts: &BTreeMap<u32, Facts>, uses: &[Uses]) {
-        let guards: FxHashSet<_> = facts.values().flat_map(|it| &it.precedences).flat_map(|it| &it.guards).collect();
+        let guards: FxHashSet<_> =
+            facts.values().flat_map(|it| &it.precedences).flat_map(|it| &it.guards).collect();
         for successors in facts.values().flat_map(|it| &it.successors) {
             let vars = || successors.tour.successors.iter().map(|it| it.0);
             let is_link = |var| uses[var as usize].has(Uses::SELECTS) || guards.contains(&var);
@@ -214,21 +245,30 @@ impl Structure {
     fn order_times(&mut self, problem: &Problem, facts: &BTreeMap<u32, Facts>) {
         let is_time = |var: &u32| self.variables[*var as usize].is_time;
         let (mut arcs, resolve) = (Vec::new(), self.resolved(facts));
-        for precedence in facts.values().flat_map(|it| &it.precedences).filter(|it| !it.has_alternative) {
+        for precedence in
+            facts.values().flat_map(|it| &it.precedences).filter(|it| !it.has_alternative)
+        {
             if let Follower::Variable(follower) = precedence.follower {
                 let [leaders, followers] = [&precedence.leaders[..], &[follower]].map(&resolve);
                 for leader in leaders.into_iter().filter(is_time) {
-                    arcs.extend(followers.iter().filter(|it| is_time(it) && **it != leader).map(|&it| (leader, it)));
+                    arcs.extend(
+                        followers
+                            .iter()
+                            .filter(|it| is_time(it) && **it != leader)
+                            .map(|&it| (leader, it)),
+                    );
                 }
             }
         }
         drop(resolve);
         arcs.arrange();
         let times: Vec<_> = (0..self.variables.len() as u32).filter(is_time).collect();
-        let mut latest: Vec<_> = problem.domains().iter().map(|it| it.bounds().map_or(0, |it| it.1)).collect();
+        let mut latest: Vec<_> =
+            problem.domains().iter().map(|it| it.bounds().map_or(0, |it| it.1)).collect();
         for time in topological(&times, &arcs, |_| ()).into_iter().rev() {
             for follower in followers_of(&arcs, time) {
-                let limit = latest[follower as usize].saturating_sub(self.variables[time as usize].length);
+                let limit =
+                    latest[follower as usize].saturating_sub(self.variables[time as usize].length);
                 latest[time as usize] = latest[time as usize].min(limit);
             }
         }
@@ -247,11 +287,15 @@ impl Structure {
                 _ if !precedence.leaders.iter().chain(&precedence.guards).any(is_stop) => {}
                 Follower::Variable(var) => _ = on_tours.insert(*var),
                 Follower::Among(vars) => on_tours.extend(vars),
-                Follower::AmongShared(list) if lists.insert(list.id) => on_tours.extend(&list.variables),
+                Follower::AmongShared(list) if lists.insert(list.id) => {
+                    on_tours.extend(&list.variables)
+                }
                 Follower::AmongShared(_) => {}
             }
         }
-        let is_subject = |time: &u32| !on_tours.contains(time) || !self.variables[*time as usize].tasks.is_empty();
+        let is_subject = |time: &u32| {
+            !on_tours.contains(time) || !self.variables[*time as usize].tasks.is_empty()
+        };
         let times = self.times.iter().copied().filter(is_subject);
         self.subjects = self.decisions.iter().map(|it| it.variables()[0]).chain(times).collect();
     }

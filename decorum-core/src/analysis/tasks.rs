@@ -19,11 +19,23 @@ pub(super) struct Task {
 }
 
 impl Task {
-    pub fn find(known: Known, resource: GlobalId, global: &Global, operands: &[Operand]) -> impl Iterator<Item = Self> {
+    pub fn find(
+        known: Known,
+        resource: GlobalId,
+        global: &Global,
+        operands: &[Operand],
+    ) -> impl Iterator<Item = Self> {
         let tasks = global.task_width().into_iter().flat_map(|width| operands.chunks_exact(width));
         tasks.zip(0..).filter_map(move |(task, number)| {
-            let (start, longest) = (shifted(known.nodes, task[0])?.0, known.bounds(task[1]).1 as i64);
-            Some(Self { resource, number, start, longest, sizes: variables_near(known.nodes, task[1..].iter().copied()) })
+            let (start, longest) =
+                (shifted(known.nodes, task[0])?.0, known.bounds(task[1]).1 as i64);
+            Some(Self {
+                resource,
+                number,
+                start,
+                longest,
+                sizes: variables_near(known.nodes, task[1..].iter().copied()),
+            })
         })
     }
 }

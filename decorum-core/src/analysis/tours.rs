@@ -22,19 +22,29 @@ pub(super) struct Successors {
 }
 
 impl Successors {
-    pub fn find(known: Known, constraint: GlobalId, global: &Global, operands: &[Operand]) -> Option<Self> {
+    pub fn find(
+        known: Known,
+        constraint: GlobalId,
+        global: &Global,
+        operands: &[Operand],
+    ) -> Option<Self> {
         let is_declared = match global {
             Global::Circuit(_) => true,
             Global::AllDifferent => false,
             _ => return None,
         };
         let count = operands.len() as i128;
-        let (low, high) = operands.iter().map(|&it| known.bounds(it)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+        let (low, high) = operands
+            .iter()
+            .map(|&it| known.bounds(it))
+            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
         if !is_declared && (low < 0 || high > 2 * count) {
             return None;
         }
         let origin = i64::from(!is_declared && (low, high) == (1, count));
-        let successor = |&operand| shifted(known.nodes, operand).map(|(var, shift)| (var, origin.wrapping_sub(shift)));
+        let successor = |&operand| {
+            shifted(known.nodes, operand).map(|(var, shift)| (var, origin.wrapping_sub(shift)))
+        };
         let successors = operands.iter().map(successor).collect::<Option<_>>()?;
         Some(Self { tour: Tour { constraint, successors, origin }, is_declared })
     }

@@ -42,9 +42,7 @@ impl Oracle {
         budget.check()?;
         self.is_solved = false;
         let (guard, parts) = self.lowering.guard((problem, condition), budget)?;
-        budget.spend(
-            self.lowering.take_effort() + LOADING_WORK * condition.size(),
-        );
+        budget.spend(self.lowering.take_effort() + LOADING_WORK * condition.size());
         Ok(self.switches.insert(Switch { guard, parts, on: false, assumption: None }))
     }
 

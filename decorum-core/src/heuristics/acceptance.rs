@@ -68,8 +68,15 @@ impl Energy {
     pub fn measure(&mut self, graph: &mut Graph) -> Vec<Tier> {
         let mut sums = FxHashMap::<Tier, [f64; 3]>::default();
         // A step changes a large term by about its square root.
-        let step = |&root: &u32| (graph.node(root).tier, graph.node(root).weight.abs() * (graph.units_paid(root) as f64).sqrt());
-        for (tier, size) in graph.paid.iter().map(step).chain(graph.pair_steps()).filter(|it| it.1 > 0.0) {
+        let step = |&root: &u32| {
+            (
+                graph.node(root).tier,
+                graph.node(root).weight.abs() * (graph.units_paid(root) as f64).sqrt(),
+            )
+        };
+        for (tier, size) in
+            graph.paid.iter().map(step).chain(graph.pair_steps()).filter(|it| it.1 > 0.0)
+        {
             let [total, squares, lightest] = sums.entry(tier).or_insert([0.0, 0.0, f64::MAX]);
             (*total, *squares, *lightest) =
                 (*total + size, *squares + size * size, lightest.min(size));
@@ -100,10 +107,12 @@ impl Energy {
 
     /// The part of the energy that comes from the costs.
     fn of_costs(&self, price: &Price, delay: f64) -> f64 {
-        let counts =
-            |change: &&CostChange| change.exact != 0.0 || change.graded != 0.0 && change.tier >= self.focus;
+        let counts = |change: &&CostChange| {
+            change.exact != 0.0 || change.graded != 0.0 && change.tier >= self.focus
+        };
         let delay = DELAY * delay * self.temperature;
-        let Some(change) = price.costs.iter().filter(counts).min_by_key(|change| change.tier) else {
+        let Some(change) = price.costs.iter().filter(counts).min_by_key(|change| change.tier)
+        else {
             return delay;
         };
         let typical = self
@@ -129,7 +138,9 @@ impl Energy {
             Role::Inner | Role::Defines(_) => 0.0,
             Role::Required { .. } => self.penalty * exact + self.breach * graded,
             _ if node.tier == self.focus => (exact + GRADING * graded) * self.per_unit,
-            _ if node.tier < self.focus && exact != 0.0 => STRONG * self.temperature * exact.signum(),
+            _ if node.tier < self.focus && exact != 0.0 => {
+                STRONG * self.temperature * exact.signum()
+            }
             _ => self.scales.get(&node.tier).map_or(0.0, |scale| exact / scale.typical),
         }
     }
@@ -171,6 +182,8 @@ impl Energy {
     }
 
     pub fn of(&self, price: &Price, delay: f64) -> f64 {
-        (1.0 - self.neglect) * self.of_costs(price, delay) + self.penalty * price.violation + self.breach * price.breaches
+        (1.0 - self.neglect) * self.of_costs(price, delay)
+            + self.penalty * price.violation
+            + self.breach * price.breaches
     }
 }

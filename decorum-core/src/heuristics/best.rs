@@ -1,6 +1,6 @@
 //! The best plan that the search has met since it was last given one.
 
-use crate::invariants::{Price, Graph, CostChange, Tier};
+use crate::invariants::{CostChange, Graph, Price, Tier};
 use crate::model::Paged;
 use crate::work_list::WorkList;
 
@@ -36,7 +36,8 @@ impl Best {
             self.strayed.insert(var as usize);
         }
         graph.commit();
-        for &CostChange { tier, exact: rise, .. } in price.costs.iter().filter(|cost| cost.exact != 0.0)
+        for &CostChange { tier, exact: rise, .. } in
+            price.costs.iter().filter(|cost| cost.exact != 0.0)
         {
             match self.drift.binary_search_by_key(&tier, |it| it.0) {
                 Ok(place) if self.drift[place].1 == -rise => _ = self.drift.remove(place),

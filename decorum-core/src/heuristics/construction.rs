@@ -26,7 +26,8 @@ pub fn agenda(search: &mut Search) -> Vec<Placement> {
     search.lift_times(true);
     let structure = &search.structure;
     let is_open = |var: &&u32| structure.variables[**var as usize].stop.is_none();
-    let decisions = structure.subjects.iter().filter(is_open).filter_map(|&var| search.decision_of(var));
+    let decisions =
+        structure.subjects.iter().filter(is_open).filter_map(|&var| search.decision_of(var));
     ((0..structure.tours.len()).map(Placement::Tour))
         .chain(decisions.map(Placement::Decision))
         .chain(structure.times.iter().copied().map(Placement::Time))
@@ -76,7 +77,9 @@ fn choose(search: &mut Search, decision: u32) {
 
 fn grant(search: &mut Search, root: u32) {
     for number in 0..TRIES_ON_A_TOUR {
-        let Some(target) = (search.graph.above_least(root) > 0).then(|| search.target_from(root)).flatten() else {
+        let Some(target) =
+            (search.graph.above_least(root) > 0).then(|| search.target_from(root)).flatten()
+        else {
             return;
         };
         let family = search.family(target).0;

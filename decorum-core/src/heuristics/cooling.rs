@@ -164,13 +164,24 @@ impl Cooling {
             (run.left, run.ends_at) = (run.left - steps / run.length, None);
             return;
         };
-        let (length, for_regions) = (self.pace.seconds_for(run.length), now * self.regional / (2.0 + self.regional));
-        let is_last = run.left > 0.7 && length * (1.0 + GROWTH * LAST_RUN) * (1.0 + self.regional) > now;
-        if run.region.len() == 0 && run.ends_at.is_none() && (is_last || length * run.left > now - for_regions) {
+        let (length, for_regions) =
+            (self.pace.seconds_for(run.length), now * self.regional / (2.0 + self.regional));
+        let is_last =
+            run.left > 0.7 && length * (1.0 + GROWTH * LAST_RUN) * (1.0 + self.regional) > now;
+        if run.region.len() == 0
+            && run.ends_at.is_none()
+            && (is_last || length * run.left > now - for_regions)
+        {
             run.ends_at = Some(for_regions);
         }
         run.left = match run.ends_at {
-            Some(end) => if now > end { run.left * (now - end) / (before - end) } else { 0.0 },
+            Some(end) => {
+                if now > end {
+                    run.left * (now - end) / (before - end)
+                } else {
+                    0.0
+                }
+            }
             None => run.left - steps / run.length,
         };
     }
@@ -254,7 +265,8 @@ impl Cooling {
         if run.is_reheated {
             run.temperature = REHEATING * heaviest;
         }
-        (run.left, run.ends_at, run.gain, run.coldest) = (1.0, None, 0.0, (lightest / 10.0).max(1e-3));
+        (run.left, run.ends_at, run.gain, run.coldest) =
+            (1.0, None, 0.0, (lightest / 10.0).max(1e-3));
     }
 }
 
@@ -276,6 +288,3 @@ fn grow(region: &mut WorkList, search: &mut Search, size: usize) {
         }
     }
 }
-
-// KNOB
-impl Cooling { pub fn show(&self) -> String { format!("len {:.0} T {:.3} gain {:.1} regional {:.2} ends {:?}", self.present.length, self.present.temperature, self.present.gain, self.regional, self.present.ends_at) } }

@@ -180,14 +180,14 @@ impl Annealer {
         if self.is_at_rest() {
             let Self { search, best, .. } = self;
             self.cooling.end(search.energy.size(best.change()) + search.graph.broken.len() as f64);
-            if crate::knob!("V", 0) > 0.0 && self.cooling.present.region.len() == 0 { eprintln!("run {} change {:?} broken {} moves {} penalty {} {}", self.cooling.show(), best.change(), search.graph.broken.len(), self.moves, search.energy.penalty, self.selection.show()); } // KNOB
             best.restore(&mut search.graph);
             self.penalties.rest(&mut search.graph);
             self.cooling.next(search, open);
         }
         let is_too_broken = self.search.graph.violation() > self.cooling.present.tolerance();
         let run = &self.cooling.present;
-        self.penalties.rate = self.search.energy.follow(run.temperature(), is_too_broken, steps as f64 / run.length);
+        self.penalties.rate =
+            self.search.energy.follow(run.temperature(), is_too_broken, steps as f64 / run.length);
         let start = self.search.graph.state.work;
         while self.search.graph.state.work - start < steps {
             self.step(problem, is_too_broken);
@@ -210,7 +210,8 @@ impl Annealer {
 
     #[cfg(feature = "self-check")]
     pub fn count_moves(problem: &Problem, time: std::time::Duration) -> u64 {
-        let (mut annealer, mut budget) = (Self::alone(problem, Ranking::Weighted), Budget::new(None, None, None));
+        let (mut annealer, mut budget) =
+            (Self::alone(problem, Ranking::Weighted), Budget::new(None, None, None));
         while !annealer.agenda.is_empty() {
             annealer.advance(problem, None, &mut budget);
         }

@@ -15,7 +15,8 @@ pub struct Pace {
 impl Pace {
     /// Counts some steps, and gives the seconds that were left before and after them, if the deadline is near.
     pub fn advance(&mut self, steps: f64, deadline: Option<Instant>) -> Option<(f64, f64)> {
-        let now = deadline.map_or(0.0, |it| it.saturating_duration_since(Instant::now()).as_secs_f64());
+        let now =
+            deadline.map_or(0.0, |it| it.saturating_duration_since(Instant::now()).as_secs_f64());
         if self.deadline != deadline {
             *self = Self { deadline, first: now, last: now, steps: 0.0 };
         }

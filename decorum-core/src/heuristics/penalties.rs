@@ -58,7 +58,11 @@ impl Penalties {
             let node = graph.node(index as u32);
             if node.is_required() {
                 let is_warming = node.weight < 1.0 && node.value != 0 && left > 0.0;
-                let weight = if is_warming { node.weight } else { 1.0 + (node.weight - 1.0).max(0.0) * left };
+                let weight = if is_warming {
+                    node.weight
+                } else {
+                    1.0 + (node.weight - 1.0).max(0.0) * left
+                };
                 *graph.weight_mut(index as u32) = weight;
                 if (weight - 1.0).abs() > STEP / 2.0 {
                     self.heavy.insert(index);

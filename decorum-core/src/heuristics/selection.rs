@@ -41,13 +41,18 @@ impl Selection {
             let operators = OPERATORS.iter().filter(|it| it.applies(family, is_aimed, search));
             let wheel = &mut self.0[family as usize][usize::from(is_aimed)];
             if wheel.records.len() != operators.clone().count() {
-                let record = |operator| Record { operator, uses: 1.0, work: 100.0, gain: 0.0, upto: 0.0 };
+                let record =
+                    |operator| Record { operator, uses: 1.0, work: 100.0, gain: 0.0, upto: 0.0 };
                 *wheel = Wheel { records: operators.map(record).collect(), draws: 0 };
             }
         }
     }
 
-    pub fn draw(&mut self, (family, is_aimed): (Family, bool), random: &mut Rng) -> (&'static Operator, Key) {
+    pub fn draw(
+        &mut self,
+        (family, is_aimed): (Family, bool),
+        random: &mut Rng,
+    ) -> (&'static Operator, Key) {
         let Wheel { records, draws } = &mut self.0[family as usize][usize::from(is_aimed)];
         if *draws % PERIOD == 0 || *draws < PERIOD && *draws % 32 == 0 {
             revise(records);
@@ -60,7 +65,8 @@ impl Selection {
 
     pub fn record(&mut self, (family, is_aimed, place): Key, gain: f64, work: u64) {
         let record = &mut self.0[family as usize][usize::from(is_aimed)].records[place];
-        (record.uses, record.work, record.gain) = (record.uses + 1.0, record.work + work as f64, record.gain + gain);
+        (record.uses, record.work, record.gain) =
+            (record.uses + 1.0, record.work + work as f64, record.gain + gain);
     }
 }
 
@@ -73,10 +79,8 @@ fn revise(records: &mut [Record]) {
         upto += share * record.uses / record.work;
         record.upto = upto;
         if record.uses > 4.0 {
-            (record.uses, record.work, record.gain) = (FADE * record.uses, FADE * record.work, FADE * record.gain);
+            (record.uses, record.work, record.gain) =
+                (FADE * record.uses, FADE * record.work, FADE * record.gain);
         }
     }
 }
-
-// KNOB
-impl Selection { pub fn show(&self) -> String { self.0.iter().flatten().filter(|w| w.draws > 0).map(|w| { let t: f64 = w.records.iter().map(|r| r.work).sum(); format!("\n    {:?}", w.records.iter().map(|r| (100.0 * r.work / t) as i32).collect::<Vec<_>>()) }).collect() } }

@@ -41,7 +41,8 @@ impl Annealer {
             && energy <= limit
             && !(best.is_plan && search.has_torn_a_tour())
         {
-            let in_temperatures = |fall: f64| (fall / search.energy.temperature).clamp(0.0, MOST_EARNED);
+            let in_temperatures =
+                |fall: f64| (fall / search.energy.temperature).clamp(0.0, MOST_EARNED);
             if price.violation == 0.0 || price.breaches == 0.0 {
                 earned = SIDEWAYS + in_temperatures(-energy);
             } else if is_too_broken {
@@ -59,7 +60,8 @@ impl Annealer {
 
     /// A broken constraint, a paid cost, or any variable. A vacant one is the less likely.
     fn target(&mut self) -> Option<Target> {
-        let (search, region, has_plan) = (&mut self.search, &self.cooling.present.region, self.best.is_plan);
+        let (search, region, has_plan) =
+            (&mut self.search, &self.cooling.present.region, self.best.is_plan);
         let (graph, point) = (&search.graph, search.random.f64());
         let roots = if point < if has_plan { AT_BROKEN } else { AT_BROKEN_FIRST } {
             &graph.broken[..]

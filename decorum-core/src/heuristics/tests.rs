@@ -1,8 +1,8 @@
 //! The search alone, from nothing: on random models, and on a small one of each kind of structure.
 
 use super::Annealer;
-use crate::invariants::tests::{Generator, from_nothing};
 use crate::budget::Budget;
+use crate::invariants::tests::{Generator, from_nothing};
 use crate::model::Ranking;
 use crate::{
     Constraint, Solver, Term, Var, all_different, any, circuit, count, cumulative, element, max,
@@ -18,8 +18,7 @@ fn search(solver: &Solver, ranking: Ranking, work: u64) -> Option<Vec<i64>> {
         if let Some(values) = annealer.take_best() {
             assert!((0..).zip(values).all(|(var, &value)| problem.domain(var).contains(value)));
             let (holds, costs) = from_nothing(problem, ranking, values);
-            let costs =
-                costs.into_values().map(|it| it as i64).collect();
+            let costs = costs.into_values().map(|it| it as i64).collect();
             assert!(holds && best.as_ref().is_none_or(|best| costs <= *best), "{values:?}");
             best = Some(costs);
         }
@@ -46,12 +45,7 @@ fn on_random_models_it_finds_only_plans_and_mostly_the_best() {
         let costs =
             from_nothing(solver.problem(), Ranking::Weighted, &solution.values(&generator.x)).1;
         feasible += 1;
-        optimal += usize::from(
-            found
-                == Some(
-                    costs.into_values().map(|it| it as i64).collect(),
-                ),
-        );
+        optimal += usize::from(found == Some(costs.into_values().map(|it| it as i64).collect()));
     }
     assert!(feasible >= 80 && 100 * optimal >= 95 * feasible, "{optimal} of {feasible}");
 }

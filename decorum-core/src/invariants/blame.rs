@@ -53,8 +53,11 @@ impl Graph {
 
     /// A change that takes a variable toward a value: that one, or if it is defined, one in its definition.
     pub fn trace(&mut self, var: u32, value: i64, random: &mut Rng) -> Option<(u32, i64)> {
-        let Some(definition) = self.variables[var as usize].definition else { return Some((var, value)) };
-        self.descend(definition, value.saturating_sub(self.values[var as usize]), random).map(|it| (it.0, it.1))
+        let Some(definition) = self.variables[var as usize].definition else {
+            return Some((var, value));
+        };
+        self.descend(definition, value.saturating_sub(self.values[var as usize]), random)
+            .map(|it| (it.0, it.1))
     }
 
     /// A variable that this move has not changed, a new value, and whether that is the one wanted.
@@ -93,7 +96,13 @@ impl Graph {
     }
 
     /// An input of a node that can move the right way, and how far it should.
-    fn step_down(&mut self, node: u32, step: i64, random: &mut Rng, work: &mut u64) -> Option<(Source, i64)> {
+    fn step_down(
+        &mut self,
+        node: u32,
+        step: i64,
+        random: &mut Rng,
+        work: &mut u64,
+    ) -> Option<(Source, i64)> {
         let shift = self.node(node).shift_for(step, random);
         if self.node(node).has_operator && shift != 0 {
             self.state.commit_operands(node);
@@ -102,8 +111,10 @@ impl Graph {
             None => (self.inputs(node), shift),
             Some(operator) if operator.kept.is_empty() => return None,
             Some(operator) => {
-                let blamed = (shift != 0).then(|| operator.invariant.blame(&operator.kept, shift, random, work));
-                let (operand, shift) = blamed.flatten().unwrap_or_else(|| (random.usize(..operator.kept.len()), 0));
+                let blamed = (shift != 0)
+                    .then(|| operator.invariant.blame(&operator.kept, shift, random, work));
+                let (operand, shift) =
+                    blamed.flatten().unwrap_or_else(|| (random.usize(..operator.kept.len()), 0));
                 if operator.is_element && operand as u32 == Element::ITEM {
                     return Some((self.invariant::<Element>(node)?.0.selected?, shift));
                 }
@@ -172,7 +183,8 @@ impl Graph {
             self.state.work += 2;
             let variable = &self.variables[var as usize];
             let (linear, tests) = (variable.linear.len(), variable.tests.len());
-            let mut node = match random.usize(..(linear + tests + variable.tabulated.len()).max(1)) {
+            let mut node = match random.usize(..(linear + tests + variable.tabulated.len()).max(1))
+            {
                 place if place < linear => variable.linear[place].node,
                 place if place < linear + tests => variable.tests[place - linear].1.node,
                 place => variable.tabulated.get(place - linear - tests)?.1.node,

@@ -24,7 +24,8 @@ impl Graph {
             let [a, b] = [a, b].map(|end| i128::from(end) * i128::from(input.coefficient));
             (low.saturating_add(a.min(b)), high.saturating_add(a.max(b)))
         };
-        let (low, high) = form.inputs.iter().fold((form.constant.into(), form.constant.into()), add);
+        let (low, high) =
+            form.inputs.iter().fold((form.constant.into(), form.constant.into()), add);
         low.try_into().ok().zip(high.try_into().ok()).unwrap_or((i64::MIN, i64::MAX))
     }
 
@@ -55,13 +56,19 @@ impl Graph {
                 (0, greatest.min(i64::MAX as u64) as i64)
             }
         };
-        self.adjacency[index as usize] =
-            Adjacency { inputs: inputs.into(), range, least_total: least, follower, ..Adjacency::default() };
+        self.adjacency[index as usize] = Adjacency {
+            inputs: inputs.into(),
+            range,
+            least_total: least,
+            follower,
+            ..Adjacency::default()
+        };
         if let Some(unbuilt) = operator {
             if let Some(place) = unbuilt.global {
                 self.edits.owned.rest().globals.push((place, index));
             }
-            (node.operator, node.has_operator) = (self.state.operators.insert(unbuilt.operator) as u32, true);
+            (node.operator, node.has_operator) =
+                (self.state.operators.insert(unbuilt.operator) as u32, true);
         }
         self.state.nodes[index as usize] = node;
         self.evaluate(index);
@@ -79,7 +86,9 @@ impl Graph {
             Source::Is(var, value) => {
                 let Variable { tests, stride, range, .. } = &mut self.variables[var as usize];
                 match tests.last() {
-                    Some(last) if last.0 > value => tests.insert(tests.partition_point(|it| it.0 <= value), (value, edge)),
+                    Some(last) if last.0 > value => {
+                        tests.insert(tests.partition_point(|it| it.0 <= value), (value, edge))
+                    }
                     _ => tests.push((value, edge)),
                 }
                 *stride = tests.len() / (range.1.abs_diff(range.0) as usize).saturating_add(1);
@@ -91,9 +100,13 @@ impl Graph {
     pub(super) fn disconnect(&mut self, source: Source, node: u32, operand: Option<u32>) {
         let stays = |edge: &Edge| edge.node != node || operand.is_some_and(|it| edge.operand != it);
         match source {
-            Source::Node(below) => self.adjacency[below as usize].outputs.retain(|edge| stays(edge)),
+            Source::Node(below) => {
+                self.adjacency[below as usize].outputs.retain(|edge| stays(edge))
+            }
             Source::Var(var) => self.variables[var as usize].linear.retain(stays),
-            Source::Table(var, _) => self.variables[var as usize].tabulated.retain(|it| stays(&it.1)),
+            Source::Table(var, _) => {
+                self.variables[var as usize].tabulated.retain(|it| stays(&it.1))
+            }
             Source::Is(var, _) => self.variables[var as usize].tests.retain(|it| stays(&it.1)),
         }
     }

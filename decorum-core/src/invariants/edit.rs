@@ -74,7 +74,9 @@ impl Graph {
 
     pub fn edited(&mut self, edit: Edit) {
         match edit {
-            Edit::Constraint(slot) if slot < self.edits.unseen => _ = self.edits.edited.insert(slot as usize),
+            Edit::Constraint(slot) if slot < self.edits.unseen => {
+                _ = self.edits.edited.insert(slot as usize)
+            }
             Edit::Constraint(_) => {}
             Edit::Variable { var, .. } => _ = self.edits.redeclared.insert(var as usize),
         }
@@ -83,7 +85,9 @@ impl Graph {
     /// Has `follow` use these definitions, by the slots of their equations, in place of the last.
     pub fn define_by(&mut self, definitions: &BTreeMap<u32, Definition>) {
         let old = std::mem::replace(&mut self.edits.definitions, definitions.clone());
-        for &slot in old.keys().chain(definitions.keys()).filter(|it| old.get(it) != definitions.get(it)) {
+        for &slot in
+            old.keys().chain(definitions.keys()).filter(|it| old.get(it) != definitions.get(it))
+        {
             self.edited(Edit::Constraint(slot));
         }
     }
@@ -106,7 +110,13 @@ impl Graph {
             let Some(entry) = problem.get(slot) else { continue };
             let (rank, weight) = self.edits.ranking.place(slot, entry);
             let definition = self.edits.definitions.get(&slot).cloned();
-            let outcome = Compiler::add(self, (problem, entry), (tier(rank), weight as i64), definition, budget);
+            let outcome = Compiler::add(
+                self,
+                (problem, entry),
+                (tier(rank), weight as i64),
+                definition,
+                budget,
+            );
             self.edits.slots[slot as usize] = std::mem::take(&mut self.edits.owned);
             outcome.inspect_err(|_| self.edited(Edit::Constraint(slot)))?;
         }

@@ -34,13 +34,18 @@ impl Form {
     }
 
     /// The operands are linear.
-    pub fn operator(invariant: impl Invariant, operands: impl IntoIterator<Item = Self>, range: (i64, i64)) -> Self {
+    pub fn operator(
+        invariant: impl Invariant,
+        operands: impl IntoIterator<Item = Self>,
+        range: (i64, i64),
+    ) -> Self {
         let (mut inputs, mut constants) = (Vec::new(), smallvec::SmallVec::new());
         for (operand, form) in (0..).zip(operands) {
             inputs.extend(form.inputs.into_iter().map(|input| Input { operand, ..input }));
             constants.push(form.constant);
         }
-        let unbuilt = Unbuilt { operator: Operator::new(invariant, constants), range, global: None };
+        let unbuilt =
+            Unbuilt { operator: Operator::new(invariant, constants), range, global: None };
         Self { inputs, operator: Some(Box::new(unbuilt)), ..Self::default() }
     }
 

@@ -18,7 +18,10 @@ pub(crate) struct Operands<'a> {
 impl<'a> Operands<'a> {
     #[inline]
     pub fn get(self, operand: usize) -> i64 {
-        self.changes.iter().find(|it| it.0 as usize == operand).map_or(self.kept[operand], |it| it.1)
+        self.changes
+            .iter()
+            .find(|it| it.0 as usize == operand)
+            .map_or(self.kept[operand], |it| it.1)
     }
 
     /// Each operand that has changed, with its old value and its new.
@@ -53,7 +56,13 @@ pub(crate) trait Invariant: Any + dyn_clone::DynClone + Send + Sync {
 
     /// An operand, and a change of it that may move the value by `shift`, which is not 0. A change of 0
     /// stands for any, and so does `None` for any operand.
-    fn blame(&self, _values: &[i64], _shift: i64, _: &mut Rng, _work: &mut u64) -> Option<(usize, i64)> {
+    fn blame(
+        &self,
+        _values: &[i64],
+        _shift: i64,
+        _: &mut Rng,
+        _work: &mut u64,
+    ) -> Option<(usize, i64)> {
         None
     }
 
@@ -95,7 +104,14 @@ impl Operator {
     pub fn new(invariant: impl Invariant, kept: SmallVec<[i64; 2]>) -> Self {
         let (most_changes, is_quick) = (invariant.most_changes(), invariant.is_quick());
         let is_element = (&invariant as &dyn Any).is::<Element>();
-        Self { most_changes, is_element, is_quick, invariant: Box::new(invariant), kept, changes: SmallVec::new() }
+        Self {
+            most_changes,
+            is_element,
+            is_quick,
+            invariant: Box::new(invariant),
+            kept,
+            changes: SmallVec::new(),
+        }
     }
 
     #[inline]
@@ -129,7 +145,8 @@ impl Operator {
     /// The value if one operand were shifted further.
     pub fn price_with(&self, operand: u32, shift: i64, work: &mut u64) -> i64 {
         let value = self.operands().get(operand as usize).wrapping_add(shift);
-        let mut changes: SmallVec<[_; 9]> = self.changes.iter().copied().filter(|it| it.0 != operand).collect();
+        let mut changes: SmallVec<[_; 9]> =
+            self.changes.iter().copied().filter(|it| it.0 != operand).collect();
         changes.extend((value != self.kept[operand as usize]).then_some((operand, value)));
         self.invariant.price(Operands { kept: &self.kept, changes: &changes }, work)
     }

@@ -21,11 +21,17 @@ impl Graph {
 
     /// One at a time, changes can take quadratic time, as in a chain of definitions or a pile of tasks. So once
     /// they have taken as long as evaluating every node would, it does that.
-    fn assign<T>(&mut self, mut changes: impl Iterator<Item = T>, read: impl Fn(&Self, T) -> Option<(u32, i64)>) {
+    fn assign<T>(
+        &mut self,
+        mut changes: impl Iterator<Item = T>,
+        read: impl Fn(&Self, T) -> Option<(u32, i64)>,
+    ) {
         let limit = self.state.work + 8 * (self.adjacency.len() + self.values.len()) as u64;
         while self.state.work < limit {
             let Some(change) = changes.next() else { return };
-            if let Some((var, value)) = read(self, change).filter(|it| self.values[it.0 as usize] != it.1) {
+            if let Some((var, value)) =
+                read(self, change).filter(|it| self.values[it.0 as usize] != it.1)
+            {
                 self.set(var, value);
                 self.propagate();
                 self.commit();
@@ -35,7 +41,9 @@ impl Graph {
         nodes.clone().for_each(|node| self.add_inputs(node, -1));
         vars.clone().for_each(|var| self.count_pairs(var, -1, None));
         for change in changes {
-            read(self, change).into_iter().for_each(|(var, value)| self.values[var as usize] = value);
+            read(self, change)
+                .into_iter()
+                .for_each(|(var, value)| self.values[var as usize] = value);
         }
         let mut is_reached = vec![false; self.adjacency.len()];
         let mut pending: Vec<_> = nodes.map(|node| (node, false)).collect();
@@ -43,7 +51,8 @@ impl Graph {
             if is_ready {
                 self.evaluate(node);
                 if let Role::Defines(var) = self.node(node).role {
-                    self.values[var as usize] = self.variables[var as usize].domain.fit(self.node(node).value);
+                    self.values[var as usize] =
+                        self.variables[var as usize].domain.fit(self.node(node).value);
                 }
             } else if !std::mem::replace(&mut is_reached[node as usize], true) {
                 pending.push((node, true));
@@ -56,9 +65,11 @@ impl Graph {
     /// The nodes whose values one may read, also by way of a variable.
     fn below(&self, node: u32) -> impl Iterator<Item = u32> {
         let items = self.invariant::<Element>(node).into_iter().flat_map(|it| it.0.sources());
-        self.inputs(node).iter().map(|input| input.source).chain(items).filter_map(|source| match source {
-            Source::Node(node) => Some(node),
-            _ => self.variables[source.var()? as usize].definition,
+        self.inputs(node).iter().map(|input| input.source).chain(items).filter_map(|source| {
+            match source {
+                Source::Node(node) => Some(node),
+                _ => self.variables[source.var()? as usize].definition,
+            }
         })
     }
 
@@ -68,7 +79,9 @@ impl Graph {
             let term = self.read(input.source).wrapping_mul(input.coefficient).wrapping_mul(sign);
             let node = &mut self.state.nodes[index as usize];
             let total = match node.has_operator {
-                true => &mut self.state.operators[node.operator as usize].kept[input.operand as usize],
+                true => {
+                    &mut self.state.operators[node.operator as usize].kept[input.operand as usize]
+                }
                 false => &mut node.total,
             };
             *total = total.wrapping_add(term);

@@ -43,8 +43,8 @@ use invariant::{Invariant, Operands, Operator};
 pub(crate) use kinds::{AllDifferent, Circuit, Resource};
 use node::{Adjacency, Edge, Input};
 pub(crate) use node::{Node, Role, Shape, Source, Tier, tier};
-pub(crate) use trial::{CostChange, Price};
 use trial::Log;
+pub(crate) use trial::{CostChange, Price};
 use variable::{Table, Variable};
 
 /// All that a trial touches, apart from the values of the variables.
@@ -109,7 +109,9 @@ impl Graph {
     pub fn read(&self, source: Source) -> i64 {
         match source {
             Source::Node(node) => self.node(node).value,
-            Source::Var(var) | Source::Is(var, _) | Source::Table(var, _) => self.image(source, self.values[var as usize]),
+            Source::Var(var) | Source::Is(var, _) | Source::Table(var, _) => {
+                self.image(source, self.values[var as usize])
+            }
         }
     }
 

@@ -59,12 +59,16 @@ pub(crate) enum Role {
     #[default]
     Inner,
     /// It is the violation of a required constraint. So much of it counts as one unit.
-    Required { unit: f32 },
+    Required {
+        unit: f32,
+    },
     Cost,
     /// It is the sum of the costs of [pairs](super::pairs) on its tier.
     Pairs,
     /// It is the violation of a wish, whose cost is the same however great that is.
-    Wish { unit: f32 },
+    Wish {
+        unit: f32,
+    },
     /// It is the value of a variable that an equation defines.
     Defines(u32),
 }
@@ -111,10 +115,13 @@ impl Node {
     /// weighs, and of a wish, what the logarithm of its violation does.
     #[inline]
     pub fn weigh(&self, old: i64, new: i64) -> (f64, f64) {
-        let (step, breach) = (new as f64 - old as f64, || f64::from(i8::from(new > 0) - i8::from(old > 0)));
+        let (step, breach) =
+            (new as f64 - old as f64, || f64::from(i8::from(new > 0) - i8::from(old > 0)));
         let (exact, graded) = match self.role {
             Role::Required { unit } => (step / f64::from(unit), breach()),
-            Role::Wish { unit } => (breach(), ((unit + new.max(0) as f32) / (unit + old.max(0) as f32)).ln().into()),
+            Role::Wish { unit } => {
+                (breach(), ((unit + new.max(0) as f32) / (unit + old.max(0) as f32)).ln().into())
+            }
             _ => (step, 0.0),
         };
         (self.weight * exact, self.weight * graded)

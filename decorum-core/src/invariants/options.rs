@@ -18,7 +18,9 @@ impl Graph {
     pub(super) fn note_required(&mut self, root: u32) {
         let inputs = &self.adjacency[root as usize].inputs;
         let is_unary = inputs.iter().all(|input| input.source.var() == inputs[0].source.var());
-        for input in inputs.iter().filter(|input| is_unary || matches!(input.source, Source::Is(..))) {
+        for input in
+            inputs.iter().filter(|input| is_unary || matches!(input.source, Source::Is(..)))
+        {
             input.source.var().map(|var| self.edits.unlisted.insert(var as usize));
         }
     }

@@ -23,7 +23,8 @@ impl Pair {
     #[inline]
     fn cell(&self, own: i64, values: &[i64]) -> i64 {
         let [by_own, by_other] = self.strides.map(i64::from);
-        let rest = by_other.wrapping_mul(values[self.other as usize]).wrapping_add(self.offset.into());
+        let rest =
+            by_other.wrapping_mul(values[self.other as usize]).wrapping_add(self.offset.into());
         self.table.values[by_own.wrapping_mul(own).wrapping_add(rest) as usize]
     }
 }
@@ -44,7 +45,9 @@ impl Pairs {
     /// What they rise by if the variable goes from one value to another.
     #[inline]
     pub(super) fn change(&self, values: &[i64], old: i64, new: i64) -> i64 {
-        let change = |it: &Pair| it.weight.wrapping_mul(it.cell(new, values).wrapping_sub(it.cell(old, values)));
+        let change = |it: &Pair| {
+            it.weight.wrapping_mul(it.cell(new, values).wrapping_sub(it.cell(old, values)))
+        };
         self.terms.iter().map(change).fold(0, i64::wrapping_add)
     }
 
@@ -55,13 +58,19 @@ impl Pairs {
 
 impl Graph {
     /// Adds `weight × table[index]` to a tier's cost, if the index is on just two variables. It is in the table.
-    pub(super) fn add_pair(&mut self, table: &Arc<Constants>, index: &Form, (tier, weight): (Tier, i64)) -> Option<()> {
+    pub(super) fn add_pair(
+        &mut self,
+        table: &Arc<Constants>,
+        index: &Form,
+        (tier, weight): (Tier, i64),
+    ) -> Option<()> {
         let side = |input: Input| match input.source {
             Source::Var(var) => Some((var, i32::try_from(input.coefficient).ok()?)),
             _ => None,
         };
         let [first, second] = index.inputs[..] else { return None };
-        let (first, second, offset) = (side(first)?, side(second)?, index.constant.try_into().ok()?);
+        let (first, second, offset) =
+            (side(first)?, side(second)?, index.constant.try_into().ok()?);
         if first.0 == second.0 {
             return None;
         }
@@ -73,9 +82,19 @@ impl Graph {
             *self.edits.pair_roots.entry(tier).or_insert(root)
         });
         for ((var, own), (other, theirs)) in [(first, second), (second, first)] {
-            let pair = Pair { table: table.clone(), weight, other, strides: [own, theirs], offset, slot: self.edits.slot };
+            let pair = Pair {
+                table: table.clone(),
+                weight,
+                other,
+                strides: [own, theirs],
+                offset,
+                slot: self.edits.slot,
+            };
             if var < other {
-                self.count_pair(root, weight.wrapping_mul(pair.cell(self.values[var as usize], &self.values)));
+                self.count_pair(
+                    root,
+                    weight.wrapping_mul(pair.cell(self.values[var as usize], &self.values)),
+                );
             }
             let lists = &mut self.variables[var as usize].pairs;
             match lists.iter_mut().find(|it| it.root == root) {
@@ -97,8 +116,10 @@ impl Graph {
     pub(super) fn count_pairs(&mut self, var: u32, sign: i64, slot: Option<u32>) {
         for list in 0..self.variables[var as usize].pairs.len() {
             let Pairs { root, terms } = &self.variables[var as usize].pairs[list];
-            let counted = terms.iter().filter(|it| var < it.other && slot.is_none_or(|slot| slot == it.slot));
-            let costs = counted.map(|it| it.weight.wrapping_mul(it.cell(self.values[var as usize], &self.values)));
+            let counted =
+                terms.iter().filter(|it| var < it.other && slot.is_none_or(|slot| slot == it.slot));
+            let costs = counted
+                .map(|it| it.weight.wrapping_mul(it.cell(self.values[var as usize], &self.values)));
             self.count_pair(*root, costs.fold(0, i64::wrapping_add).wrapping_mul(sign));
         }
     }
@@ -116,8 +137,13 @@ impl Graph {
         let variables = if self.edits.pair_roots.is_empty() { &[][..] } else { &self.variables };
         variables.iter().flat_map(|it| &it.pairs).map(|list| {
             // Two cells of a table mostly differ by about a third of its range.
-            let step = |it: &Pair| it.weight as f64 * it.table.range.1.abs_diff(it.table.range.0) as f64 / 3.0;
-            (self.node(list.root).tier, list.terms.iter().map(|it| step(it).powi(2)).sum::<f64>().sqrt())
+            let step = |it: &Pair| {
+                it.weight as f64 * it.table.range.1.abs_diff(it.table.range.0) as f64 / 3.0
+            };
+            (
+                self.node(list.root).tier,
+                list.terms.iter().map(|it| step(it).powi(2)).sum::<f64>().sqrt(),
+            )
         })
     }
 }

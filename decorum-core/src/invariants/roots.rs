@@ -19,31 +19,48 @@ impl Graph {
     /// Takes the violation of an equation, and has a variable computed from the rest of it. What is left to
     /// require is that the result is in its domain.
     pub(super) fn solve_for(&mut self, var: u32, mut equation: Form) -> Form {
-        let is_own = |it: &Input| it.source == Source::Var(var) && it.coefficient.unsigned_abs() == 1;
+        let is_own =
+            |it: &Input| it.source == Source::Var(var) && it.coefficient.unsigned_abs() == 1;
         let is_equation = equation.shape == Shape::Excess && equation.operator.is_none();
-        let Some(place) = equation.inputs.iter().position(is_own).filter(|_| is_equation) else { return equation };
+        let Some(place) = equation.inputs.iter().position(is_own).filter(|_| is_equation) else {
+            return equation;
+        };
         let sign = equation.inputs.remove(place).coefficient;
         let value = Form::constant(equation.interval.0.wrapping_mul(sign)).plus(-sign, &equation);
         self.define(var, value.clone());
-        let (domain, (least, most)) = (self.variables[var as usize].domain.clone(), self.bounds(&value));
+        let (domain, (least, most)) =
+            (self.variables[var as usize].domain.clone(), self.bounds(&value));
         match *domain.ranges() {
             [(low, high)] if low <= least && most <= high => Form::default(),
             [(low, high)] => value.shaped(Shape::Excess, low, high),
-            _ => Form::operator(Plain::new(&Op::In((), domain)), [value], (0, 1)).shaped(Shape::Excess, 1, i64::MAX),
+            _ => Form::operator(Plain::new(&Op::In((), domain)), [value], (0, 1)).shaped(
+                Shape::Excess,
+                1,
+                i64::MAX,
+            ),
         }
     }
 
     /// Has a variable computed from another, which is then required to have a mate.
     pub(super) fn map_to(&mut self, var: u32, from: u32, Mapping { first, mates }: &Mapping) {
         let mut table = |range, image: &dyn Fn(Option<i64>) -> i64| {
-            let table = Table { first: *first, images: mates.iter().map(|&it| image(it)).collect(), range };
+            let table =
+                Table { first: *first, images: mates.iter().map(|&it| image(it)).collect(), range };
             Form::of(Source::Table(from, self.add_table(table)))
         };
-        let range = mates.iter().flatten().fold((i64::MAX, i64::MIN), |(low, high), &it| (low.min(it), high.max(it)));
+        let range = mates
+            .iter()
+            .flatten()
+            .fold((i64::MAX, i64::MIN), |(low, high), &it| (low.min(it), high.max(it)));
         let range = if range.0 > range.1 { (0, 0) } else { range };
-        let (value, lack) = (table(range, &|it| it.unwrap_or(range.0)), table((0, 1), &|it| it.is_none().into()));
+        let (value, lack) =
+            (table(range, &|it| it.unwrap_or(range.0)), table((0, 1), &|it| it.is_none().into()));
         self.define(var, value);
-        if self.variables[from as usize].domain.values().any(|it| mates[(it - first) as usize].is_none()) {
+        if self.variables[from as usize]
+            .domain
+            .values()
+            .any(|it| mates[(it - first) as usize].is_none())
+        {
             self.add_required(lack);
         }
     }
@@ -71,7 +88,11 @@ impl Graph {
             *heaviest = heaviest.max(weight.abs());
             if self.grade(root, weight > 0.0) {
                 self.has_long_wishes |= self.inputs(root).len() >= 8;
-                self.appoint(root, Role::Wish { unit: self.unit(root, 3).max(1.0) as f32 }, weight.abs());
+                self.appoint(
+                    root,
+                    Role::Wish { unit: self.unit(root, 3).max(1.0) as f32 },
+                    weight.abs(),
+                );
             } else {
                 self.appoint(root, Role::Cost, weight);
             }
@@ -80,12 +101,17 @@ impl Graph {
 
     /// Turns a condition on many terms, which nothing else reads, into its distance from not having a truth.
     fn grade(&mut self, index: u32, truth: bool) -> bool {
-        let (node, adjacency) = (&mut self.state.nodes[index as usize], &mut self.adjacency[index as usize]);
+        let (node, adjacency) =
+            (&mut self.state.nodes[index as usize], &mut self.adjacency[index as usize]);
         (node.low, node.high) = match (node.shape, truth) {
             _ if adjacency.inputs.len() < 3 || !adjacency.outputs.is_empty() => return false,
             (Shape::Inside, false) | (Shape::Outside, true) => (node.low, node.high),
-            (Shape::Inside, true) if node.high == i64::MAX && node.low > i64::MIN => (i64::MIN, node.low - 1),
-            (Shape::Inside, true) if node.low == i64::MIN && node.high < i64::MAX => (node.high + 1, i64::MAX),
+            (Shape::Inside, true) if node.high == i64::MAX && node.low > i64::MIN => {
+                (i64::MIN, node.low - 1)
+            }
+            (Shape::Inside, true) if node.low == i64::MIN && node.high < i64::MAX => {
+                (node.high + 1, i64::MAX)
+            }
             _ => return false,
         };
         (node.shape, adjacency.range) = (Shape::Excess, (0, i64::MAX));
@@ -99,7 +125,9 @@ impl Graph {
             let (low, high) = self.range(input.source);
             input.coefficient.unsigned_abs() as f64
                 * match input.source {
-                    Source::Node(below) => depth.checked_sub(1).map_or(1.0, |depth| self.unit(below, depth)),
+                    Source::Node(below) => {
+                        depth.checked_sub(1).map_or(1.0, |depth| self.unit(below, depth))
+                    }
                     Source::Var(_) => (high.abs_diff(low) as f64).sqrt(),
                     Source::Is(..) | Source::Table(..) => high.abs_diff(low) as f64,
                 }
@@ -169,6 +197,10 @@ impl Graph {
     pub fn ones(&self, root: u32) -> i64 {
         let adjacency = &self.adjacency[root as usize];
         let above = self.node(root).total.wrapping_sub(adjacency.least_total);
-        if adjacency.inputs[0].coefficient > 0 { above } else { adjacency.inputs.len() as i64 - above }
+        if adjacency.inputs[0].coefficient > 0 {
+            above
+        } else {
+            adjacency.inputs.len() as i64 - above
+        }
     }
 }

@@ -42,28 +42,22 @@ impl Graph {
 
     /// How fast a node's total rises with one of its inputs, where that is known, or else 0.
     fn slope(&self, edge: &Edge) -> i64 {
-        self.operator(edge.node).map_or(1, |it| it.invariant.slope(it.operands(), edge.operand as usize, self.node(edge.node).total))
+        self.operator(edge.node).map_or(1, |it| {
+            it.invariant.slope(it.operands(), edge.operand as usize, self.node(edge.node).total)
+        })
     }
 }
 
 impl Slack {
     /// Follows the edges of a source that rises by `rate` for each unit of the time.
-    fn climb(
-        &mut self,
-        graph: &Graph,
-        edges: &[Edge],
-        (source, rate): (Source, i64),
-        depth: u32,
-    ) {
+    fn climb(&mut self, graph: &Graph, edges: &[Edge], (source, rate): (Source, i64), depth: u32) {
         for edge in edges {
             if depth == 0 || self.work > MOST_STEPS {
                 return;
             }
             self.work += 2;
             let (node, adjacency) = (graph.node(edge.node), &graph.adjacency[edge.node as usize]);
-            let rate = rate
-                .saturating_mul(edge.coefficient)
-                .saturating_mul(graph.slope(edge));
+            let rate = rate.saturating_mul(edge.coefficient).saturating_mul(graph.slope(edge));
             let gap = match (node.shape, rate.signum()) {
                 (_, 0) | (Shape::Outside, _) => continue,
                 (Shape::Sum, _) => {
@@ -77,7 +71,12 @@ impl Slack {
                         Role::Cost if node.weight * (rate as f64) < 0.0 => self.limit(0, edge.node),
                         _ => {}
                     }
-                    self.climb(graph, &adjacency.outputs, (Source::Node(edge.node), rate), depth - 1);
+                    self.climb(
+                        graph,
+                        &adjacency.outputs,
+                        (Source::Node(edge.node), rate),
+                        depth - 1,
+                    );
                     continue;
                 }
                 // The follower of an equation makes up for the other terms.
@@ -126,7 +125,11 @@ fn pressure(graph: &Graph, index: u32, rises: bool, depth: u32, work: &mut u64) 
     *work += outputs.len() as u64;
     let through = |edge: &Edge| {
         let (above, operator) = (graph.node(edge.node), graph.operator(edge.node));
-        let slope = if operator.is_some_and(|it| it.invariant.is_maximum()) { 1 } else { graph.slope(edge) };
+        let slope = if operator.is_some_and(|it| it.invariant.is_maximum()) {
+            1
+        } else {
+            graph.slope(edge)
+        };
         let turns = match above.shape {
             Shape::Sum => false,
             Shape::Inside => above.low == i64::MIN,

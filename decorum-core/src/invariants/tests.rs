@@ -138,7 +138,9 @@ impl Generator {
 
 /// Tries a few changes at once, and holds their price against the formulas. It says whether those hold afterwards.
 fn check_move(graph: &mut Graph, problem: &Problem, random: &mut Rng) -> bool {
-    let totals = |graph: &Graph| Vec::from_iter(graph.state.nodes.iter().map(|node| (node.total, node.value)));
+    let totals = |graph: &Graph| {
+        Vec::from_iter(graph.state.nodes.iter().map(|node| (node.total, node.value)))
+    };
     let (before, mut checkpoint) = ((graph.values.clone(), totals(graph)), graph.checkpoint());
     for _ in 0..random.usize(1..4) {
         let var = random.usize(..DOMAINS.len());
@@ -167,7 +169,14 @@ fn check_move(graph: &mut Graph, problem: &Problem, random: &mut Rng) -> bool {
     let holds = from_nothing(problem, graph.ranking(), &graph.values).0;
     assert!(graph.values.iter().zip(DOMAINS).all(|(value, domain)| domain.contains(value)));
     assert_eq!(graph.broken.is_empty(), holds, "at {:?}", graph.values);
-    assert!(!holds || graph.variables.iter().zip(&graph.values).all(|(variable, &value)| variable.admits(value)));
+    assert!(
+        !holds
+            || graph
+                .variables
+                .iter()
+                .zip(&graph.values)
+                .all(|(variable, &value)| variable.admits(value))
+    );
     holds
 }
 
@@ -200,7 +209,8 @@ fn the_graph_agrees_with_the_formulas_after_any_moves_and_edits() {
         let ranking = if seed % 4 == 0 { Ranking::Ordered } else { Ranking::Weighted };
         let mut follower = Follower { graph: Graph::new(ranking), ..Follower::default() };
         for _ in 0..8 {
-            let removed = (ids.len() > generator.random.usize(..4)).then(|| ids.swap_remove(generator.random.usize(..ids.len())));
+            let removed = (ids.len() > generator.random.usize(..4))
+                .then(|| ids.swap_remove(generator.random.usize(..ids.len())));
             removed.into_iter().for_each(|id| solver.remove(id).unwrap());
             let added = solver.add(generator.constraint()).ok();
             ids.extend(added);
@@ -210,7 +220,10 @@ fn the_graph_agrees_with_the_formulas_after_any_moves_and_edits() {
             reached[1] += graph.variables.iter().filter(|it| !it.pairs.is_empty()).count();
             reached[2] += graph.edits.shared.len();
             // After so many changes, the last values are evaluated from nothing.
-            graph.load((0..400).map(|step| (step % 8, *random.choice(DOMAINS[step as usize % 8]).unwrap())));
+            graph.load(
+                (0..400)
+                    .map(|step| (step % 8, *random.choice(DOMAINS[step as usize % 8]).unwrap())),
+            );
             for _ in 0..12 {
                 verdicts[usize::from(check_move(graph, solver.problem(), random))] += 1;
             }
@@ -218,7 +231,10 @@ fn the_graph_agrees_with_the_formulas_after_any_moves_and_edits() {
         solver.remove_all(ids.clone()).unwrap();
         follower.follow(solver.problem(), ids.iter().map(|id| id.slot));
         let Graph { variables, edits, state, .. } = &follower.graph;
-        assert!(variables.iter().all(|it| it.edges().count() + it.pairs.len() == 0), "an edit left an edge behind");
+        assert!(
+            variables.iter().all(|it| it.edges().count() + it.pairs.len() == 0),
+            "an edit left an edge behind"
+        );
         assert!(edits.shared.is_empty() && state.nodes.iter().all(|node| node.value == 0));
     }
     // Terms are shared at this size only under the self-check.
@@ -230,7 +246,13 @@ fn the_graph_agrees_with_the_formulas_after_any_moves_and_edits() {
 /// Long trials on long constraints, which invariants commit early, and permutations, which a circuit prices by stretches.
 #[test]
 fn long_global_constraints_agree_with_their_meaning() {
-    let automaton = Automaton::<i64>::new(0, (0..24).flat_map(|on| [(0, on, on % 2), (1, on, 0)]).skip(2), [0]);
+    let automaton = Automaton::<i64>::new(
+        0,
+        (0..24_i64)
+            .flat_map(|on| [(0, on, on as usize % 2), (1, on, 0)])
+            .filter(|it| it.0 == 0 || it.1 > 1),
+        [0],
+    );
     for kind in 0..7 {
         let (mut solver, mut random) = (Solver::new(), Rng::with_seed(kind));
         let x = solver.vars("x", 24, 0..24_i64).unwrap();

@@ -51,7 +51,8 @@ impl State {
     /// Tells a node that the source of one of its inputs has risen by `step`.
     #[inline(always)]
     pub(super) fn feed(&mut self, edge: &Edge, step: i64) {
-        let (node, shift) = (&mut self.nodes[edge.node as usize], edge.coefficient.wrapping_mul(step));
+        let (node, shift) =
+            (&mut self.nodes[edge.node as usize], edge.coefficient.wrapping_mul(step));
         if node.has_operator {
             return self.feed_operand(edge, shift);
         }
@@ -125,7 +126,11 @@ impl Graph {
         let mut next = 0;
         while let Some(&index) = self.state.queue.get(next) {
             next += 1;
-            let total = if self.node(index).has_operator { self.operate(index) } else { self.node(index).total };
+            let total = if self.node(index).has_operator {
+                self.operate(index)
+            } else {
+                self.node(index).total
+            };
             let node = &mut self.state.nodes[index as usize];
             let (old, value, role) = (node.value, node.value_for(total), node.role);
             self.state.log.nodes.push((index, node.total, old));
@@ -151,7 +156,11 @@ impl Graph {
         let State { operators, log, work, .. } = &mut self.state;
         let operator = &mut operators[number];
         if let Some(item) = item {
-            log.operands.push((node, Element::ITEM, operator.operands().get(Element::ITEM as usize)));
+            log.operands.push((
+                node,
+                Element::ITEM,
+                operator.operands().get(Element::ITEM as usize),
+            ));
             operator.set(Element::ITEM, item, work);
         }
         operator.invariant.price(operator.operands(), work)
@@ -173,7 +182,8 @@ impl Graph {
             let root = self.node(root);
             let (exact, graded) = root.weigh(old, new);
             if root.is_required() {
-                (price.violation, price.breaches) = (price.violation + exact, price.breaches + graded);
+                (price.violation, price.breaches) =
+                    (price.violation + exact, price.breaches + graded);
                 continue;
             }
             match price.costs.iter_mut().find(|it| it.tier == root.tier) {
@@ -182,7 +192,8 @@ impl Graph {
             }
         }
         // A constraint that was broken and mended again leaves a rounding error.
-        [price.violation, price.breaches] = [price.violation, price.breaches].map(|it| if it.abs() < 1e-9 { 0.0 } else { it });
+        [price.violation, price.breaches] =
+            [price.violation, price.breaches].map(|it| if it.abs() < 1e-9 { 0.0 } else { it });
         price
     }
 

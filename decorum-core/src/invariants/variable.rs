@@ -59,7 +59,11 @@ impl Variable {
     }
 
     pub fn admits(&self, value: i64) -> bool {
-        if self.options.is_empty() { self.domain.contains(value) } else { self.options.get(self.rank(value)) == Some(&value) }
+        if self.options.is_empty() {
+            self.domain.contains(value)
+        } else {
+            self.options.get(self.rank(value)) == Some(&value)
+        }
     }
 
     /// The nearest admitted value on one side, or else on the other.
@@ -83,7 +87,11 @@ impl Variable {
             let most = reach >> random.u32(..=reach.max(1).ilog2());
             let step = random.u64(1..=most.max(1));
             let upward = now == self.range.0 || now != self.range.1 && random.bool();
-            let value = if upward { now.saturating_add_unsigned(step) } else { now.saturating_sub_unsigned(step) };
+            let value = if upward {
+                now.saturating_add_unsigned(step)
+            } else {
+                now.saturating_sub_unsigned(step)
+            };
             return self.snap(value, upward);
         }
         let value = self.options[random.usize(..(count - 1).max(1))];
@@ -99,7 +107,9 @@ impl Variable {
     pub(super) fn testing(&self, value: i64) -> impl Iterator<Item = &Edge> {
         // Mostly each value has as many edges, and then the first guess is right.
         let is_below = |it: &(i32, Edge)| i64::from(it.0) < value;
-        let guess = (value.wrapping_sub(self.range.0) as usize).wrapping_mul(self.stride).min(self.tests.len());
+        let guess = (value.wrapping_sub(self.range.0) as usize)
+            .wrapping_mul(self.stride)
+            .min(self.tests.len());
         let (before, after) = self.tests.split_at(guess);
         let is_right = before.last().is_none_or(is_below) && !after.first().is_some_and(is_below);
         let first = if is_right { guess } else { self.tests.partition_point(is_below) };

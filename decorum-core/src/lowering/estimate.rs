@@ -18,7 +18,8 @@ pub(crate) fn estimate(problem: &Problem, formula: &Formula) -> u64 {
     let known = Known { domains: problem.domains(), nodes: &formula.nodes };
     let values = |operand: Operand| {
         let (low, high) = known.bounds(operand);
-        let size = operand.as_var().map_or(high.abs_diff(low) + 1, |var| problem.domain(var).size());
+        let size =
+            operand.as_var().map_or(high.abs_diff(low) + 1, |var| problem.domain(var).size());
         size.min(1 << 24) as u64
     };
     let select = |items: usize, index: Operand| (items as u64).min(values(index)) * ITEM;
@@ -45,15 +46,18 @@ pub(crate) fn estimate(problem: &Problem, formula: &Formula) -> u64 {
             }
             Op::Global(global, operands) => {
                 let most = operands.iter().map(|&it| values(it)).max().unwrap_or(0);
-                count * match global {
-                    Global::AllDifferent | Global::Circuit(_) if most <= ENCODED => most * TERM,
-                    Global::Table(rows) => TERM + 4 * rows.len() as u64,
-                    Global::Regular(automaton) => PROPAGATOR + 20 * automaton.steps.len() as u64,
-                    Global::Cardinality(quotas) => {
-                        quotas.len() as u64 * if most <= ENCODED / 4 { 2 * TERM } else { ITEM }
+                count
+                    * match global {
+                        Global::AllDifferent | Global::Circuit(_) if most <= ENCODED => most * TERM,
+                        Global::Table(rows) => TERM + 4 * rows.len() as u64,
+                        Global::Regular(automaton) => {
+                            PROPAGATOR + 20 * automaton.steps.len() as u64
+                        }
+                        Global::Cardinality(quotas) => {
+                            quotas.len() as u64 * if most <= ENCODED / 4 { 2 * TERM } else { ITEM }
+                        }
+                        _ => (count / 4).min(16) * PROPAGATOR,
                     }
-                    _ => (count / 4).min(16) * PROPAGATOR,
-                }
             }
             _ => PROPAGATOR + count * TERM,
         }

@@ -178,7 +178,8 @@ impl<P: Penalties> Mirror<P> {
         equations: &mut Equations,
         budget: &mut Budget,
     ) -> Result<(LoweredAs, Parts), Stopped> {
-        let (lowering, formula, slot) = (&mut self.lowering, (problem, &entry.formula), entry.id().slot);
+        let (lowering, formula, slot) =
+            (&mut self.lowering, (problem, &entry.formula), entry.id().slot);
         let (penalty, parts) = match entry.role {
             Role::Condition if entry.level == 0 => {
                 let number = self.newest.saturating_add(1);
@@ -191,7 +192,11 @@ impl<P: Penalties> Mirror<P> {
                 (Sum::from(!guard).normal(lowering.store.domains()), parts)
             }
             Role::Minimize | Role::Maximize => {
-                let (cost, parts) = lowering.cost(formula, if entry.role == Role::Minimize { 1 } else { -1 }, budget)?;
+                let (cost, parts) = lowering.cost(
+                    formula,
+                    if entry.role == Role::Minimize { 1 } else { -1 },
+                    budget,
+                )?;
                 let (cost, used) = expand(equations, &lowering.store, cost);
                 used.into_iter()
                     .for_each(|it| _ = self.expanded.entry(it).or_default().insert(slot));

@@ -28,9 +28,9 @@ use smallvec::SmallVec;
 pub(crate) use build::Builder;
 pub(crate) use elimination::eliminate;
 pub(crate) use estimate::estimate;
-pub(crate) use neighbourhood::Restriction;
 pub(crate) use inequalities::{has_converse, inequalities, inequality};
 pub(crate) use mirror::{Mirror, Penalties};
+pub(crate) use neighbourhood::Restriction;
 pub(crate) use objective::{CostPart, Goal, Objective, PenaltyList};
 pub(crate) use substitution::substitute;
 
@@ -125,17 +125,31 @@ impl Lowering {
         (made, parts)
     }
 
-    fn require(&mut self, condition: (&Problem, &Formula), origin: Origin, budget: &mut Budget) -> Result<Parts, Stopped> {
+    fn require(
+        &mut self,
+        condition: (&Problem, &Formula),
+        origin: Origin,
+        budget: &mut Budget,
+    ) -> Result<Parts, Stopped> {
         Ok(self.walk(condition, origin, budget, |walker| walker.require(Atom::TRUE))?.1)
     }
 
     /// An atom that implies the condition, and can be true whenever the condition is.
-    pub fn guard(&mut self, condition: (&Problem, &Formula), budget: &mut Budget) -> Result<(Atom, Parts), Stopped> {
+    pub fn guard(
+        &mut self,
+        condition: (&Problem, &Formula),
+        budget: &mut Budget,
+    ) -> Result<(Atom, Parts), Stopped> {
         self.walk(condition, Origin::Definition, budget, |walker| walker.guard())
     }
 
     /// A sum that is at least `sign × term`, and can always equal it.
-    fn cost(&mut self, term: (&Problem, &Formula), sign: i128, budget: &mut Budget) -> Result<(Sum, Parts), Stopped> {
+    fn cost(
+        &mut self,
+        term: (&Problem, &Formula),
+        sign: i128,
+        budget: &mut Budget,
+    ) -> Result<(Sum, Parts), Stopped> {
         self.walk(term, Origin::Definition, budget, |walker| walker.objective(sign))
     }
 

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 use super::estimate;
 use crate::model::bounds::Known;
 use crate::model::{
-    Comparison, Formula, Global, Inlining, IntSet, Node, Op, Operand, Paged, Priority, Problem, Rank, Ranking, Scratch,
+    Comparison, Formula, Global, Inlining, IntSet, Node, Op, Operand, Paged, Priority, Problem,
+    Rank, Ranking, Scratch,
 };
 use crate::sorting::Arrange;
 
@@ -25,7 +26,13 @@ pub(crate) struct Restriction<'a> {
 
 impl<'a> Restriction<'a> {
     /// The variables are numbered as they come in `free`. `slots` are the constraints on them.
-    pub fn new(whole: &'a Problem, values: &'a Paged<i64>, free: &[u32], slots: &[u32], ranking: Ranking) -> Self {
+    pub fn new(
+        whole: &'a Problem,
+        values: &'a Paged<i64>,
+        free: &[u32],
+        slots: &[u32],
+        ranking: Ranking,
+    ) -> Self {
         let numbers: FxHashMap<_, _> = free.iter().copied().zip(0..).collect();
         let mut domains: Vec<_> = free.iter().map(|&var| whole.domain(var).clone()).collect();
         // A value that a held variable has is of no use to those that must differ from it.
@@ -41,22 +48,38 @@ impl<'a> Restriction<'a> {
                 }
             }
         }
-        let mut ranks: Vec<_> = slots.iter().map(|&slot| ranking.place(slot, whole.entry(slot)).0).filter(|it| it.level > 0).collect();
+        let mut ranks: Vec<_> = slots
+            .iter()
+            .map(|&slot| ranking.place(slot, whole.entry(slot)).0)
+            .filter(|it| it.level > 0)
+            .collect();
         ranks.arrange();
         ranks.dedup();
-        Self { whole, values, numbers, ranking, ranks, problem: Problem::on(domains), work: 4 * free.len() as u64 }
+        Self {
+            whole,
+            values,
+            numbers,
+            ranking,
+            ranks,
+            problem: Problem::on(domains),
+            work: 4 * free.len() as u64,
+        }
     }
 
     /// Adds the constraint in one of those slots, and gives its estimated bytes. It fails if that could overflow.
     pub fn add(&mut self, slot: u32) -> Option<u64> {
         let entry = self.whole.entry(slot);
-        let ((rank, weight), formula) = (self.ranking.place(slot, entry), self.fold(&entry.formula)?);
+        let ((rank, weight), formula) =
+            (self.ranking.place(slot, entry), self.fold(&entry.formula)?);
         if formula.root.as_constant().is_some_and(|it| it == 1 || entry.level > 0) {
             return Some(0);
         }
         let level = self.ranks.binary_search(&rank).map_or(0, |place| place as u32 + 1);
         let bytes = estimate(&self.problem, &formula);
-        self.problem.add_formula(formula, entry.role, Priority { level, weight: weight as u64 }).ok().map(|_| bytes)
+        self.problem
+            .add_formula(formula, entry.role, Priority { level, weight: weight as u64 })
+            .ok()
+            .map(|_| bytes)
     }
 
     fn fold(&mut self, formula: &Formula) -> Option<Formula> {
@@ -72,10 +95,12 @@ impl<'a> Restriction<'a> {
             let read = |operand| self.read(operand, &results);
             let constant = |operand| read(operand).as_constant();
             let value = match &node.op {
-                Op::Shared(term) => {
-                    term.formula.try_evaluate(|var| self.values[var as usize], &mut Scratch::default())
+                Op::Shared(term) => term
+                    .formula
+                    .try_evaluate(|var| self.values[var as usize], &mut Scratch::default()),
+                op if op.operands().all(|&it| constant(it).is_some()) => {
+                    op.evaluate(constant, &mut buffer)
                 }
-                op if op.operands().all(|&it| constant(it).is_some()) => op.evaluate(constant, &mut buffer),
                 _ => None,
             };
             let result = match value {
@@ -109,7 +134,8 @@ impl<'a> Restriction<'a> {
                 Op::Sum(Box::new([(factor, term)]))
             }
             Op::Sum(terms) => {
-                let value = |it: &(i64, Operand)| Some(i128::from(it.0) * i128::from(it.1.as_constant()?));
+                let value =
+                    |it: &(i64, Operand)| Some(i128::from(it.0) * i128::from(it.1.as_constant()?));
                 let constant = terms.iter().filter_map(value).sum::<i128>().try_into().ok()?;
                 let varying = terms.iter().copied().filter(|it| it.1.as_constant().is_none());
                 Op::Sum(varying.chain([(1, Operand::Const(constant))]).collect())
@@ -119,7 +145,8 @@ impl<'a> Restriction<'a> {
                 if items.contains(&Operand::Const((!is_all).into())) {
                     return Some(Operand::Const((!is_all).into()));
                 }
-                match Box::from_iter(items.iter().copied().filter(|it| it.as_constant().is_none())) {
+                match Box::from_iter(items.iter().copied().filter(|it| it.as_constant().is_none()))
+                {
                     items if items.len() == 1 => return Some(items[0]),
                     items if is_all => Op::And(items),
                     items => Op::Or(items),
@@ -128,7 +155,9 @@ impl<'a> Restriction<'a> {
             Op::If(ref parts) if parts[0].as_constant().is_some() => {
                 return Some(parts[1 + usize::from(parts[0] == Operand::Const(0))]);
             }
-            Op::Element(items, Operand::Const(at)) if is_total && (at as u64) < items.len() as u64 => {
+            Op::Element(items, Operand::Const(at))
+                if is_total && (at as u64) < items.len() as u64 =>
+            {
                 return Some(items[at as usize]);
             }
             Op::Compare(comparison, [a, b]) if is_total => {
@@ -143,7 +172,8 @@ impl<'a> Restriction<'a> {
             }
             Op::Global(Global::AllDifferent, ref items) if is_total => {
                 let taken: IntSet = items.iter().filter_map(|it| it.as_constant()).collect();
-                let open: Box<[_]> = items.iter().copied().filter(|it| it.as_constant().is_none()).collect();
+                let open: Box<[_]> =
+                    items.iter().copied().filter(|it| it.as_constant().is_none()).collect();
                 let left = taken.complement();
                 let is_apart = taken.size() == (items.len() - open.len()) as u128
                     && open.iter().all(|&it| known.values(it).is_subset(&left));

@@ -19,7 +19,8 @@ const LONG: usize = if cfg!(all(feature = "self-check", debug_assertions)) { 12 
 
 /// A shared sum is copied into so many users, which keeps their rows in the linear relaxation whole.
 /// With more, it gets a variable.
-pub(super) const COPIES: u32 = if cfg!(all(feature = "self-check", debug_assertions)) { 1 } else { 4 };
+pub(super) const COPIES: u32 =
+    if cfg!(all(feature = "self-check", debug_assertions)) { 1 } else { 4 };
 
 #[derive(Clone)]
 struct HeadStart {

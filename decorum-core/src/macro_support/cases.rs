@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 use super::probe::{Never, Plain, Probe, answers, conjure, never};
 use crate::sorting::Arrange;
 
+use crate::model::{Formula, IntSet, Op, Revision, Seen, Tree};
 use crate::typed::choice::Finite;
 use crate::typed::if_else;
-use crate::model::{Formula, IntSet, Op, Revision, Seen, Tree};
 use crate::{Choice, Condition, Domain, Operand, Solver, Term, Var, VarTuple};
 
 answers! {

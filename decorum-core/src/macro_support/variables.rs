@@ -9,10 +9,10 @@ use std::ops::{Range, RangeInclusive, RangeTo, RangeToInclusive};
 use super::probe::{Plain, Probe, answers};
 use crate::Choice;
 use crate::model::mistake::MOST_COMBINATIONS;
-use crate::typed::choice::Circle;
-use crate::typed::value_set;
 use crate::model::value_list::TextFunction;
 use crate::model::{Flaw, IntSet};
+use crate::typed::choice::Circle;
+use crate::typed::value_set;
 use crate::{Domain, Error, Integer, Solver, Value, Var};
 
 /// A domain that the variables of an array share.

@@ -128,7 +128,9 @@ impl Known<'_> {
                 .ok_or(Mistake::EmptyMinOrMax)?,
             Op::If(parts) => hull(parts[1..].iter().map(bounds)),
             Op::Element(items, index) => hull(self.reachable(items, *index).map(bounds)),
-            Op::SharedElement(list, index) => hull(self.reachable(list.items(), *index).map(bounds)),
+            Op::SharedElement(list, index) => {
+                hull(self.reachable(list.items(), *index).map(bounds))
+            }
             Op::Lookup(table, index) => match self.values(*index).ranges() {
                 &[(..=0, last)] if last >= table.values.len() as i64 - 1 => {
                     (table.range.0.into(), table.range.1.into())

@@ -18,7 +18,7 @@ use super::op::Op;
 use super::problem::Problem;
 use super::revision::Revision;
 use super::seen::{Seen, Sight};
-use super::shared::{Shared, Sharing};
+use super::shared::{Inlining, Shared, Sharing};
 use super::tree::{NotedTree, Tree};
 
 enum Visit<'a> {
@@ -115,7 +115,8 @@ impl Formula {
             let unseen = limits.find(|&(var, seen)| value(var).is_none_or(|it| !seen.contains(it)));
             unseen.map_or(Ok(()), |(var, _)| Err(blame(var)))
         };
-        let formula = Self::build(tree, Cow::default(), read, note, |_| Ok(None)).map_err(|_| culprit.get())?;
+        let formula = Self::build(tree, Cow::default(), read, note, |_| Ok(None))
+            .map_err(|_| culprit.get())?;
         formula.try_evaluate(|_| 0, &mut Scratch::default()).ok_or(None)
     }
 
@@ -134,11 +135,16 @@ impl Formula {
     }
 
     /// The same formula under other domains. `done` has the shared parts that are so already, by their old ids.
-    pub fn rebounded(self, domains: &[IntSet], done: &mut FxHashMap<Revision, Arc<Shared>>) -> Result<Self, Mistake> {
+    pub fn rebounded(
+        self,
+        domains: &[IntSet],
+        done: &mut FxHashMap<Revision, Arc<Shared>>,
+    ) -> Result<Self, Mistake> {
         let mut nodes = Vec::with_capacity(self.nodes.len());
         for Node { mut op, .. } in self.nodes {
             if let Op::Shared(shared) | Op::SharedElement(shared, _) = &mut op {
-                let new = done.get(&shared.id).cloned().map_or_else(|| shared.rebounded(domains), Ok)?;
+                let new =
+                    done.get(&shared.id).cloned().map_or_else(|| shared.rebounded(domains), Ok)?;
                 done.insert(std::mem::replace(shared, new.clone()).id, new);
             }
             nodes.push(Known { domains, nodes: &nodes }.node(op)?);
@@ -172,7 +178,10 @@ impl Formula {
                         let may_share = Arc::strong_count(op) > 1 && !op.is_condition();
                         if let Some(term) = if may_share { share(op)? } else { None } {
                             results.push(Operand::Node(nodes.len() as u32));
-                            nodes.push(Known { domains: &domains, nodes: &nodes }.node(Op::Shared(term))?);
+                            nodes.push(
+                                Known { domains: &domains, nodes: &nodes }
+                                    .node(Op::Shared(term))?,
+                            );
                             continue;
                         }
                         steps.push(Visit::Leave(op));
@@ -203,11 +212,16 @@ impl Formula {
             }
         }
         flatten(&mut nodes, &domains);
-        if nodes.len() > MAX_DEPTH && depth(&nodes) > MAX_DEPTH {
-            return Err(Mistake::TooDeep);
-        }
         let root = nodes.len().checked_sub(1).map_or(results[0], |last| Operand::Node(last as u32));
-        Ok(Self { nodes: nodes.into(), root })
+        let formula = Self { nodes: nodes.into(), root };
+        if formula.is_too_deep(&domains) { Err(Mistake::TooDeep) } else { Ok(formula) }
+    }
+
+    /// It goes by the formula as it would be if nothing were shared.
+    fn is_too_deep(&self, domains: &[IntSet]) -> bool {
+        let most = self.nodes.len() + self.shared().map(|it| it.depth).max().unwrap_or(0);
+        most > MAX_DEPTH
+            && depth(&self.inlined(Some(domains), |_, _| Inlining::Merge).nodes) > MAX_DEPTH
     }
 }
 
@@ -226,7 +240,7 @@ fn linear(op: Op<Operand>) -> Op<Operand> {
     }
 }
 
-fn depth(nodes: &[Node]) -> usize {
+pub(super) fn depth(nodes: &[Node]) -> usize {
     let mut depths: Vec<usize> = Vec::with_capacity(nodes.len());
     for node in nodes {
         let below = node.op.operands().map(|operand| match *operand {

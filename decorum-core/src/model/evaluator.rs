@@ -126,7 +126,12 @@ impl Evaluator {
         outcome
     }
 
-    fn mark(&mut self, problem: &Problem, scratch: &mut Scratch, budget: &mut Budget) -> Result<(), Stopped> {
+    fn mark(
+        &mut self,
+        problem: &Problem,
+        scratch: &mut Scratch,
+        budget: &mut Budget,
+    ) -> Result<(), Stopped> {
         while let Some(slot) = next_slot(&mut self.stale, budget)? {
             if let Some(mark) = self.marks.remove(&slot) {
                 self.costs.add(mark.rank, -i128::from(mark.cost));

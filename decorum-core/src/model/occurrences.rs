@@ -75,7 +75,9 @@ impl Occurrences {
             *count += 1;
             let is_new = *count == 1;
             for var in shared.dependencies().take_while(|_| is_new).inspect(|_| work += 1) {
-                push(self.parts.entry(var).or_default(), shared.id, |it| self.users.contains_key(it));
+                push(self.parts.entry(var).or_default(), shared.id, |it| {
+                    self.users.contains_key(it)
+                });
             }
         }
         if entry.formula.shared().next().is_some() {

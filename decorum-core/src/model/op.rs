@@ -57,7 +57,11 @@ impl<T> Op<T> {
             | Self::Quotient(pair)
             | Self::Remainder(pair)
             | Self::Compare(_, pair) => (&[], pair, None),
-            Self::Abs(operand) | Self::Not(operand) | Self::In(operand, _) | Self::Lookup(_, operand) | Self::SharedElement(_, operand) => (&[], &[], Some(operand)),
+            Self::Abs(operand)
+            | Self::Not(operand)
+            | Self::In(operand, _)
+            | Self::Lookup(_, operand)
+            | Self::SharedElement(_, operand) => (&[], &[], Some(operand)),
             Self::Shared(_) => (&[], &[], None),
             Self::Min(items)
             | Self::Max(items)
@@ -77,7 +81,11 @@ impl<T> Op<T> {
             | Self::Quotient(pair)
             | Self::Remainder(pair)
             | Self::Compare(_, pair) => (&mut [], pair, None),
-            Self::Abs(operand) | Self::Not(operand) | Self::In(operand, _) | Self::Lookup(_, operand) | Self::SharedElement(_, operand) => (&mut [], &mut [], Some(operand)),
+            Self::Abs(operand)
+            | Self::Not(operand)
+            | Self::In(operand, _)
+            | Self::Lookup(_, operand)
+            | Self::SharedElement(_, operand) => (&mut [], &mut [], Some(operand)),
             Self::Shared(_) => (&mut [], &mut [], None),
             Self::Min(items)
             | Self::Max(items)

@@ -182,8 +182,12 @@ impl<'a, T> Printer<'a, T> {
                 self.write(" { ").operand(&parts[1], If, sort);
                 self.write(" } else { ").operand(&parts[2], If, sort).write(" }")
             }
-            Op::Element(items, index) => self.element(items, index, |p, it| p.operand(it, If, sort)),
-            Op::Lookup(table, index) => self.element(&table.values, index, |p, &it| p.value(sort, it)),
+            Op::Element(items, index) => {
+                self.element(items, index, |p, it| p.operand(it, If, sort))
+            }
+            Op::Lookup(table, index) => {
+                self.element(&table.values, index, |p, &it| p.value(sort, it))
+            }
             Op::Shared(_) | Op::SharedElement(..) => self.write(OMITTED),
             Op::Compare(comparison, pair) => {
                 let sort = self.sort(pair);

@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
 use super::bounds::Known;
+use super::compile::depth;
 use super::flatten::flatten;
 use super::formula::{Formula, Node, Operand};
 use super::int_set::IntSet;
@@ -30,6 +31,7 @@ pub(crate) struct Shared {
     /// What the notes in its tree said.
     pub seen: Seen<u32>,
     pub is_tabulated: bool,
+    pub(super) depth: usize,
     origin: Origin,
 }
 
@@ -59,11 +61,23 @@ impl PartialEq for Shared {
 
 impl Shared {
     fn new(formula: Formula, (seen, is_tabulated): (Seen<u32>, bool), origin: Origin) -> Arc<Self> {
-        let variables = formula.variables().into();
-        Arc::new(Self { id: Revision::new(), formula, variables, seen, is_tabulated, origin })
+        let (variables, depth) = (formula.variables().into(), depth(&formula.nodes));
+        Arc::new(Self {
+            id: Revision::new(),
+            formula,
+            variables,
+            seen,
+            is_tabulated,
+            depth,
+            origin,
+        })
     }
 
-    pub(super) fn term(op: &Arc<Op<Tree>>, formula: Formula, notes: (Seen<u32>, bool)) -> Arc<Self> {
+    pub(super) fn term(
+        op: &Arc<Op<Tree>>,
+        formula: Formula,
+        notes: (Seen<u32>, bool),
+    ) -> Arc<Self> {
         Self::new(formula, notes, Origin::Tree(Arc::downgrade(op)))
     }
 
@@ -200,7 +214,8 @@ impl Formula {
         domains: Option<&[IntSet]>,
         mut inlining: impl FnMut(&Op<Operand>, &Shared) -> Inlining,
     ) -> Cow<'_, Self> {
-        let mut of = |node: &Node| node.op.shared().map_or(Inlining::Keep, |it| inlining(&node.op, it));
+        let mut of =
+            |node: &Node| node.op.shared().map_or(Inlining::Keep, |it| inlining(&node.op, it));
         if self.nodes.iter().all(|node| of(node) == Inlining::Keep) {
             return Cow::Borrowed(self);
         }

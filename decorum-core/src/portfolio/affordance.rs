@@ -26,7 +26,9 @@ pub(super) struct Affordance {
 
 impl Affordance {
     pub fn edited(&mut self, edit: Edit) {
-        if let Edit::Constraint(slot) = edit && slot < self.unseen {
+        if let Edit::Constraint(slot) = edit
+            && slot < self.unseen
+        {
             self.edited.insert(slot as usize);
         }
     }
@@ -34,7 +36,8 @@ impl Affordance {
     pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) {
         let new = std::mem::replace(&mut self.unseen, problem.slot_count() as u32)..self.unseen;
         for slot in new.chain(std::iter::from_fn(|| self.edited.pop().map(|it| it as u32))) {
-            let bytes = problem.get(slot).map_or(0, |entry| estimate(problem, &entry.formula)).min(1 << 36);
+            let bytes =
+                problem.get(slot).map_or(0, |entry| estimate(problem, &entry.formula)).min(1 << 36);
             self.bytes = self.bytes + bytes - self.slots.insert(slot, bytes).unwrap_or(0);
             budget.spend(1);
         }
@@ -50,8 +53,10 @@ impl Affordance {
         if self.is_tested {
             return self.waited >= self.bytes / tuning::BYTES_PER_UNIT;
         }
-        let (work, size) = (self.bytes / tuning::BYTES_PER_UNIT, self.bytes as f64 / tuning::SMALL_STORE as f64);
-        work.saturating_mul(tuning::LIMIT_PER_STORE) <= budget.horizon() || self.waited as f64 >= work as f64 * (size * size - 1.0)
+        let (work, size) =
+            (self.bytes / tuning::BYTES_PER_UNIT, self.bytes as f64 / tuning::SMALL_STORE as f64);
+        work.saturating_mul(tuning::LIMIT_PER_STORE) <= budget.horizon()
+            || self.waited as f64 >= work as f64 * (size * size - 1.0)
     }
 
     /// Whether there is room for branch and bound to have a store too.

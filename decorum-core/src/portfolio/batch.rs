@@ -59,7 +59,8 @@ impl Call<'_> {
         let length_of = |job: &Job| if self.options.turn.is_some() { u64::MAX } else { job.length };
         for job in jobs.iter_mut() {
             budget.check()?;
-            job.is_over = job.kind == Kind::BranchAndBound && !self.crew.affordance.allows_second_store();
+            job.is_over =
+                job.kind == Kind::BranchAndBound && !self.crew.affordance.allows_second_store();
             // In the opening it only solves the relaxation.
             job.is_over |= job.kind == Kind::BranchAndBound
                 && self.brief.is_opening

@@ -29,7 +29,14 @@ impl Options {
 
     /// The same with `Weighted` in place of a user's comparator.
     pub fn built_in(&self) -> Self {
-        Self { comparator: if self.is_custom() { Comparator::Weighted } else { self.comparator.clone() }, ..*self }
+        Self {
+            comparator: if self.is_custom() {
+                Comparator::Weighted
+            } else {
+                self.comparator.clone()
+            },
+            ..*self
+        }
     }
 
     pub fn ranking(&self) -> Ranking {

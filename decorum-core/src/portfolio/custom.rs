@@ -104,7 +104,8 @@ impl Objectives {
         if self.version.replace(call.incumbent.version()) != Some(call.incumbent.version()) {
             self.variant.start_from((0..).zip(call.incumbent.evaluator.values().iter().copied()));
         }
-        let answer = self.variant.solve(&call.options.built_in(), &mut call.observer.statistics, budget)?;
+        let answer =
+            self.variant.solve(&call.options.built_in(), &mut call.observer.statistics, budget)?;
         call.incumbent.replace(problem, &answer.values, budget)?;
         self.version = Some(call.incumbent.version());
         if answer.optimal { Ok(()) } else { Err(Failure::Stopped) }

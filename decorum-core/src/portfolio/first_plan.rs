@@ -105,9 +105,15 @@ impl FirstPlan {
     fn find_without_store(&mut self, call: &mut Call, budget: &mut Budget) -> Result<(), Failure> {
         while call.crew.is_waiting() && !call.incumbent.is_feasible() {
             let copies = call.threads.min(call.crew.most_copies(call.brief.problem));
-            let (values, slice) = (call.incumbent.evaluator.values().clone(), call.slice(call.turn));
-            let mut jobs: Vec<_> = (0..copies).map(|copy| Job::new(Kind::LocalSearch, copy, slice)).collect();
-            call.play(&mut jobs, if self.has_past { Aim::Near(&values) } else { Aim::AnyPlan }, budget)?;
+            let (values, slice) =
+                (call.incumbent.evaluator.values().clone(), call.slice(call.turn));
+            let mut jobs: Vec<_> =
+                (0..copies).map(|copy| Job::new(Kind::LocalSearch, copy, slice)).collect();
+            call.play(
+                &mut jobs,
+                if self.has_past { Aim::Near(&values) } else { Aim::AnyPlan },
+                budget,
+            )?;
             call.crew.affordance.waited += tuning::PLANLESS_HASTE * slice;
             call.crew.build_store(&call.brief, budget)?;
         }

@@ -127,8 +127,9 @@ impl Portfolio {
             self.steps.first_plan.fall_back(problem, incumbent, budget);
         }
         // Nothing is proved under a user's comparator, nor by a store that is not up to date.
-        let is_bounded =
-            is_sound && !options.is_custom() && (crew.is_waiting() || crew.lead().workbench.mirror.is_current());
+        let is_bounded = is_sound
+            && !options.is_custom()
+            && (crew.is_waiting() || crew.lead().workbench.mirror.is_current());
         let bound = match outcome {
             Ok(()) => Ok(Bound::Met),
             Err(Failure::Stopped | Failure::Panicked) if incumbent.is_feasible() => {

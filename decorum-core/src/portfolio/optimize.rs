@@ -44,7 +44,16 @@ impl Schedule {
                 call.play(&mut [job], Aim::Optimum, budget)?;
                 continue;
             }
-            let first = || (Round::first(call, most_copies, self.annealing.or(call.crew.is_waiting().then_some(7))), purpose);
+            let first = || {
+                (
+                    Round::first(
+                        call,
+                        most_copies,
+                        self.annealing.or(call.crew.is_waiting().then_some(7)),
+                    ),
+                    purpose,
+                )
+            };
             let (round, _) = self.round.get_or_insert_with(first);
             call.brief.is_opening = round.is_opening;
             let jobs = round.due(call);

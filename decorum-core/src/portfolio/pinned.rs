@@ -22,18 +22,32 @@ impl Pinned {
     }
 
     pub fn free(&mut self, vars: impl IntoIterator<Item = u32>) {
-        vars.into_iter().filter_map(|var| self.pins.remove(&var)).for_each(|slot| self.variant.remove(slot));
+        vars.into_iter()
+            .filter_map(|var| self.pins.remove(&var))
+            .for_each(|slot| self.variant.remove(slot));
     }
 
     /// Each search has so much work. The problem is infeasible only if it is so without pins.
-    pub fn solve(&mut self, options: &Options, statistics: &mut Statistics, work: u64, budget: &mut Budget) -> Result<Answer, Failure> {
+    pub fn solve(
+        &mut self,
+        options: &Options,
+        statistics: &mut Statistics,
+        work: u64,
+        budget: &mut Budget,
+    ) -> Result<Answer, Failure> {
         loop {
-            let slots = match budget.within(work, |it| self.variant.solve(options, statistics, it)) {
+            let slots = match budget.within(work, |it| self.variant.solve(options, statistics, it))
+            {
                 Err(Failure::Infeasible(slots)) => slots,
                 outcome => return outcome,
             };
             let pinned = |&slot: &u32| {
-                self.variant.problem().entry(slot).variables().next().filter(|var| self.pins.get(var) == Some(&slot))
+                self.variant
+                    .problem()
+                    .entry(slot)
+                    .variables()
+                    .next()
+                    .filter(|var| self.pins.get(var) == Some(&slot))
             };
             let blamed: Vec<_> = slots.iter().filter_map(pinned).collect();
             if blamed.is_empty() {

@@ -99,7 +99,9 @@ impl Round {
         if self.threads == 1 {
             // They take turns, so that each is near the end of its part whenever a limit comes.
             let part = |job: &Job| job.done as f64 / job.length as f64;
-            let next = (0..self.jobs.len()).min_by(|&a, &b| part(&self.jobs[a]).total_cmp(&part(&self.jobs[b]))).unwrap_or(0);
+            let next = (0..self.jobs.len())
+                .min_by(|&a, &b| part(&self.jobs[a]).total_cmp(&part(&self.jobs[b])))
+                .unwrap_or(0);
             self.jobs[next].due = self.jobs[next].left().min(call.turn);
             return &mut self.jobs[next..=next];
         }
@@ -171,7 +173,6 @@ impl Round {
         if is_stuck && !was_opening {
             self.proving = self.proving.min(tuning::STUCK_PROVING);
         }
-        if crate::knob!("V", 0) > 0.0 { eprintln!("ROUND len {} improving {} annealing {} proving {} costs {:?} bound {:?}", self.length, self.improving, self.annealing, self.proving, costs.iter().map(|it| it.1).collect::<Vec<_>>(), bound.iter().map(|it| it.1).collect::<Vec<_>>()); } // KNOB
         self.plan();
         // A relaxation that has been begun may settle the matter once it is solved, so it goes first.
         // If the opening has proved nothing, a better plan is the likelier way to the bound.
@@ -193,7 +194,6 @@ impl Round {
         if self.length >= self.sprint && self.barren > self.fruitful / 2 {
             self.improving = self.improving.min(tuning::FIRST_IMPROVING);
         }
-        if crate::knob!("ONLY", 0) > 0.0 { self.is_waiting = true; self.improving = 8; self.annealing = crate::knob!("ONLY", 0) as u64 - 1; } // KNOB
         // A share of 64 is the round's length, unless the improvers have more than that together.
         let shares = [
             (Kind::CoreGuided, 5 * self.proving),
@@ -243,7 +243,9 @@ impl Round {
         let [annealed, improved] = std::mem::take(&mut self.gains);
         let Some((rank, gap, rise)) = self.gap_and_rise(bound, costs) else { return };
         // A proof is in sight if the bound would soon close the gap at this pace, or if that is narrow and the improvers are done.
-        let is_narrow = tuning::IN_SIGHT * gap <= bound.get(rank).abs() && annealed + improved == 0 && self.barren > self.fruitful;
+        let is_narrow = tuning::IN_SIGHT * gap <= bound.get(rank).abs()
+            && annealed + improved == 0
+            && self.barren > self.fruitful;
         let in_sight = gap <= tuning::IN_SIGHT * rise || is_narrow;
         if annealed + improved > 0 {
             self.fruitful += std::mem::take(&mut self.barren);

@@ -97,7 +97,8 @@ impl Start {
             let mut variant = Variant::default();
             variant.replace(problem.fork());
             variant.start_from((0..).zip(values.iter().copied()));
-            let pinned = Pinned::new(variant, self.given.iter().map(|(var, &value)| (var.index(), value)));
+            let pinned =
+                Pinned::new(variant, self.given.iter().map(|(var, &value)| (var.index(), value)));
             self.completion = Some(Box::new(Completion { pinned, spent: 0 }));
         }
         Ok(Some(values))
@@ -119,7 +120,9 @@ impl Start {
             }
             let (start, was_built) = (budget.spent(), pinned.variant.is_built());
             let work = 1 + call.turn / tuning::COMPLETION_LOOKS;
-            let outcome = budget.within(work, |it| pinned.solve(&call.options.built_in(), &mut call.observer.statistics, work, it));
+            let outcome = budget.within(work, |it| {
+                pinned.solve(&call.options.built_in(), &mut call.observer.statistics, work, it)
+            });
             *spent += if was_built { 1 + budget.spent() - start } else { 0 };
             let is_done = match outcome {
                 Ok(answer) => {

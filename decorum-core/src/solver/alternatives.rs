@@ -6,9 +6,9 @@ use super::Solver;
 use super::error::Error;
 use crate::best_first::{Comparator, Failure};
 use crate::budget::Budget;
-use crate::typed::{Condition, Term, any, sum};
 use crate::model::{Entry, IntSet, Op, Role, Scratch, Solution, Standing, Tree, VarId};
 use crate::sorting::Arrange;
+use crate::typed::{Condition, Term, any, sum};
 use crate::workers::{Listing, Successor};
 
 /// The ways to resolve the conflicts, best first. See [`Solver::alternatives`].

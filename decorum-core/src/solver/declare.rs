@@ -9,12 +9,12 @@ use std::sync::Arc;
 use super::Solver;
 use super::error::Error;
 use crate::model::statement::Sort;
-use crate::typed::Choice;
-use crate::typed::{Constraint, Domain, Value, Var};
-use crate::typed::{sort_of, value_set};
 use crate::model::value_list::{Listed, TextFunction};
 use crate::model::{ConstraintId, Flaw, IntSet, Label};
 use crate::model::{MAX_VARIABLES, Mistake, VarId};
+use crate::typed::Choice;
+use crate::typed::{Constraint, Domain, Value, Var};
+use crate::typed::{sort_of, value_set};
 
 impl Solver {
     /// Declares a variable that takes one of `values`: a range of any size, or a list.

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use super::Solver;
 use super::error::Error;
 use crate::model::print;
-use crate::typed::surcharge::surcharge;
-use crate::typed::Constraint;
 use crate::model::{
     ConstraintId, Edit, Entry, Formula, Mistake, Priority, Revision, Role, Statement, Tie,
 };
 use crate::sorting::Arrange;
+use crate::typed::Constraint;
+use crate::typed::surcharge::surcharge;
 
 impl Solver {
     pub(crate) fn post(&mut self, statement: Statement) -> Result<ConstraintId, Error> {
@@ -57,7 +57,8 @@ impl Solver {
             return Err(Mistake::ObjectiveWithTermWeight);
         }
         let word = |term| {
-            let (term, (_, is_tabulated)) = Formula::compile_noting(term, &self.problem, |_| Ok(None))?;
+            let (term, (_, is_tabulated)) =
+                Formula::compile_noting(term, &self.problem, |_| Ok(None))?;
             let source = weight_source.filter(|_| is_tabulated);
             Ok::<_, Mistake>(
                 source.map_or_else(|| print::term(&term, self.problem.names()), String::from),

@@ -9,9 +9,9 @@ use super::solve::solution;
 use crate::best_first::Failure;
 use crate::explanations::{Explainer, Explanation, Report, Subject};
 use crate::model::print;
-use crate::typed::Condition;
 use crate::model::{ConstraintId, ConstraintInfo, Formula, Problem, Role, Solution, Tree};
 use crate::portfolio::tuning;
+use crate::typed::Condition;
 
 impl Solver {
     /// Why the last solution relaxes `id`: a minimal set of kept constraints that rules it out.

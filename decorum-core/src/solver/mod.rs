@@ -34,11 +34,11 @@ pub use solve::Event;
 
 use crate::best_first::{Comparator, Narrowing};
 use crate::explanations::{Explainer, Extremes, InverseConsistency, MinimalConflict};
-use crate::typed::directory::{Directory, Focus};
 use crate::model::{ConstraintId, Problem, Relaxed, Revision, Solution, VarId};
 use crate::portfolio::{Options, Portfolio};
 use crate::search::Search;
 use crate::store::Statistics;
+use crate::typed::directory::{Directory, Focus};
 use limits::Limits;
 
 /// More threads are never started, whatever is asked for.

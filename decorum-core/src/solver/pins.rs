@@ -3,8 +3,8 @@
 use super::Solver;
 use super::error::Error;
 use super::replan::planned;
-use crate::typed::Constraint;
 use crate::model::{Mistake, Solution, VarId};
+use crate::typed::Constraint;
 
 impl Solver {
     /// Requires `vars` to keep the values that they have in `plan`, until they are [unpinned](Self::unpin)

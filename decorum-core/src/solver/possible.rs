@@ -8,9 +8,9 @@ use super::error::Error;
 use super::listing::describe;
 use crate::budget::Budget;
 use crate::explanations::{Explanation, MinimalConflict, PossibleRange, Subject, ValueSets};
+use crate::model::{ConstraintId, IntSet, Mistake, Names, Problem, Role, Solution, VarId, print};
 use crate::typed::Numeric;
 use crate::typed::reading::{Handle, Numbering};
-use crate::model::{ConstraintId, IntSet, Mistake, Names, Problem, Role, Solution, VarId, print};
 
 /// Each value may need a search of its own.
 const MOST_VALUES: usize = 1 << 16;

@@ -65,9 +65,13 @@ impl Solver {
         let moves = count(scenario.moves(&last, &self.problem.names().ids())?);
         let weakest = self.problem.iter().map(|entry| entry.level).max().unwrap_or(0);
         scenario.add(Constraint::minimize(moves).pref(weakest.saturating_add(1)))?;
-        let variant = Variant::new(scenario.problem.clone(), std::mem::take(&mut scenario.portfolio));
-        let (mut pinned, work) = (Pinned::new(variant, last.fitting(&self.problem)), WORK + self.problem.size());
-        let mut solve = |pinned: &mut Pinned| pinned.solve(&self.options, &mut Statistics::default(), work, &mut budget);
+        let variant =
+            Variant::new(scenario.problem.clone(), std::mem::take(&mut scenario.portfolio));
+        let (mut pinned, work) =
+            (Pinned::new(variant, last.fitting(&self.problem)), WORK + self.problem.size());
+        let mut solve = |pinned: &mut Pinned| {
+            pinned.solve(&self.options, &mut Statistics::default(), work, &mut budget)
+        };
 
         pinned.free(wish.entry.variables());
         let first = match solve(&mut pinned) {
@@ -82,11 +86,14 @@ impl Solver {
             }
         };
         let present = self.problem.names().ids().into_iter().map(VarId::index);
-        let moved = present.clone().filter(|&var| last.fit(&self.problem, var) != Some(first[var as usize]));
+        let moved = present
+            .clone()
+            .filter(|&var| last.fit(&self.problem, var) != Some(first[var as usize]));
         free_around(&mut pinned, moved.collect());
         let best = solve(&mut pinned).map_or(first, |answer| answer.values);
         let values = present.map(|var| (var, best[var as usize]));
-        let solution = Solution::of_values(&self.problem, values, (Standing::Unproved, self.revision));
+        let solution =
+            Solution::of_values(&self.problem, values, (Standing::Unproved, self.revision));
         Ok(Price { diff: Diff::new(&self.problem, &last, &solution), solution })
     }
 }
@@ -99,7 +106,8 @@ fn free_around(pinned: &mut Pinned, mut open: VecDeque<u32>) {
     let mut left = NEARBY;
     while let Some(var) = open.pop_front().filter(|_| left > 0) {
         let slots = pinned.variant.constraints_on(var).into_iter();
-        let mut scopes: Vec<_> = slots.map(|slot| pinned.variant.problem().entry(slot).formula.variables()).collect();
+        let mut scopes: Vec<_> =
+            slots.map(|slot| pinned.variant.problem().entry(slot).formula.variables()).collect();
         scopes.arrange_by_key(Vec::len);
         // Each of the variables that wait gets a share.
         let share = left.div_ceil(open.len() + 1);

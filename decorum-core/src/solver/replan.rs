@@ -9,12 +9,12 @@ use super::solve::SHRINKING_ALLOWANCE;
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::explanations::{Diff, MinimalConflict, Subject};
-use crate::typed::reading::{Handle, Numbering};
-use crate::typed::{Condition, Constraint, Term, count};
 use crate::model::{
     ConstraintId, IntSet, Mistake, Sight, Solution, Standing, Tree, VarId, VarInfo,
 };
 use crate::sorting::Arrange;
+use crate::typed::reading::{Handle, Numbering};
+use crate::typed::{Condition, Constraint, Term, count};
 
 impl Solver {
     /// The best solution in which `condition` holds too. It is found in a clone, so the solver

@@ -9,9 +9,9 @@ use super::Solver;
 use super::error::Error;
 use super::listing::describe;
 use crate::budget::Budget;
-use crate::typed::{Choice, Domain, Value, Var, value_set};
 use crate::model::value_list::{TextFunction, ValueList};
 use crate::model::{ConstraintId, ConstraintInfo, IntSet, Mistake, VarId, VarInfo};
+use crate::typed::{Choice, Domain, Value, Var, value_set};
 
 impl Solver {
     /// Removes a variable that no constraint is on, and its [pin](Self::pin). Its handle is refused from

@@ -98,7 +98,9 @@ impl Store {
     /// terms on each variable can be.
     fn rules_out(&mut self, (guard, mut sum): (Atom, Sum), atoms: &[Atom]) -> bool {
         let mut atoms_on = BTreeMap::<_, Vec<Atom>>::new();
-        atoms.iter().for_each(|&atom| atoms_on.entry(atom.variable().index()).or_default().push(atom));
+        atoms
+            .iter()
+            .for_each(|&atom| atoms_on.entry(atom.variable().index()).or_default().push(atom));
         let mut positions = std::mem::take(&mut self.reference.positions);
         // It is `None` if the atoms leave the variable no value.
         let mut least = |variable: Variable, value: &dyn Fn(&Point) -> i128| {
@@ -117,7 +119,9 @@ impl Store {
         sum.terms.arrange_by_key(|term| term.1.variable());
         let by_variable = sum.terms.chunk_by(|a, b| a.1.variable() == b.1.variable());
         let parts = by_variable.map(|terms| {
-            least(terms[0].1.variable(), &|point| Sum { terms: terms.into(), constant: 0 }.value(point))
+            least(terms[0].1.variable(), &|point| {
+                Sum { terms: terms.into(), constant: 0 }.value(point)
+            })
         });
         let total: Option<i128> = parts.sum();
         self.reference.positions = positions;

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::{Condition, Term, if_else};
 use crate::model::formula::{Formula, Operand};
 use crate::model::op::{Comparison, Op};
 use crate::model::problem::Problem;
 use crate::model::tree::Tree;
-use super::{Condition, Term, if_else};
 
 /// What a broken `condition` costs beyond 1, if it costs `weight` but at least 1.
 pub(crate) fn surcharge(condition: &Tree, weight: &Tree, problem: &Problem) -> Tree {

@@ -37,7 +37,8 @@ pub fn cheapest(search: &mut Search, target: Target) -> Option<()> {
 pub fn fill(search: &mut Search, target: Target) -> Option<()> {
     let (decision, value) = search.wanted(target)?;
     let direction = if search.random.bool() { 1 } else { -1 };
-    (0..search.random.i64(2..=FILLED)).try_for_each(|step| search.put(search.beside(decision, direction * step)?, value))
+    (0..search.random.i64(2..=FILLED))
+        .try_for_each(|step| search.put(search.beside(decision, direction * step)?, value))
 }
 
 /// The decisions behind a cost go to one other value until that cost falls, as a bin's items to another bin.
@@ -66,14 +67,17 @@ impl Search {
     pub(super) fn cheapest_target_from(&mut self, root: u32) -> Option<Target> {
         let Self { graph, energy, random, .. } = self;
         let (node, inputs) = (graph.node(root), graph.inputs(root));
-        if node.has_operator || node.shape != Shape::Excess || node.weight < 0.0 || inputs.len() < 3 {
+        if node.has_operator || node.shape != Shape::Excess || node.weight < 0.0 || inputs.len() < 3
+        {
             return self.target_from(root);
         }
         let mut estimator = Estimator::new(graph, |node, value| energy.of_root(node, value));
         let (before, after) = inputs.split_at(random.usize(..inputs.len()));
         let candidates = after.iter().chain(before).take(SCANNED).filter_map(|input| {
             let step = if (node.total < node.low) == (input.coefficient > 0) { 1 } else { -1 };
-            let can_turn = |var: &u32| graph.read(input.source) == i64::from(step < 0) && !graph.has_moved(*var);
+            let can_turn = |var: &u32| {
+                graph.read(input.source) == i64::from(step < 0) && !graph.has_moved(*var)
+            };
             let var = input.source.var().filter(can_turn)?;
             let (variable, now) = (&graph.variables[var as usize], graph.values[var as usize]);
             let (value, price) = match input.source {
@@ -81,9 +85,10 @@ impl Search {
                     (Some(now + step), estimator.of_flip(var, None))
                 }
                 Source::Is(..) if step < 0 => (None, estimator.of_tests(var, now, -1)),
-                Source::Is(_, value) if variable.admits(value.into()) => {
-                    (Some(value.into()), estimator.of_tests(var, now, -1) + estimator.of_tests(var, value.into(), 1))
-                }
+                Source::Is(_, value) if variable.admits(value.into()) => (
+                    Some(value.into()),
+                    estimator.of_tests(var, now, -1) + estimator.of_tests(var, value.into(), 1),
+                ),
                 _ => return None,
             };
             Some((price + NOISE * energy.temperature * random.f64(), var, value))
@@ -91,7 +96,9 @@ impl Search {
         let best = candidates.take(CANDIDATES).min_by(|a, b| a.0.total_cmp(&b.0));
         graph.state.work += estimator.work + inputs.len().min(SCANNED) as u64 / 2;
         let Some((_, var, value)) = best else { return self.target_from(root) };
-        let value = value.unwrap_or_else(|| graph.variables[var as usize].draw(graph.values[var as usize], random));
+        let value = value.unwrap_or_else(|| {
+            graph.variables[var as usize].draw(graph.values[var as usize], random)
+        });
         let (var, value) = graph.trace(var, value, random)?;
         Some(Target { var, aim: Some((root, value)) })
     }
@@ -116,7 +123,11 @@ impl Search {
                     // What all the members feed is the same whichever of them it is.
                     let price = estimator.of_flip(var, self.one_ofs[decision as usize].0);
                     let sign = (1 - 2 * graph.values[var as usize]) as f64;
-                    prices.push(if graph.variables[var as usize].admits(1) { sign * price } else { f64::MAX });
+                    prices.push(if graph.variables[var as usize].admits(1) {
+                        sign * price
+                    } else {
+                        f64::MAX
+                    });
                 }
                 prices.extend(is_optional.then_some(f64::MAX));
                 Some(now as usize).filter(|&place| place < size)

@@ -13,7 +13,10 @@ impl Search {
     fn is_empty(&self, decision: u32) -> bool {
         match self.one_ofs[decision as usize].0 {
             Some(root) => self.graph.ones(root) == 0,
-            None => self.structure.decisions[decision as usize].variables().iter().all(|&it| self.graph.values[it as usize] == 0),
+            None => self.structure.decisions[decision as usize]
+                .variables()
+                .iter()
+                .all(|&it| self.graph.values[it as usize] == 0),
         }
     }
 
@@ -37,11 +40,14 @@ impl Search {
     pub fn put(&mut self, decision: u32, value: i64) -> Option<()> {
         let (size, is_optional) = match self.structure.decisions[decision as usize] {
             Decision::Single(var) => {
-                return self.graph.variables[var as usize].admits(value).then(|| self.graph.set(var, value));
+                return self.graph.variables[var as usize]
+                    .admits(value)
+                    .then(|| self.graph.set(var, value));
             }
             Decision::OneOf { ref members, is_optional, .. } => (members.len() as i64, is_optional),
         };
-        let is_admitted = (0..size).contains(&value) && self.graph.variables[self.member(decision, value) as usize].admits(1);
+        let is_admitted = (0..size).contains(&value)
+            && self.graph.variables[self.member(decision, value) as usize].admits(1);
         if !(is_admitted || value == size && is_optional) {
             return None;
         }
@@ -65,17 +71,23 @@ impl Search {
     /// How many values a decision has. A large domain counts as endless.
     pub fn size(&self, decision: u32) -> usize {
         match &self.structure.decisions[decision as usize] {
-            Decision::Single(var) => self.graph.variables[*var as usize].options.len().wrapping_sub(1).saturating_add(1),
-            Decision::OneOf { members, is_optional, .. } => members.len() + usize::from(*is_optional),
+            Decision::Single(var) => {
+                self.graph.variables[*var as usize].options.len().wrapping_sub(1).saturating_add(1)
+            }
+            Decision::OneOf { members, is_optional, .. } => {
+                members.len() + usize::from(*is_optional)
+            }
         }
     }
 
     /// The value with a number below `size`, or any value of a large domain.
     pub fn nth(&mut self, decision: u32, number: usize) -> i64 {
         match self.structure.decisions[decision as usize] {
-            Decision::Single(var) => {
-                self.graph.variables[var as usize].options.get(number).copied().unwrap_or_else(|| self.draw(decision))
-            }
+            Decision::Single(var) => self.graph.variables[var as usize]
+                .options
+                .get(number)
+                .copied()
+                .unwrap_or_else(|| self.draw(decision)),
             Decision::OneOf { .. } => number as i64,
         }
     }
@@ -85,7 +97,11 @@ impl Search {
         let (now, size) = (self.get(decision), self.size(decision) as i64);
         match self.structure.decisions[decision as usize] {
             Decision::Single(var) => self.graph.variables[var as usize].draw(now, &mut self.random),
-            Decision::OneOf { is_optional: true, .. } if now < size - 1 && self.random.u8(..4) == 0 => size - 1,
+            Decision::OneOf { is_optional: true, .. }
+                if now < size - 1 && self.random.u8(..4) == 0 =>
+            {
+                size - 1
+            }
             Decision::OneOf { .. } => (now + self.random.i64(1..size)) % size,
         }
     }
@@ -96,7 +112,9 @@ impl Search {
         let value = match (&self.structure.decisions[decision as usize], target.aim) {
             (Decision::Single(_), Some((_, value))) => value,
             (Decision::OneOf { .. }, Some((_, 1))) => place.into(),
-            (Decision::OneOf { members, is_optional: true, .. }, Some(_)) if self.random.bool() => members.len() as i64,
+            (Decision::OneOf { members, is_optional: true, .. }, Some(_)) if self.random.bool() => {
+                members.len() as i64
+            }
             _ => self.draw(decision),
         };
         Some((decision, value))
@@ -104,11 +122,14 @@ impl Search {
 
     /// The decision so many places on in the order of declaration.
     pub(super) fn beside(&self, decision: u32, distance: i64) -> Option<u32> {
-        u32::try_from(i64::from(decision) + distance).ok().filter(|&it| (it as usize) < self.structure.decisions.len())
+        u32::try_from(i64::from(decision) + distance)
+            .ok()
+            .filter(|&it| (it as usize) < self.structure.decisions.len())
     }
 
     /// Whether a variable's decision is a 0/1 variable at 0, or a set of them. Most such say where something is not.
     pub fn is_vacant(&self, var: u32) -> bool {
-        self.graph.variables[var as usize].range == (0, 1) && self.decision_of(var).is_some_and(|it| self.is_empty(it))
+        self.graph.variables[var as usize].range == (0, 1)
+            && self.decision_of(var).is_some_and(|it| self.is_empty(it))
     }
 }

@@ -29,7 +29,10 @@ impl Search {
             let graph = &self.graph;
             for &(root, old, _) in &graph.state.log.roots[seen..] {
                 let is_worse = graph.node(root).is_required() && graph.node(root).value > old;
-                if is_worse && worse.iter().all(|it| it.0 != root) && (old == 0 || graph.is_listed(root)) {
+                if is_worse
+                    && worse.iter().all(|it| it.0 != root)
+                    && (old == 0 || graph.is_listed(root))
+                {
                     worse.push((root, old));
                     if worse.len() > BROKEN {
                         return false;
@@ -50,13 +53,19 @@ impl Search {
 
     /// If it fails, it has changed nothing.
     fn link(&mut self, ejection: Ejection, root: u32) -> Option<()> {
-        let target = if ejection == Ejection::Cheapest { self.cheapest_target_from(root) } else { self.target_from(root) }?;
+        let target = if ejection == Ejection::Cheapest {
+            self.cheapest_target_from(root)
+        } else {
+            self.target_from(root)
+        }?;
         let ((decision, wanted), (first, second)) = (self.wanted(target)?, self.exchanged);
         let value = match ejection {
             Ejection::Kempe if self.get(decision) == first => second,
             Ejection::Kempe => first,
             Ejection::Jump => self.cheap_value(decision),
-            Ejection::Cheapest if self.size(decision) > 2 && self.is_vacant(target.var) => self.cheap_value(decision),
+            Ejection::Cheapest if self.size(decision) > 2 && self.is_vacant(target.var) => {
+                self.cheap_value(decision)
+            }
             Ejection::Any | Ejection::Cheapest => wanted,
         };
         self.put(decision, value)

@@ -70,7 +70,11 @@ impl Search {
             graph.root(*slot).filter(|&root| inputs(root).eq(members.iter().copied().map(Some)))
         };
         self.one_ofs = structure.decisions.iter().map(|it| (counter(it), 0)).collect();
-        self.tours = structure.tours.iter().map(|it| (graph.global(it.constraint), Neighbours::new(it))).collect();
+        self.tours = structure
+            .tours
+            .iter()
+            .map(|it| (graph.global(it.constraint), Neighbours::new(it)))
+            .collect();
         self.retiming.bind(structure, graph);
         graph.state.work += 4 * graph.values.len() as u64;
     }

@@ -33,7 +33,15 @@ pub struct Operator {
 impl Operator {
     const fn new(family: Family, begin: fn(&mut Search, Target) -> Option<()>) -> Self {
         let insertion = Insertion::FirstGap;
-        Self { family, begin, insertion, ejection: None, needs_aim: false, needs: |_| true, least_share: 0.0 }
+        Self {
+            family,
+            begin,
+            insertion,
+            ejection: None,
+            needs_aim: false,
+            needs: |_| true,
+            least_share: 0.0,
+        }
     }
 
     const fn then(self, ejection: Ejection) -> Self {
@@ -85,7 +93,10 @@ pub static OPERATORS: &[Operator] = {
         Operator::new(Assignment, change::jump).then(Ejection::Jump),
         Operator::new(Assignment, change::jump).then(Ejection::Cheapest).at_least(CHAINING),
         Operator::new(Assignment, change::cheapest).aimed(),
-        Operator::new(Assignment, change::cheapest).then(Ejection::Cheapest).aimed().at_least(CHAINING),
+        Operator::new(Assignment, change::cheapest)
+            .then(Ejection::Cheapest)
+            .aimed()
+            .at_least(CHAINING),
         Operator::new(Assignment, change::fill),
         Operator::new(Assignment, change::merge).with_bins(),
         Operator::new(Assignment, change::merge).then(Ejection::Jump).with_bins(),
@@ -93,7 +104,11 @@ pub static OPERATORS: &[Operator] = {
         Operator::new(Assignment, swap::with_related),
         Operator::new(Assignment, swap::with_related).inserting(BestMode),
         Operator::new(Assignment, swap::reverse),
-        Operator::new(Assignment, swap::displace).inserting(BestMode).then(Ejection::Any).aimed().at_least(DISPLACING),
+        Operator::new(Assignment, swap::displace)
+            .inserting(BestMode)
+            .then(Ejection::Any)
+            .aimed()
+            .at_least(DISPLACING),
         Operator::new(Sequence, sequence::relocate_after),
         Operator::new(Sequence, sequence::relocate_before),
         Operator::new(Sequence, sequence::exchange),

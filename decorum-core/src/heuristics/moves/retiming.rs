@@ -62,9 +62,16 @@ impl Retiming {
         self.stamps.resize(graph.values.len(), [0; 3]);
         self.unplaced = vec![false; graph.values.len()];
         self.nodes = structure.resources.iter().map(|it| graph.global(it.constraint)).collect();
-        self.resources = self.nodes.iter().zip(0..).filter_map(|(node, number)| Some(((*node)?, number))).collect();
+        self.resources = self
+            .nodes
+            .iter()
+            .zip(0..)
+            .filter_map(|(node, number)| Some(((*node)?, number)))
+            .collect();
         let starts = structure.variables.iter().filter(|it| !it.tasks.is_empty());
-        self.task_length = (starts.clone().map(|it| it.length as f64).sum::<f64>() / starts.count() as f64).max(1.0);
+        self.task_length = (starts.clone().map(|it| it.length as f64).sum::<f64>()
+            / starts.count() as f64)
+            .max(1.0);
     }
 
     #[inline]
@@ -75,7 +82,8 @@ impl Retiming {
     pub fn begin(&mut self, insertion: Insertion) {
         self.pending.clear();
         self.stamp += 1;
-        (self.insertion, self.held, self.seen, self.retimed, self.delay) = (insertion, None, (0, 0), 0, 0.0);
+        (self.insertion, self.held, self.seen, self.retimed, self.delay) =
+            (insertion, None, (0, 0), 0, 0.0);
     }
 
     /// Lets the times that this move has recomputed be recomputed again.
@@ -84,7 +92,8 @@ impl Retiming {
     }
 
     pub fn enqueue(&mut self, time: u32, key: i64, is_open: bool) {
-        let is_new = std::mem::replace(&mut self.stamps[time as usize][0], self.stamp) != self.stamp;
+        let is_new =
+            std::mem::replace(&mut self.stamps[time as usize][0], self.stamp) != self.stamp;
         if is_new && !self.unplaced[time as usize] {
             self.pending.push(Reverse((key, time, is_open)));
             if is_open {
@@ -97,7 +106,10 @@ impl Retiming {
 impl Search {
     /// Takes the times out of each other's way, until `place` has put each, or ends that.
     pub fn lift_times(&mut self, is_lifted: bool) {
-        self.structure.times.iter().for_each(|&time| self.retiming.unplaced[time as usize] = is_lifted);
+        self.structure
+            .times
+            .iter()
+            .for_each(|&time| self.retiming.unplaced[time as usize] = is_lifted);
     }
 
     pub fn place(&mut self, time: u32) {
@@ -120,7 +132,9 @@ impl Search {
         }
         let (mut price, checkpoint) = (self.graph.price(), self.graph.checkpoint());
         (price.violation, price.breaches) = (0.0, 0.0);
-        let is_final = price.strongest().is_some_and(|cost| self.retiming.timed.is_none_or(|timed| cost.tier < timed));
+        let is_final = price
+            .strongest()
+            .is_some_and(|cost| self.retiming.timed.is_none_or(|timed| cost.tier < timed));
         if is_final && self.graph.broken.is_empty() && self.energy.of(&price, 0.0) > limit {
             return false;
         }
@@ -150,14 +164,17 @@ impl Search {
     fn notice(&mut self, moved: Option<u32>) {
         let Self { graph, structure, retiming, .. } = self;
         let log = &graph.state.log;
-        let (nodes, operands) = std::mem::replace(&mut retiming.seen, (log.nodes.len(), log.operands.len()));
+        let (nodes, operands) =
+            std::mem::replace(&mut retiming.seen, (log.nodes.len(), log.operands.len()));
         let enqueue = |retiming: &mut Retiming, var: Option<u32>, is_open| {
             if let Some(var) = var.filter(|&var| structure.variables[var as usize].is_time) {
                 retiming.enqueue(var, graph.values[var as usize], is_open);
             }
         };
         for &(node, operand, old) in log.operands.iter().skip(operands) {
-            let Some(((resource, values), &number)) = graph.invariant::<Resource>(node).zip(retiming.resources.get(&node)) else {
+            let Some(((resource, values), &number)) =
+                graph.invariant::<Resource>(node).zip(retiming.resources.get(&node))
+            else {
                 enqueue(retiming, graph.follower(node), false);
                 continue;
             };
@@ -166,10 +183,17 @@ impl Search {
             let start_of = |task| structure.resources[number as usize].start(task);
             enqueue(retiming, start_of(task).filter(|&it| Some(it) != moved), part > 0);
             if span.is_present() || part > 0 {
-                retiming.delay += (values[operand as usize] as f64 - old as f64) * [1.0, LENGTHENING, 0.0][part];
-                let (start, length) = [(old, span.length()), (span.start, old), (span.start, span.length())][part];
-                let freed = resource.starting(start.saturating_add(1), start.saturating_add(length).saturating_add(1));
-                let pushes = retiming.insertion == Insertion::RightShift && start_of(task) == moved && span.is_present();
+                retiming.delay +=
+                    (values[operand as usize] as f64 - old as f64) * [1.0, LENGTHENING, 0.0][part];
+                let (start, length) =
+                    [(old, span.length()), (span.start, old), (span.start, span.length())][part];
+                let freed = resource.starting(
+                    start.saturating_add(1),
+                    start.saturating_add(length).saturating_add(1),
+                );
+                let pushes = retiming.insertion == Insertion::RightShift
+                    && start_of(task) == moved
+                    && span.is_present();
                 let in_the_way = resource.meeting(span.start, span.end).take_while(|_| pushes);
                 freed.chain(in_the_way).for_each(|it| enqueue(retiming, start_of(it), false));
             }
@@ -183,27 +207,39 @@ impl Search {
     fn earliest(&mut self, time: u32, key: i64) -> i64 {
         let slack = self.graph.slack(time);
         let Self { graph, structure, retiming, .. } = &*self;
-        let (variable, now, tasks) = (&graph.variables[time as usize], graph.values[time as usize], &structure.variables[time as usize].tasks);
+        let (variable, now, tasks) = (
+            &graph.variables[time as usize],
+            graph.values[time as usize],
+            &structure.variables[time as usize].tasks,
+        );
         let pushes = retiming.insertion == Insertion::RightShift;
         let floor = match retiming.held {
             Some((held, value)) if held == time => value,
             _ if !pushes && retiming.retimed > LEFT_SHIFTED && !tasks.is_empty() => now,
             _ => i64::MIN,
         };
-        let (mut start, mut work) = (variable.snap(now.saturating_sub(slack.amount).max(floor), true), 0);
+        let (mut start, mut work) =
+            (variable.snap(now.saturating_sub(slack.amount).max(floor), true), 0);
         let counts = |start: Option<u32>| {
             start.filter(|&var| structure.variables[var as usize].is_time).is_none_or(|var| {
-                let [_, is_placed, is_new] = retiming.stamps[var as usize].map(|stamp| stamp == retiming.stamp);
-                let is_ahead = is_placed || !is_new && (!pushes || graph.values[var as usize] < key);
+                let [_, is_placed, is_new] =
+                    retiming.stamps[var as usize].map(|stamp| stamp == retiming.stamp);
+                let is_ahead =
+                    is_placed || !is_new && (!pushes || graph.values[var as usize] < key);
                 var != time && !retiming.unplaced[var as usize] && is_ahead
             })
         };
         let mut agreed = 0;
         for &(number, task) in tasks.iter().cycle() {
-            let Some(resource) = retiming.resource(graph, number).filter(|_| agreed < tasks.len()) else { break };
+            let Some(resource) = retiming.resource(graph, number).filter(|_| agreed < tasks.len())
+            else {
+                break;
+            };
             let offset = resource.tasks[task as usize].start.wrapping_sub(now);
             let counts = |other| counts(structure.resources[number as usize].start(other));
-            let free = resource.earliest(task, start.saturating_add(offset), counts, &mut work).saturating_sub(offset);
+            let free = resource
+                .earliest(task, start.saturating_add(offset), counts, &mut work)
+                .saturating_sub(offset);
             let snapped = if free > start { variable.snap(free, true) } else { start };
             agreed = if snapped <= start { agreed + 1 } else { usize::from(snapped == free) };
             start = start.max(snapped);
@@ -215,7 +251,8 @@ impl Search {
     /// Gives a task that is present the modes in which it ends first.
     fn choose_modes(&mut self, time: u32, key: i64) {
         for place in 0..self.structure.variables[time as usize].modes.len() {
-            let (decision, checkpoint) = (self.structure.variables[time as usize].modes[place], self.graph.checkpoint());
+            let (decision, checkpoint) =
+                (self.structure.variables[time as usize].modes[place], self.graph.checkpoint());
             if self.length(time).is_none() || self.graph.has_moved(self.member(decision, 0)) {
                 continue;
             }
@@ -225,7 +262,9 @@ impl Search {
                 let value = self.nth(decision, first.wrapping_add(number) % size);
                 if self.put(decision, value).is_some() {
                     self.graph.propagate();
-                    let end = self.length(time).map(|length| (self.earliest(time, key).saturating_add(length), value));
+                    let end = self
+                        .length(time)
+                        .map(|length| (self.earliest(time, key).saturating_add(length), value));
                     best = best.into_iter().chain(end).min_by_key(|it: &(i64, i64)| it.0);
                 }
                 self.graph.discard_since(checkpoint);
@@ -237,7 +276,9 @@ impl Search {
 
     /// The greatest length of the tasks that start at a time, if any is present.
     fn length(&self, time: u32) -> Option<i64> {
-        let span = |&(number, task): &(u32, u32)| Some(self.retiming.resource(&self.graph, number)?.tasks[task as usize]);
+        let span = |&(number, task): &(u32, u32)| {
+            Some(self.retiming.resource(&self.graph, number)?.tasks[task as usize])
+        };
         let spans = self.structure.variables[time as usize].tasks.iter().filter_map(span);
         spans.filter(|span| span.is_present()).map(|span| span.length()).max()
     }

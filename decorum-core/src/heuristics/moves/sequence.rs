@@ -30,12 +30,16 @@ impl Neighbours {
 /// Up to three stops from `b` on come to `a` (Or, 1976).
 pub fn relocate_after(search: &mut Search, target: Target) -> Option<()> {
     // Under `all_different`, nothing tells a stop that is left out from a vehicle that is not used.
-    search.relink(target, |routes, arc, length| if routes.circuit.is_some() { routes.insert(arc, length) } else { routes.pull(arc, length) })
+    search.relink(target, |routes, arc, length| {
+        if routes.circuit.is_some() { routes.insert(arc, length) } else { routes.pull(arc, length) }
+    })
 }
 
 /// So many up to `a` go to `b`.
 pub fn relocate_before(search: &mut Search, target: Target) -> Option<()> {
-    search.relink(target, |routes, arc, length| if routes.is_out(arc.1) { routes.pull(arc, length) } else { routes.push(arc, length) })
+    search.relink(target, |routes, arc, length| {
+        if routes.is_out(arc.1) { routes.pull(arc, length) } else { routes.push(arc, length) }
+    })
 }
 
 /// `b` changes places with the stop after `a`.
@@ -98,9 +102,22 @@ impl Routes<'_> {
     }
 
     /// The far end of a stretch of up to `length` stops that can move, and that avoids two stops.
-    fn stretch(&self, from: usize, length: usize, step: impl Fn(usize) -> Option<usize>, avoid: [usize; 2]) -> Option<usize> {
-        let can_move = |stop: usize| !avoid.contains(&stop) && !self.is_depot(stop) && self.next(stop).and(self.previous(stop)).is_some();
-        std::iter::successors(Some(from), |&it| step(it).filter(|&it| it != from)).take(length).take_while(|&it| can_move(it)).last()
+    fn stretch(
+        &self,
+        from: usize,
+        length: usize,
+        step: impl Fn(usize) -> Option<usize>,
+        avoid: [usize; 2],
+    ) -> Option<usize> {
+        let can_move = |stop: usize| {
+            !avoid.contains(&stop)
+                && !self.is_depot(stop)
+                && self.next(stop).and(self.previous(stop)).is_some()
+        };
+        std::iter::successors(Some(from), |&it| step(it).filter(|&it| it != from))
+            .take(length)
+            .take_while(|&it| can_move(it))
+            .last()
     }
 
     fn pull(&self, (a, b): (usize, usize), length: usize) -> Option<Arcs> {
@@ -114,14 +131,26 @@ impl Routes<'_> {
 
     /// Like `pull`, but a stop that is left out comes in.
     fn insert(&self, (a, b): (usize, usize), length: usize) -> Option<Arcs> {
-        if self.is_out(a) && !self.is_out(b) { self.push((a, b), length) } else { self.pull((a, b), length) }
+        if self.is_out(a) && !self.is_out(b) {
+            self.push((a, b), length)
+        } else {
+            self.pull((a, b), length)
+        }
     }
 
     fn exchange(&self, a: usize, b: usize) -> Option<Arcs> {
         let after_a = self.next(a)?;
         let (beyond, before_b, after_b) = (self.next(after_a)?, self.previous(b)?, self.next(b)?);
         let arcs: &[_] = match () {
-            _ if a == b || after_a == a || after_a == b || after_b == a || self.is_depot(after_a) || self.is_depot(b) => return None,
+            _ if a == b
+                || after_a == a
+                || after_a == b
+                || after_b == a
+                || self.is_depot(after_a)
+                || self.is_depot(b) =>
+            {
+                return None;
+            }
             _ if self.is_out(b) => &[(a, b), (b, beyond), (after_a, after_a)],
             _ if before_b == after_a => &[(a, b), (b, after_a), (after_a, after_b)],
             _ => &[(a, b), (b, beyond), (before_b, after_a), (after_a, after_b)],
@@ -153,7 +182,8 @@ impl Routes<'_> {
         // Each vehicle still has to return to its own depot.
         if let Some(circuit) = self.circuit {
             circuit.depots()?;
-            let (our_last, their_last) = (*ours.last().unwrap_or(&a), *theirs.last().unwrap_or(&before_b));
+            let (our_last, their_last) =
+                (*ours.last().unwrap_or(&a), *theirs.last().unwrap_or(&before_b));
             let (our_depot, their_depot) = (self.next(our_last)?, self.next(their_last)?);
             arcs.push((if theirs.is_empty() { a } else { their_last }, our_depot));
             arcs.push((if ours.is_empty() { before_b } else { our_last }, their_depot));
@@ -166,8 +196,15 @@ impl Search {
     fn routes(&self, tour: usize) -> Option<Routes<'_>> {
         let (node, origin) = (self.tours[tour].0?, self.structure.tours[tour].origin);
         Some(match self.graph.invariant::<Circuit>(node) {
-            Some((circuit, successors)) => Routes { origin, successors, distinct: &circuit.successors, circuit: Some(circuit) },
-            None => self.graph.invariant(node).map(|(distinct, successors)| Routes { origin, successors, distinct, circuit: None })?,
+            Some((circuit, successors)) => {
+                Routes { origin, successors, distinct: &circuit.successors, circuit: Some(circuit) }
+            }
+            None => self.graph.invariant(node).map(|(distinct, successors)| Routes {
+                origin,
+                successors,
+                distinct,
+                circuit: None,
+            })?,
         })
     }
 
@@ -180,13 +217,20 @@ impl Search {
     pub fn has_torn_a_tour(&self) -> bool {
         let is_torn = |&(root, old, _): &(u32, i64, i64)| {
             let node = self.graph.node(root);
-            old == 0 && node.value != 0 && node.is_required() && self.tours.iter().any(|tour| tour.0 == Some(root))
+            old == 0
+                && node.value != 0
+                && node.is_required()
+                && self.tours.iter().any(|tour| tour.0 == Some(root))
         };
         !self.tours.is_empty() && self.graph.state.log.roots.iter().any(is_torn)
     }
 
     /// Draws a stop `b` for the target's `a`, and a length, and sets the arcs that `arcs` gives for these.
-    fn relink(&mut self, target: Target, arcs: impl Fn(&Routes, (usize, usize), usize) -> Option<Arcs>) -> Option<()> {
+    fn relink(
+        &mut self,
+        target: Target,
+        arcs: impl Fn(&Routes, (usize, usize), usize) -> Option<Arcs>,
+    ) -> Option<()> {
         let (tour, a) = self.stop_of(target)?;
         let (var, numbering) = self.structure.tours[tour].successors[a];
         if self.tours[tour].1.0[a].is_none() {
@@ -194,7 +238,8 @@ impl Search {
         }
         let near = self.tours[tour].1.0[a].as_deref()?;
         let b = if near.is_empty() || self.random.u8(..8) == 0 {
-            let value = self.graph.variables[var as usize].draw(self.graph.values[var as usize], &mut self.random);
+            let value = self.graph.variables[var as usize]
+                .draw(self.graph.values[var as usize], &mut self.random);
             value.wrapping_sub(numbering).try_into().ok()?
         } else {
             let reach = self.random.usize(1..=near.len());
@@ -203,13 +248,16 @@ impl Search {
         let length = [1, 1, 2, 3][self.random.usize(..4)];
         self.graph.state.work += 14;
         let routes = self.routes(tour).filter(|it| a != b && it.next(a) != Some(b))?;
-        arcs(&routes, (a, b), length)?.into_iter().try_for_each(|(from, to)| self.link_stops(tour, from, to))
+        arcs(&routes, (a, b), length)?
+            .into_iter()
+            .try_for_each(|(from, to)| self.link_stops(tour, from, to))
     }
 
     /// The variable of a stop and the value that points to another, if it admits that.
     fn arc(&self, tour: usize, from: usize, to: usize) -> Option<(u32, i64)> {
         let &(var, numbering) = self.structure.tours[tour].successors.get(from)?;
-        Some((var, numbering.wrapping_add(to as i64))).filter(|it| self.graph.variables[var as usize].admits(it.1))
+        Some((var, numbering.wrapping_add(to as i64)))
+            .filter(|it| self.graph.variables[var as usize].admits(it.1))
     }
 
     fn link_stops(&mut self, tour: usize, from: usize, to: usize) -> Option<()> {
@@ -218,8 +266,14 @@ impl Search {
 
     /// It is empty if nothing tells the stops apart.
     fn nearest(&mut self, var: u32, numbering: i64) -> Box<[u32]> {
-        let stop = |&value: &i64| Some((self.graph.distance(var, value), u32::try_from(value.wrapping_sub(numbering)).ok()?));
-        let mut stops: Vec<_> = self.graph.variables[var as usize].options.iter().filter_map(stop).collect();
+        let stop = |&value: &i64| {
+            Some((
+                self.graph.distance(var, value),
+                u32::try_from(value.wrapping_sub(numbering)).ok()?,
+            ))
+        };
+        let mut stops: Vec<_> =
+            self.graph.variables[var as usize].options.iter().filter_map(stop).collect();
         self.graph.state.work += 4 * stops.len() as u64;
         self.random.shuffle(&mut stops);
         stops.arrange_by(|a, b| a.0.total_cmp(&b.0));
@@ -232,12 +286,15 @@ impl Search {
     pub fn lay_out(&mut self, tour: usize) -> Option<()> {
         let count = self.structure.tours[tour].successors.len();
         let depots = self.routes(tour)?.circuit.and_then(Circuit::depots).unwrap_or_default();
-        let mut routes: Vec<(usize, usize)> = depots.iter().map(|&it| (it as usize, it as usize)).collect();
+        let mut routes: Vec<(usize, usize)> =
+            depots.iter().map(|&it| (it as usize, it as usize)).collect();
 
         // How many more variables can point to each stop than to the one before it, and then how many can.
         let mut sources = vec![0; 2 * count + 2];
         for &(var, numbering) in &self.structure.tours[tour].successors {
-            let place = |value: i64| value.saturating_sub(numbering).clamp(0, 2 * count as i64 + 1) as usize;
+            let place = |value: i64| {
+                value.saturating_sub(numbering).clamp(0, 2 * count as i64 + 1) as usize
+            };
             for &(low, high) in self.graph.variables[var as usize].domain.ranges() {
                 sources[place(low)] += 1;
                 sources[place(high.saturating_add(1))] -= 1;

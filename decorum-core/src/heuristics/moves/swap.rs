@@ -29,7 +29,8 @@ pub fn with_related(search: &mut Search, target: Target) -> Option<()> {
 /// The values of a few decisions in a row are reversed, as in a sequence.
 pub fn reverse(search: &mut Search, target: Target) -> Option<()> {
     let (decision, longest) = (search.decision_of(target.var)?, search.random.i64(2..=REVERSED));
-    let (last, direction) = (search.random.i64(1..=longest), if search.random.bool() { 1 } else { -1 });
+    let (last, direction) =
+        (search.random.i64(1..=longest), if search.random.bool() { 1 } else { -1 });
     (0..(last + 1) / 2).try_for_each(|step| {
         let [a, b] = [step, last - step].map(|it| search.beside(decision, direction * it));
         exchange(search, a?, b?)
@@ -40,7 +41,8 @@ pub fn reverse(search: &mut Search, target: Target) -> Option<()> {
 /// then look for new places.
 pub fn displace(search: &mut Search, target: Target) -> Option<()> {
     let (decision, value) = search.wanted(target)?;
-    let (old, wanted, mut partners) = (search.get(decision), search.random.usize(1..=DISPLACED), SmallVec::<[u32; 4]>::new());
+    let (old, wanted, mut partners) =
+        (search.get(decision), search.random.usize(1..=DISPLACED), SmallVec::<[u32; 4]>::new());
     for _ in 0..4 * wanted {
         if let Some(other) = partner(search, decision)
             && partners.len() < wanted

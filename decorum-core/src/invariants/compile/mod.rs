@@ -93,7 +93,11 @@ impl<'a> Compiler<'a> {
             compiler.require(formula.root, true);
         } else {
             let cost = compiler.take(formula.root);
-            graph.add_cost(if entry.role == Role::Condition { cost.negated() } else { cost }, tier, weight as f64);
+            graph.add_cost(
+                if entry.role == Role::Condition { cost.negated() } else { cost },
+                tier,
+                weight as f64,
+            );
         }
         Ok(())
     }
@@ -101,7 +105,10 @@ impl<'a> Compiler<'a> {
     fn push_all(&mut self, budget: &mut Budget) -> Result<(), Stopped> {
         let start = budget.spent();
         for (index, node) in (0..).zip(&self.formula.nodes) {
-            budget.spend(3 + node.op.operands().count() as u64 + std::mem::take(&mut self.graph.state.work) / 4);
+            budget.spend(
+                3 + node.op.operands().count() as u64
+                    + std::mem::take(&mut self.graph.state.work) / 4,
+            );
             if budget.is_overdue(start) {
                 return Err(Stopped);
             }
@@ -117,7 +124,8 @@ impl<'a> Compiler<'a> {
     fn share(&mut self, term: &Shared, budget: &mut Budget) -> Result<(), Stopped> {
         if !self.graph.edits.shared.contains_key(&term.id) {
             let outer = std::mem::take(&mut self.graph.edits.owned);
-            let mut compiler = Compiler::new(self.graph, self.problem, &term.formula, Wanted::Value);
+            let mut compiler =
+                Compiler::new(self.graph, self.problem, &term.formula, Wanted::Value);
             let value = compiler.push_all(budget).map(|()| compiler.take(term.formula.root));
             let node = value.map(|value| self.graph.build(value));
             let owned = std::mem::replace(&mut self.graph.edits.owned, outer);
@@ -158,12 +166,19 @@ impl<'a> Compiler<'a> {
             };
             let below = match (own, &node.op) {
                 (Wanted::Cost(weight), Op::Sum(terms)) => {
-                    terms.iter().for_each(|&(by, term)| pass_down(term, Wanted::Cost(weight.wrapping_mul(by))));
+                    terms.iter().for_each(|&(by, term)| {
+                        pass_down(term, Wanted::Cost(weight.wrapping_mul(by)))
+                    });
                     continue;
                 }
-                (Wanted::Violation { truth, stands_alone }, Op::Not(_)) => Wanted::Violation { truth: !truth, stands_alone },
+                (Wanted::Violation { truth, stands_alone }, Op::Not(_)) => {
+                    Wanted::Violation { truth: !truth, stands_alone }
+                }
                 (Wanted::Violation { truth, stands_alone }, Op::And(_) | Op::Or(_)) => {
-                    Wanted::Violation { truth, stands_alone: stands_alone && truth == matches!(node.op, Op::And(_)) }
+                    Wanted::Violation {
+                        truth,
+                        stands_alone: stands_alone && truth == matches!(node.op, Op::And(_)),
+                    }
                 }
                 _ => continue,
             };
@@ -182,8 +197,12 @@ impl<'a> Compiler<'a> {
                 let mut form = tabulated.unwrap_or_else(|| self.value(index, node));
                 if let (true, Some(undefined)) = (op.is_condition(), &undefined) {
                     let violation = self.graph.linear(form.violation());
-                    form = Form::operator(Extreme::new(true), [violation, undefined.clone()], VIOLATION)
-                        .shaped(Shape::Inside, i64::MIN, 0);
+                    form = Form::operator(
+                        Extreme::new(true),
+                        [violation, undefined.clone()],
+                        VIOLATION,
+                    )
+                    .shaped(Shape::Inside, i64::MIN, 0);
                 }
                 match wanted {
                     Wanted::Value | Wanted::Cost(_) => form,
@@ -238,7 +257,11 @@ impl<'a> Compiler<'a> {
     fn violation(&mut self, condition: Operand, truth: bool) -> Form {
         let form = self.take(condition);
         match condition {
-            Operand::Node(index) if matches!(self.wanted[index as usize], Wanted::Violation { .. }) => form,
+            Operand::Node(index)
+                if matches!(self.wanted[index as usize], Wanted::Violation { .. }) =>
+            {
+                form
+            }
             _ if truth => form.violation(),
             _ => form,
         }
@@ -273,21 +296,22 @@ impl<'a> Compiler<'a> {
                 (broken, flags) = (broken.plus(1, &violation), flags + 1)
             }
         }
-        let extreme = |parts| Form { follower, ..Form::operator(Extreme::new(is_all), parts, VIOLATION) };
+        let extreme =
+            |parts| Form { follower, ..Form::operator(Extreme::new(is_all), parts, VIOLATION) };
         match (is_all, graded.len()) {
             (true, 0) => broken.shaped(Shape::Excess, i64::MIN, 0),
             (false, 0) => broken.shaped(Shape::Excess, i64::MIN, flags - 1),
             (true, _) => extreme(graded.into_iter().chain([broken]).collect()),
             (false, _) if flags == 0 => extreme(graded),
             (false, count) => {
-                let least = if count == 1 {
-                    graded.remove(0)
-                } else {
-                    self.graph.linear(extreme(graded))
-                };
+                let least =
+                    if count == 1 { graded.remove(0) } else { self.graph.linear(extreme(graded)) };
                 let guard =
                     if flags == 1 { broken } else { broken.shaped(Shape::Inside, flags, i64::MAX) };
-                Form { follower, ..Form::operator(Product, [self.graph.linear(guard), least], VIOLATION) }
+                Form {
+                    follower,
+                    ..Form::operator(Product, [self.graph.linear(guard), least], VIOLATION)
+                }
             }
         }
     }
@@ -313,7 +337,9 @@ impl<'a> Compiler<'a> {
             }
             Op::Element(ref items, index) => parts.push(self.misses(index, items.len())),
             Op::Lookup(ref table, index) => parts.push(self.misses(index, table.values.len())),
-            Op::SharedElement(ref list, index) => parts.push(self.misses(index, list.items().len())),
+            Op::SharedElement(ref list, index) => {
+                parts.push(self.misses(index, list.items().len()))
+            }
             Op::If(ref operands) => {
                 let [then, otherwise] =
                     [1, 2].map(|branch| below(self, operands[branch]).unwrap_or_default());

@@ -3,7 +3,8 @@
 use super::{Compiler, LISTED, VIOLATION, Wanted};
 use crate::invariants::form::Form;
 use crate::invariants::kinds::{
-    AllDifferent, AllowedRows, Cardinality, Circuit, Element, Extreme, Items, Lookup, Plain, Product, Regular, Resource,
+    AllDifferent, AllowedRows, Cardinality, Circuit, Element, Extreme, Items, Lookup, Plain,
+    Product, Regular, Resource,
 };
 use crate::invariants::{Invariant, Shape, Source, Table};
 use crate::model::{Comparison, Global, Node, Op, Operand};
@@ -44,7 +45,9 @@ impl Compiler<'_> {
                 let items = items.iter().map(|&item| self.source(item)).collect();
                 self.element(number, Items::Own(items), index, range)
             }
-            Op::SharedElement(ref list, index) => self.element(number, Items::Shared(list.clone()), index, range),
+            Op::SharedElement(ref list, index) => {
+                self.element(number, Items::Shared(list.clone()), index, range)
+            }
             Op::Shared(ref term) => {
                 let nodes = &self.graph.edits.shared[&term.id].0.nodes;
                 Form::of(Source::Node(nodes[nodes.len() - 1]))
@@ -52,7 +55,11 @@ impl Compiler<'_> {
             Op::Lookup(ref table, index) => {
                 let index = self.linear(index);
                 match self.wanted[number as usize] {
-                    Wanted::Cost(weight) if self.graph.add_pair(table, &index, (self.tier, weight)).is_some() => Form::default(),
+                    Wanted::Cost(weight)
+                        if self.graph.add_pair(table, &index, (self.tier, weight)).is_some() =>
+                    {
+                        Form::default()
+                    }
                     _ => Form::operator(Lookup(table.clone()), [index], range),
                 }
             }
@@ -66,7 +73,9 @@ impl Compiler<'_> {
                 self.sum(items.iter().map(|&it| (1, it))).shaped(Shape::Inside, 1, i64::MAX)
             }
             Op::Not(condition) => self.take(condition).negated(),
-            Op::Global(ref global, _) => self.global(number, global, op).shaped(Shape::Inside, i64::MIN, 0),
+            Op::Global(ref global, _) => {
+                self.global(number, global, op).shaped(Shape::Inside, i64::MIN, 0)
+            }
             Op::In(term, ref set) if is_moderate && set.ranges().len() == 1 => {
                 let (low, high) = set.ranges()[0];
                 let limit = MODERATE as i64 + 1;
@@ -170,7 +179,11 @@ impl Compiler<'_> {
     /// It gets its node at once, so that a precedence can name it as its follower.
     fn element(&mut self, number: u32, items: Items, index: Operand, range: (i64, i64)) -> Form {
         let operands = [self.linear(index), Form::default()];
-        let element = Source::Node(self.graph.build(Form::operator(Element { items, selected: None }, operands, range)));
+        let element = Source::Node(self.graph.build(Form::operator(
+            Element { items, selected: None },
+            operands,
+            range,
+        )));
         self.elements.insert(number, element);
         Form::of(element)
     }
@@ -188,7 +201,9 @@ impl Compiler<'_> {
             Global::AllDifferent => self.operator(AllDifferent::default(), op, VIOLATION),
             Global::Circuit(depots) => self.operator(Circuit::new(depots.clone()), op, VIOLATION),
             Global::Table(rows) => self.operator(AllowedRows(rows.clone()), op, VIOLATION),
-            Global::Regular(automaton) => self.operator(Regular::new(automaton.clone()), op, VIOLATION),
+            Global::Regular(automaton) => {
+                self.operator(Regular::new(automaton.clone()), op, VIOLATION)
+            }
             Global::NoOverlap => self.operator(Resource::new(2), op, VIOLATION),
             Global::Cumulative => self.operator(Resource::new(3), op, VIOLATION),
             Global::Cardinality(quotas) => self.operator(Cardinality::new(quotas), op, VIOLATION),

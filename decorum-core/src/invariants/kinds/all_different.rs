@@ -24,7 +24,8 @@ impl Invariant for AllDifferent {
 
     fn price(&self, operands: Operands, work: &mut u64) -> i64 {
         *work += 2 * operands.changes.len() as u64;
-        let held = self.occupancy.len() as i64 + self.occupancy.price(operands, |_, count| count.min(1));
+        let held =
+            self.occupancy.len() as i64 + self.occupancy.price(operands, |_, count| count.min(1));
         operands.kept.len() as i64 - held
     }
 
@@ -37,7 +38,13 @@ impl Invariant for AllDifferent {
         }
     }
 
-    fn blame(&self, values: &[i64], shift: i64, random: &mut Rng, work: &mut u64) -> Option<(usize, i64)> {
+    fn blame(
+        &self,
+        values: &[i64],
+        shift: i64,
+        random: &mut Rng,
+        work: &mut u64,
+    ) -> Option<(usize, i64)> {
         if shift > 0 || self.occupancy.len() == values.len() {
             return None;
         }
@@ -45,7 +52,11 @@ impl Invariant for AllDifferent {
         let suspects = self.occupancy.holders(self.taken).filter(|_| random.u8(..4) > 0);
         let operand = suspects.chain(others).find(|&it| self.occupancy.is_shared(it))?;
         let is_free = self.occupancy.count(self.vacated) == 0;
-        if is_free && random.bool() { towards(values, operand, self.vacated) } else { Some((operand, 0)) }
+        if is_free && random.bool() {
+            towards(values, operand, self.vacated)
+        } else {
+            Some((operand, 0))
+        }
     }
 
     fn is_quick(&self) -> bool {

@@ -46,12 +46,23 @@ impl Invariant for Cardinality {
         self.occupancy.commit(operands);
     }
 
-    fn blame(&self, values: &[i64], shift: i64, random: &mut Rng, work: &mut u64) -> Option<(usize, i64)> {
-        let quotas = from_any(self.quotas.len(), random).inspect(|_| *work += 1).map(|it| &self.quotas[it]);
-        let mut counted = quotas.map(|it| (it, self.occupancy.count(it.value))).take_while(|_| shift < 0);
+    fn blame(
+        &self,
+        values: &[i64],
+        shift: i64,
+        random: &mut Rng,
+        work: &mut u64,
+    ) -> Option<(usize, i64)> {
+        let quotas =
+            from_any(self.quotas.len(), random).inspect(|_| *work += 1).map(|it| &self.quotas[it]);
+        let mut counted =
+            quotas.map(|it| (it, self.occupancy.count(it.value))).take_while(|_| shift < 0);
         let (quota, count) = counted.find(|it| miss(it.0, it.1) > 0)?;
         if count > quota.most.max(0) {
-            return Some((self.occupancy.holders(quota.value).nth(random.usize(..count as usize))?, 0));
+            return Some((
+                self.occupancy.holders(quota.value).nth(random.usize(..count as usize))?,
+                0,
+            ));
         }
         towards(values, random.usize(..values.len()), quota.value)
     }

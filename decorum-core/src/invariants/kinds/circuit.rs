@@ -24,7 +24,14 @@ pub(crate) struct Circuit {
 impl Circuit {
     pub fn new(depots: Arc<Depots>) -> Self {
         let successors = AllDifferent::default();
-        Self { depots, successors, violation: 0, places: Vec::new(), lengths: Vec::new(), visited: 0 }
+        Self {
+            depots,
+            successors,
+            violation: 0,
+            places: Vec::new(),
+            lengths: Vec::new(),
+            visited: 0,
+        }
     }
 
     pub fn depots(&self) -> Option<&[u32]> {
@@ -36,12 +43,24 @@ impl Circuit {
     }
 
     /// Numbers the cycles through some stops, under successors that satisfy the constraint.
-    fn renumber(&mut self, next: &[i64], stops: impl Iterator<Item = usize> + Clone, work: &mut u64) {
+    fn renumber(
+        &mut self,
+        next: &[i64],
+        stops: impl Iterator<Item = usize> + Clone,
+        work: &mut u64,
+    ) {
         stops.clone().for_each(|stop| self.places[stop].0 = u32::MAX);
-        let lap = |first: usize| std::iter::successors(Some(first), move |&it| Some(next[it] as usize).filter(|&it| it != first));
+        let lap = |first: usize| {
+            std::iter::successors(Some(first), move |&it| {
+                Some(next[it] as usize).filter(|&it| it != first)
+            })
+        };
         for stop in stops {
             if self.places[stop].0 == u32::MAX {
-                let first = self.depots().and_then(|_| lap(stop).find(|&it| self.is_depot(it))).unwrap_or(stop);
+                let first = self
+                    .depots()
+                    .and_then(|_| lap(stop).find(|&it| self.is_depot(it)))
+                    .unwrap_or(stop);
                 for (place, stop) in (0..).zip(lap(first)) {
                     (self.places[stop], self.lengths[first]) = ((first as u32, place), place + 1);
                 }
@@ -57,7 +76,8 @@ impl Circuit {
 
     /// The stops on wrong cycles, where the kept successors have none and the new ones are a permutation.
     fn wrong_cycles(&self, operands: Operands) -> i64 {
-        let mut arcs: SmallVec<[_; 8]> = operands.moves().map(|(stop, _, to)| (self.places[stop], to, false)).collect();
+        let mut arcs: SmallVec<[_; 8]> =
+            operands.moves().map(|(stop, _, to)| (self.places[stop], to, false)).collect();
         arcs.sort_unstable();
         let (mut wrong, mut longest, mut untouched) = (0, 0, self.visited_after(operands));
         for first in 0..arcs.len() {
@@ -68,7 +88,9 @@ impl Circuit {
                 at = arcs.partition_point(|it| it.0 < (cycle, from));
                 let wraps = arcs.get(at).is_none_or(|it| it.0.0 != cycle);
                 at = if wraps { arcs.partition_point(|it| it.0.0 < cycle) } else { at };
-                length += i64::from(arcs[at].0.1 + if wraps { self.lengths[cycle as usize] } else { 0 } - from + 1);
+                length += i64::from(
+                    arcs[at].0.1 + if wraps { self.lengths[cycle as usize] } else { 0 } - from + 1,
+                );
                 depots += i64::from((wraps || from == 0) && self.is_depot(cycle as usize));
             }
             if length > 1 {
@@ -84,9 +106,14 @@ impl Invariant for Circuit {
     fn reset(&mut self, values: &[i64]) {
         self.successors.reset(values);
         self.visited = (0..).zip(values).filter(|(stop, next)| stop != *next).count() as i64;
-        (self.places, self.lengths, self.violation) = (vec![(0, 0); values.len()], vec![0; values.len()], 1);
+        (self.places, self.lengths, self.violation) =
+            (vec![(0, 0); values.len()], vec![0; values.len()], 1);
         let repeats = self.successors.price(Operands { kept: values, changes: &[] }, &mut 0);
-        self.violation = if repeats > 0 { repeats } else { self.depots.violation(values, &mut Vec::new()) as i64 };
+        self.violation = if repeats > 0 {
+            repeats
+        } else {
+            self.depots.violation(values, &mut Vec::new()) as i64
+        };
         if self.violation == 0 {
             self.renumber(values, 0..values.len(), &mut 0);
         }
@@ -124,7 +151,13 @@ impl Invariant for Circuit {
         80
     }
 
-    fn blame(&self, values: &[i64], shift: i64, random: &mut Rng, work: &mut u64) -> Option<(usize, i64)> {
+    fn blame(
+        &self,
+        values: &[i64],
+        shift: i64,
+        random: &mut Rng,
+        work: &mut u64,
+    ) -> Option<(usize, i64)> {
         self.successors.blame(values, shift, random, work)
     }
 }

@@ -76,7 +76,9 @@ impl Graph {
         let old = std::mem::replace(&mut element.selected, item.ok());
         if old != item.ok() {
             old.into_iter().for_each(|old| self.disconnect(old, node, Some(Element::ITEM)));
-            item.into_iter().for_each(|it| self.connect(it, Edge { node, operand: Element::ITEM, coefficient: 1 }));
+            item.into_iter().for_each(|it| {
+                self.connect(it, Edge { node, operand: Element::ITEM, coefficient: 1 })
+            });
         }
         Some(item.map_or_else(|constant| constant, |source| self.read(source)))
     }

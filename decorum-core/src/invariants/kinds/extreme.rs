@@ -28,7 +28,9 @@ impl Extreme {
     }
 
     fn among(&self, values: impl Iterator<Item = i64>) -> (i64, usize) {
-        values.fold((if self.is_max { i64::MIN } else { i64::MAX }, 0), |best, it| self.join(best, it))
+        values.fold((if self.is_max { i64::MIN } else { i64::MAX }, 0), |best, it| {
+            self.join(best, it)
+        })
     }
 
     fn after(&self, operands: Operands, work: &mut u64) -> (i64, usize) {
@@ -55,7 +57,13 @@ impl Invariant for Extreme {
         (self.value, self.ties) = self.after(operands, work);
     }
 
-    fn blame(&self, values: &[i64], shift: i64, random: &mut Rng, work: &mut u64) -> Option<(usize, i64)> {
+    fn blame(
+        &self,
+        values: &[i64],
+        shift: i64,
+        random: &mut Rng,
+        work: &mut u64,
+    ) -> Option<(usize, i64)> {
         let can_do = |&operand: &usize| (shift > 0) == self.is_max || values[operand] == self.value;
         let operand = from_any(values.len(), random).inspect(|_| *work += 1).find(can_do)?;
         towards(values, operand, self.value.saturating_add(shift))

@@ -77,8 +77,10 @@ impl Occupancy {
     }
 
     pub fn holders(&self, value: i64) -> impl Iterator<Item = usize> {
-        let next = |&operand: &u32| Some(self.neighbours[operand as usize][1]).filter(|&it| it != NONE);
-        std::iter::successors(self.lists.get(&value).map(|it| it.0), next).map(|operand| operand as usize)
+        let next =
+            |&operand: &u32| Some(self.neighbours[operand as usize][1]).filter(|&it| it != NONE);
+        std::iter::successors(self.lists.get(&value).map(|it| it.0), next)
+            .map(|operand| operand as usize)
     }
 
     pub fn is_shared(&self, operand: usize) -> bool {

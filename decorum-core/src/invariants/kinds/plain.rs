@@ -17,10 +17,18 @@ impl Plain {
 impl Invariant for Plain {
     fn price(&self, operands: Operands, work: &mut u64) -> i64 {
         *work += 2;
-        self.0.evaluate(|it| Some(operands.get(it.as_var()? as usize)), &mut Vec::new()).unwrap_or(0)
+        self.0
+            .evaluate(|it| Some(operands.get(it.as_var()? as usize)), &mut Vec::new())
+            .unwrap_or(0)
     }
 
-    fn blame(&self, values: &[i64], shift: i64, random: &mut Rng, _: &mut u64) -> Option<(usize, i64)> {
+    fn blame(
+        &self,
+        values: &[i64],
+        shift: i64,
+        random: &mut Rng,
+        _: &mut u64,
+    ) -> Option<(usize, i64)> {
         let Op::In(_, set) = &self.0 else { return None };
         let set = if shift > 0 { set.clone() } else { set.complement() };
         let (above, below) = (set.at_or_above(values[0]), set.at_or_below(values[0]));

@@ -10,7 +10,13 @@ impl Invariant for Product {
         operands.get(0).wrapping_mul(operands.get(1))
     }
 
-    fn blame(&self, values: &[i64], shift: i64, random: &mut Rng, _: &mut u64) -> Option<(usize, i64)> {
+    fn blame(
+        &self,
+        values: &[i64],
+        shift: i64,
+        random: &mut Rng,
+        _: &mut u64,
+    ) -> Option<(usize, i64)> {
         let any = random.usize(..2);
         let operand = if values[1 - any] == 0 { 1 - any } else { any };
         Some((operand, divide_outward(shift, values[1 - operand])))
@@ -35,7 +41,8 @@ pub fn divide_outward(dividend: i64, divisor: i64) -> i64 {
         0 => 0,
         1 => dividend,
         _ => {
-            let size = dividend.unsigned_abs().div_ceil(divisor.unsigned_abs()).min(i64::MAX as u64);
+            let size =
+                dividend.unsigned_abs().div_ceil(divisor.unsigned_abs()).min(i64::MAX as u64);
             size as i64 * dividend.signum() * divisor.signum()
         }
     }

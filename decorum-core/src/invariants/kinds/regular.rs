@@ -67,7 +67,13 @@ impl Invariant for Regular {
         }
     }
 
-    fn blame(&self, values: &[i64], shift: i64, random: &mut Rng, work: &mut u64) -> Option<(usize, i64)> {
+    fn blame(
+        &self,
+        values: &[i64],
+        shift: i64,
+        random: &mut Rng,
+        work: &mut u64,
+    ) -> Option<(usize, i64)> {
         let mut places = from_any(values.len(), random).inspect(|_| *work += 1);
         let place = places.find(|&it| self.steps[it].1).unwrap_or(values.len() - 1);
         (shift < 0).then(|| (place.saturating_sub(random.usize(..4) * random.usize(..2)), 0))

@@ -46,7 +46,11 @@ impl Resource {
 
     fn span(&self, task: usize, get: impl Fn(usize) -> i64) -> Span {
         let (first, start) = (task * self.width, get(task * self.width));
-        Span { start, end: start.saturating_add(get(first + 1)), demand: if self.width > 2 { get(first + 2) } else { 1 } }
+        Span {
+            start,
+            end: start.saturating_add(get(first + 1)),
+            demand: if self.width > 2 { get(first + 2) } else { 1 },
+        }
     }
 
     fn shift(&mut self, task: u32, new: Span, work: &mut u64) {
@@ -63,7 +67,11 @@ impl Resource {
             (true, true) => {
                 let (from, to) = (place(&self.order, old.start), place(&self.order, new.start));
                 self.order[from].0 = new.start;
-                if from < to { self.order[from..to].rotate_left(1) } else { self.order[to..=from].rotate_right(1) }
+                if from < to {
+                    self.order[from..to].rotate_left(1)
+                } else {
+                    self.order[to..=from].rotate_right(1)
+                }
             }
         }
         if new.is_present() {
@@ -91,12 +99,18 @@ impl Resource {
             *work += 6;
             return covered.into();
         }
-        let added = |load: i128| (load + i128::from(own.demand) - self.capacity).clamp(0, own.demand.into());
+        let added = |load: i128| {
+            (load + i128::from(own.demand) - self.capacity).clamp(0, own.demand.into())
+        };
         let mut share = added(0) * i128::from(own.length());
-        *work += self.sweep((own.start, own.end), |other| other != task, |from, to, load| {
-            let length = i128::from(to.min(own.end)) - i128::from(from.max(own.start));
-            share += (added(load) - added(0)) * length.max(0);
-        });
+        *work += self.sweep(
+            (own.start, own.end),
+            |other| other != task,
+            |from, to, load| {
+                let length = i128::from(to.min(own.end)) - i128::from(from.max(own.start));
+                share += (added(load) - added(0)) * length.max(0);
+            },
+        );
         share
     }
 
@@ -112,13 +126,21 @@ impl Resource {
     }
 
     pub fn meeting(&self, from: i64, to: i64) -> impl Iterator<Item = u32> {
-        self.starting(from.saturating_sub(self.longest), to).filter(move |&task| self.tasks[task as usize].end > from)
+        self.starting(from.saturating_sub(self.longest), to)
+            .filter(move |&task| self.tasks[task as usize].end > from)
     }
 
     /// Visits the stretches of equal load that the counted tasks make which meet a window, and gives the steps.
-    fn sweep(&self, (from, to): (i64, i64), counts: impl Fn(u32) -> bool, mut visit: impl FnMut(i64, i64, i128)) -> u64 {
+    fn sweep(
+        &self,
+        (from, to): (i64, i64),
+        counts: impl Fn(u32) -> bool,
+        mut visit: impl FnMut(i64, i64, i128),
+    ) -> u64 {
         let mut steps = SmallVec::<[(i64, i64); 32]>::new();
-        for span in self.meeting(from, to).filter(|&task| counts(task)).map(|it| self.tasks[it as usize]) {
+        for span in
+            self.meeting(from, to).filter(|&task| counts(task)).map(|it| self.tasks[it as usize])
+        {
             steps.extend([(span.start, span.demand), (span.end, -span.demand)]);
         }
         steps.sort_unstable_by_key(|step| step.0);
@@ -133,7 +155,13 @@ impl Resource {
     }
 
     /// The first start from `from` on at which a task fits among the others that count.
-    pub fn earliest(&self, task: u32, mut from: i64, counts: impl Fn(u32) -> bool, work: &mut u64) -> i64 {
+    pub fn earliest(
+        &self,
+        task: u32,
+        mut from: i64,
+        counts: impl Fn(u32) -> bool,
+        work: &mut u64,
+    ) -> i64 {
         let own = self.tasks[task as usize];
         let room = self.capacity - i128::from(own.demand);
         if self.width == 2 && own.is_present() {
@@ -143,18 +171,23 @@ impl Resource {
                 if span.start >= from.saturating_add(own.length()) {
                     break;
                 }
-                from = if span.end > from && other != task && counts(other) { span.end } else { from };
+                from =
+                    if span.end > from && other != task && counts(other) { span.end } else { from };
                 *work += 1;
             }
             return from;
         }
         while own.is_present() && room >= 0 {
             let window = (from, from.saturating_add(own.length()));
-            *work += self.sweep(window, |other| other != task && counts(other), |since, until, load| {
-                if load > room && since < window.1 {
-                    from = from.max(until);
-                }
-            });
+            *work += self.sweep(
+                window,
+                |other| other != task && counts(other),
+                |since, until, load| {
+                    if load > room && since < window.1 {
+                        from = from.max(until);
+                    }
+                },
+            );
             if from == window.0 {
                 break;
             }
@@ -165,16 +198,23 @@ impl Resource {
 
 impl Invariant for Resource {
     fn reset(&mut self, values: &[i64]) {
-        self.tasks = (0..values.len() / self.width).map(|task| self.span(task, |it| values[it])).collect();
+        self.tasks =
+            (0..values.len() / self.width).map(|task| self.span(task, |it| values[it])).collect();
         self.capacity = if self.width == 2 { 1 } else { values[values.len() - 1].max(0).into() };
         let present = self.tasks.iter().zip(0..).filter(|it| it.0.is_present());
         self.longest = present.clone().map(|it| it.0.length()).fold(self.longest, i64::max);
         self.order = present.map(|(span, task)| (span.start, task)).collect();
         self.order.sort_unstable();
         let mut overload = 0_i128;
-        self.sweep((i64::MIN, i64::MAX), |_| true, |from, to, load| {
-            overload = overload.wrapping_add((load - self.capacity).max(0).wrapping_mul(to.abs_diff(from).into()));
-        });
+        self.sweep(
+            (i64::MIN, i64::MAX),
+            |_| true,
+            |from, to, load| {
+                overload = overload.wrapping_add(
+                    (load - self.capacity).max(0).wrapping_mul(to.abs_diff(from).into()),
+                );
+            },
+        );
         self.overload = overload;
     }
 
@@ -197,10 +237,20 @@ impl Invariant for Resource {
         0
     }
 
-    fn blame(&self, values: &[i64], shift: i64, random: &mut Rng, work: &mut u64) -> Option<(usize, i64)> {
+    fn blame(
+        &self,
+        values: &[i64],
+        shift: i64,
+        random: &mut Rng,
+        work: &mut u64,
+    ) -> Option<(usize, i64)> {
         let (after, before) = self.order.split_at(random.usize(..self.order.len().max(1)));
-        let suspect = Some(self.suspect).filter(|&it| self.tasks.get(it as usize).is_some_and(|it| it.is_present()));
-        let mut tasks = suspect.into_iter().chain(before.iter().chain(after).map(|it| it.1)).take_while(|_| shift < 0);
+        let suspect = Some(self.suspect)
+            .filter(|&it| self.tasks.get(it as usize).is_some_and(|it| it.is_present()));
+        let mut tasks = suspect
+            .into_iter()
+            .chain(before.iter().chain(after).map(|it| it.1))
+            .take_while(|_| shift < 0);
         let span = self.tasks[tasks.find(|&task| self.share(task, work) > 0)? as usize];
         let meeting: SmallVec<[u32; 16]> = self.meeting(span.start, span.end).collect();
         let (&task, &other) = (random.choice(&meeting)?, random.choice(&meeting)?);

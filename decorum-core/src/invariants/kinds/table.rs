@@ -29,7 +29,13 @@ impl Invariant for AllowedRows {
         }
     }
 
-    fn blame(&self, values: &[i64], shift: i64, random: &mut Rng, _: &mut u64) -> Option<(usize, i64)> {
+    fn blame(
+        &self,
+        values: &[i64],
+        shift: i64,
+        random: &mut Rng,
+        _: &mut u64,
+    ) -> Option<(usize, i64)> {
         let rows = Some(&self.0).filter(|_| shift < 0)?;
         let sample = (0..rows.len().min(16)).map(|_| rows.row(random.usize(..rows.len())));
         let row = sample.min_by_key(|row| distance(row, values))?;

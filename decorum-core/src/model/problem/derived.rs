@@ -15,7 +15,12 @@ impl Problem {
     }
 
     /// Adds a formula that is on its variables, and gives the slot.
-    pub fn add_formula(&mut self, formula: Formula, role: Role, priority: Priority) -> Result<u32, Mistake> {
+    pub fn add_formula(
+        &mut self,
+        formula: Formula,
+        role: Role,
+        priority: Priority,
+    ) -> Result<u32, Mistake> {
         self.reserve(role, &formula, priority)?;
         let admitted = Admitted { role, priority, formula, tabulation: None };
         Ok(self.insert(admitted, None, Location::caller(), None).slot)

@@ -137,7 +137,8 @@ impl Problem {
         priority: Priority,
         source: Option<&str>,
     ) -> Result<Admitted, Mistake> {
-        let (mut formula, tabulation) = Formula::compile_sharing(tree, source, (self, &self.sharing))?;
+        let (mut formula, tabulation) =
+            Formula::compile_sharing(tree, source, (self, &self.sharing))?;
         // Tables that are made in a loop mostly have the same rows, which are then stored once.
         for node in &mut formula.nodes {
             if let Op::Global(Global::Table(rows), _) = &mut node.op {

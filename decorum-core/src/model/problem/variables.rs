@@ -95,7 +95,11 @@ impl Problem {
     }
 
     /// The entry in a slot, with the bounds and the room that it needs under the present domains.
-    fn follow_domain(&mut self, slot: u32, done: &mut FxHashMap<Revision, Arc<Shared>>) -> Result<Entry, Mistake> {
+    fn follow_domain(
+        &mut self,
+        slot: u32,
+        done: &mut FxHashMap<Revision, Arc<Shared>>,
+    ) -> Result<Entry, Mistake> {
         let mut entry = Entry { version: Revision::new(), ..Entry::clone(self.entry(slot)) };
         if self.unseen(&entry).is_none() {
             entry.formula = entry.formula.rebounded(&self.domains, done)?;

@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use super::Choice;
-use crate::typed::directory::listable_domain_of;
 use crate::model::int_set::IntSet;
 use crate::model::mistake::MOST_COMBINATIONS;
 use crate::model::op::{Comparison, Op};
 use crate::model::statement::Sort;
 use crate::model::tree::{Flaw, Tree};
+use crate::typed::directory::listable_domain_of;
 use crate::typed::domain::{Domain, sort_of};
 use crate::typed::operand::Operand;
 use crate::typed::term::{Condition, Term, Var};

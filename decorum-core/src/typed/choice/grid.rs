@@ -4,7 +4,6 @@
 use std::sync::Arc;
 
 use super::Choice;
-use crate::typed::directory::disputed_values;
 use crate::model::Constants;
 use crate::model::formula::Formula;
 use crate::model::globals::{Global, Rows};
@@ -14,8 +13,9 @@ use crate::model::mistake::MOST_COMBINATIONS;
 use crate::model::op::{Comparison, Op};
 use crate::model::seen::{Seen, Sight};
 use crate::model::tree::{Flaw, Tree};
-use crate::typed::term::{Condition, Term};
 use crate::model::value_list::ValueList;
+use crate::typed::directory::disputed_values;
+use crate::typed::term::{Condition, Term};
 
 #[derive(Clone)]
 pub(crate) struct Axis {
@@ -256,7 +256,9 @@ impl<T> Choice<T> {
             // No axis is in both, so each of our cells meets each of theirs.
             let mut cells = Vec::with_capacity(len);
             for first in &*self.cells {
-                cells.extend(other.cells.iter().map(|second| function(first.as_ref()?, second.as_ref()?)));
+                cells.extend(
+                    other.cells.iter().map(|second| function(first.as_ref()?, second.as_ref()?)),
+                );
             }
             return Some(Choice::new(axes.into(), cells.into()));
         }

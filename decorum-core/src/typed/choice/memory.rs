@@ -11,8 +11,8 @@ use crate::model::mistake::Mistake;
 use crate::model::names::Names;
 use crate::model::problem::Problem;
 use crate::model::tree::Tree;
-use crate::typed::value_set::COMPARED_WITH_ALL;
 use crate::model::value_list::{Listed, TextFunction, ValueList};
+use crate::typed::value_set::COMPARED_WITH_ALL;
 
 /// An earlier list, and its values.
 pub(super) struct Former<T>(Weak<ValueList>, Arc<[Option<T>]>);

@@ -71,7 +71,8 @@ pub(super) struct Neighbourhood {
 }
 
 fn is_equation(entry: &Entry) -> bool {
-    entry.level == 0 && matches!(entry.formula.op(entry.formula.root), Some(Op::Compare(Comparison::Equal, _)))
+    entry.level == 0
+        && matches!(entry.formula.op(entry.formula.root), Some(Op::Compare(Comparison::Equal, _)))
 }
 
 impl Neighbourhood {
@@ -80,13 +81,19 @@ impl Neighbourhood {
         for entry in problem.iter() {
             let uses = entry.variables().take(1 << 12).count();
             if uses > 3 {
-                let shape = (entry.level, is_equation(entry), entry.formula.nodes.len().min(8), uses.ilog2());
+                let shape = (
+                    entry.level,
+                    is_equation(entry),
+                    entry.formula.nodes.len().min(8),
+                    uses.ilog2(),
+                );
                 let (reach, slots) = families.entry(shape).or_default();
                 *reach += uses as u64;
                 slots.push(entry.id().slot);
             }
         }
-        let mut families: Vec<_> = families.into_values().filter(|family| family.1.len() > 2).collect();
+        let mut families: Vec<_> =
+            families.into_values().filter(|family| family.1.len() > 2).collect();
         families.sort_by_cached_key(|family| std::cmp::Reverse(family.0));
         self.families = families.into_iter().take(FAMILIES).map(|family| family.1).collect();
         (self.scopes, self.remembered) = Default::default();
@@ -94,8 +101,14 @@ impl Neighbourhood {
 
     /// Each with whether it keeps the order of the other tasks, in place of their times.
     pub fn patterns(&self) -> impl Iterator<Item = (Pattern, bool)> {
-        let families = (0..self.families.len()).flat_map(|family| [Pattern::Scattered(family), Pattern::Run(family)]);
-        let of_tasks = [(Pattern::Window, false), (Pattern::Window, true), (Pattern::Resource, true), (Pattern::Cluster, true)];
+        let families = (0..self.families.len())
+            .flat_map(|family| [Pattern::Scattered(family), Pattern::Run(family)]);
+        let of_tasks = [
+            (Pattern::Window, false),
+            (Pattern::Window, true),
+            (Pattern::Resource, true),
+            (Pattern::Cluster, true),
+        ];
         families
             .chain([Pattern::Cluster, Pattern::Random, Pattern::Stretch, Pattern::Values])
             .map(|it| (it, false))
@@ -104,24 +117,46 @@ impl Neighbourhood {
 
     /// Frees about as much as the tactic asks for, starting near the constraint in `slot`. If the tasks are to
     /// keep their order, it frees all times, and gives that condition.
-    pub fn choose(&mut self, scene: Scene, tactic: &Tactic, slot: u32, random: &mut Rng) -> Option<Formula> {
+    pub fn choose(
+        &mut self,
+        scene: Scene,
+        tactic: &Tactic,
+        slot: u32,
+        random: &mut Rng,
+    ) -> Option<Formula> {
         self.freed.clear();
         self.size = 0.0;
         let needs_tasks = tactic.keeps_order || tactic.pattern == Pattern::Window;
         let bookings = needs_tasks.then(|| Bookings::read(scene, &self.structure));
         // A wish that is given up may be for tasks that are absent, and so in no window.
         if needs_tasks || matches!(tactic.pattern, Pattern::Cluster | Pattern::Values) {
-            self.free_scope(scene, slot, (tactic.size / if tactic.pattern == Pattern::Cluster { 2.0 } else { 8.0 }).max(1.0), random);
+            self.free_scope(
+                scene,
+                slot,
+                (tactic.size / if tactic.pattern == Pattern::Cluster { 2.0 } else { 8.0 }).max(1.0),
+                random,
+            );
         }
         match (tactic.pattern, &bookings) {
             (Pattern::Window | Pattern::Resource, Some(Bookings { list, .. })) => {
-                let resource = random.choice(list).map(|it| it.resource).filter(|_| tactic.pattern == Pattern::Resource);
-                let starts: Vec<_> = list.iter().filter(|it| resource.is_none_or(|own| it.resource == own)).map(|it| it.var).collect();
+                let resource = random
+                    .choice(list)
+                    .map(|it| it.resource)
+                    .filter(|_| tactic.pattern == Pattern::Resource);
+                let starts: Vec<_> = list
+                    .iter()
+                    .filter(|it| resource.is_none_or(|own| it.resource == own))
+                    .map(|it| it.var)
+                    .collect();
                 let first = random.usize(..=starts.len()).saturating_sub(tactic.size as usize / 2);
                 self.free_some(scene, starts[first..].iter().copied(), tactic.size);
             }
-            (Pattern::Scattered(family) | Pattern::Run(family), _) => self.family(scene, (family, tactic), slot, random),
-            (Pattern::Random | Pattern::Stretch | Pattern::Values, _) => self.among_all(scene, tactic, random),
+            (Pattern::Scattered(family) | Pattern::Run(family), _) => {
+                self.family(scene, (family, tactic), slot, random)
+            }
+            (Pattern::Random | Pattern::Stretch | Pattern::Values, _) => {
+                self.among_all(scene, tactic, random)
+            }
             _ => self.cluster(scene, slot, tactic.size, random),
         }
         let order = bookings.filter(|_| tactic.keeps_order).and_then(|it| {
@@ -140,7 +175,11 @@ impl Neighbourhood {
 
     /// The variables that a step holds: those of the other decisions and times, but no 0/1 variable at 0.
     pub fn held(&self, scene: Scene) -> impl Iterator<Item = u32> {
-        let is_held = move |&var: &u32| !(self.freed.contains(var as usize) || scene.is_off(var) || self.structure.variables[var as usize].is_defined);
+        let is_held = move |&var: &u32| {
+            !(self.freed.contains(var as usize)
+                || scene.is_off(var)
+                || self.structure.variables[var as usize].is_defined)
+        };
         (0..scene.values.len() as u32).filter(is_held)
     }
 
@@ -149,7 +188,9 @@ impl Neighbourhood {
         let (mut touched, mut next) = (WorkList::default(), 0);
         while next < self.freed.len() {
             for slot in occurrences.of(self.freed.get(next)).inspect(|_| self.work += 1) {
-                if touched.insert(slot as usize) && let Some(definition) = self.structure.definitions.get(&slot) {
+                if touched.insert(slot as usize)
+                    && let Some(definition) = self.structure.definitions.get(&slot)
+                {
                     self.freed.insert(definition.var as usize);
                 }
             }
@@ -169,7 +210,8 @@ impl Neighbourhood {
         }
         let scope = self.scopes.entry(slot).or_insert_with(|| {
             let scope = scene.problem.entry(slot).formula.variables();
-            (self.remembered, self.work) = (self.remembered + scope.len(), self.work + scope.len() as u64);
+            (self.remembered, self.work) =
+                (self.remembered + scope.len(), self.work + scope.len() as u64);
             scope.into()
         });
         scope.clone()
@@ -213,22 +255,41 @@ impl Neighbourhood {
     fn value(&self, scene: Scene, var: u32) -> i64 {
         match self.unit(&var) {
             [_] => scene.values[var as usize],
-            members => members.iter().position(|&it| scene.values[it as usize] == 1).map_or(-1, |it| it as i64),
+            members => members
+                .iter()
+                .position(|&it| scene.values[it as usize] == 1)
+                .map_or(-1, |it| it as i64),
         }
     }
 
-    fn family(&mut self, scene: Scene, (family, tactic): (usize, &Tactic), slot: u32, random: &mut Rng) {
+    fn family(
+        &mut self,
+        scene: Scene,
+        (family, tactic): (usize, &Tactic),
+        slot: u32,
+        random: &mut Rng,
+    ) {
         let count = self.families[family].len();
         let mut at = self.member_near(scene, family, slot, random).unwrap_or(random.usize(..count));
         let (mut first, mut last) = (at, at);
         for _ in 0..2 * count {
-            self.free_scope(scene, self.families[family][at], (2.0 * tactic.size - self.size).max(4.0), random);
+            self.free_scope(
+                scene,
+                self.families[family][at],
+                (2.0 * tactic.size - self.size).max(4.0),
+                random,
+            );
             if self.size >= tactic.size {
                 break;
             }
             at = if tactic.pattern == Pattern::Scattered(family) {
-                let beside = self.any_freed(random).filter(|_| random.bool()).and_then(|var| self.constraint_on(scene, var, random));
-                beside.and_then(|slot| self.member_near(scene, family, slot, random)).unwrap_or(random.usize(..count))
+                let beside = self
+                    .any_freed(random)
+                    .filter(|_| random.bool())
+                    .and_then(|var| self.constraint_on(scene, var, random));
+                beside
+                    .and_then(|slot| self.member_near(scene, family, slot, random))
+                    .unwrap_or(random.usize(..count))
             } else if random.bool() {
                 first = (first + count - 1) % count;
                 first
@@ -240,7 +301,13 @@ impl Neighbourhood {
     }
 
     /// The place in a family of a member that shares a variable with a constraint.
-    fn member_near(&mut self, scene: Scene, family: usize, slot: u32, random: &mut Rng) -> Option<usize> {
+    fn member_near(
+        &mut self,
+        scene: Scene,
+        family: usize,
+        slot: u32,
+        random: &mut Rng,
+    ) -> Option<usize> {
         let scope = self.scope(scene, slot);
         (0..16).find_map(|_| {
             let other = self.constraint_on(scene, *random.choice(&*scope)?, random)?;
@@ -255,7 +322,9 @@ impl Neighbourhood {
                 break;
             }
             let from = self.any_freed(random).or(random.choice(&*first).copied());
-            let Some(slot) = from.and_then(|var| self.constraint_on(scene, var, random)) else { continue };
+            let Some(slot) = from.and_then(|var| self.constraint_on(scene, var, random)) else {
+                continue;
+            };
             let Some(&var) = random.choice(&*self.scope(scene, slot)) else { continue };
             self.free(scene, var);
             // If the variable is an alternative, a constraint on it may have what is in its way.
@@ -288,7 +357,9 @@ impl Neighbourhood {
     /// The variables that are freed together with one.
     fn unit<'a>(&'a self, var: &'a u32) -> &'a [u32] {
         let decision = self.structure.variables[*var as usize].decision;
-        decision.map_or(std::slice::from_ref(var), |it| self.structure.decisions[it.0 as usize].variables())
+        decision.map_or(std::slice::from_ref(var), |it| {
+            self.structure.decisions[it.0 as usize].variables()
+        })
     }
 
     fn is_vacant(&self, scene: Scene, var: u32) -> bool {
@@ -306,7 +377,10 @@ impl Neighbourhood {
             return false;
         }
         for decision in facts.modes.iter().copied().chain(facts.decision.map(|it| it.0)) {
-            self.structure.decisions[decision as usize].variables().iter().for_each(|&it| _ = self.freed.insert(it as usize));
+            self.structure.decisions[decision as usize]
+                .variables()
+                .iter()
+                .for_each(|&it| _ = self.freed.insert(it as usize));
         }
         self.freed.insert(var as usize);
         self.size += if is_vacant { VACANT } else { 1.0 };
@@ -320,11 +394,16 @@ impl Neighbourhood {
             return;
         }
         let size = self.size;
-        for slot in scene.occurrences.of(var).filter(|&slot| is_equation(scene.problem.entry(slot))) {
+        for slot in scene.occurrences.of(var).filter(|&slot| is_equation(scene.problem.entry(slot)))
+        {
             let scope = self.scope(scene, slot);
             if scope.len() <= EQUATION && !self.structure.definitions.contains_key(&slot) {
-                let others = scope.iter().copied().filter(|&it| self.structure.subject(it) != self.structure.subject(var));
-                let (vacant, partners): (Vec<_>, Vec<_>) = others.partition(|&it| self.is_vacant(scene, it));
+                let others = scope
+                    .iter()
+                    .copied()
+                    .filter(|&it| self.structure.subject(it) != self.structure.subject(var));
+                let (vacant, partners): (Vec<_>, Vec<_>) =
+                    others.partition(|&it| self.is_vacant(scene, it));
                 let partner = partners.first().filter(|_| partners.len() == 1);
                 vacant.iter().chain(partner).for_each(|&it| _ = self.free_unit(scene, it));
             }

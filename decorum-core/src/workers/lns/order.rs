@@ -27,16 +27,29 @@ pub(super) struct Bookings {
 
 impl Bookings {
     pub fn read(scene: Scene, structure: &Structure) -> Self {
-        let (mut bookings, mut scratch) = (Self { capacities: Vec::new(), list: Vec::new() }, Scratch::default());
+        let (mut bookings, mut scratch) =
+            (Self { capacities: Vec::new(), list: Vec::new() }, Scratch::default());
         for tasks in &structure.resources {
             let entry = scene.problem.entry(tasks.constraint.0);
-            let (Some(Op::Global(global, _)), 0) = (entry.formula.op(entry.formula.root), entry.level) else { continue };
+            let (Some(Op::Global(global, _)), 0) =
+                (entry.formula.op(entry.formula.root), entry.level)
+            else {
+                continue;
+            };
             let Some(width) = global.task_width() else { continue };
-            let values = entry.formula.operand_values(|var| scene.values[var as usize], &mut scratch);
+            let values =
+                entry.formula.operand_values(|var| scene.values[var as usize], &mut scratch);
             for (task, sizes) in (0..).zip(values.chunks_exact(width)) {
-                let (start, end, demand) = (sizes[0], sizes[0] + sizes[1], *sizes.get(2).unwrap_or(&1));
+                let (start, end, demand) =
+                    (sizes[0], sizes[0] + sizes[1], *sizes.get(2).unwrap_or(&1));
                 let var = tasks.start(task).filter(|_| start < end && demand > 0);
-                bookings.list.extend(var.map(|var| Booking { resource: bookings.capacities.len(), var, start, end, demand }));
+                bookings.list.extend(var.map(|var| Booking {
+                    resource: bookings.capacities.len(),
+                    var,
+                    start,
+                    end,
+                    demand,
+                }));
             }
             bookings.capacities.push(if width == 3 { values[values.len() - 1] } else { 1 });
         }
@@ -48,22 +61,30 @@ impl Bookings {
     /// resource over from those that ended last before it (the chaining of Policella and others, 2007).
     pub fn order(&self, scene: Scene, is_freed: impl Fn(u32) -> bool) -> Option<Formula> {
         // For each resource, in the order of the ends: a task's variable, its end, and its share.
-        let mut chains: Vec<_> = self.capacities.iter().map(|&it| vec![(None, i64::MIN, it)]).collect();
+        let mut chains: Vec<_> =
+            self.capacities.iter().map(|&it| vec![(None, i64::MIN, it)]).collect();
         let (mut nodes, mut precedences) = (Vec::new(), Vec::new());
         let mut push = |op| {
             nodes.push(Known { domains: scene.problem.domains(), nodes: &nodes }.node(op).ok()?);
             Some(Operand::Node(nodes.len() as u32 - 1))
         };
-        for &Booking { resource, var, start, end, demand } in self.list.iter().filter(|it| !is_freed(it.var)) {
+        for &Booking { resource, var, start, end, demand } in
+            self.list.iter().filter(|it| !is_freed(it.var))
+        {
             let (chains, mut missing) = (&mut chains[resource], demand);
-            for (before, ready, amount) in chains.iter_mut().rev().filter(|chain| chain.1 <= start) {
+            for (before, ready, amount) in chains.iter_mut().rev().filter(|chain| chain.1 <= start)
+            {
                 let taken = missing.min(*amount);
                 (missing, *amount) = (missing - taken, *amount - taken);
                 if let Some(first) = before.filter(|_| taken > 0) {
-                    let now = scene.values[var as usize].checked_sub(scene.values[first as usize])?;
+                    let now =
+                        scene.values[var as usize].checked_sub(scene.values[first as usize])?;
                     let gap = Operand::Const(now.checked_sub(start.checked_sub(*ready)?)?);
                     let earliest = push(Op::Sum([(1, Operand::Var(first)), (1, gap)].into()))?;
-                    precedences.push(push(Op::Compare(Comparison::LessOrEqual, [earliest, Operand::Var(var)]))?);
+                    precedences.push(push(Op::Compare(
+                        Comparison::LessOrEqual,
+                        [earliest, Operand::Var(var)],
+                    ))?);
                 }
             }
             chains.retain(|chain| chain.2 > 0);

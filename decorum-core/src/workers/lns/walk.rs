@@ -51,7 +51,8 @@ pub(super) struct Walk {
 impl Walk {
     /// The values are a solution.
     pub fn new(problem: Problem, solution: impl Iterator<Item = i64>) -> Self {
-        let (mut mirror, mut values) = (Mirror::new(&problem, Purpose::Search, Ranking::Weighted), Paged::default());
+        let (mut mirror, mut values) =
+            (Mirror::new(&problem, Purpose::Search, Ranking::Weighted), Paged::default());
         for (var, value) in (0..).zip(solution) {
             mirror.lowering.suggest_declared(&problem, var, value);
             values.push(value);
@@ -91,10 +92,18 @@ impl Walk {
 
     /// Does a little work on the levels from `open` on, and says whether there is a new best solution. It gives
     /// nothing if it has nothing to try.
-    pub fn step(&mut self, open: u32, tuning: &Tuning, random: &mut Rng, budget: &mut Budget) -> Result<Option<bool>, Stopped> {
+    pub fn step(
+        &mut self,
+        open: u32,
+        tuning: &Tuning,
+        random: &mut Rng,
+        budget: &mut Budget,
+    ) -> Result<Option<bool>, Stopped> {
         self.build(budget)?;
         if let Some(start) = self.start.take() {
-            (0..).zip(start.iter()).for_each(|(var, &value)| self.best.set(&self.occurrences, var, value));
+            (0..)
+                .zip(start.iter())
+                .for_each(|(var, &value)| self.best.set(&self.occurrences, var, value));
             budget.unstoppable(|budget| self.best.update(&self.problem, budget));
         }
         let first = self.objective.goals.partition_point(|goal| goal.rank.level < open);
@@ -102,13 +111,20 @@ impl Walk {
             return Ok(None);
         }
         let is_new_walk = self.steps >= self.length;
-        let descent = if is_new_walk { self.set_out(first, tuning, random, budget) } else { self.descend(tuning, random, budget) };
+        let descent = if is_new_walk {
+            self.set_out(first, tuning, random, budget)
+        } else {
+            self.descend(tuning, random, budget)
+        };
         self.store().close_search();
         self.mirror.lowering.release(self.order.take());
         let lowering = &mut self.mirror.lowering;
         while let Some(variable) = lowering.store.take_moved() {
             let value = lowering.store.reference().value(variable);
-            lowering.declared(variable).into_iter().for_each(|var| self.values.set(var as usize, value));
+            lowering
+                .declared(variable)
+                .into_iter()
+                .for_each(|var| self.values.set(var as usize, value));
         }
         if !descent?.moved {
             return Ok((!is_new_walk).then_some(false));
@@ -119,7 +135,9 @@ impl Walk {
         if is_new_walk || bounds.ge(costs) {
             return Ok(Some(false));
         }
-        (0..).zip(self.values.iter()).for_each(|(var, &value)| self.best.set(&self.occurrences, var, value));
+        (0..)
+            .zip(self.values.iter())
+            .for_each(|(var, &value)| self.best.set(&self.occurrences, var, value));
         budget.unstoppable(|budget| self.best.update(&self.problem, budget));
         Ok(Some(true))
     }
@@ -138,7 +156,8 @@ impl Walk {
         }
         self.best.follow(problem, Ranking::Weighted);
         budget.despite_work_limit(|budget| {
-            self.neighbourhood.structure = Analysis::default().follow(problem, budget)?.unwrap_or_default();
+            self.neighbourhood.structure =
+                Analysis::default().follow(problem, budget)?.unwrap_or_default();
             self.occurrences.follow(problem, budget)
         })?;
         self.neighbourhood.survey(problem);
@@ -151,15 +170,24 @@ impl Walk {
     }
 
     /// Starts a longer walk from the best solution, after the first open goal or at times a later one.
-    fn set_out(&mut self, first: usize, tuning: &Tuning, random: &mut Rng, budget: &mut Budget) -> Result<Descent, Stopped> {
+    fn set_out(
+        &mut self,
+        first: usize,
+        tuning: &Tuning,
+        random: &mut Rng,
+        budget: &mut Budget,
+    ) -> Result<Descent, Stopped> {
         let lowering = &mut self.mirror.lowering;
-        (0..).zip(self.best.values().iter()).for_each(|(var, &value)| lowering.suggest_declared(&self.problem, var, value));
+        (0..)
+            .zip(self.best.values().iter())
+            .for_each(|(var, &value)| lowering.suggest_declared(&self.problem, var, value));
         self.cdcl.trust_reference();
         at_reference(lowering, 0..self.values.len() as u32, &mut self.atoms);
         // The auxiliary variables take the values that go with the user's.
         let (store, start) = (&mut lowering.store, (FirstValues::Reference, &mut *random));
         let total = self.objective.goals[first].total;
-        let moved = hold(store, &self.atoms, budget)? && self.cdcl.descend(store, total, start, (1000, &tuning.cdcl), budget).moved;
+        let moved = hold(store, &self.atoms, budget)?
+            && self.cdcl.descend(store, total, start, (1000, &tuning.cdcl), budget).moved;
         budget.check()?;
         if !moved {
             return Ok(Descent::default());
@@ -171,7 +199,12 @@ impl Walk {
         Ok(Descent { moved: true, exhausted: true })
     }
 
-    fn descend(&mut self, tuning: &Tuning, random: &mut Rng, budget: &mut Budget) -> Result<Descent, Stopped> {
+    fn descend(
+        &mut self,
+        tuning: &Tuning,
+        random: &mut Rng,
+        budget: &mut Budget,
+    ) -> Result<Descent, Stopped> {
         let spent = budget.spent();
         self.steps += 1;
         let Self { problem, occurrences, values, objective, neighbourhood, atoms, .. } = self;
@@ -183,7 +216,10 @@ impl Walk {
             return Ok(Descent::default());
         };
         let drawn = self.tactics.draw(random);
-        let (tactic, scene) = (&mut self.tactics.0[drawn], Scene { problem, occurrences, values, counts_vacant: false });
+        let (tactic, scene) = (
+            &mut self.tactics.0[drawn],
+            Scene { problem, occurrences, values, counts_vacant: false },
+        );
         let order = neighbourhood.choose(scene, tactic, term.slot, random);
         at_reference(lowering, neighbourhood.held(scene), atoms);
         if let Some(order) = order {
@@ -205,7 +241,8 @@ impl Walk {
             (hold(store, atoms, budget)?, 0, FirstValues::Scattered)
         };
         for stronger in &objective.goals[..self.goal] {
-            possible = possible && try_decide(store, stronger.at_most(store, stronger.cost(store)), budget)?;
+            possible = possible
+                && try_decide(store, stronger.at_most(store, stronger.cost(store)), budget)?;
         }
         let descent = if possible && try_decide(store, goal.at_most(store, cost + rise), budget)? {
             let conflicts = tuning.lns_conflicts + (budget.spent() - spent) / WORK_PER_CONFLICT;
