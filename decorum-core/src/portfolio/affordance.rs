@@ -51,12 +51,21 @@ impl Affordance {
 
     pub fn allows_store(&self, budget: &Budget) -> bool {
         if self.is_tested {
-            return self.waited >= self.bytes / tuning::BYTES_PER_UNIT;
+            return self.waited >= self.work();
         }
-        let (work, size) =
-            (self.bytes / tuning::BYTES_PER_UNIT, self.bytes as f64 / tuning::SMALL_STORE as f64);
-        work.saturating_mul(tuning::LIMIT_PER_STORE) <= budget.horizon()
-            || self.waited as f64 >= work as f64 * (size * size - 1.0)
+        let (work, horizon) = (self.work(), budget.horizon());
+        let size = self.bytes as f64
+            / (tuning::SMALL_STORE + tuning::BYTES_PER_CONSTRAINT * self.slots.len() as u64) as f64;
+        // Under a short limit, the improvers have as much time as the store will take, and have it first.
+        let is_slow = work > tuning::FIRST_TURN / 4 && (1..4 * work).contains(&horizon);
+        work.saturating_mul(tuning::LIMIT_PER_STORE) <= horizon
+            || self.waited as f64
+                >= work as f64 * (size * size - 1.0).max(if is_slow { 1.0 } else { 0.0 })
+    }
+
+    /// The work of bringing the store up to date.
+    pub fn work(&self) -> u64 {
+        self.bytes / tuning::BYTES_PER_UNIT
     }
 
     /// Whether there is room for branch and bound to have a store too.

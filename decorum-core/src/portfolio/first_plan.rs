@@ -65,9 +65,11 @@ impl FirstPlan {
     pub fn open(&mut self, call: &mut Call, budget: &mut Budget) -> Result<(), Failure> {
         let (size, is_cold) =
             (call.brief.problem.size(), !call.crew.lead().workbench.mirror.has_begun());
+        call.crew.affordance.follow(call.brief.problem, budget);
         let has_costs = || call.brief.problem.iter().any(|entry| entry.level > 0);
-        let is_large =
-            is_cold && size.saturating_mul(tuning::LARGE[usize::from(has_costs())]) >= call.turn;
+        let is_large = is_cold
+            && (size.saturating_mul(tuning::LARGE[usize::from(has_costs())]) >= call.turn
+                || call.crew.affordance.work() >= call.turn / 4);
         let is_needed = !call.incumbent.is_feasible() || is_cold && !self.has_past;
         if !(is_needed
             && (is_large || call.crew.has(Kind::LocalSearch))
@@ -94,7 +96,6 @@ impl FirstPlan {
             self.head_start.saturating_add(budget.spent() - start)
         };
         budget.check()?;
-        call.crew.affordance.follow(call.brief.problem, budget);
         if is_cold && size > tuning::KEPT_GRAPH && call.crew.affordance.allows_store(budget) {
             call.crew.dismiss(Kind::LocalSearch);
         }

@@ -85,10 +85,11 @@ pub(super) const COPIED_SOURCES: u64 = 1_000_000;
 
 /// So many operands of the user's formulas take about as much memory in a worker as one of those.
 pub(super) const OPERANDS_PER_SOURCE: u64 = 3;
-/// A store of up to so many bytes is always built at once, and so is one that takes so small a part of the call's
+/// A store of up to so many bytes, and about as many again as its constraints take themselves, is built at once, and so is one that takes so small a part of the call's
 /// limit. Any other waits for the square of its size in those, less 1, times the work of building it: a second at
 /// 128 MB, and a quarter of an hour at 1 GB.
 pub(super) const SMALL_STORE: u64 = 64 << 20;
+pub(super) const BYTES_PER_CONSTRAINT: u64 = 800;
 pub(super) const LIMIT_PER_STORE: u64 = 30;
 
 /// While there is no plan, each unit of work counts as so many more toward that wait. It is not measured.

@@ -46,7 +46,10 @@ pub fn all_different_except<T: PartialEq, How>(
     variables: impl IntoIterator<Item: Finite<Value = T>>,
     except: impl Like<T, How>,
 ) -> Condition {
-    let choices: Vec<_> = variables.into_iter().map(|variable| variable.to_choice()).collect();
+    let mut choices = Vec::new();
+    for variable in variables {
+        choices.push(variable.to_choice().sharing(choices.last()));
+    }
     let (numbering, items) = SharedNumbers::of(&Vec::from_iter(&choices));
     let seen = numbering.seen();
     let values = numbering.into_values().into_iter().filter(|(_, value)| !except.is(value));

@@ -94,6 +94,22 @@ impl<T> Choice<T> {
         Self { axes: Arc::new([axis]), ..self.clone() }
     }
 
+    /// The same, in another variable's memory if that has the same values under the same numbers.
+    pub(crate) fn sharing(self, other: Option<&Self>) -> Self
+    where
+        T: PartialEq,
+    {
+        let is_same = |it: &&Self| {
+            it.is_variable
+                && self.is_variable
+                && it.axes[0].keys == self.axes[0].keys
+                && it.cells == self.cells
+        };
+        let Some(other) = other.filter(is_same) else { return self };
+        let axis = Axis { keys: other.axes[0].keys.clone(), ..self.axes[0].clone() };
+        Self { axes: Arc::new([axis]), cells: other.cells.clone(), ..self }
+    }
+
     pub(crate) fn axes(&self) -> &[Axis] {
         &self.axes
     }
