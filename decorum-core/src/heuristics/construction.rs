@@ -1,7 +1,8 @@
-//! A greedy first plan: the tours are laid out, each decision gets the value that adds the least, each
+//! A greedy first plan: the tours are laid out, each decision gets the value that adds the least, the bulkiest first, each
 //! task goes to its earliest start, and then the wishes get a few tries each, the strongest first.
 
 use super::moves::{Family, Search, granting};
+use crate::invariants::Price;
 use crate::sorting::Arrange;
 
 /// The most values of a decision that are tried.
@@ -28,8 +29,11 @@ pub fn agenda(search: &mut Search) -> Vec<Placement> {
     let is_open = |var: &&u32| structure.variables[**var as usize].stop.is_none();
     let decisions =
         structure.subjects.iter().filter(is_open).filter_map(|&var| search.decision_of(var));
+    let mut decisions: Vec<_> =
+        decisions.map(|decision| (mean_bulk(search, decision), decision)).collect();
+    decisions.arrange_by(|a, b| b.0.total_cmp(&a.0));
     ((0..structure.tours.len()).map(Placement::Tour))
-        .chain(decisions.map(Placement::Decision))
+        .chain(decisions.into_iter().map(|it| Placement::Decision(it.1)))
         .chain(structure.times.iter().copied().map(Placement::Time))
         .chain([Placement::Wishes])
         .rev()
@@ -56,6 +60,44 @@ impl Placement {
     }
 }
 
+/// The part of a place's capacities that a decision takes if it has a value.
+fn bulk(search: &Search, decision: u32, value: i64) -> Option<f64> {
+    match search.structure.decisions[decision as usize].variables() {
+        &[var] => search.graph.bulk(var, value),
+        members => search.graph.bulk(*members.get(value as usize)?, 1),
+    }
+}
+
+fn mean_bulk(search: &Search, decision: u32) -> f64 {
+    let parts = match search.structure.decisions[decision as usize].variables() {
+        &[var] => Vec::from_iter(
+            search.graph.variables[var as usize]
+                .options
+                .iter()
+                .take(VALUES)
+                .map(|&it| bulk(search, decision, it)),
+        ),
+        members => Vec::from_iter(
+            (0..members.len().min(VALUES)).map(|it| bulk(search, decision, it as i64)),
+        ),
+    };
+    parts.iter().flatten().sum::<f64>() / parts.iter().flatten().count().max(1) as f64
+}
+
+/// The price of a trial. Of a wish that it breaks, such as one to leave a bin empty, only the part counts that the
+/// item takes of the bin, since later items will share the rest. So bins are opened by their price for their size.
+fn amortised(search: &Search, decision: u32, value: i64) -> Price {
+    let mut price = search.graph.price();
+    for (tier, weight) in search.graph.newly_broken_wishes() {
+        let spared = weight * (1.0 - bulk(search, decision, value).map_or(1.0, |it| it.min(1.0)));
+        for cost in price.costs.iter_mut().filter(|it| it.tier == tier) {
+            (cost.exact, cost.graded) =
+                (cost.exact - spared, if spared > 0.0 { 0.0 } else { cost.graded });
+        }
+    }
+    price
+}
+
 /// Gives a decision the best of its values, or of some of them.
 fn choose(search: &mut Search, decision: u32) {
     let (size, mut best) = (search.size(decision), (0.0, search.get(decision)));
@@ -66,7 +108,7 @@ fn choose(search: &mut Search, decision: u32) {
         let value = if size <= most { search.nth(decision, number) } else { search.draw(decision) };
         if search.put(decision, value).is_some() {
             search.graph.propagate();
-            let energy = search.energy.of(&search.graph.price(), 0.0);
+            let energy = search.energy.of(&amortised(search, decision, value), 0.0);
             best = if energy < best.0 { (energy, value) } else { best };
         }
         search.graph.discard();

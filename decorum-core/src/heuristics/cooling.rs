@@ -43,8 +43,8 @@ const REHEATS: (f64, f64) = (0.15, 0.7);
 const FADE: f64 = 0.98;
 /// Above this temperature a regional run changes no decision outside its region.
 const CONFINED: f64 = 0.5;
-/// Typical costs freeze at this temperature: with 0.025 and 0.05, rosters and timetables end higher. The last part of a run goes on down, and settles the lighter ones.
-const FREEZING: f64 = 0.015;
+/// Typical costs freeze at this temperature: with 0.05 rosters and timetables end higher, and with 0.015 workshops do. The last part of a run goes on down, and settles the lighter ones.
+const FREEZING: f64 = 0.02;
 const LAST_PART: f64 = 0.25;
 /// The units of violation that are allowed when a run starts, for each of its variables, and none are in the last part.
 /// At 0.08, rosters and routes did much worse, and at 0.003 `agents` ends half a percent higher.

@@ -3,7 +3,7 @@
 //!
 //! Each edge is priced alone, so this is an estimate. It only proposes moves, which are then priced like any other.
 
-use super::{Edge, Graph, Node, Role, Shape, Source};
+use super::{Edge, Graph, Node, Role, Shape, Source, Tier};
 
 /// Nodes further above a variable than this are not priced.
 const DEPTH: u32 = 2;
@@ -189,6 +189,42 @@ impl<'a, W: Fn(&Node, i64) -> f64> Estimator<'a, W> {
 }
 
 impl Graph {
+    /// The edges that count when a variable has a value, or when a 0/1 variable is 1.
+    fn edges_at(&self, var: u32, value: i64) -> impl Iterator<Item = &Edge> {
+        let variable = &self.variables[var as usize];
+        variable
+            .testing(value)
+            .chain(variable.linear.iter().filter(move |_| variable.range == (0, 1) && value == 1))
+    }
+
+    /// The mean part that such a value takes of each capacity that it is weighed against, if there is any.
+    pub fn bulk(&self, var: u32, value: i64) -> Option<f64> {
+        let part = |edge: &Edge| {
+            let node = self.node(edge.node);
+            let room = node
+                .high
+                .checked_sub(self.adjacency[edge.node as usize].least_total)
+                .filter(|_| node.high < i64::MAX)?;
+            let is_capacity =
+                matches!(node.role, Role::Required { unit } if unit > 1.0) && !node.has_operator;
+            (is_capacity && edge.coefficient > 0)
+                .then(|| edge.coefficient as f64 / room.max(1) as f64)
+        };
+        let (total, count) = self
+            .edges_at(var, value)
+            .filter_map(part)
+            .fold((0.0, 0.0), |sum, it| (sum.0 + it, sum.1 + 1.0));
+        (count > 0.0).then(|| total / count)
+    }
+
+    /// The wishes that the present trial has broken, with their tiers and weights.
+    pub fn newly_broken_wishes(&self) -> impl Iterator<Item = (Tier, f64)> {
+        let roots = self.state.log.roots.iter().filter(|it| it.1 == 0).map(|it| self.node(it.0));
+        roots
+            .filter(|root| matches!(root.role, Role::Wish { .. }) && root.value > 0)
+            .map(|root| (root.tier, root.weight))
+    }
+
     /// What the tables and the costs on a variable alone give for a value. Of a successor, it is a distance.
     pub fn distance(&self, var: u32, value: i64) -> f64 {
         let variable = &self.variables[var as usize];

@@ -76,7 +76,7 @@ impl Operator {
 /// done. Such are chains of the best changes, which rosters and timetables live on, merging, which packings do, and
 /// displacing, which optional tasks do.
 const CHAINING: f64 = 0.35;
-const MERGING: f64 = 0.4;
+const MERGING: f64 = 0.8;
 const DISPLACING: f64 = 4.0;
 
 pub static OPERATORS: &[Operator] = {
