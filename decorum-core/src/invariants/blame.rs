@@ -116,7 +116,7 @@ impl Graph {
                 let (operand, shift) =
                     blamed.flatten().unwrap_or_else(|| (random.usize(..operator.kept.len()), 0));
                 if operator.is_element && operand as u32 == Element::ITEM {
-                    return Some((self.invariant::<Element>(node)?.0.selected?, shift));
+                    return Some((operator.selected?, shift));
                 }
                 (self.adjacency[node as usize].operand(operand as u32), shift)
             }

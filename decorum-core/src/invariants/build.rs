@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::form::Form;
-use super::kinds::Element;
 use super::{Adjacency, Edge, Graph, Input, Node, Role, Shape, Source, Table, Variable};
 
 impl Graph {
@@ -118,7 +117,7 @@ impl Graph {
             Role::Defines(var) => self.variables[var as usize].definition = None,
             _ => {}
         }
-        if let Some(selected) = self.invariant::<Element>(index).and_then(|it| it.0.selected) {
+        if let Some(selected) = self.operator(index).and_then(|it| it.selected) {
             self.disconnect(selected, index, None);
         }
         let node = std::mem::take(&mut self.state.nodes[index as usize]);

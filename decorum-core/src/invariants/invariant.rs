@@ -5,6 +5,7 @@ use std::any::Any;
 use fastrand::Rng;
 use smallvec::SmallVec;
 
+use super::Source;
 use super::kinds::Element;
 
 /// The values that an invariant has been committed to, and those that a trial has in place of some.
@@ -54,6 +55,11 @@ pub(crate) trait Invariant: Any + dyn_clone::DynClone + Send + Sync {
         8
     }
 
+    /// Whether it keeps nothing but its operands, so that there is nothing to protect from a trial.
+    fn is_stateless(&self) -> bool {
+        false
+    }
+
     /// An operand, and a change of it that may move the value by `shift`, which is not 0. A change of 0
     /// stands for any, and so does `None` for any operand.
     fn blame(
@@ -98,6 +104,9 @@ pub(super) struct Operator {
     most_changes: u32,
     pub is_element: bool,
     pub is_quick: bool,
+    is_stateless: bool,
+    /// The item that an `element` reads now, unless that is a constant.
+    pub selected: Option<Source>,
 }
 
 impl Operator {
@@ -108,6 +117,8 @@ impl Operator {
             most_changes,
             is_element,
             is_quick,
+            is_stateless: invariant.is_stateless(),
+            selected: None,
             invariant: Box::new(invariant),
             kept,
             changes: SmallVec::new(),
@@ -121,6 +132,10 @@ impl Operator {
 
     #[inline]
     pub fn set(&mut self, operand: u32, value: i64, work: &mut u64) {
+        *work += 1;
+        if self.is_stateless {
+            return self.kept[operand as usize] = value;
+        }
         let is_kept = self.kept[operand as usize] == value;
         match self.changes.iter().position(|it| it.0 == operand) {
             Some(place) if is_kept => _ = self.changes.swap_remove(place),
@@ -128,7 +143,6 @@ impl Operator {
             None if is_kept => {}
             None => self.changes.push((operand, value)),
         }
-        *work += 1;
         if self.changes.len() > self.most_changes as usize {
             self.commit(work);
         }

@@ -1,6 +1,5 @@
 //! How much earlier a time can be, read off the totals of the nodes above it without changing any.
 
-use super::kinds::Element;
 use super::{Edge, Graph, Role, Shape, Source};
 
 /// Nodes further above a time than this, or after so many steps, are not looked at. The move's price still counts them.
@@ -35,7 +34,7 @@ impl Graph {
     #[inline]
     pub fn follower(&self, node: u32) -> Option<u32> {
         match self.node(node).is_precedence.then(|| self.adjacency[node as usize].follower)?? {
-            Source::Node(element) => self.invariant::<Element>(element)?.0.selected?.var(),
+            Source::Node(element) => self.operator(element)?.selected?.var(),
             follower => follower.var(),
         }
     }

@@ -67,6 +67,8 @@ pub(super) struct Call<'a> {
     /// The work of the first full turn. All other turns are in proportion to it.
     pub turn: u64,
     pub threads: usize,
+    /// Whether the time limit is so short that the improvers cannot wait for a proof to fail.
+    pub is_hurried: bool,
     pub incumbent: &'a mut Incumbent,
     pub crew: Box<Crew>,
     pub finds: &'a mut BTreeMap<&'static str, u64>,
@@ -107,7 +109,8 @@ impl<'a> Call<'a> {
         let turn = options.turn.unwrap_or(tuning::FIRST_TURN + size);
         // Dynamic backtracking would begin afresh at each barrier.
         let threads = if search == Search::Learning { 1 + options.extra_threads } else { 1 };
-        Ok(Self { options, brief, observer, turn, threads, incumbent, crew, finds })
+        let is_hurried = budget.deadline().is_some() && budget.horizon() / tuning::HURRY < turn;
+        Ok(Self { options, brief, observer, turn, threads, is_hurried, incumbent, crew, finds })
     }
 
     /// The work within which an easy problem is settled.

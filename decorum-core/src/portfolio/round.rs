@@ -62,6 +62,8 @@ impl Round {
             jobs: Vec::new(),
             improving: if is_hard {
                 tuning::MOST_IMPROVING
+            } else if call.is_hurried {
+                tuning::HURRIED_IMPROVING
             } else if is_small {
                 tuning::FIRST_IMPROVING
             } else {
@@ -91,7 +93,8 @@ impl Round {
     /// The jobs of the next batch.
     pub fn due(&mut self, call: &Call) -> &mut [Job] {
         self.jobs.retain(|job| !job.is_filler());
-        self.may_be_easy &= self.is_opening || !call.crew.has(Kind::LocalSearch);
+        self.may_be_easy &=
+            self.is_opening || !(call.is_hurried || call.crew.has(Kind::LocalSearch));
         if self.may_be_easy {
             self.jobs[0].due = self.jobs[0].left();
             return &mut self.jobs[..1];

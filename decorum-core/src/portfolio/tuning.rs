@@ -25,6 +25,11 @@ pub(super) const GROWTH: u64 = 50;
 pub(super) const FIRST_IMPROVING: u64 = 4;
 pub(super) const MOST_IMPROVING: u64 = 128;
 
+/// Under a time limit of fewer first turns than this, local search builds the first plan, the threads start right after the opening, and the improvers
+/// with so many eighths. Without it, they had a quarter of the first second on `workshop-20`.
+pub(super) const HURRY: u64 = 12;
+pub(super) const HURRIED_IMPROVING: u64 = 32;
+
 /// A problem of so few operands may well be proved, whatever its gap. Once its rounds are so many first
 /// turns long, the improvers get no more than at first. Without this, six open or late cases of the
 /// survey took 1.3 times as long. On all problems it raised the costs of `nurse8` by a tenth.

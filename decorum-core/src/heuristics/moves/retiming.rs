@@ -172,8 +172,9 @@ impl Search {
             }
         };
         for &(node, operand, old) in log.operands.iter().skip(operands) {
-            let Some(((resource, values), &number)) =
-                graph.invariant::<Resource>(node).zip(retiming.resources.get(&node))
+            let number = retiming.resources.get(&node).copied();
+            let Some((number, (resource, values))) =
+                number.and_then(|it| Some((it, graph.invariant::<Resource>(node)?)))
             else {
                 enqueue(retiming, graph.follower(node), false);
                 continue;

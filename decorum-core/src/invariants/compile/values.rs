@@ -179,11 +179,8 @@ impl Compiler<'_> {
     /// It gets its node at once, so that a precedence can name it as its follower.
     fn element(&mut self, number: u32, items: Items, index: Operand, range: (i64, i64)) -> Form {
         let operands = [self.linear(index), Form::default()];
-        let element = Source::Node(self.graph.build(Form::operator(
-            Element { items, selected: None },
-            operands,
-            range,
-        )));
+        let element =
+            Source::Node(self.graph.build(Form::operator(Element { items }, operands, range)));
         self.elements.insert(number, element);
         Form::of(element)
     }

@@ -17,8 +17,6 @@ pub enum Items {
 #[derive(Clone)]
 pub struct Element {
     pub items: Items,
-    /// `None` for a constant.
-    pub selected: Option<Source>,
 }
 
 impl Element {
@@ -48,6 +46,10 @@ impl Element {
 }
 
 impl Invariant for Element {
+    fn is_stateless(&self) -> bool {
+        true
+    }
+
     fn price(&self, operands: Operands, _: &mut u64) -> i64 {
         operands.get(Self::ITEM as usize)
     }
@@ -71,9 +73,9 @@ impl Graph {
             return None;
         }
         let index = operator.operands().get(Element::INDEX as usize);
-        let element: &mut Element = (&mut *operator.invariant as &mut dyn Any).downcast_mut()?;
+        let element: &Element = (&*operator.invariant as &dyn Any).downcast_ref()?;
         let item = element.item(index);
-        let old = std::mem::replace(&mut element.selected, item.ok());
+        let old = std::mem::replace(&mut operator.selected, item.ok());
         if old != item.ok() {
             old.into_iter().for_each(|old| self.disconnect(old, node, Some(Element::ITEM)));
             item.into_iter().for_each(|it| {

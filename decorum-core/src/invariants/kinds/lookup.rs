@@ -9,6 +9,10 @@ use crate::model::Constants;
 pub struct Lookup(pub Arc<Constants>);
 
 impl Invariant for Lookup {
+    fn is_stateless(&self) -> bool {
+        true
+    }
+
     fn price(&self, operands: Operands, _: &mut u64) -> i64 {
         self.0.get(operands.get(0)).unwrap_or(self.0.range.0)
     }

@@ -15,6 +15,10 @@ impl Plain {
 }
 
 impl Invariant for Plain {
+    fn is_stateless(&self) -> bool {
+        true
+    }
+
     fn price(&self, operands: Operands, work: &mut u64) -> i64 {
         *work += 2;
         self.0

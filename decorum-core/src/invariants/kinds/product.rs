@@ -6,6 +6,10 @@ use super::{Invariant, Operands, Rng};
 pub struct Product;
 
 impl Invariant for Product {
+    fn is_stateless(&self) -> bool {
+        true
+    }
+
     fn price(&self, operands: Operands, _: &mut u64) -> i64 {
         operands.get(0).wrapping_mul(operands.get(1))
     }

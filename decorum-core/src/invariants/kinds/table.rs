@@ -16,6 +16,10 @@ fn distance(row: &[i64], values: &[i64]) -> usize {
 }
 
 impl Invariant for AllowedRows {
+    fn is_stateless(&self) -> bool {
+        true
+    }
+
     fn price(&self, operands: Operands, work: &mut u64) -> i64 {
         let (rows, values) = (&self.0, operands.all());
         *work += 2 * u64::from((rows.len() + 1).ilog2());
