@@ -82,19 +82,23 @@ pub fn plan(problem: &Problem, solver: &mut Solver, run: &Run) -> Result<()> {
                 minimize(weight * (ratio * free[first] - free[second]).max(0));
             }
         }
-        let is_in = |s: usize, zone: fn(&Machine) -> usize, z: usize| {
-            any(members[s].iter().map(|&p| host[p].satisfies(|m| zone(&machines[m]) == z)))
+        // For each service, and each zone of a kind, whether it has a process there.
+        let presence = |zone: fn(&Machine) -> usize| -> Vec<Vec<Condition>> {
+            let inside = |z| (0..machines.len()).filter(move |&m| zone(&machines[m]) == z);
+            let is_in = |of: &Vec<usize>, z| any(of.iter().map(|&p| host[p].is_in(inside(z))));
+            members.iter().map(|of| zones(zone).map(|z| is_in(of, z)).collect()).collect()
         };
+        let (located, near) = (presence(|it| it.location), presence(|it| it.neighbourhood));
         for (s, service) in services.iter().enumerate() {
             #[name("service {s} is on different machines")] all_different(members[s].iter().map(|&p| host[p]));
             if service.spread > 1 {
                 #[name("service {s}'s spread")]
-                count(zones(|it| it.location).map(|z| is_in(s, |it| it.location, z))) >= service.spread;
+                count(&located[s]) >= service.spread;
             }
             for &other in &service.needs {
-                for z in zones(|it| it.neighbourhood) {
+                for (ours, theirs) in near[s].iter().zip(&near[other]) {
                     #[name("service {s} is near service {other}")]
-                    is_in(s, |it| it.neighbourhood, z).implies(is_in(other, |it| it.neighbourhood, z));
+                    ours.implies(theirs);
                 }
             }
         }

@@ -49,6 +49,7 @@ const LAST_PART: f64 = 0.25;
 /// The units of violation that are allowed when a run starts, for each of its variables, and none are in the last part.
 /// At 0.08, rosters and routes did much worse, and at 0.003 `agents` ends half a percent higher.
 const TOLERANCE: f64 = 0.015;
+const FIRST_LENIENCY: f64 = 0.2;
 /// The chance that a run's focus passes on to the next weaker tier.
 const WEAKER: f64 = 0.25;
 
@@ -56,8 +57,8 @@ const WEAKER: f64 = 0.25;
 pub struct Run {
     /// The variables that moves start from, or none if they start anywhere.
     pub region: WorkList,
-    /// How many variables it has, its steps, and the part that is still to come.
-    size: f64,
+    /// The violation that it allows at first, its steps, and the part that is still to come.
+    tolerance: f64,
     pub length: f64,
     left: f64,
     /// If it is the last whole run before a deadline, the seconds that are to be left when it ends.
@@ -71,7 +72,7 @@ pub struct Run {
 
 impl Run {
     pub fn tolerance(&self) -> f64 {
-        TOLERANCE * self.size * (1.0 - self.progress() / (1.0 - LAST_PART)).max(0.0)
+        self.tolerance * (1.0 - self.progress() / (1.0 - LAST_PART)).max(0.0)
     }
 
     fn progress(&self) -> f64 {
@@ -123,6 +124,8 @@ pub struct Cooling {
     /// The whole runs since the last edit, and the work in regions for each unit in those.
     count: i32,
     regional: f64,
+    /// The part of `TOLERANCE` that runs have. It grows while whole runs find their way back to a plan.
+    leniency: f64,
     tiers: Vec<Tier>,
     /// The fading gain and work of the regional runs that were not reheated, and of those that were.
     by_reheating: [(f64, f64); 2],
@@ -136,6 +139,7 @@ impl Default for Cooling {
             records: [Record { temperature: FIRST_TEMPERATURE, gain: 0.0, work: 0.0 }; 2],
             count: 0,
             regional: REGIONAL,
+            leniency: FIRST_LENIENCY,
             tiers: Vec::new(),
             by_reheating: [(0.0, 1.0); 2],
             pace: Pace::default(),
@@ -149,7 +153,8 @@ impl Cooling {
         (self.count, self.present) = (0, Run::default());
         self.records = self.records.map(|record| Record { gain: 0.0, work: 0.0, ..record });
         self.records[0].temperature = self.records[0].temperature.min(FIRST_TEMPERATURE);
-        self.regional = self.regional.min(REGIONAL);
+        (self.regional, self.leniency) =
+            (self.regional.min(REGIONAL), self.leniency.min(FIRST_LENIENCY));
     }
 
     pub fn abandon(&mut self) {
@@ -188,8 +193,11 @@ impl Cooling {
 
     /// Takes note of a run that has ended so many typical costs above its best plan. One that finds
     /// its way back was too cool to get anywhere, and one that does not was too hot for its length.
-    pub fn end(&mut self, loss: f64) {
+    pub fn end(&mut self, loss: f64, violation: f64) {
         let run = &self.present;
+        if run.region.len() == 0 && run.length > 0.0 {
+            self.leniency = (self.leniency * if violation < 1.0 { 2.0 } else { 0.25 }).min(1.0);
+        }
         let (kind, outcome) = (
             usize::from(run.region.len() > 0),
             if run.gain > 0.0 {
@@ -220,11 +228,12 @@ impl Cooling {
         let between =
             |search: &mut Search, low: f64, high: f64| low * (high / low).powf(search.random.f64());
         run.region.clear();
+        let size: f64;
         if regions.work < self.regional * whole.work || self.pace.is_too_long(whole.work) {
             let wanted = between(search, SMALLEST, LARGEST) as usize;
             grow(&mut run.region, search, wanted);
-            run.size = run.region.len().max(1) as f64;
-            run.length = REGIONAL_LENGTH * run.size;
+            size = run.region.len().max(1) as f64;
+            run.length = REGIONAL_LENGTH * size;
             run.temperature = between(search, regions.temperature / 1.5, regions.temperature * 1.5);
         } else {
             let (ours, theirs) = (regions.gain * whole.work, whole.gain * regions.work);
@@ -240,10 +249,11 @@ impl Cooling {
             (whole.gain, whole.work, regions.gain, regions.work) = (0.0, 0.0, 0.0, 0.0);
 
             let subjects = search.structure.subjects.iter();
-            run.size = subjects.map(|&var| if search.is_vacant(var) { VACANT } else { 1.0 }).sum();
-            run.length = FIRST_LENGTH * run.size.max(SMALLEST) * GROWTH.powi(self.count);
+            size = subjects.map(|&var| if search.is_vacant(var) { VACANT } else { 1.0 }).sum();
+            run.length = FIRST_LENGTH * size.max(SMALLEST) * GROWTH.powi(self.count);
             (run.temperature, self.count) = (whole.temperature, self.count + 1);
         }
+        run.tolerance = self.leniency * TOLERANCE * size;
         if run.length > 20.0 * search.graph.paid.len() as f64 {
             self.tiers = search.energy.measure(&mut search.graph);
         }

@@ -179,7 +179,10 @@ impl Annealer {
     fn anneal(&mut self, problem: &Problem, open: Tier, steps: u64) -> u64 {
         if self.is_at_rest() {
             let Self { search, best, .. } = self;
-            self.cooling.end(search.energy.size(best.change()) + search.graph.broken.len() as f64);
+            self.cooling.end(
+                search.energy.size(best.change()) + search.graph.broken.len() as f64,
+                search.graph.violation(),
+            );
             best.restore(&mut search.graph);
             self.penalties.rest(&mut search.graph);
             self.cooling.next(search, open);

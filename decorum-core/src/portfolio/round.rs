@@ -194,6 +194,9 @@ impl Round {
 
     /// Shares the round out among the kinds, and each kind's share among its copies.
     fn plan(&mut self) {
+        if self.sprint < u64::MAX {
+            self.improving = self.improving.min(tuning::SMALL_IMPROVING);
+        }
         if self.length >= self.sprint && self.barren > self.fruitful / 2 {
             self.improving = self.improving.min(tuning::FIRST_IMPROVING);
         }

@@ -35,6 +35,9 @@ pub(super) const HURRIED_IMPROVING: u64 = 32;
 /// survey took 1.3 times as long. On all problems it raised the costs of `nurse8` by a tenth.
 pub(super) const SMALL: u64 = 20_000;
 pub(super) const SPRINT: u64 = 3;
+/// Before that, their most eighths. With 128, `ft10` takes 1.4 times as long.
+pub(super) const SMALL_IMPROVING: u64 = 48;
+
 /// Local search's eighths of that work, at first. 3, 7: anytime 0.99, 1.01.
 pub(super) const FIRST_ANNEALING: u64 = 5;
 
@@ -104,7 +107,7 @@ pub(super) const PLANLESS_HASTE: u64 = 3;
 pub(super) const BYTES_PER_UNIT: u64 = 16;
 
 /// Above so many bytes, there is no second store for branch and bound.
-pub(super) const SECOND_STORE: u64 = 96 << 20;
+pub(super) const SECOND_STORE: u64 = 64 << 20;
 
 /// Above so many operands, local search's graph is not kept while the lead's store is first built, since an easy
 /// problem would not need it again.
