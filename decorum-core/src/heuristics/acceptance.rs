@@ -67,13 +67,7 @@ impl Energy {
     /// Takes the scales from what is paid now, and gives the tiers on which anything is, in order.
     pub fn measure(&mut self, graph: &mut Graph) -> Vec<Tier> {
         let mut sums = FxHashMap::<Tier, [f64; 3]>::default();
-        // A step changes a large term by about its square root.
-        let step = |&root: &u32| {
-            (
-                graph.node(root).tier,
-                graph.node(root).weight.abs() * (graph.units_paid(root) as f64).sqrt(),
-            )
-        };
+        let step = |&root: &u32| (graph.node(root).tier, graph.typical_step(root));
         for (tier, size) in
             graph.paid.iter().map(step).chain(graph.pair_steps()).filter(|it| it.1 > 0.0)
         {

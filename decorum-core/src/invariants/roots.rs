@@ -163,6 +163,14 @@ impl Graph {
         if self.node(root).role == Role::Cost { above } else { above.min(1) }
     }
 
+    /// About what a move that is worth a thought changes a paid cost by: the square root of its units, or a
+    /// twelfth of what one variable makes of it if that is more, as it is where the units are bytes or cents.
+    pub fn typical_step(&self, root: u32) -> f64 {
+        let paid = self.units_paid(root) as f64;
+        let by_variable = if paid > 144.0 { paid.min(self.unit(root, 2)) / 12.0 } else { 0.0 };
+        self.node(root).weight.abs() * paid.sqrt().max(by_variable)
+    }
+
     /// The violation of the required constraints, in units.
     pub fn violation(&self) -> f64 {
         let units = |&root: &u32| match self.node(root).role {
