@@ -248,6 +248,10 @@ impl Round {
     fn rebalance(&mut self, bound: &Costs, costs: &Costs) {
         let [annealed, improved] = std::mem::take(&mut self.gains);
         let Some((rank, gap, rise)) = self.gap_and_rise(bound, costs) else { return };
+        // On a small problem, gains that would take many rounds to close the gap do not hold up a proof.
+        let is_creeping =
+            self.length >= self.sprint && 2 * tuning::IN_SIGHT * (annealed + improved) < gap;
+        let [annealed, improved] = if is_creeping { [0; 2] } else { [annealed, improved] };
         // A proof is in sight if the bound would soon close the gap at this pace, or if that is narrow and the improvers are done.
         let is_narrow = tuning::IN_SIGHT * gap <= bound.get(rank).abs()
             && annealed + improved == 0

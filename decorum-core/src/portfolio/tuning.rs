@@ -31,7 +31,7 @@ pub(super) const HURRY: u64 = 12;
 pub(super) const HURRIED_IMPROVING: u64 = 32;
 
 /// A problem of so few operands may well be proved, whatever its gap. Once its rounds are so many first
-/// turns long, the improvers get no more than at first. Without this, six open or late cases of the
+/// turns long, the improvers get no more than at first unless they still gain much. Without this, six open or late cases of the
 /// survey took 1.3 times as long. On all problems it raised the costs of `nurse8` by a tenth.
 pub(super) const SMALL: u64 = 20_000;
 pub(super) const SPRINT: u64 = 3;
