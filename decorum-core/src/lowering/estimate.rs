@@ -42,7 +42,8 @@ pub(crate) fn estimate(problem: &Problem, formula: &Formula) -> u64 {
             Op::SharedElement(list, index) => select(list.items().len(), *index),
             Op::Shared(term) => {
                 let users = u64::from(problem.users(term));
-                estimate(problem, &term.formula) / if users > COPIES.into() { users } else { 1 }
+                term.bytes.get_or_init(|| estimate(problem, &term.formula))
+                    / if users > COPIES.into() { users } else { 1 }
             }
             Op::Global(global, operands) => {
                 let most = operands.iter().map(|&it| values(it)).max().unwrap_or(0);

@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
@@ -32,6 +32,8 @@ pub(crate) struct Shared {
     pub seen: Seen<u32>,
     pub is_tabulated: bool,
     pub(super) depth: usize,
+    /// The bytes that it takes in a store, once that has been estimated.
+    pub bytes: OnceLock<u64>,
     origin: Origin,
 }
 
@@ -69,6 +71,7 @@ impl Shared {
             seen,
             is_tabulated,
             depth,
+            bytes: OnceLock::new(),
             origin,
         })
     }

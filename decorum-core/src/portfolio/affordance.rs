@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::tuning;
-use crate::budget::Budget;
+use crate::budget::{Budget, Stopped};
 use crate::lowering::estimate;
 use crate::model::{Edit, Problem};
 use crate::work_list::WorkList;
@@ -33,14 +33,21 @@ impl Affordance {
         }
     }
 
-    pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) {
-        let new = std::mem::replace(&mut self.unseen, problem.slot_count() as u32)..self.unseen;
-        for slot in new.chain(std::iter::from_fn(|| self.edited.pop().map(|it| it as u32))) {
+    /// If it is stopped, the next call carries on.
+    pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
+        let start = budget.spent();
+        while self.edited.len() > 0 || (self.unseen as usize) < problem.slot_count() {
+            if budget.is_overdue(start) {
+                return Err(Stopped);
+            }
+            let slot = self.edited.pop().map_or(self.unseen, |slot| slot as u32);
+            self.unseen = self.unseen.max(slot + 1);
             let bytes =
                 problem.get(slot).map_or(0, |entry| estimate(problem, &entry.formula)).min(1 << 36);
             self.bytes = self.bytes + bytes - self.slots.insert(slot, bytes).unwrap_or(0);
             budget.spend(1);
         }
+        Ok(())
     }
 
     /// Notes that the store is up to date.

@@ -106,7 +106,7 @@ impl Crew {
 
     /// Brings the lead's store up to date, unless that is to wait.
     pub fn build_store(&mut self, brief: &Brief, budget: &mut Budget) -> Result<(), Stopped> {
-        self.affordance.follow(brief.problem, budget);
+        self.affordance.follow(brief.problem, budget)?;
         if brief.search == Search::Learning && !self.affordance.allows_store(budget) {
             self.floor.get_or_insert_with(|| brief.problem.least_costs(brief.ranking));
             return Ok(());

@@ -65,7 +65,7 @@ impl FirstPlan {
     pub fn open(&mut self, call: &mut Call, budget: &mut Budget) -> Result<(), Failure> {
         let (size, is_cold) =
             (call.brief.problem.size(), !call.crew.lead().workbench.mirror.has_begun());
-        call.crew.affordance.follow(call.brief.problem, budget);
+        call.crew.affordance.follow(call.brief.problem, budget)?;
         let has_costs = || call.brief.problem.iter().any(|entry| entry.level > 0);
         let is_large = is_cold
             && (size.saturating_mul(tuning::LARGE[usize::from(has_costs())]) >= call.turn

@@ -7,6 +7,7 @@ use super::batch::Job;
 use super::call::Call;
 use super::crew::Kind;
 use super::round::Round;
+use super::tuning;
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::model::Ranking;
@@ -44,16 +45,10 @@ impl Schedule {
                 call.play(&mut [job], Aim::Optimum, budget)?;
                 continue;
             }
-            let first = || {
-                (
-                    Round::first(
-                        call,
-                        most_copies,
-                        self.annealing.or(call.crew.is_waiting().then_some(7)),
-                    ),
-                    purpose,
-                )
-            };
+            let annealing = self
+                .annealing
+                .or(call.crew.is_waiting().then_some(tuning::ANNEALING_WITHOUT_STORE));
+            let first = || (Round::first(call, most_copies, annealing), purpose);
             let (round, _) = self.round.get_or_insert_with(first);
             call.brief.is_opening = round.is_opening;
             let jobs = round.due(call);

@@ -40,6 +40,8 @@ pub(super) const SMALL_IMPROVING: u64 = 48;
 
 /// Local search's eighths of that work, at first. 3, 7: anytime 0.99, 1.01.
 pub(super) const FIRST_ANNEALING: u64 = 5;
+/// The same on a problem whose store waits. It is not measured.
+pub(super) const ANNEALING_WITHOUT_STORE: u64 = 7;
 
 /// A proof is in sight if so many rounds would close the gap, or if the bound is so many times the
 /// gap. Half, double: cold 1.00, 1.00.
