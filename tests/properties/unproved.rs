@@ -39,6 +39,13 @@ fn edit() -> impl Strategy<Value = Edit> {
         (guests(4), 10..30_i64).prop_map(|(it, n)| Op::Le.of([Op::Sum.of(it), Expr::Const(n)])),
         (guests(6), 30..45_i64).prop_map(|(it, n)| Op::Ge.of([Op::Sum.of(it), Expr::Const(n)])),
         guests(5).prop_map(|it| Op::AllDifferent.of(it)),
+        // Digits of one number: propagation finds them at once, and single moves hardly ever.
+        (guests(4), 0..TABLES.pow(4)).prop_map(|(it, number)| {
+            let places = (0..).map(|place| Expr::Const(TABLES.pow(place)));
+            let digits =
+                it.into_iter().zip(places).map(|(digit, place)| Op::Times.of([digit, place]));
+            Op::Eq.of([Op::Sum.of(Vec::from_iter(digits)), Expr::Const(number)])
+        }),
     ];
     prop_oneof![
         3 => (0..GUESTS).prop_map(Edit::Evict),
