@@ -171,3 +171,56 @@ fn expr_gives_terms_and_conditions() -> Outcome {
     assert_eq!(solver.solve()?.cost(1), 5_000_000_012);
     Ok(())
 }
+
+#[test]
+fn saturating_sub_agrees_with_rust() -> Outcome {
+    macro_rules! compare {
+        ($values:expr) => {
+            for (a, b) in $values.into_iter().flat_map(|a| $values.map(|b| (a, b))) {
+                let mut solver = Solver::new();
+                model! { solver =>
+                    var x in [a];
+                    var y in [b];
+                    let terms = [x.saturating_sub(y), x.saturating_sub(b), a.saturating_sub(y)];
+                    let data = a.saturating_sub(b);
+                }
+                assert_eq!(data, a.saturating_sub(b));
+                let solution = solver.solve()?;
+                for term in terms.iter().chain(&[x.saturating_sub(y), x.saturating_sub(b)]) {
+                    assert_eq!(solution.value(term), i64::from(data), "{a} less {b}");
+                }
+            }
+        };
+    }
+    compare!([0_u8, 1, 7, 255]);
+    compare!([-60_i8, -1, 0, 7, 60]);
+    Ok(())
+}
+
+#[test]
+fn saturating_sub_stops_at_zero_unless_both_sides_are_signed() -> Outcome {
+    let (cap, sizes) = (2, [1_u8, 5]);
+    holds_for! { x:
+        x.saturating_sub(127) == -131 => [-4];
+        x.saturating_sub(3_u8) > 0 => [4];
+        x.abs().saturating_sub(2) == 0 => [-2, -1, 0, 1, 2];
+        cap.saturating_sub(x + 1) == 0 => [1, 2, 3, 4];
+        2.saturating_sub(x.abs()) == 1 => [-1, 1];
+        sizes[x].saturating_sub(2) == 0 => [0];
+        sizes[x].saturating_sub(x + 2) == 0 => [0];
+    }
+    Ok(())
+}
+
+#[test]
+fn saturating_sub_on_data_is_rusts_own() -> Outcome {
+    let (second, record) = (std::time::Duration::from_secs(1), crate::places::RECORD);
+    let mut solver = Solver::new();
+    model! { solver =>
+        var x in 0..9;
+        let (left, least) = (second.saturating_sub(2 * second), i8::MIN.saturating_sub(1));
+        x == record.at.saturating_sub(3);
+    }
+    assert_eq!((left.as_secs(), least, solver.solve()?.value(x)), (0, i8::MIN, 0));
+    Ok(())
+}

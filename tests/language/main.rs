@@ -14,6 +14,7 @@ mod forms;
 mod globals;
 mod hygiene;
 mod indexing;
+mod mends;
 mod mistakes;
 mod models;
 mod places;

@@ -4,7 +4,7 @@ use std::iter::{Filter, Sum};
 use std::vec;
 
 use super::logic::{Quantified, Test, Truth};
-use super::probe::{Expression, Plain, Probe, answers};
+use super::probe::{Expression, Plain, Probe, answers, conjure};
 use crate::model::Tree;
 use crate::typed::aggregates::SumPart;
 use crate::typed::family::{GlobalItem, ValueFamily};
@@ -156,6 +156,45 @@ impl<X> Filtered<X> {
     pub fn any<Q: Truth>(self, test: impl FnMut(X) -> Q) -> Condition {
         crate::any(self.map(test).into_iter().map(|KeptIf(kept, test)| kept & test.to_condition()))
     }
+}
+
+impl<X: Clone> Filtered<&X> {
+    pub fn cloned(self) -> Filtered<X> {
+        self.map(X::clone)
+    }
+
+    pub fn copied(self) -> Filtered<X> {
+        self.cloned()
+    }
+}
+
+/// No type implements it.
+#[diagnostic::on_unimplemented(
+    message = "which items pass a `filter` on variables is not known before solving",
+    label = "this needs to know the items",
+    note = "end the chain with `count`, `sum`, `all` or `any`, as in `.filter(..).map(..).sum::<Term>()`",
+    note = "or put the test in a loop around the constraints: `for item in items {{ if test {{ ... }} }}`"
+)]
+pub trait KnownItems {}
+
+/// Methods of iterators that a [`Filtered`] cannot have. If they were missing, rustc would suggest `into_iter`.
+///
+/// The bound names no parameter, so that the error is on the method's name. The result can have any type, so
+/// that there is no error on the rest of the chain.
+macro_rules! refused {
+    ($($arguments:tt: $($name:ident)*;)*) => {
+        impl<X> Filtered<X> {$($(
+            pub fn $name<R> $arguments -> R where for<'a> Filtered<()>: KnownItems {
+                conjure()
+            }
+        )*)*}
+    };
+}
+refused! {
+    (self): collect enumerate flatten last next peekable rev unzip;
+    (self, _: impl Sized): chain filter_map find find_map flat_map for_each max_by max_by_key min_by min_by_key
+        nth partition position reduce skip skip_while step_by take take_while zip;
+    (self, _: impl Sized, _: impl Sized): fold;
 }
 
 impl<X> IntoIterator for Filtered<X> {

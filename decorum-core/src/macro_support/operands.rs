@@ -2,6 +2,7 @@
 
 use super::probe::{Never, Plain, Symbolic, Target, never};
 use crate::model::Tree;
+use crate::typed::methods::saturating_sub;
 use crate::{Comparable, Condition, Domain, Numeric, Operand, Term, Var};
 
 macro_rules! comparisons {
@@ -48,7 +49,7 @@ macro_rules! identities {
 pub(super) use identities;
 
 impl Plain {
-    identities!(condition term index);
+    identities!(condition term index minuend);
 
     #[inline]
     pub fn number<T>(self, value: T, _: Self) -> T {
@@ -92,6 +93,10 @@ impl Symbolic {
         index.position()
     }
 
+    pub fn minuend<N>(self, operand: N) -> Minuend<N> {
+        Minuend(operand)
+    }
+
     /// Beside a variable, an untyped literal is an `i64`.
     pub fn literal(self, _: &i64) {}
 
@@ -122,6 +127,18 @@ impl Symbolic {
 
     pub fn assign<T>(self, _: Target<T>, value: impl Assignable<T>) -> T {
         value.assigned()
+    }
+}
+
+/// The receiver of `saturating_sub`, where it or the argument is an expression.
+pub struct Minuend<N>(N);
+
+impl<N> Minuend<N> {
+    pub fn saturating_sub(self, other: impl Numeric) -> Term
+    where
+        N: Numeric,
+    {
+        saturating_sub(self.0, other)
     }
 }
 

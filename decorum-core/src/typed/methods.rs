@@ -21,6 +21,23 @@ macro_rules! comparisons {
     )*};
 }
 
+/// No type implements it.
+#[diagnostic::on_unimplemented(
+    message = "arithmetic on variables never overflows, so it has no limit to stop at",
+    label = "write `a + b` or `a * b`, or `(a + b).min(limit)` for a limit of your own"
+)]
+pub trait Overflows {}
+
+/// If these methods were missing, rustc would suggest `saturating_sub` in their place.
+macro_rules! refused {
+    ($($name:ident)*) => {$(
+        #[doc(hidden)]
+        pub fn $name(&self, _: impl Numeric) -> Term where Self: Overflows {
+            unreachable!("no type `Overflows`")
+        }
+    )*};
+}
+
 macro_rules! methods {
     ($type:ident, $more:ident) => {
         impl<T: Domain> $type<T> {
@@ -76,6 +93,17 @@ macro_rules! methods {
             pub fn clamp(&self, low: impl Numeric, high: impl Numeric) -> Term {
                 self.whole().max(low).min(high)
             }
+
+            /// This less `other`, but at least 0 unless both have signed types.
+            ///
+            /// A [`Term`] has no Rust type and counts as unsigned, so `sum(hours).saturating_sub(40)` is the
+            /// overtime. Between signed variables and values this is `self - other`: like all arithmetic
+            /// on variables it cannot overflow, so it does not stop at the type's `MIN` or `MAX`.
+            pub fn saturating_sub(&self, other: impl Numeric) -> Term {
+                saturating_sub(self.whole(), other)
+            }
+
+            refused!(saturating_add saturating_mul);
         }
 
         impl $type<bool> {
@@ -88,6 +116,12 @@ macro_rules! methods {
 }
 methods!(Var, VarMethods);
 methods!(Term, TermMethods);
+
+pub(crate) fn saturating_sub(left: impl Numeric, right: impl Numeric) -> Term {
+    let is_signed = left.has_signed_type() && right.has_signed_type();
+    let difference = left.into_number() - right;
+    if is_signed { difference } else { difference.max(0) }
+}
 
 fn power(base: Term, exponent: u32) -> Term {
     match exponent {

@@ -12,7 +12,7 @@ mod domain;
 pub(crate) mod family;
 pub(crate) mod globals;
 mod lookup;
-mod methods;
+pub(crate) mod methods;
 mod operand;
 mod operators;
 mod optional;

@@ -54,6 +54,12 @@ pub trait Numeric {
     {
         self.to_number()
     }
+
+    /// Whether its values have a signed Rust type. Those of a term have no Rust type.
+    #[doc(hidden)]
+    fn has_signed_type(&self) -> bool {
+        false
+    }
 }
 
 // One impl for any depth of reference would overlap the impl for every `T: Domain`.
@@ -111,6 +117,10 @@ impl<T: Number> Numeric for Var<T> {
     fn to_number(&self) -> Term {
         Term::from_tree(Tree::Var(self.id()))
     }
+
+    fn has_signed_type(&self) -> bool {
+        T::BOUNDS.0 < 0
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -129,12 +139,20 @@ impl<N: Numeric + ?Sized> Numeric for &N {
     fn to_number(&self) -> Term {
         (**self).to_number()
     }
+
+    fn has_signed_type(&self) -> bool {
+        (**self).has_signed_type()
+    }
 }
 
 #[diagnostic::do_not_recommend]
 impl<N: Numeric + ?Sized> Numeric for &mut N {
     fn to_number(&self) -> Term {
         (**self).to_number()
+    }
+
+    fn has_signed_type(&self) -> bool {
+        (**self).has_signed_type()
     }
 }
 
@@ -145,6 +163,10 @@ macro_rules! plain_numbers {
             #[inline]
             fn to_number(&self) -> Term {
                 Term::constant(self.to_i64())
+            }
+
+            fn has_signed_type(&self) -> bool {
+                Self::BOUNDS.0 < 0
             }
         }
     )*};

@@ -9,6 +9,7 @@ mod grid;
 mod memory;
 mod numbering;
 
+use std::convert::Infallible;
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
@@ -43,6 +44,10 @@ use crate::sorting::Arrange;
 /// # Ok::<(), decorum_core::Error>(())
 /// ```
 pub struct Choice<T> {
+    /// Where a pattern such as `Some(e)` meets a choice, rustc suggests the first field that is an `Option`.
+    /// The macros take `choice.for_each_value` for a `match` on the choice, so that suggestion is the mend.
+    #[expect(dead_code, reason = "only its name is of use")]
+    for_each_value: Option<Infallible>,
     /// What it depends on. There is at least one.
     axes: Arc<[Axis]>,
     /// Its value for each combination of the axes' keys, the last axis running fastest. It is
@@ -61,6 +66,7 @@ pub struct Choice<T> {
 impl<T> Choice<T> {
     fn new(axes: Arc<[Axis]>, cells: Arc<[Option<T>]>) -> Self {
         Self {
+            for_each_value: None,
             axes,
             cells,
             is_variable: false,

@@ -101,7 +101,9 @@ impl Rewriter {
     /// Whether it calls methods of what a chain picks, as `staff[who].skills.contains(&skill)` does.
     pub fn calls_on_picked(&self, calls: &Expr) -> bool {
         let Expr::MethodCall(call) = peel(calls) else { return false };
-        self.picks(&call.receiver) && !is_among(&call.method, METHODS)
+        let subtracts_a_variable = call.method == "saturating_sub"
+            && call.args.iter().any(|it| self.mentions_a_variable(it));
+        self.picks(&call.receiver) && !is_among(&call.method, METHODS) && !subtracts_a_variable
             || self.calls_on_picked(&call.receiver)
     }
 
@@ -272,6 +274,8 @@ impl Rewriter {
                 after.bind(&local.pat, &init.expr);
                 if only_reads(&local.pat) {
                     self.rewrite(&mut init.expr)
+                } else if init.diverge.is_some() {
+                    self.refutable(&local.pat, &mut init.expr)
                 } else {
                     self.place(&mut init.expr)
                 }
@@ -305,7 +309,7 @@ impl Rewriter {
             }
             Expr::RawAddr(address) => self.place(&mut address.expr),
             Expr::Let(test) => {
-                self.place(&mut test.expr);
+                self.refutable(&test.pat, &mut test.expr);
                 self.visit_pat_mut(&mut test.pat);
             }
             Expr::Struct(value) => {

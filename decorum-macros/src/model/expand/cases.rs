@@ -3,7 +3,7 @@
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote_spanned;
 use syn::parse::ParseStream;
-use syn::{Error, Expr, Lit, Macro, Pat, Token};
+use syn::{Error, Expr, Lit, Macro, Member, Pat, Token};
 
 use super::expression::{Rewriter, made};
 use super::known::bare;
@@ -11,6 +11,7 @@ use super::made_at;
 use crate::model::survey::Survey;
 use crate::model::syntax::{
     anchor, as_name, integer_value, is_capitalised, is_macro, is_place, peel, peel_mut,
+    peel_references,
 };
 
 /// The arms of a `match` that may run once for each case.
@@ -28,7 +29,7 @@ impl Rewriter {
     fn is_variable(&self, scrutinee: &Expr) -> bool {
         match peel(scrutinee) {
             Expr::Tuple(tuple) => tuple.elems.iter().all(|part| self.is_variable(part)),
-            other => self.known.has(other) || self.picks(other),
+            other => self.known.has(other) || self.picks(other) || marked(other).is_some(),
         }
     }
 
@@ -37,6 +38,17 @@ impl Rewriter {
         let Expr::Let(test) = condition else { return None };
         (self.is_variable(&test.expr) && tests_a_value(&test.pat))
             .then(|| ((*test.pat).clone(), (*test.expr).clone()))
+    }
+
+    /// Rewrites what a `let` tests, where that cannot become a `match`, and so must be data.
+    pub fn refutable(&mut self, pattern: &Pat, scrutinee: &mut Expr) {
+        if !(self.is_variable(scrutinee) && tests_a_value(pattern)) {
+            return self.place(scrutinee);
+        }
+        let message = "this `let` cannot test a variable, whose value is not known before solving: \
+            put the constraints inside an `if let` that has no other condition, or in a `match`";
+        let error = Error::new_spanned(&scrutinee, message);
+        *scrutinee = made(error.into_compile_error(), made_at(anchor(scrutinee)));
     }
 
     /// `matches!` on a variable, as a `match`.
@@ -106,6 +118,7 @@ impl Rewriter {
     /// Takes the scrutinee of such a `match`, and leaves the value of the current case in its place.
     pub fn scrutinee(&mut self, scrutinee: &mut Expr, arms: &Arms) -> Expr {
         let span = made_at(anchor(scrutinee));
+        unmark(scrutinee);
         self.tested(scrutinee, arms.sample.clone());
         let taken = self.several(scrutinee);
         *scrutinee = made(quote_spanned!(span=> *__case), span);
@@ -146,6 +159,23 @@ impl Rewriter {
                 }
             }
         }
+    }
+}
+
+/// The `s.who` of `s.who.for_each_value`, by which a user says that it is a variable.
+///
+/// The types cannot decide that where a pattern binds names: on data, those may move or borrow parts of
+/// the place, so the pattern must meet the place itself.
+fn marked(scrutinee: &Expr) -> Option<&Expr> {
+    let Expr::Field(field) = peel_references(scrutinee) else { return None };
+    matches!(&field.member, Member::Named(name) if name == "for_each_value").then_some(&field.base)
+}
+
+fn unmark(scrutinee: &mut Expr) {
+    if let Some(variable) = marked(scrutinee) {
+        *scrutinee = variable.clone();
+    } else if let Expr::Tuple(tuple) = peel_mut(scrutinee) {
+        tuple.elems.iter_mut().for_each(unmark);
     }
 }
 

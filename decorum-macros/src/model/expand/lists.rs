@@ -222,9 +222,10 @@ fn is_operation(item: &Expr) -> bool {
         Expr::Binary(binary) => !matches!(binary.op, BinOp::Shl(_) | BinOp::Shr(_)),
         Expr::Unary(unary) => !matches!(unary.op, UnOp::Deref(_)),
         Expr::If(_) => true,
-        Expr::MethodCall(call) => {
-            is_one_of(&call.method, &["abs", "abs_diff", "implies", "is_in", "max", "min"])
-        }
+        Expr::MethodCall(call) => is_one_of(
+            &call.method,
+            &["abs", "abs_diff", "implies", "is_in", "max", "min", "saturating_sub"],
+        ),
         Expr::Call(call) => {
             callee(&call.func).and_then(Function::named).is_some_and(|it| !it.is_global())
         }

@@ -13,7 +13,8 @@ use super::expression::{Rewriter, both_converted, converted, hints};
 use super::lists::widen_literals;
 use super::tuples::needs_the_other_side;
 use crate::model::syntax::{
-    as_name, diverges, is_foreign, is_integer_type, is_place, peel, peel_mut, peel_references,
+    as_name, diverges, is_foreign, is_integer_type, is_place, is_untyped_integer, peel, peel_mut,
+    peel_references,
 };
 
 /// Methods that, by Rust's conventions, give an iterator.
@@ -114,7 +115,15 @@ impl Rewriter {
         let argument = args.first_mut()?;
         let support = self.support(span);
         match method.to_string().as_str() {
-            "abs_diff" | "max" | "min" if !is_foreign(receiver) && !is_foreign(argument) => {
+            // A literal needs no conversion, so a receiver that may be data can stay as it is.
+            "saturating_sub"
+                if is_untyped_integer(argument) && !self.mentions_a_variable(receiver) =>
+            {
+                None
+            }
+            "abs_diff" | "max" | "min" | "saturating_sub"
+                if !is_foreign(receiver) && !is_foreign(argument) =>
+            {
                 let hints = hints([receiver, argument], span);
                 // A method of the user's own may take `&self`, so data is not moved either.
                 let receiver = match is_place(receiver) {
@@ -123,6 +132,10 @@ impl Rewriter {
                 };
                 let sides = [receiver, self.owned(argument)];
                 Some(both_converted(&support, sides, hints, span, |left, right| {
+                    // Its meaning depends on the types of its operands, which a `Term` would lose.
+                    if method == "saturating_sub" {
+                        return quote_spanned!(span=> __tag.minuend(#left).saturating_sub(#right));
+                    }
                     let [left, right] = [left, right].map(|side| converted("number", &side, span));
                     quote_spanned!(span=> #left.#method(#right))
                 }))
