@@ -44,8 +44,8 @@ pub use solver::{
 pub use solver::{RestoredPlan, SavedPlan, SavedPreference, SavedValue};
 pub use store::Statistics;
 pub use typed::{
-    Automaton, Choice, Comparable, Condition, Constraint, Domain, Integer, Number, Numeric,
-    Operand, OptionalTask, Term, TermMethods, Value, Var, VarMethods, VarTuple, all, all_different,
-    all_different_except, any, cardinality, circuit, count, cumulative, element, if_else, max, min,
-    no_overlap, regular, routes, sum, table,
+    Automaton, Choice, Comparable, Condition, Constraint, Domain, Group, Groups, Integer, Number,
+    Numeric, Operand, OptionalTask, Term, TermMethods, Value, Var, VarMethods, VarTuple, all,
+    all_different, all_different_except, any, apply, cardinality, circuit, count, count_distinct,
+    cumulative, element, group, if_else, max, min, no_overlap, regular, routes, sum, table,
 };

@@ -74,7 +74,7 @@ record!(Solution, |it| {
 });
 
 record!(Explanation, |it| {
-    rules_out: (!matches!(it.subject, Subject::AnySolution)).then(|| it.subject.to_string()),
+    rules_out: (!matches!(*it.subject, Subject::AnySolution)).then(|| it.subject.to_string()),
     members: it.members(),
     minimal: it.is_minimal(),
     given if (it.is_local()): it.given(),

@@ -7,6 +7,7 @@ mod enumerating;
 mod explaining;
 mod families;
 mod generate;
+mod grouping;
 mod harness;
 mod possible;
 mod propagating;

@@ -9,6 +9,7 @@ mod counting;
 mod editing;
 mod errors;
 mod first_plans;
+mod groups;
 mod handles;
 mod hard_inputs;
 mod incremental;

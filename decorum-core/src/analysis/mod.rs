@@ -5,6 +5,7 @@
 //! again after an edit that changes some. Nothing in it depends on constraints that a variable is not
 //! connected to, nor on the order of declaration, but for ties.
 
+mod covering;
 mod definitions;
 mod linear;
 mod one_ofs;
@@ -21,6 +22,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use covering::cost_of_room;
 pub(crate) use definitions::{Definition, Mapping};
 pub(crate) use precedences::follower;
 pub(crate) use structure::{Decision, Structure};

@@ -51,22 +51,26 @@ const MOST_STALE: usize = 64;
 
 impl Explainer {
     pub fn new(problem: &Problem, solution: &Solution) -> Self {
-        let mut scratch = Scratch::default();
-        let mut entries = problem.entries();
+        Scratch::default()
+            .under_one_assignment(|scratch| Self::evaluating(problem, solution, scratch))
+    }
+
+    fn evaluating(problem: &Problem, solution: &Solution, scratch: &mut Scratch) -> Self {
+        let (mut entries, mut parts) = (problem.entries(), FxHashMap::default());
         // The surcharge of a preference that is kept says nothing that the preference does not.
         entries.retain(|entry| {
             entry.owner().map_or(solution.keeps(entry.id()), |it| solution.is_relaxed(it))
         });
         // It may have been replaced since, or its variables may have lost their values.
         entries.retain(|entry| {
-            entry.variables().all(|var| solution.fit(problem, var).is_some())
-                && (entry.is_objective() || entry.value(solution.numbers(), &mut scratch) != 0)
+            entry.is_on(|var| solution.fit(problem, var).is_some(), &mut parts)
+                && (entry.is_objective() || entry.value(solution.numbers(), scratch) != 0)
         });
         entries.arrange_by_key(|entry| entry.level);
         let kept = entries.into_iter().map(|entry| {
             let info = ConstraintInfo::new(entry, problem.names());
             if entry.is_objective() {
-                info.held(entry.value(solution.numbers(), &mut scratch), problem)
+                info.held(entry.value(solution.numbers(), scratch), problem)
             } else {
                 info
             }
@@ -156,8 +160,10 @@ impl Explainer {
                 self.settled.insert(id, None);
                 None
             }
-            Err(Stopped) if budget.check().is_err() => return scene.plain_reason(preference),
-            Err(Stopped) => scene.plain_reason(preference),
+            Err(Stopped) if budget.check().is_err() => {
+                return reasons.plain_reason(scene, preference, budget);
+            }
+            Err(Stopped) => Some(reasons.plain_reason(scene, preference, budget)?),
         };
         self.settled_locally.insert(id, reason.clone());
         reason
@@ -218,6 +224,7 @@ impl Explainer {
             let condition = kept.condition();
             self.keys.push(self.oracle.add(problem, &condition, budget)?);
             for var in condition.variables() {
+                budget.spend(1);
                 self.oracle.suggest(problem, var, self.solution.numbers()[var as usize]);
             }
         }

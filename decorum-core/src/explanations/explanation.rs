@@ -28,7 +28,7 @@ use crate::sorting::Arrange;
 /// ```
 #[derive(Clone)]
 pub struct Explanation {
-    pub(crate) subject: Subject,
+    pub(crate) subject: Box<Subject>,
     ids: Box<[ConstraintId]>,
     members: Box<[ConstraintInfo]>,
     minimal: bool,
@@ -72,7 +72,13 @@ impl Explanation {
         members.arrange_by_key(ConstraintInfo::id);
         members.dedup_by_key(|member| member.id());
         let ids = members.iter().map(ConstraintInfo::id).collect();
-        Self { subject, ids, members: members.into(), minimal, given: Box::default() }
+        Self {
+            subject: Box::new(subject),
+            ids,
+            members: members.into(),
+            minimal,
+            given: Box::default(),
+        }
     }
 
     /// The constraints, oldest first. What they rule out is not among them, so there are none if

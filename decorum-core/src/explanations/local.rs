@@ -3,14 +3,25 @@
 //! With every other variable held at its value the search is tiny, however large the problem. The values are
 //! assumptions like the constraints, so a contradiction names the few that matter.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explanation::{Explanation, Given, Subject};
+use super::trials::Trials;
 use crate::best_first::Oracle;
 use crate::budget::{Budget, Stopped};
-use crate::model::{ConstraintInfo, Formula, Problem, Solution, VarInfo};
+use crate::model::{ConstraintInfo, Formula, Problem, Shared, Solution, VarInfo};
 use crate::portfolio::tuning;
 use crate::sorting::Arrange;
+
+/// A group is *large* if its keys have so many variables.
+const LARGE: usize = 48;
+
+fn large_groups(formula: &Formula) -> impl Iterator<Item = &Shared> {
+    formula
+        .shared()
+        .map(|it| &**it)
+        .filter(|it| it.group().is_some() && it.variables.len() >= LARGE)
+}
 
 /// What a local reason is made of.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -39,20 +50,41 @@ pub(super) enum LocalAnswer {
 #[derive(Clone)]
 pub(super) struct LocalReasons {
     oracle: Oracle,
-    /// The variables of each kept constraint, and the places of those on each variable.
+    /// The variables of each kept constraint that is on no large group, and the places of those on each variable.
     scopes: Vec<Vec<u32>>,
     on: Vec<Vec<usize>>,
     keys: FxHashMap<Premise, usize>,
+    /// The variables of the other constraints.
+    grouped: FxHashSet<u32>,
+    trials: Trials,
 }
 
 impl LocalReasons {
     pub fn new(Scene { problem, kept, .. }: Scene) -> Self {
-        let scopes: Vec<_> = kept.iter().map(|it| it.condition().variables()).collect();
+        let (mut grouped, mut met) = (FxHashSet::default(), FxHashSet::default());
+        let mut scope = |formula: &Formula| {
+            if large_groups(formula).next().is_none() {
+                return formula.variables();
+            }
+            grouped.extend(formula.operands().filter_map(|it| it.as_var()));
+            grouped.extend(
+                formula.shared().filter(|it| met.insert(it.id)).flat_map(|it| &it.variables),
+            );
+            Vec::new()
+        };
+        let scopes: Vec<_> = kept.iter().map(|it| scope(&it.condition())).collect();
         let mut on = vec![Vec::new(); problem.variable_count()];
         for (place, scope) in scopes.iter().enumerate() {
             scope.iter().for_each(|&var| on[var as usize].push(place));
         }
-        Self { oracle: Oracle::default(), scopes, on, keys: FxHashMap::default() }
+        Self {
+            oracle: Oracle::default(),
+            scopes,
+            on,
+            keys: FxHashMap::default(),
+            grouped,
+            trials: Trials::new(),
+        }
     }
 
     /// Looks among the first `rivals` of the kept constraints. Loading aside, it has `work` to find a
@@ -64,11 +96,21 @@ impl LocalReasons {
         work: u64,
         budget: &mut Budget,
     ) -> Result<LocalAnswer, Stopped> {
+        if large_groups(&wish.condition()).next().is_some() {
+            return Err(Stopped);
+        }
         let own = wish.condition().variables();
         let places = own.iter().filter_map(|&var| self.on.get(var as usize)).flatten().copied();
         let mut places: Vec<_> = places.filter(|&place| place < rivals).collect();
         places.sort_unstable();
         places.dedup();
+        if own.iter().any(|var| self.grouped.contains(var)) {
+            self.trials.prepare(scene, budget)?;
+            let allowance = work + tuning::LOCAL_WORK_FOR_TRIALS;
+            return budget.within(allowance, |it| {
+                self.trials.ask(scene, (wish, &own), (rivals, &places), it)
+            });
+        }
         let others = places.iter().flat_map(|&place| &self.scopes[place]);
         let others = others.filter(|var| own.binary_search(var).is_err()).copied();
         let mut premises: Vec<_> = others.map(Premise::Stays).collect();
@@ -94,7 +136,29 @@ impl LocalReasons {
                 Premise::Stays(var) => given.push(var),
             }
         }
-        Ok(LocalAnswer::Reason(scene.reason(wish, members, &given, is_minimal)))
+        Ok(LocalAnswer::Reason(scene.reason(wish, members, given, is_minimal)))
+    }
+
+    /// The reason that needs no search: the values of the wish's own variables, if they still break it. Of a large
+    /// group it names only the items that count.
+    pub fn plain_reason(
+        &mut self,
+        scene: Scene,
+        wish: &ConstraintInfo,
+        budget: &mut Budget,
+    ) -> Option<Explanation> {
+        if large_groups(&wish.condition()).next().is_some() {
+            let is_current =
+                scene.problem.find(wish.id()).is_some_and(|it| it.version == wish.entry.version);
+            self.trials.prepare(scene, budget).ok().filter(|()| is_current)?;
+            let is_broken = self.trials.is_broken(wish);
+            return is_broken
+                .then(|| scene.reason(wish, Vec::new(), self.trials.witnesses(wish, &[]), false));
+        }
+        let (own, mut scratch) = (wish.condition().variables(), Default::default());
+        let is_broken = scene.values(&own).count() == own.len()
+            && wish.entry.value(scene.solution.numbers(), &mut scratch) == 0;
+        is_broken.then(|| scene.reason(wish, Vec::new(), own, false))
     }
 
     fn load(&mut self, scene: Scene, premise: Premise, budget: &mut Budget) -> Result<(), Stopped> {
@@ -149,30 +213,24 @@ impl LocalReasons {
 }
 
 impl Scene<'_> {
-    /// The reason that needs no search: the values of the wish's own variables, if they still break it.
-    pub fn plain_reason(&self, wish: &ConstraintInfo) -> Option<Explanation> {
-        let (own, mut scratch) = (wish.condition().variables(), Default::default());
-        let is_broken = self.values(&own).count() == own.len()
-            && wish.entry.value(self.solution.numbers(), &mut scratch) == 0;
-        is_broken.then(|| self.reason(wish, Vec::new(), &own, false))
-    }
-
-    fn values(&self, vars: &[u32]) -> impl Iterator<Item = (u32, i64)> {
+    pub fn values(&self, vars: &[u32]) -> impl Iterator<Item = (u32, i64)> {
         vars.iter().filter_map(|&var| Some((var, self.solution.fit(self.problem, var)?)))
     }
 
-    fn reason(
+    pub fn reason(
         &self,
         wish: &ConstraintInfo,
         members: Vec<ConstraintInfo>,
-        given: &[u32],
+        mut given: Vec<u32>,
         is_minimal: bool,
     ) -> Explanation {
         let names = self.problem.names();
         let give = |(var, value)| Given { variable: VarInfo::new(names.id(var), names), value };
         let mut explanation =
             Explanation::new(Subject::Preference(wish.clone()), members, is_minimal);
-        explanation.given = self.values(given).map(give).collect();
+        given.sort_unstable();
+        given.dedup();
+        explanation.given = self.values(&given).map(give).collect();
         explanation.given.arrange_by_key(|it| it.variable.id());
         explanation
     }

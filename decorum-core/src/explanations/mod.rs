@@ -12,6 +12,7 @@ mod reading_order;
 mod report;
 mod rotation;
 mod supports;
+mod trials;
 mod wording;
 
 pub(crate) use conflict::MinimalConflict;

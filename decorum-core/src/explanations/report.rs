@@ -129,7 +129,10 @@ impl Explainer {
             let reason = self.local_reason(problem, comparator, (preference, work), budget);
             match reason {
                 Some(reason) if reason.is_local() => it.local = Some(reason),
-                reason => (it.is_unopposed, it.explanation) = (reason.is_none(), reason),
+                reason => {
+                    (it.is_unopposed, it.explanation) =
+                        (reason.is_none() && budget.check().is_ok(), reason)
+                }
             }
         }
     }

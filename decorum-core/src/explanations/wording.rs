@@ -35,7 +35,7 @@ impl Display for Subject {
 
 impl Display for Explanation {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match (&self.subject, self.members().len()) {
+        match (&*self.subject, self.members().len()) {
             (Subject::AnySolution, 1) => f.write_str("this required constraint cannot hold"),
             (Subject::AnySolution, _) => {
                 f.write_str("these required constraints contradict each other")
@@ -53,7 +53,7 @@ debug_as_display!(Explanation);
 /// What follows "is ruled out by".
 fn write_reasons(explanation: &Explanation, f: &mut Formatter<'_>) -> fmt::Result {
     let (members, given) = (explanation.members(), explanation.given());
-    let is_shrunk = !matches!(explanation.subject, Subject::Value(..)) && !members.is_empty();
+    let is_shrunk = !matches!(*explanation.subject, Subject::Value(..)) && !members.is_empty();
     f.write_str(if is_shrunk && !explanation.is_minimal() {
         " (some may be spare):"
     } else {

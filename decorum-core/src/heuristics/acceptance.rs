@@ -19,7 +19,8 @@ const WEAK: f64 = 0.2;
 /// quicker loosening suits timetables and packings, and a slower one routes.
 const TIGHTEN: f64 = 0.04;
 const LOOSEN: f64 = 0.008;
-const GREATEST_PENALTY: f64 = 100.0;
+/// At 100, `servers` stays broken, since a large item gains more than that.
+const GREATEST_PENALTY: f64 = 1e4;
 /// In a long run it changes more slowly, by at most this power of e over the whole. A penalty that swings does
 /// what heat does: with 600 in place of 60, `e20400` of `agents` ends 1.3% higher, and rosters a little lower.
 const SWING: f64 = 150.0;

@@ -16,9 +16,12 @@ pub struct Best {
 }
 
 impl Best {
-    /// Moves the graph to other values, and takes them for the best.
-    pub fn adopt(&mut self, graph: &mut Graph, values: &Paged<i64>) {
+    /// Moves the graph to other values, of which some may be `lifted`, and takes them for the best.
+    pub fn adopt(&mut self, graph: &mut Graph, values: &Paged<i64>, lifted: &[u32]) {
         graph.load((0..).zip(values.iter().copied()));
+        if graph.has_groups() || graph.has_lifted() {
+            graph.settle_groups(lifted);
+        }
         graph.state.work += values.len() as u64 / 2;
         self.values.clone_from(&graph.values);
         self.strayed.clear();
@@ -46,7 +49,7 @@ impl Best {
             }
         }
         let change = self.change();
-        if !graph.broken.is_empty() || self.is_plan && change.is_none_or(|it| it.1 > 0.0) {
+        if !graph.is_plan() || self.is_plan && change.is_none_or(|it| it.1 > 0.0) {
             return None;
         }
         self.settle(graph);
@@ -63,7 +66,7 @@ impl Best {
             self.values[var] = graph.values[var];
         }
         self.drift.clear();
-        (self.is_plan, self.is_news) = (graph.broken.is_empty(), graph.broken.is_empty());
+        (self.is_plan, self.is_news) = (graph.is_plan(), graph.is_plan());
     }
 
     /// Takes the graph back to the best plan, unless it is at a plan that is as good.

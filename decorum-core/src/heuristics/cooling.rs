@@ -50,6 +50,8 @@ const LAST_PART: f64 = 0.25;
 /// At 0.08, rosters and routes did much worse, and at 0.003 `agents` ends half a percent higher.
 const TOLERANCE: f64 = 0.015;
 const FIRST_LENIENCY: f64 = 0.2;
+/// On groups, a run that ends cheaper than the best plan, but breaks something, has this part of its length to mend that.
+const OVERTIME: f64 = 0.25;
 /// The chance that a run's focus passes on to the next weaker tier.
 const WEAKER: f64 = 0.25;
 
@@ -61,6 +63,9 @@ pub struct Run {
     tolerance: f64,
     pub length: f64,
     left: f64,
+    /// The part of it that the last batch of moves took, and the steps that it may take after its end.
+    pub stride: f64,
+    overtime: f64,
     /// If it is the last whole run before a deadline, the seconds that are to be left when it ends.
     ends_at: Option<f64>,
     /// What it has gained, in typical costs.
@@ -75,7 +80,7 @@ impl Run {
         self.tolerance * (1.0 - self.progress() / (1.0 - LAST_PART)).max(0.0)
     }
 
-    fn progress(&self) -> f64 {
+    pub fn progress(&self) -> f64 {
         1.0 - self.left.max(0.0)
     }
 
@@ -126,6 +131,8 @@ pub struct Cooling {
     regional: f64,
     /// The part of `TOLERANCE` that runs have. It grows while whole runs find their way back to a plan.
     leniency: f64,
+    /// A unit of violation is a large item, so where most are small, fewer are tolerated.
+    evenness: f64,
     tiers: Vec<Tier>,
     /// The fading gain and work of the regional runs that were not reheated, and of those that were.
     by_reheating: [(f64, f64); 2],
@@ -140,6 +147,7 @@ impl Default for Cooling {
             count: 0,
             regional: REGIONAL,
             leniency: FIRST_LENIENCY,
+            evenness: 1.0,
             tiers: Vec::new(),
             by_reheating: [(0.0, 1.0); 2],
             pace: Pace::default(),
@@ -161,9 +169,23 @@ impl Cooling {
         self.present.left = 0.0;
     }
 
-    /// Counts some steps of the present run. A run that is cut off while it is hot is lost, and one long run ends lower
+    /// Counts some steps of the present run, which `is_promising` if it is cheaper than the best plan and breaks something.
+    pub fn advance(&mut self, steps: f64, deadline: Option<Instant>, is_promising: bool) {
+        let before = self.present.left;
+        self.count_steps(steps, deadline);
+        let run = &mut self.present;
+        if before > f64::MIN_POSITIVE {
+            (run.stride, run.overtime) = (before - run.left, run.overtime + OVERTIME * steps);
+        }
+
+        if run.is_over() && is_promising && run.overtime > 0.0 {
+            (run.left, run.stride, run.overtime) = (f64::MIN_POSITIVE, 1.0, run.overtime - steps);
+        }
+    }
+
+    /// A run that is cut off while it is hot is lost, and one long run ends lower
     /// than two short ones. So near a deadline, the last whole run is stretched or squeezed to fit.
-    pub fn advance(&mut self, steps: f64, deadline: Option<Instant>) {
+    fn count_steps(&mut self, steps: f64, deadline: Option<Instant>) {
         let run = &mut self.present;
         let Some((before, now)) = self.pace.advance(steps, deadline) else {
             (run.left, run.ends_at) = (run.left - steps / run.length, None);
@@ -248,12 +270,13 @@ impl Cooling {
             self.regional = (self.regional * factor).clamp(FEWEST_REGIONS, MOST_REGIONS);
             (whole.gain, whole.work, regions.gain, regions.work) = (0.0, 0.0, 0.0, 0.0);
 
+            self.evenness = search.evenness();
             let subjects = search.structure.subjects.iter();
             size = subjects.map(|&var| if search.is_vacant(var) { VACANT } else { 1.0 }).sum();
             run.length = FIRST_LENGTH * size.max(SMALLEST) * GROWTH.powi(self.count);
             (run.temperature, self.count) = (whole.temperature, self.count + 1);
         }
-        run.tolerance = self.leniency * TOLERANCE * size;
+        run.tolerance = self.leniency * TOLERANCE * self.evenness * size;
         if run.length > 20.0 * search.graph.paid.len() as f64 {
             self.tiers = search.energy.measure(&mut search.graph);
         }
@@ -275,6 +298,7 @@ impl Cooling {
         if run.is_reheated {
             run.temperature = REHEATING * heaviest;
         }
+        (run.stride, run.overtime) = (super::BATCH as f64 / run.length, 0.0);
         (run.left, run.ends_at, run.gain, run.coldest) =
             (1.0, None, 0.0, (lightest / 10.0).max(1e-3));
     }

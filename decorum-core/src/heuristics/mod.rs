@@ -30,7 +30,7 @@ use crate::budget::{Budget, Stopped};
 use crate::invariants::{Graph, Tier, tier};
 use crate::model::{Edit, Paged, Problem, Rank, Ranking};
 use best::Best;
-use construction::Placement;
+use construction::{Placement, Placer};
 use cooling::Cooling;
 use moves::Search;
 use penalties::Penalties;
@@ -53,6 +53,7 @@ pub(crate) struct Annealer {
     cooling: Cooling,
     /// What is left to do for a first plan, the next step last.
     agenda: Vec<Placement>,
+    placer: Placer,
     moves: u64,
 }
 
@@ -67,6 +68,7 @@ impl Annealer {
             best: Best::default(),
             cooling: Cooling::default(),
             agenda: Vec::new(),
+            placer: Placer::default(),
             moves: 0,
         }
     }
@@ -79,6 +81,7 @@ impl Annealer {
         self.analysis.edited(edit);
         self.search.graph.edited(edit);
         self.best.forget();
+        self.search.bulks.clear();
         self.cooling.restart();
     }
 
@@ -93,16 +96,23 @@ impl Annealer {
             self.search.bind();
             // The agenda names decisions and tours by numbers that may have changed.
             if !self.agenda.is_empty() {
-                self.construct();
+                self.agenda = construction::agenda(&mut self.search);
             }
         }
         self.selection.suit(&self.search);
+        if self.search.bulks.len() != self.search.graph.values.len() {
+            construction::measure_bulks(&mut self.search);
+        }
         Ok(())
     }
 
     /// Goes on from other values. It ends the present run, and a first plan that was being built.
     pub fn start_from(&mut self, values: &Paged<i64>) {
-        self.best.adopt(&mut self.search.graph, values);
+        self.adopt(values, &[]);
+    }
+
+    fn adopt(&mut self, values: &Paged<i64>, lifted: &[u32]) {
+        self.best.adopt(&mut self.search.graph, values, lifted);
         self.penalties.restart(&mut self.search.graph);
         self.search.lift_times(false);
         self.agenda.clear();
@@ -110,9 +120,39 @@ impl Annealer {
         self.search.energy.restart(&mut self.search.graph);
     }
 
-    /// Has the next steps build a plan from nothing.
-    pub fn construct(&mut self) {
+    /// Has the next steps build a plan from nothing, and says whether that begins with the groups empty. The other
+    /// variables have these values until it is their turn.
+    pub fn construct(&mut self, values: &Paged<i64>) -> bool {
+        let lifted = construction::keys(&self.search);
+        // Other constraints see these values, which must not all lean one way.
+        let mut values = values.clone();
+        for &var in &lifted {
+            let value = self.search.graph.variables[var as usize]
+                .draw(values[var as usize], &mut self.search.random);
+            values.set(var as usize, value);
+        }
+        self.adopt(&values, &lifted);
         self.agenda = construction::agenda(&mut self.search);
+        !lifted.is_empty()
+    }
+
+    /// Goes on from other values after an edit, and says whether the next steps first place the items that are new.
+    pub fn resume(&mut self, values: &Paged<i64>) -> bool {
+        let (known, search) = (self.best.values.len() as u32, &self.search);
+        let is_unset = |var: u32| {
+            values[var as usize] == search.graph.variables[var as usize].domain.starting_value()
+        };
+        let mut lifted = if known > 0 && values.len() > known as usize {
+            construction::keys(search)
+        } else {
+            Vec::new()
+        };
+        lifted.retain(|&var| var >= known && is_unset(var));
+        self.adopt(values, &lifted);
+        if !lifted.is_empty() {
+            self.agenda = construction::places(&self.search, &lifted);
+        }
+        !lifted.is_empty()
     }
 
     pub fn seed(&mut self, seed: u64) {
@@ -126,6 +166,10 @@ impl Annealer {
 
     pub fn is_building(&self) -> bool {
         !self.agenda.is_empty()
+    }
+
+    pub fn has_lifted(&self) -> bool {
+        self.search.graph.has_lifted()
     }
 
     pub fn has_plan(&self) -> bool {
@@ -149,7 +193,10 @@ impl Annealer {
             self.build(problem, steps);
         } else if self.best.is_plan {
             let done = self.anneal(problem, open.map_or(0, tier), steps);
-            self.cooling.advance(done as f64, budget.deadline());
+            let is_promising = self.search.graph.has_groups()
+                && !self.search.graph.is_plan()
+                && self.best.change().is_some_and(|it| it.1 < 0.0);
+            self.cooling.advance(done as f64, budget.deadline(), is_promising);
         } else {
             self.search.energy.neglect_costs();
             self.penalties.rate = 1.0;
@@ -165,12 +212,13 @@ impl Annealer {
         while self.search.graph.state.work < steps
             && let Some(placement) = self.agenda.pop()
         {
-            placement.make(&mut self.search, &mut self.agenda);
+            placement.make(&mut self.search, &mut self.agenda, &mut self.placer);
             let price = self.search.price(problem);
             self.best.commit(&mut self.search.graph, &price);
             self.search.graph.state.work += step::STEPS_PER_MOVE;
         }
         if self.agenda.is_empty() {
+            self.placer = Placer::default();
             self.search.energy.restart(&mut self.search.graph);
         }
     }
@@ -190,7 +238,7 @@ impl Annealer {
         let is_too_broken = self.search.graph.violation() > self.cooling.present.tolerance();
         let run = &self.cooling.present;
         self.penalties.rate =
-            self.search.energy.follow(run.temperature(), is_too_broken, steps as f64 / run.length);
+            self.search.energy.follow(run.temperature(), is_too_broken, run.stride);
         let start = self.search.graph.state.work;
         while self.search.graph.state.work - start < steps {
             self.step(problem, is_too_broken);
@@ -206,8 +254,7 @@ impl Annealer {
         let (mut annealer, mut start) = (Self::new(ranking), crate::model::Evaluator::default());
         start.follow(problem, ranking);
         Budget::new(None, None, None).unstoppable(|budget| annealer.follow(problem, budget));
-        annealer.start_from(start.values());
-        annealer.construct();
+        annealer.construct(start.values());
         annealer
     }
 

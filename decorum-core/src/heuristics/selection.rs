@@ -14,6 +14,7 @@ const FADE: f64 = 0.97;
 #[derive(Clone)]
 struct Record {
     operator: &'static Operator,
+    least_share: f64,
     uses: f64,
     work: f64,
     gain: f64,
@@ -40,9 +41,20 @@ impl Selection {
         for (family, is_aimed) in Family::ALL.into_iter().flat_map(|it| [(it, false), (it, true)]) {
             let operators = OPERATORS.iter().filter(|it| it.applies(family, is_aimed, search));
             let wheel = &mut self.0[family as usize][usize::from(is_aimed)];
-            if wheel.records.len() != operators.clone().count() {
-                let record =
-                    |operator| Record { operator, uses: 1.0, work: 100.0, gain: 0.0, upto: 0.0 };
+            if !wheel
+                .records
+                .iter()
+                .map(|it| std::ptr::from_ref(it.operator))
+                .eq(operators.clone().map(std::ptr::from_ref))
+            {
+                let record = |operator: &'static Operator| Record {
+                    operator,
+                    least_share: operator.least_share(search),
+                    uses: 1.0,
+                    work: 100.0,
+                    gain: 0.0,
+                    upto: 0.0,
+                };
                 *wheel = Wheel { records: operators.map(record).collect(), draws: 0 };
             }
         }
@@ -75,7 +87,7 @@ fn revise(records: &mut [Record]) {
     let total: f64 = records.iter().map(merit).sum::<f64>().max(f64::MIN_POSITIVE);
     let (even, mut upto) = (EVEN / records.len() as f64, 0.0);
     for record in records {
-        let share = even.max(record.operator.least_share) + (1.0 - EVEN) * merit(record) / total;
+        let share = even.max(record.least_share) + (1.0 - EVEN) * merit(record) / total;
         upto += share * record.uses / record.work;
         record.upto = upto;
         if record.uses > 4.0 {

@@ -12,7 +12,8 @@ const AT_BROKEN_FIRST: f64 = 0.9;
 const AT_BROKEN: f64 = 0.4;
 const AT_PAID: f64 = 0.3;
 /// The part of those that is left for one that is broken by less than a unit, such as a capacity that is just
-/// passed. Aiming at it does what heat does: with 1, `agents` ends 0.6% higher.
+/// passed. Aiming at it does what heat does: with 1, `agents` ends 0.6% higher. A group's unit is a
+/// large item, so there it does not count: `servers` would end 5% higher.
 const AT_SLIGHT: f64 = 0.1;
 /// The part of those that favour the latest.
 const LATELY: f64 = 0.4;
@@ -75,7 +76,8 @@ impl Annealer {
             let age = search.random.f64().powi(if search.random.f64() < LATELY { 6 } else { 1 });
             let root = roots[roots.len() - 1 - (age * roots.len() as f64) as usize];
             let is_slight = matches!(graph.node(root).role, Role::Required { unit } if (graph.node(root).value as f32) < unit);
-            if !(has_plan && is_slight) || search.random.f64() < AT_SLIGHT {
+            let can_wait = has_plan && !graph.has_groups() && self.cooling.present.progress() < 1.0;
+            if !(can_wait && is_slight) || search.random.f64() < AT_SLIGHT {
                 return search.target_from(root);
             }
         }

@@ -75,6 +75,17 @@ impl Graph {
             };
             let below = match source {
                 Source::Node(below) => (below, shift),
+                Source::Tally(tally) => {
+                    let Some((var, value)) = self.blame_tally(tally, shift, random) else {
+                        break None;
+                    };
+                    match self.variables[var as usize].definition {
+                        Some(definition) => {
+                            (definition, value.saturating_sub(self.values[var as usize]))
+                        }
+                        None => break (!self.has_moved(var)).then_some((var, value, true)),
+                    }
+                }
                 Source::Var(var) | Source::Is(var, _) | Source::Table(var, _) => {
                     let (value, is_exact) = self.value_for(source, var, shift, random);
                     match (
@@ -167,6 +178,12 @@ impl Graph {
     pub fn sibling(&mut self, var: u32, random: &mut Rng) -> Option<u32> {
         if let Some(pairs) = self.variables[var as usize].pairs.first().filter(|_| random.bool()) {
             return random.choice(&pairs.terms).map(|it| it.other);
+        }
+        if self.is_key(var)
+            && (self.variables[var as usize].edges().next().is_none() || random.bool())
+        {
+            self.state.work += 4;
+            return self.groupmate(var, random);
         }
         // Most variables are in far more required constraints than costs, and both should have their turn.
         let mut node = self.ascend(var, random)?;

@@ -80,6 +80,7 @@ impl Graph {
                 self.adjacency[node as usize].outputs.push(edge);
                 self.state.nodes[node as usize].is_final = false;
             }
+            Source::Tally(tally) => self.groups.outputs(tally).push(edge),
             Source::Var(var) => self.variables[var as usize].linear.push(edge),
             Source::Table(var, table) => self.variables[var as usize].tabulated.push((table, edge)),
             Source::Is(var, value) => {
@@ -102,6 +103,7 @@ impl Graph {
             Source::Node(below) => {
                 self.adjacency[below as usize].outputs.retain(|edge| stays(edge))
             }
+            Source::Tally(tally) => self.groups.outputs(tally).retain(|edge| stays(edge)),
             Source::Var(var) => self.variables[var as usize].linear.retain(stays),
             Source::Table(var, _) => {
                 self.variables[var as usize].tabulated.retain(|it| stays(&it.1))

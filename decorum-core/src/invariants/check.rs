@@ -1,7 +1,8 @@
 //! Holds the price of a trial against the user's formulas, evaluated from nothing.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::groups::Change;
 use super::{Graph, Tier, tier};
 use crate::model::{Problem, Ranking, Role, Scratch};
 
@@ -28,6 +29,18 @@ pub(crate) fn from_nothing(
 impl Graph {
     /// Panics unless the present trial is priced rightly.
     pub fn check_price(&self, problem: &Problem) {
+        // The formulas know nothing of lifted variables, before the trial or after it.
+        let mut toggled = BTreeSet::new();
+        for change in &self.state.log.groups {
+            if let Change::Toggled(var) = change
+                && !toggled.remove(var)
+            {
+                toggled.insert(var);
+            }
+        }
+        if self.has_lifted() || !toggled.is_empty() {
+            return;
+        }
         let mut kept = self.values.clone();
         self.state.log.variables.iter().rev().for_each(|&(var, value)| kept[var as usize] = value);
         let [(_, before), (holds, after)] =

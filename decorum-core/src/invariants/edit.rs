@@ -27,6 +27,7 @@ pub(super) struct Rest {
     pub paired: Vec<u32>,
     pub shared: Vec<Revision>,
     pub globals: Vec<(u32, u32)>,
+    pub tallies: Vec<u32>,
 }
 
 impl Owned {
@@ -137,6 +138,7 @@ impl Graph {
             let domain = problem.domain(var as u32).clone();
             self.values[var] = domain.starting_value();
             let range = domain.bounds().unwrap_or_default();
+            self.groups.lifted -= usize::from(self.variables[var].is_lifted);
             self.variables[var] = Variable { domain, range, ..Variable::default() };
             self.edits.unlisted.insert(var);
         }
@@ -145,6 +147,7 @@ impl Graph {
     pub(super) fn release(&mut self, Owned { nodes, rest }: Owned, slot: u32) {
         nodes.into_iter().rev().for_each(|node| self.take_down(node));
         let Some(mut rest) = rest else { return };
+        rest.tallies.into_iter().for_each(|tally| self.release_tally(tally));
         rest.paired.sort_unstable();
         rest.paired.dedup();
         rest.paired.into_iter().for_each(|var| self.remove_pairs(var, slot));
@@ -154,6 +157,16 @@ impl Graph {
                 last => last.into_iter().for_each(|(owned, _)| self.release(owned, slot)),
             }
         }
+    }
+
+    pub fn nodes_of(&self, slot: u32) -> &[u32] {
+        &self.edits.slots[slot as usize].nodes
+    }
+
+    /// The variables of the items that count in a slot's terms on groups.
+    pub fn counted_items(&self, slot: u32) -> impl Iterator<Item = u32> {
+        let tallies = self.edits.slots[slot as usize].rest.iter().flat_map(|it| &it.tallies);
+        tallies.flat_map(|&tally| self.groups.counted(tally))
     }
 
     /// The last node of a slot, which is the root of a simple constraint.

@@ -6,10 +6,10 @@
 use super::{Edge, Graph, Node, Role, Shape, Source, Tier};
 
 /// Nodes further above a variable than this are not priced.
-const DEPTH: u32 = 2;
+pub(super) const DEPTH: u32 = 2;
 
 pub(crate) struct Estimator<'a, W> {
-    graph: &'a Graph,
+    pub(super) graph: &'a Graph,
     /// What it counts for a root to have another value.
     weigh: W,
     pub work: u64,
@@ -39,7 +39,8 @@ impl<'a, W: Fn(&Node, i64) -> f64> Estimator<'a, W> {
     }
 
     /// The price of a source rising by `step`.
-    fn of_edges<'e>(
+    #[inline]
+    pub(super) fn of_edges<'e>(
         &mut self,
         edges: impl IntoIterator<Item = &'e Edge>,
         step: i64,
@@ -199,21 +200,22 @@ impl Graph {
 
     /// The mean part that such a value takes of each capacity that it is weighed against, if there is any.
     pub fn bulk(&self, var: u32, value: i64) -> Option<f64> {
-        let part = |edge: &Edge| {
-            let node = self.node(edge.node);
+        let part = |(index, load): (u32, i64)| {
+            let node = self.node(index);
             let room = node
                 .high
-                .checked_sub(self.adjacency[edge.node as usize].least_total)
+                .checked_sub(self.adjacency[index as usize].least_total)
                 .filter(|_| node.high < i64::MAX)?;
             let is_capacity =
                 matches!(node.role, Role::Required { unit } if unit > 1.0) && !node.has_operator;
-            (is_capacity && edge.coefficient > 0)
-                .then(|| edge.coefficient as f64 / room.max(1) as f64)
+            (is_capacity && load > 0).then(|| load as f64 / room.max(1) as f64)
         };
-        let (total, count) = self
+        let loads = self
             .edges_at(var, value)
-            .filter_map(part)
-            .fold((0.0, 0.0), |sum, it| (sum.0 + it, sum.1 + 1.0));
+            .map(|it| (it.node, it.coefficient))
+            .chain(self.loads(var, value));
+        let (total, count) =
+            loads.filter_map(part).fold((0.0, 0.0), |sum, it| (sum.0 + it, sum.1 + 1.0));
         (count > 0.0).then(|| total / count)
     }
 

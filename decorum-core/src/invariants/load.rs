@@ -59,7 +59,11 @@ impl Graph {
                 pending.extend(self.below(node).map(|below| (below, false)));
             }
         }
-        vars.for_each(|var| self.count_pairs(var, 1, None));
+        vars.clone().for_each(|var| self.count_pairs(var, 1, None));
+        // The tallies have stood still so far.
+        self.groups.stale.extend(vars.flat_map(|var| &self.variables[var as usize].items));
+        self.propagate();
+        self.commit();
     }
 
     /// The nodes whose values one may read, also by way of a variable.

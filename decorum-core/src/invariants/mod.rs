@@ -18,6 +18,7 @@ mod compile;
 mod edit;
 mod estimate;
 mod form;
+mod groups;
 mod invariant;
 mod kinds;
 mod load;
@@ -65,6 +66,7 @@ pub(crate) struct Graph {
     pub state: State,
     adjacency: Vec<Adjacency>,
     tables: Vec<Arc<Table>>,
+    groups: groups::Groups,
     /// The required constraints that were broken before this trial, and the costs that were above their least.
     pub broken: Vec<u32>,
     pub paid: Vec<u32>,
@@ -72,6 +74,8 @@ pub(crate) struct Graph {
     pub heaviest: FxHashMap<Tier, f64>,
     /// Whether there has been a wish that many variables can break, as any item does the wish for an empty bin.
     pub has_long_wishes: bool,
+    /// Whether a variable has had a favourite value.
+    pub has_favourites: bool,
     /// The trials that have been committed.
     commits: u64,
     edits: Edits,
@@ -109,6 +113,7 @@ impl Graph {
     pub fn read(&self, source: Source) -> i64 {
         match source {
             Source::Node(node) => self.node(node).value,
+            Source::Tally(tally) => self.groups.value(tally),
             Source::Var(var) | Source::Is(var, _) | Source::Table(var, _) => {
                 self.image(source, self.values[var as usize])
             }
@@ -121,7 +126,7 @@ impl Graph {
         match source {
             Source::Is(_, tested) => (value == i64::from(tested)).into(),
             Source::Table(_, table) => self.tables[table as usize].of(value),
-            Source::Node(_) | Source::Var(_) => value,
+            Source::Node(_) | Source::Tally(_) | Source::Var(_) => value,
         }
     }
 
@@ -129,6 +134,7 @@ impl Graph {
     fn range(&self, source: Source) -> (i64, i64) {
         match source {
             Source::Node(node) => self.adjacency[node as usize].range,
+            Source::Tally(tally) => self.groups.range(tally),
             Source::Var(var) => self.variables[var as usize].range,
             Source::Is(..) => (0, 1),
             Source::Table(_, table) => self.tables[table as usize].range,

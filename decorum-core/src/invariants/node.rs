@@ -13,12 +13,14 @@ pub(crate) enum Source {
     Is(u32, i32),
     /// A function of a variable, by the number of its table.
     Table(u32, u32),
+    /// A term on a group.
+    Tally(u32),
 }
 
 impl Source {
     pub fn var(self) -> Option<u32> {
         match self {
-            Self::Node(_) => None,
+            Self::Node(_) | Self::Tally(_) => None,
             Self::Var(var) | Self::Is(var, _) | Self::Table(var, _) => Some(var),
         }
     }

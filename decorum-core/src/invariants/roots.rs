@@ -7,6 +7,12 @@ use crate::analysis::Mapping;
 use crate::model::Op;
 use crate::sorting::Arrange;
 
+/// A lower bound this far down is that of a type.
+const UNKNOWN: i64 = i32::MIN as i64;
+/// What a move typically changes of the cost of using a place, which is mostly by taking a cheaper one. With 1,
+/// `cloud` ends 2% higher.
+const OF_BIN: f64 = 0.2;
+
 impl Graph {
     pub(super) fn add_required(&mut self, violation: Form) {
         if violation.as_constant() != Some(0) {
@@ -87,7 +93,7 @@ impl Graph {
             let heaviest = self.heaviest.entry(tier).or_default();
             *heaviest = heaviest.max(weight.abs());
             if self.grade(root, weight > 0.0) {
-                self.has_long_wishes |= self.inputs(root).len() >= 8;
+                self.has_long_wishes |= self.breadth(root) >= 8;
                 self.appoint(
                     root,
                     Role::Wish { unit: self.unit(root, 3).max(1.0) as f32 },
@@ -101,10 +107,11 @@ impl Graph {
 
     /// Turns a condition on many terms, which nothing else reads, into its distance from not having a truth.
     fn grade(&mut self, index: u32, truth: bool) -> bool {
+        let is_narrow = self.breadth(index) < 3;
         let (node, adjacency) =
             (&mut self.state.nodes[index as usize], &mut self.adjacency[index as usize]);
         (node.low, node.high) = match (node.shape, truth) {
-            _ if adjacency.inputs.len() < 3 || !adjacency.outputs.is_empty() => return false,
+            _ if is_narrow || !adjacency.outputs.is_empty() => return false,
             (Shape::Inside, false) | (Shape::Outside, true) => (node.low, node.high),
             (Shape::Inside, true) if node.high == i64::MAX && node.low > i64::MIN => {
                 (i64::MIN, node.low - 1)
@@ -119,6 +126,14 @@ impl Graph {
         true
     }
 
+    /// The terms of a node. One on a group counts as many.
+    fn breadth(&self, node: u32) -> usize {
+        self.inputs(node)
+            .iter()
+            .map(|it| if matches!(it.source, Source::Tally(_)) { 8 } else { 1 })
+            .sum()
+    }
+
     /// Roughly what a node's value changes by when one variable takes an ordinary step.
     fn unit(&self, node: u32, depth: u32) -> f64 {
         let step = |input: &Input| {
@@ -129,6 +144,7 @@ impl Graph {
                         depth.checked_sub(1).map_or(1.0, |depth| self.unit(below, depth))
                     }
                     Source::Var(_) => (high.abs_diff(low) as f64).sqrt(),
+                    Source::Tally(tally) => self.step_of(tally),
                     Source::Is(..) | Source::Table(..) => high.abs_diff(low) as f64,
                 }
         };
@@ -153,6 +169,10 @@ impl Graph {
         match node.role {
             Role::Required { .. } => node.value.unsigned_abs(),
             Role::Pairs => 0,
+            // The bounds of a closure's type say nothing, and a cost is mostly 0 at best.
+            _ if node.weight > 0.0 && low <= UNKNOWN && node.value >= 0 => {
+                node.value.unsigned_abs()
+            }
             _ => node.value.abs_diff(if node.weight > 0.0 { low } else { high }),
         }
     }
@@ -164,10 +184,20 @@ impl Graph {
     }
 
     /// About what a move that is worth a thought changes a paid cost by: the square root of its units, or a
-    /// twelfth of what one variable makes of it if that is more, as it is where the units are bytes or cents.
+    /// twelfth of what one variable makes of it if that is more, as it is where the units are bytes or cents. Of an
+    /// item of a group it is half: with a twelfth, `servers` ends 10% higher.
     pub fn typical_step(&self, root: u32) -> f64 {
         let paid = self.units_paid(root) as f64;
-        let by_variable = if paid > 144.0 { paid.min(self.unit(root, 2)) / 12.0 } else { 0.0 };
+        let is_grouped =
+            self.inputs(root).iter().take(4).any(|it| matches!(it.source, Source::Tally(_)));
+        if is_grouped && matches!(self.node(root).role, Role::Wish { .. }) {
+            return OF_BIN * self.node(root).weight * paid;
+        }
+        let by_variable = if paid > 144.0 {
+            paid.min(self.unit(root, 2)) / if is_grouped { 2.0 } else { 12.0 }
+        } else {
+            0.0
+        };
         self.node(root).weight.abs() * paid.sqrt().max(by_variable)
     }
 
@@ -180,6 +210,11 @@ impl Graph {
         // A sample is enough for so many.
         let stride = 1 + self.broken.len() / 256;
         self.broken.iter().step_by(stride).map(units).sum::<f64>() * stride as f64
+    }
+
+    /// Whether the values before this trial were all put down, and broke no required constraint.
+    pub fn is_plan(&self) -> bool {
+        self.broken.is_empty() && !self.has_lifted()
     }
 
     /// Whether a root was broken or paid before this trial.

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::groups::Change;
 use super::kinds::Element;
 use super::{Edge, Graph, Role, State, Tier};
 
@@ -15,11 +16,12 @@ pub(crate) struct Log {
     pub operands: Vec<(u32, u32, i64)>,
     /// Roots, with the old value and the new.
     pub roots: Vec<(u32, i64, i64)>,
+    pub(super) groups: Vec<Change>,
 }
 
 /// A point within a trial.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Checkpoint([usize; 4]);
+pub(crate) struct Checkpoint([usize; 5]);
 
 /// What some changes come to.
 #[derive(Clone, Debug, Default)]
@@ -119,12 +121,17 @@ impl Graph {
             state.feed(&pairs.edge(), pairs.change(&self.values, old, value));
             state.work += pairs.work();
         }
+        self.groups.stale.extend_from_slice(&variable.items);
         state.work += 6 + variable.tabulated.len() as u64 / 2;
     }
 
     pub fn propagate(&mut self) {
         let mut next = 0;
-        while let Some(&index) = self.state.queue.get(next) {
+        loop {
+            if !self.groups.stale.is_empty() {
+                self.regroup();
+            }
+            let Some(&index) = self.state.queue.get(next) else { break };
             next += 1;
             let total = if self.node(index).has_operator {
                 self.operate(index)
@@ -167,8 +174,8 @@ impl Graph {
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
-        let Log { variables, nodes, operands, roots } = &self.state.log;
-        Checkpoint([variables.len(), nodes.len(), operands.len(), roots.len()])
+        let Log { variables, nodes, operands, roots, groups } = &self.state.log;
+        Checkpoint([variables.len(), nodes.len(), operands.len(), roots.len(), groups.len()])
     }
 
     /// What the trial so far comes to.
@@ -201,7 +208,9 @@ impl Graph {
         self.discard_since(Checkpoint::default());
     }
 
-    pub fn discard_since(&mut self, Checkpoint([variables, nodes, operands, roots]): Checkpoint) {
+    pub fn discard_since(&mut self, checkpoint: Checkpoint) {
+        let Checkpoint([variables, nodes, operands, roots, groups]) = checkpoint;
+        self.discard_groups(groups);
         let state = &mut self.state;
         state.work += (state.log.nodes.len() - nodes) as u64;
         state.queue.clear();
@@ -237,6 +246,7 @@ impl Graph {
             self.list(root, self.above_least(root) > 0);
         }
         self.commit_operands(0);
+        self.forget_groups(0);
         self.state.work += self.state.log.nodes.len() as u64;
         self.state.log.variables.clear();
         self.state.log.nodes.clear();

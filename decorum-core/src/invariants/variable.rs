@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
+use smallvec::SmallVec;
+
 use super::Edge;
+use super::groups::Item;
 use super::pairs::Pairs;
 use crate::model::IntSet;
 
@@ -41,6 +44,11 @@ pub(crate) struct Variable {
     /// Those that carry a function of it.
     pub(super) tabulated: Vec<(u32, Edge)>,
     pub(super) pairs: Vec<Pairs>,
+    /// The items that have it in their keys, and whether it is [lifted](super::groups).
+    pub(super) items: SmallVec<[Item; 2]>,
+    pub(super) is_lifted: bool,
+    /// If it is in a key, the one option that the costs on it alone favour, such as its value in an earlier plan.
+    pub favourite: Option<i64>,
     pub(super) definition: Option<u32>,
     /// The number of the last trial that changed it, while that change stands.
     pub(super) moved_in: u64,

@@ -1,7 +1,9 @@
 //! About how much memory a formula takes once it is lowered. The time to lower it is in proportion.
 
 use super::steps::COPIES;
+use super::unfolding::conditions;
 use crate::model::bounds::Known;
+use crate::model::group::Measure;
 use crate::model::{Formula, Global, Op, Operand, Problem};
 
 /// The bytes of a term of a sum, of a small propagator with its variable, and of an item that an index selects
@@ -44,6 +46,19 @@ pub(crate) fn estimate(problem: &Problem, formula: &Formula) -> u64 {
                 let users = u64::from(problem.users(term));
                 term.bytes.get_or_init(|| estimate(problem, &term.formula))
                     / if users > COPIES.into() { users } else { 1 }
+            }
+            Op::Grouped(keys, aggregate) => {
+                let each = *keys.bytes.get_or_init(|| {
+                    let is_wide = |&var: &u32| problem.domain(var).size() > u128::from(ENCODED / 4);
+                    let is_plain = keys.formula.nodes.len() == 1 && keys.members().width == 1;
+                    if is_plain && !keys.variables.iter().any(is_wide) { TERM } else { PROPAGATOR }
+                });
+                let is_linear = matches!(aggregate.measure, Measure::Count | Measure::Sum(_));
+                conditions(keys, aggregate, problem.domains()).saturating_mul(if is_linear {
+                    each
+                } else {
+                    each.max(3 * TERM)
+                })
             }
             Op::Global(global, operands) => {
                 let most = operands.iter().map(|&it| values(it)).max().unwrap_or(0);

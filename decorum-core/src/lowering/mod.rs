@@ -18,6 +18,7 @@ mod steps;
 mod substitution;
 #[cfg(test)]
 mod tests;
+mod unfolding;
 mod walk;
 
 use std::sync::Arc;

@@ -1,13 +1,16 @@
 //! One neighbourhood of a plan as a problem of its own: a few variables, and the constraints on them with
 //! all the other variables as constants. Its store is as small as it is.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::estimate;
 use crate::model::bounds::Known;
+use crate::model::group::Buckets;
 use crate::model::{
     Comparison, Formula, Global, Inlining, IntSet, Node, Op, Operand, Paged, Priority, Problem,
-    Rank, Ranking, Scratch,
+    Rank, Ranking, Revision, Scratch, Shared,
 };
 use crate::sorting::Arrange;
 
@@ -16,6 +19,8 @@ pub(crate) struct Restriction<'a> {
     values: &'a Paged<i64>,
     /// The number that each free variable has here.
     numbers: FxHashMap<u32, u32>,
+    /// The keys of each group, with the variables that are held as constants.
+    keys: FxHashMap<Revision, Arc<Shared>>,
     ranking: Ranking,
     /// It is for `Ranking::Weighted`, with a level for each of these ranks.
     pub problem: Problem,
@@ -59,6 +64,7 @@ impl<'a> Restriction<'a> {
             whole,
             values,
             numbers,
+            keys: FxHashMap::default(),
             ranking,
             ranks,
             problem: Problem::on(domains),
@@ -89,9 +95,30 @@ impl<'a> Restriction<'a> {
             self.work += shared.formula.nodes.len() as u64;
             if is_constant && !shared.root().partial { Inlining::Keep } else { Inlining::Merge }
         });
-        let (mut nodes, mut results) = (Vec::new(), Vec::with_capacity(formula.nodes.len()));
+        let (nodes, results) = self.fold_nodes(&formula.nodes)?;
+        self.work += 4 + formula.size() / 2 + 4 * nodes.len() as u64;
+        Some(Formula::under(self.read(formula.root, &results), nodes))
+    }
+
+    /// The nodes that are left, and what each of the given ones has come to.
+    fn fold_nodes(&mut self, given: &[Node]) -> Option<(Vec<Node>, Vec<Operand>)> {
+        let (mut nodes, mut results) = (Vec::new(), Vec::with_capacity(given.len()));
         let mut buffer = Vec::new();
-        for node in &formula.nodes {
+        for node in given {
+            if let Op::Grouped(keys, aggregate) = &node.op {
+                let keys = self.fold_keys(keys)?;
+                self.work += keys.layout().open.len() as u64 / 4;
+                let value = Buckets::settled(&keys, aggregate, self.problem.domains());
+                nodes.extend(
+                    value
+                        .is_none()
+                        .then(|| Node { op: Op::Grouped(keys, aggregate.clone()), ..*node }),
+                );
+                results.push(
+                    value.map_or_else(|| Operand::Node(nodes.len() as u32 - 1), Operand::Const),
+                );
+                continue;
+            }
             let read = |operand| self.read(operand, &results);
             let constant = |operand| read(operand).as_constant();
             let value = match &node.op {
@@ -109,9 +136,22 @@ impl<'a> Restriction<'a> {
             };
             results.push(result);
         }
-        self.work += 4 + formula.size() / 2 + 4 * nodes.len() as u64;
-        let root = self.read(formula.root, &results);
-        Some(Formula::under(root, nodes))
+        Some((nodes, results))
+    }
+
+    fn fold_keys(&mut self, keys: &Shared) -> Option<Arc<Shared>> {
+        if !self.keys.contains_key(&keys.id) {
+            let (mut nodes, results) =
+                self.fold_nodes(&keys.formula.nodes[..keys.formula.nodes.len() - 1])?;
+            nodes.push(Node {
+                op: keys.root().op.map(|&it| self.read(it, &results)),
+                ..*keys.root()
+            });
+            let rows = Formula { root: Operand::Node(nodes.len() as u32 - 1), nodes: nodes.into() };
+            self.keys.insert(keys.id, Shared::keys(keys.members().clone(), rows, Vec::new()).ok()?);
+            self.work += keys.formula.size();
+        }
+        self.keys.get(&keys.id).cloned()
     }
 
     fn read(&self, operand: Operand, results: &[Operand]) -> Operand {

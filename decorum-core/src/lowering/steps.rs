@@ -7,6 +7,7 @@
 
 use std::borrow::Cow;
 
+use super::unfolding::unfolded;
 use super::walk::{Notes, Walker};
 use super::{Builder, Lowering, Parts, Purpose};
 use crate::budget::{Budget, Stopped};
@@ -24,7 +25,8 @@ pub(super) const COPIES: u32 =
 
 #[derive(Clone)]
 struct HeadStart {
-    formula: Formula,
+    /// The formula before its groups are unfolded.
+    written: Formula,
     notes: Notes,
     parts: Parts,
     /// The nodes that are still to be lowered beforehand, last first.
@@ -78,22 +80,24 @@ impl Lowering {
         budget: &mut Budget,
         lower: impl FnOnce(&mut Walker) -> T,
     ) -> Result<(T, Parts), Stopped> {
-        let formula = &*self.inlined(problem, formula);
-        if self.progress.head_start.as_ref().is_some_and(|it| it.formula != *formula) {
+        let written = self.inlined(problem, formula);
+        if self.progress.head_start.as_ref().is_some_and(|it| it.written != *written) {
             self.progress.give_up();
         }
+        let formula = &*unfolded(Cow::Borrowed(&written), problem.domains());
         self.tidy();
         self.progress.watch = Some((budget.interruptions(), 0));
-        let outcome = self.prepare(problem, formula, budget).and_then(|(notes, earlier)| {
-            let (made, mut parts) =
-                self.build(problem, origin, |it| lower(&mut Walker::with(it, formula, notes)));
-            parts.0.extend(earlier.0);
-            if self.progress.next_step().is_err() {
-                self.progress.abandoned.push(parts);
-                return Err(Stopped);
-            }
-            Ok((made, parts))
-        });
+        let outcome =
+            self.prepare(problem, (&written, formula), budget).and_then(|(notes, earlier)| {
+                let (made, mut parts) =
+                    self.build(problem, origin, |it| lower(&mut Walker::with(it, formula, notes)));
+                parts.0.extend(earlier.0);
+                if self.progress.next_step().is_err() {
+                    self.progress.abandoned.push(parts);
+                    return Err(Stopped);
+                }
+                Ok((made, parts))
+            });
         if let Some((watch, _)) = self.progress.watch.take() {
             budget.take_interruption(&watch);
         }
@@ -111,7 +115,7 @@ impl Lowering {
     fn prepare(
         &mut self,
         problem: &Problem,
-        formula: &Formula,
+        (written, formula): (&Formula, &Formula),
         budget: &mut Budget,
     ) -> Result<(Notes, Parts), Stopped> {
         if formula.nodes.len() < LONG {
@@ -121,8 +125,8 @@ impl Lowering {
         let mut head_start = self.progress.head_start.take().unwrap_or_else(|| {
             let mut notes = Notes::default();
             notes.survey(formula);
-            let (waiting, formula) = (notes.definitions(formula), formula.clone());
-            Box::new(HeadStart { formula, notes, parts: Parts::default(), waiting })
+            let (waiting, written) = (notes.definitions(formula), written.clone());
+            Box::new(HeadStart { written, notes, parts: Parts::default(), waiting })
         });
         let HeadStart { notes, parts, waiting, .. } = &mut *head_start;
         let mut builder = Builder::new(self, problem, Origin::Definition);

@@ -110,7 +110,10 @@ impl Known<'_> {
                 let fits = self.is_summable(coefficient, term);
                 if fits { Ok((total.0 + low, total.1 + high)) } else { Err(Mistake::Overflow) }
             })?,
-            Op::Product([a, b]) => product(bounds(a), bounds(b)),
+            Op::Product([a, b]) => {
+                let (low, high) = product(bounds(a), bounds(b));
+                (if a == b { low.max(0) } else { low }, high)
+            }
             Op::Quotient([a, b]) => quotient(bounds(a), bounds(b)),
             Op::Remainder([a, b]) => {
                 let ((low, high), most) = (bounds(a), (self.magnitude(*b) - 1).max(0));
@@ -138,6 +141,8 @@ impl Known<'_> {
                 _ => hull(self.reachable(&table.values, *index).map(|&it| (it.into(), it.into()))),
             },
             Op::Shared(term) => (term.root().low.into(), term.root().high.into()),
+            Op::Grouped(keys, aggregate) => aggregate.range(keys.members())?,
+            Op::Call(closure, _) => (closure.range.0.into(), closure.range.1.into()),
             Op::Global(global, items) => {
                 global.meaning().check(&items.iter().map(bounds).collect::<Vec<_>>())?;
                 (0, 1)

@@ -11,6 +11,7 @@ use super::entry::Tabulation;
 use super::evaluate::Scratch;
 use super::flatten::flatten;
 use super::formula::{Formula, Node, Operand};
+use super::group::Members;
 use super::int_set::IntSet;
 use super::lineage::VarId;
 use super::mistake::{MAX_DEPTH, Mistake};
@@ -19,6 +20,7 @@ use super::problem::Problem;
 use super::revision::Revision;
 use super::seen::{Seen, Sight};
 use super::shared::{Inlining, Shared, Sharing};
+use super::solution::Solution;
 use super::tree::{NotedTree, Tree};
 
 enum Visit<'a> {
@@ -55,7 +57,8 @@ impl Formula {
                 new += 1;
                 let whole = Tree::Op(op.clone());
                 let (formula, notes) = Self::compile_noting(&whole, problem, |_| Ok(None))?;
-                Ok(Some(Shared::term(op, formula, notes)))
+                let is_plain = formula.shared().next().is_none();
+                Ok(is_plain.then(|| Shared::term(op, formula, notes)))
             }
             known => Ok(known.cloned()),
         };
@@ -93,18 +96,26 @@ impl Formula {
             Ok(())
         };
         let read = |var, _: &mut _| index(var).map(Operand::Var);
-        let formula = Self::build(tree, problem.domains().into(), read, note, share)?;
+        let keys = |given: &_| problem.keys(given);
+        let formula = Self::build(tree, problem.domains().into(), (read, keys), note, share)?;
         seen.shrink_to_fit();
         Ok((formula, (seen, is_tabulated)))
     }
 
     /// The value of `tree`. The error has the variable that has no value, or one that the tree has not
     /// seen, and none if it is undefined.
-    pub fn value_of(
-        tree: &Tree,
-        value: impl Fn(VarId) -> Option<i64>,
-    ) -> Result<i64, Option<VarId>> {
+    pub fn value_of(tree: &Tree, solution: &Solution) -> Result<i64, Option<VarId>> {
         let culprit = Cell::new(None);
+        let formula = Self::with_values(tree, solution, &culprit).map_err(|_| culprit.get())?;
+        formula.try_evaluate(|_| 0, &mut Scratch::default()).ok_or(None)
+    }
+
+    fn with_values(
+        tree: &Tree,
+        solution: &Solution,
+        culprit: &Cell<Option<VarId>>,
+    ) -> Result<Self, Mistake> {
+        let value = |var| solution.number(var);
         let blame = |var| {
             culprit.set(Some(var));
             Mistake::NotInSolution
@@ -115,9 +126,14 @@ impl Formula {
             let unseen = limits.find(|&(var, seen)| value(var).is_none_or(|it| !seen.contains(it)));
             unseen.map_or(Ok(()), |(var, _)| Err(blame(var)))
         };
-        let formula = Self::build(tree, Cow::default(), read, note, |_| Ok(None))
-            .map_err(|_| culprit.get())?;
-        formula.try_evaluate(|_| 0, &mut Scratch::default()).ok_or(None)
+        let keys = |given: &_| {
+            let members = Arc::new(
+                solution.names().members(given).without(|var| solution.is_after_removal(var)),
+            );
+            let rows = Self::with_values(&members.tree(), solution, culprit)?;
+            Shared::keys(members, rows, Seen::new())
+        };
+        Self::build(tree, Cow::default(), (read, keys), note, |_| Ok(None))
     }
 
     /// A set that has every value of `tree` under some domains, and those that it rests on.
@@ -128,7 +144,17 @@ impl Formula {
             domains.to_mut().push(seen[seen.len() - 1].1.clone());
             Ok(Operand::Var(domains.len() as u32 - 1))
         };
-        let formula = Self::build(tree, Cow::default(), read, |_| Ok(()), |_| Ok(None));
+        let formula = Self::build(
+            tree,
+            Cow::default(),
+            (read, |_: &_| Err(Mistake::UnfitKey)),
+            |_| Ok(()),
+            |_| Ok(None),
+        );
+        // Items come and go, so nothing may rest on the bounds of a group.
+        if formula == Err(Mistake::UnfitKey) {
+            return (IntSet::range(i64::MIN, i64::MAX), Seen::new());
+        }
         let domains: Vec<_> = seen.iter().map(|it| it.1.clone()).collect();
         let range = formula.map(|it| Known { domains: &domains, nodes: &it.nodes }.values(it.root));
         (range.unwrap_or_default(), seen.into_iter().map(|it| Sight::Domain(it.0, it.1)).collect())
@@ -142,7 +168,9 @@ impl Formula {
     ) -> Result<Self, Mistake> {
         let mut nodes = Vec::with_capacity(self.nodes.len());
         for Node { mut op, .. } in self.nodes {
-            if let Op::Shared(shared) | Op::SharedElement(shared, _) = &mut op {
+            if let Op::Shared(shared) | Op::SharedElement(shared, _) | Op::Grouped(shared, _) =
+                &mut op
+            {
                 let new =
                     done.get(&shared.id).cloned().map_or_else(|| shared.rebounded(domains), Ok)?;
                 done.insert(std::mem::replace(shared, new.clone()).id, new);
@@ -152,17 +180,20 @@ impl Formula {
         Ok(Self { nodes: nodes.into(), root: self.root })
     }
 
-    /// `read` gives the operand of a variable, and may add its domain. `share` is asked about each term
-    /// that has another owner.
+    /// `read` gives the operand of a variable, and may add its domain. `keys` gives those of a group. `share` is
+    /// asked about each term that has another owner.
     fn build<'a>(
         tree: &Tree,
         mut domains: Cow<'a, [IntSet]>,
-        mut read: impl FnMut(VarId, &mut Cow<'a, [IntSet]>) -> Result<Operand, Mistake>,
+        (mut read, mut keys): (
+            impl FnMut(VarId, &mut Cow<'a, [IntSet]>) -> Result<Operand, Mistake>,
+            impl FnMut(&Arc<Members>) -> Result<Arc<Shared>, Mistake>,
+        ),
         mut note: impl FnMut(&NotedTree) -> Result<(), Mistake>,
         mut share: impl FnMut(&Arc<Op<Tree>>) -> Result<Option<Arc<Shared>>, Mistake>,
     ) -> Result<Self, Mistake> {
         let mut nodes = Vec::with_capacity(1);
-        let mut met = FxHashMap::default();
+        let (mut met, mut groups) = (FxHashMap::default(), FxHashMap::default());
         let mut results = Vec::with_capacity(8);
         let mut steps = Vec::with_capacity(8);
         steps.push(Visit::Enter(tree));
@@ -196,6 +227,19 @@ impl Formula {
                         steps.push(Visit::Enter(&noted.tree));
                     }
                 },
+                Visit::Enter(Tree::Aggregate(aggregate)) => {
+                    let node = *met
+                        .entry(Arc::as_ptr(aggregate).addr())
+                        .or_insert(Operand::Node(nodes.len() as u32));
+                    if node == Operand::Node(nodes.len() as u32) {
+                        let given = &aggregate.members;
+                        let shared = groups.remove(&given.group).map_or_else(|| keys(given), Ok)?;
+                        groups.insert(given.group, Arc::clone(&shared));
+                        let op = Op::Grouped(shared, aggregate.clone());
+                        nodes.push(Known { domains: &domains, nodes: &nodes }.node(op)?);
+                    }
+                    results.push(node);
+                }
                 Visit::Remember(address) => _ = met.insert(address, results[results.len() - 1]),
                 Visit::Leave(op) => {
                     let first = results.len() - op.operands().count();

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::convert::Infallible;
 use std::panic::Location;
 
+use rustc_hash::FxHashMap;
+
 use super::evaluate::Scratch;
 use super::formula::{Formula, Operand};
 use super::lineage::ConstraintId;
@@ -88,17 +90,26 @@ impl Entry {
         self.owner().map_or(2 * self.serial, |owner| 2 * owner.serial + 1)
     }
 
-    pub fn seen(&self) -> impl Iterator<Item = &Sight<u32>> {
-        self.own_sights().chain(self.formula.shared().flat_map(|it| &it.seen))
-    }
-
-    fn own_sights(&self) -> impl Iterator<Item = &Sight<u32>> {
+    pub(super) fn own_sights(&self) -> impl Iterator<Item = &Sight<u32>> {
         self.tabulation.iter().flat_map(|it| &it.seen)
     }
 
     /// The variables that its meaning depends on, some perhaps more than once.
     pub fn variables(&self) -> impl Iterator<Item = u32> {
         self.own_variables().chain(self.formula.shared().flat_map(|it| it.dependencies()))
+    }
+
+    /// Whether all of those pass a test. `parts` remembers that of each shared part.
+    pub fn is_on(&self, test: impl Fn(u32) -> bool, parts: &mut FxHashMap<Revision, bool>) -> bool {
+        let mut shared = self.formula.shared();
+        self.own_variables().all(&test)
+            && shared.all(|it| *parts.entry(it.id).or_insert_with(|| it.dependencies().all(&test)))
+    }
+
+    /// Whether it would still be on a variable if the items that have it left their groups.
+    pub fn needs(&self, var: u32) -> bool {
+        let parts = self.formula.shared().filter(|it| it.group().is_none_or(|it| !it.is_editable));
+        self.own_variables().chain(parts.flat_map(|it| it.dependencies())).any(|it| it == var)
     }
 
     /// Those that are not just in its shared parts.
@@ -109,7 +120,9 @@ impl Entry {
 
     /// Its expression, to build others from.
     pub fn tree(&self, names: &Names) -> Tree {
-        let seen = self.seen().flat_map(|it| it.try_map(|var| Ok::<_, Infallible>(names.id(var))));
+        let parts = self.formula.shared().filter(|it| it.group().is_none());
+        let seen = self.own_sights().chain(parts.flat_map(|it| &it.seen));
+        let seen = seen.flat_map(|it| it.try_map(|var| Ok::<_, Infallible>(names.id(var))));
         self.formula.to_tree(|var| names.id(var)).noted(seen.collect(), false)
     }
 

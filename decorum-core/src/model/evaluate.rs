@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::formula::{Formula, Node, Operand};
+use super::group::Buckets;
 use super::op::Op;
 use super::revision::Revision;
 use super::shared::Shared;
@@ -14,6 +15,8 @@ pub(crate) struct Scratch {
     buffer: Vec<i64>,
     /// The values of shared terms, while the assignment is known to stay the same.
     shared: Option<FxHashMap<Revision, Option<i64>>>,
+    /// The groups of each set of keys, likewise or for one formula.
+    groups: FxHashMap<Revision, Buckets>,
     shared_work: u64,
 }
 
@@ -26,8 +29,10 @@ impl Scratch {
     /// Runs evaluations that are all under one assignment, and so need each shared term only once.
     pub fn under_one_assignment<T>(&mut self, evaluate: impl FnOnce(&mut Self) -> T) -> T {
         self.shared = Some(FxHashMap::default());
+        self.groups.clear();
         let result = evaluate(self);
         self.shared = None;
+        self.groups.clear();
         result
     }
 }
@@ -61,15 +66,27 @@ impl Formula {
         value_of: impl Fn(u32) -> i64,
         scratch: &mut Scratch,
     ) -> Option<i64> {
-        let Scratch { values, buffer, shared, shared_work } = scratch;
-
+        let Scratch { values, buffer, shared, groups, shared_work } = scratch;
         values.clear();
+        if shared.is_none() && !groups.is_empty() {
+            groups.clear();
+        }
         for node in &self.nodes {
             let value = match (&node.op, &mut *shared) {
                 (Op::Shared(term), Some(known)) => *known.entry(term.id).or_insert_with(|| {
                     *shared_work += term.formula.nodes.len() as u64;
                     term.value(&value_of)
                 }),
+                (Op::Grouped(keys, aggregate), _) => {
+                    let buckets = groups.entry(keys.id).or_insert_with(|| {
+                        *shared_work +=
+                            keys.items().len() as u64 / 2 + keys.formula.nodes.len() as u64;
+                        Buckets::new(keys, &value_of)
+                    });
+                    let (value, work) = buckets.value(keys, aggregate);
+                    *shared_work += work / 2;
+                    Some(value)
+                }
                 (op, _) => op.evaluate(|operand| read(operand, &value_of, values), buffer),
             };
             values.push(value);
@@ -135,6 +152,12 @@ impl Op<Operand> {
             Self::SharedElement(list, index) => {
                 operand(*list.items().get(usize::try_from(operand(*index)?).ok()?)?)?
             }
+            Self::Grouped(keys, aggregate) => {
+                Buckets::new(keys, &|var| operand(Operand::Var(var)).unwrap_or(0))
+                    .value(keys, aggregate)
+                    .0
+            }
+            Self::Call(closure, _) => (closure.function)(self.load(&operand, buffer)?),
             Self::Compare(comparison, [a, b]) => {
                 comparison.holds(operand(*a)?, operand(*b)?).into()
             }

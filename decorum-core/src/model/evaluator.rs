@@ -133,15 +133,18 @@ impl Evaluator {
         budget: &mut Budget,
     ) -> Result<(), Stopped> {
         while let Some(slot) = next_slot(&mut self.stale, budget)? {
-            if let Some(mark) = self.marks.remove(&slot) {
-                self.costs.add(mark.rank, -i128::from(mark.cost));
-            }
+            // The slot stays on the list in case a closure of the user's panics.
+            self.stale.insert(slot as usize);
             let entry = problem.get(slot);
             let penalty = entry.map_or(0, |entry| {
                 let penalty = entry.penalty(&self.values, scratch);
                 budget.spend(1 + entry.formula.nodes.len() as u64 + scratch.take_shared_work());
                 penalty
             });
+            self.stale.pop();
+            if let Some(mark) = self.marks.remove(&slot) {
+                self.costs.add(mark.rank, -i128::from(mark.cost));
+            }
             let entry = entry.filter(|_| penalty != 0);
             let is_broken = entry.is_some_and(|entry| entry.level == 0);
             let was_broken = std::mem::replace(&mut self.broken[slot as usize], is_broken);

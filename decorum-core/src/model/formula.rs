@@ -1,5 +1,7 @@
 //! Expressions as the solver keeps them: checked, flat, and with the bounds of each part.
 
+use rustc_hash::FxHashSet;
+
 use super::flatten::discard;
 use super::lineage::VarId;
 use super::op::{Comparison, Op};
@@ -72,10 +74,17 @@ impl Formula {
     /// Each variable once, by its index.
     pub fn variables(&self) -> Vec<u32> {
         let mut variables: Vec<u32> = self.operands().filter_map(Operand::as_var).collect();
-        variables.extend(self.shared().flat_map(|shared| &shared.variables));
+        let mut met = FxHashSet::default();
+        variables.extend(self.shared().filter(|it| met.insert(it.id)).flat_map(|it| &it.variables));
         variables.sort_unstable();
         variables.dedup();
         variables
+    }
+
+    /// Some perhaps more than once.
+    pub fn variables_beside_keys(&self) -> Vec<u32> {
+        let shared = self.shared().filter(|it| it.group().is_none()).flat_map(|it| &it.variables);
+        self.operands().filter_map(Operand::as_var).chain(shared.copied()).collect()
     }
 
     /// The operation behind an operand, if that is a node.
@@ -116,8 +125,10 @@ impl Formula {
         };
         let (formula, mut trees) = (self.written_out(), Vec::with_capacity(self.nodes.len()));
         for node in &formula.nodes {
-            let op = node.op.map(|&operand| convert(operand, &trees));
-            trees.push(op.into());
+            trees.push(match &node.op {
+                Op::Grouped(_, aggregate) => Tree::Aggregate(aggregate.clone()),
+                op => op.map(|&operand| convert(operand, &trees)).into(),
+            });
         }
         convert(formula.root, &trees)
     }

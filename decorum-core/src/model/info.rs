@@ -73,6 +73,11 @@ impl ConstraintInfo {
         }
     }
 
+    /// The slot of the formula behind its condition.
+    pub(crate) fn slot(&self) -> u32 {
+        self.surcharge.as_ref().unwrap_or(&self.entry).id().slot
+    }
+
     /// Its name, or else its expression.
     pub(crate) fn title(&self) -> Cow<'_, str> {
         self.name().map_or_else(|| self.expression().into(), Cow::Borrowed)

@@ -126,6 +126,8 @@ pub enum Mistake {
     },
     /// Variables have to be known by their names, but two have the same.
     RepeatedName,
+    /// The key of an item in a [`group`](crate::group) could be undefined, or depends on a group itself.
+    UnfitKey,
 }
 
 impl std::error::Error for Mistake {}
@@ -180,7 +182,7 @@ impl fmt::Display for Mistake {
             ),
             Self::TooManyCombinations { limit } => write!(
                 f,
-                "it would be evaluated on more than {limit} combinations of values: narrow the domains, or write it with operators"
+                "it would be evaluated on more than {limit} combinations of values: narrow the domains, write it with operators, or have it called on demand with `apply`"
             ),
             Self::NotListed => write!(f, "the value is not among those that it lists"),
             Self::ObjectiveWithTermWeight => write!(
@@ -196,7 +198,7 @@ impl fmt::Display for Mistake {
             }
             Self::UnseenValue { variable, value } => write!(
                 f,
-                "it was worked out before `{variable}` could be {value}: state it again with `replace`, from the variable's present handle"
+                "it was worked out before `{variable}` could be {value}: state it again with `replace`, or with `set_items` if it is on a group, from the variable's present handle"
             ),
             Self::AmbiguousText { text, declared: Some(declared) } => {
                 write!(
@@ -207,6 +209,10 @@ impl fmt::Display for Mistake {
             Self::AmbiguousText { text, declared: None } => {
                 write!(f, "several values have the text `{text}`: give each a text of its own")
             }
+            Self::UnfitKey => write!(
+                f,
+                "the key of an item could divide by zero, index out of range or depend on a group: give it a variable of its own"
+            ),
             Self::RepeatedName => write!(
                 f,
                 "two variables have this name, and a saved plan is matched by name: name each after what it is for, as in `#[name(\"room of {{}}\", booking.id)] var room in ...`"

@@ -2,6 +2,7 @@
 
 pub(crate) mod bounds;
 mod catalogue;
+pub(crate) mod closure;
 mod compile;
 mod constants;
 mod costs;
@@ -11,6 +12,7 @@ pub(crate) mod evaluator;
 mod flatten;
 pub(crate) mod formula;
 pub(crate) mod globals;
+pub(crate) mod group;
 pub(crate) mod info;
 pub(crate) mod int_set;
 pub(crate) mod lineage;

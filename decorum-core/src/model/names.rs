@@ -2,11 +2,15 @@
 
 use std::borrow::Cow;
 use std::panic::Location;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
+
+use rustc_hash::FxHashMap;
 
 use super::catalogue::Texts;
+use super::group::Members;
 use super::lineage::VarId;
 use super::paged::Paged;
+use super::revision::Revision;
 use super::statement::{Sort, Writer};
 use super::value_list::ValueList;
 use crate::sorting::Arrange;
@@ -19,6 +23,8 @@ pub(crate) struct Label {
     pub listed: Option<Arc<ValueList>>,
 }
 
+type Edited = (Weak<Members>, Arc<Members>);
+
 /// The label of each variable, by its index. Solutions and explanations hold a snapshot so that they
 /// can print themselves.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +33,8 @@ pub(crate) struct Names {
     pub(super) ids: Paged<VarId>,
     pub(super) labels: Paged<Label>,
     pub(super) texts: Texts,
+    /// For each group whose items have been edited: those that its handle and its terms hold, and the present ones.
+    groups: Arc<FxHashMap<Revision, Edited>>,
 }
 
 impl Names {
@@ -51,6 +59,17 @@ impl Names {
         let label = Label { name: Cow::default(), listed: None, ..*self.label(var) };
         self.labels.set(var as usize, label);
         self.ids.set(var as usize, VarId::NONE);
+    }
+
+    /// The items that stand in the place of those that `group` was given.
+    pub fn members<'a>(&'a self, given: &'a Arc<Members>) -> &'a Arc<Members> {
+        self.groups.get(&given.group).map_or(given, |it| &it.1)
+    }
+
+    pub(super) fn set_members(&mut self, given: &Arc<Members>, present: Arc<Members>) {
+        let groups = Arc::make_mut(&mut self.groups);
+        groups.retain(|_, it| it.0.strong_count() > 0);
+        groups.insert(given.group, (Arc::downgrade(given), present));
     }
 
     pub fn label(&self, var: u32) -> &Label {

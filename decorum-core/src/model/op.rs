@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use super::closure::OfValues;
 use super::constants::Constants;
 use super::globals::Global;
+use super::group::Aggregate;
 use super::int_set::IntSet;
 use super::shared::Shared;
 
@@ -27,6 +29,10 @@ pub(crate) enum Op<T> {
     /// A term that other formulas may have too, and an `Element` of such a list. No tree has these.
     Shared(Arc<Shared>),
     SharedElement(Arc<Shared>, T),
+    /// A term on the items that have these keys. A tree has [`Tree::Aggregate`](super::Tree::Aggregate) for it.
+    Grouped(Arc<Shared>, Arc<Aggregate>),
+    /// A closure of the user's.
+    Call(Arc<OfValues>, Box<[T]>),
     Compare(Comparison, [T; 2]),
     And(Box<[T]>),
     Or(Box<[T]>),
@@ -40,13 +46,19 @@ impl<T> Op<T> {
         use Op::*;
         match self {
             Sum(_) | Product(_) | Quotient(_) | Remainder(_) | Abs(_) | Min(_) | Max(_) | If(_)
-            | Element(..) | Lookup(..) | Shared(_) | SharedElement(..) => false,
+            | Element(..) | Lookup(..) | Shared(_) | SharedElement(..) | Grouped(..) | Call(..) => {
+                false
+            }
             Compare(..) | And(_) | Or(_) | Not(_) | In(..) | Global(..) => true,
         }
     }
 
     pub fn shared(&self) -> Option<&Arc<Shared>> {
-        if let Self::Shared(it) | Self::SharedElement(it, _) = self { Some(it) } else { None }
+        if let Self::Shared(it) | Self::SharedElement(it, _) | Self::Grouped(it, _) = self {
+            Some(it)
+        } else {
+            None
+        }
     }
 
     /// The operands, from left to right.
@@ -62,11 +74,12 @@ impl<T> Op<T> {
             | Self::In(operand, _)
             | Self::Lookup(_, operand)
             | Self::SharedElement(_, operand) => (&[], &[], Some(operand)),
-            Self::Shared(_) => (&[], &[], None),
+            Self::Shared(_) | Self::Grouped(..) => (&[], &[], None),
             Self::Min(items)
             | Self::Max(items)
             | Self::And(items)
             | Self::Or(items)
+            | Self::Call(_, items)
             | Self::Global(_, items) => (&[], items, None),
             Self::If(parts) => (&[], &**parts, None),
             Self::Element(items, index) => (&[], items, Some(index)),
@@ -86,11 +99,12 @@ impl<T> Op<T> {
             | Self::In(operand, _)
             | Self::Lookup(_, operand)
             | Self::SharedElement(_, operand) => (&mut [], &mut [], Some(operand)),
-            Self::Shared(_) => (&mut [], &mut [], None),
+            Self::Shared(_) | Self::Grouped(..) => (&mut [], &mut [], None),
             Self::Min(items)
             | Self::Max(items)
             | Self::And(items)
             | Self::Or(items)
+            | Self::Call(_, items)
             | Self::Global(_, items) => (&mut [], items, None),
             Self::If(parts) => (&mut [], &mut **parts, None),
             Self::Element(items, index) => (&mut [], items, Some(index)),
@@ -116,6 +130,8 @@ impl<T> Op<T> {
             Self::Lookup(table, index) => Op::Lookup(table.clone(), f(index)),
             Self::Shared(term) => Op::Shared(term.clone()),
             Self::SharedElement(list, index) => Op::SharedElement(list.clone(), f(index)),
+            Self::Grouped(keys, aggregate) => Op::Grouped(keys.clone(), aggregate.clone()),
+            Self::Call(closure, items) => Op::Call(closure.clone(), items.iter().map(f).collect()),
             Self::Compare(comparison, pair) => Op::Compare(*comparison, pair.each_ref().map(f)),
             Self::And(items) => Op::And(items.iter().map(f).collect()),
             Self::Or(items) => Op::Or(items.iter().map(f).collect()),

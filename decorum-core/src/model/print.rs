@@ -5,6 +5,7 @@
 
 use super::formula::{Formula, Operand};
 use super::globals::Global;
+use super::group::Aggregate;
 use super::names::Names;
 use super::op::{Comparison, Op};
 use super::problem::Problem;
@@ -24,8 +25,18 @@ pub(crate) fn formula(formula: &Formula, role: Role, names: &Names) -> String {
     flat(formula, Some(role), names)
 }
 
-/// The text of the source, and the variables that it is on unless it names them all.
+/// The text of the source, and the variables that it is on unless it names them all. For one group, it is the key.
 pub(crate) fn source(source: &str, formula: &Formula, names: &Names) -> String {
+    let aggregates = formula
+        .nodes
+        .iter()
+        .filter_map(|it| if let Op::Grouped(_, it) = &it.op { Some(it) } else { None });
+    if let Some(first) = aggregates.clone().next() {
+        let is_alone = aggregates.clone().all(|it| it.key == first.key);
+        return key(first, Some(names))
+            .filter(|_| is_alone)
+            .map_or(source.into(), |key| format!("{source} for {key}"));
+    }
     let variables = Vec::from_iter(formula.variables().into_iter().map(|var| names.name(var)));
     let is_word = |letter: char| letter.is_alphanumeric() || letter == '_';
     let is_named = |name: &&str| {
@@ -40,6 +51,24 @@ pub(crate) fn source(source: &str, formula: &Formula, names: &Names) -> String {
         }
         _ => format!("{source} on {}", variables.join(", ")),
     }
+}
+
+/// The key of the group that a term is on, with each part written as the first item's variable would write it.
+fn key(aggregate: &Aggregate, names: Option<&Names>) -> Option<String> {
+    let members = names.map_or(&aggregate.members, |it| it.members(&aggregate.members));
+    let part = |(place, value): (usize, i64)| {
+        let mut parts = members.rows.iter().skip(place).step_by(members.width + 1).take(MAX_LENGTH);
+        let text = parts.find_map(|part| match *part.bare() {
+            Tree::Var(var) => {
+                Some(names.filter(|it| it.has(var))?.value(var.index(), value).into())
+            }
+            _ => None,
+        });
+        text.unwrap_or_else(|| value.to_string())
+    };
+    let parts =
+        Vec::from_iter(aggregate.key?.into_iter().enumerate().take(members.width).map(part));
+    Some(if members.width == 1 { parts.concat() } else { format!("({})", parts.join(", ")) })
 }
 
 pub(crate) fn term(formula: &Formula, names: &Names) -> String {
@@ -63,6 +92,7 @@ pub(crate) fn tree(tree: &Tree, role: Role, problem: Option<&Problem>) -> String
             Piece::Var(var.index())
         }
         Tree::Op(op) => Piece::Op(op),
+        Tree::Aggregate(aggregate) => Piece::Aggregate(aggregate),
         _ => Piece::Unknown,
     })
 }
@@ -84,6 +114,7 @@ enum Piece<'a, T> {
     Const(i64),
     Var(u32),
     Op(&'a Op<T>),
+    Aggregate(&'a Aggregate),
     Unknown,
 }
 
@@ -154,6 +185,7 @@ impl<'a, T> Printer<'a, T> {
                 None => self.write(&format!("_{var}")),
             },
             Piece::Unknown => self.write("?"),
+            Piece::Aggregate(aggregate) => self.aggregate(aggregate),
             Piece::Op(_) if self.depth == MAX_DEPTH || self.text.len() > MAX_LENGTH => {
                 self.write(OMITTED)
             }
@@ -189,6 +221,8 @@ impl<'a, T> Printer<'a, T> {
                 self.element(&table.values, index, |p, &it| p.value(sort, it))
             }
             Op::Shared(_) | Op::SharedElement(..) => self.write(OMITTED),
+            Op::Grouped(_, aggregate) => self.aggregate(aggregate),
+            Op::Call(_, items) => self.write("apply(").array(items, sort).write(", ...)"),
             Op::Compare(comparison, pair) => {
                 let sort = self.sort(pair);
                 self.operand(&pair[0], Sum, sort).write(symbol(*comparison));
@@ -214,6 +248,11 @@ impl<'a, T> Printer<'a, T> {
             }
             Op::Global(global, operands) => self.global(global, operands),
         }
+    }
+
+    fn aggregate(&mut self, aggregate: &Aggregate) -> &mut Self {
+        let group = key(aggregate, self.names).map(|key| format!(".of({key})"));
+        self.write("group(...)").write(&group.unwrap_or_default()).write(".").write(aggregate.name)
     }
 
     fn element<I>(
@@ -353,7 +392,7 @@ impl<'a, T> Printer<'a, T> {
                     continue;
                 }
                 Piece::Op(Op::Lookup(..)) => continue,
-                Piece::Op(_) => Sort::Integer,
+                Piece::Op(_) | Piece::Aggregate(_) => Sort::Integer,
                 Piece::Const(_) | Piece::Unknown => continue,
             };
             if *sort.get_or_insert(own) != own {

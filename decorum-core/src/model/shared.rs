@@ -1,5 +1,5 @@
-//! What several formulas have in common, kept once: a long term such as a machine's load, or a long list of
-//! variables that `element`s index. A formula stays whole by itself, since it owns a share of each.
+//! What several formulas have in common, kept once: a long term such as a machine's load, a long list of
+//! variables that `element`s index, or the keys of a group. A formula stays whole by itself, since it owns a share of each.
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
@@ -12,6 +12,7 @@ use super::bounds::Known;
 use super::compile::depth;
 use super::flatten::flatten;
 use super::formula::{Formula, Node, Operand};
+use super::group::{Layout, Members};
 use super::int_set::IntSet;
 use super::mistake::Mistake;
 use super::op::Op;
@@ -26,6 +27,7 @@ const LONG: usize = if cfg!(all(feature = "self-check", debug_assertions)) { 4 }
 pub(crate) struct Shared {
     pub id: Revision,
     /// It has nothing shared in it. That of a list is the `Max` of the items, which are variables and constants.
+    /// That of a group is an `Element` of its rows.
     pub formula: Formula,
     pub variables: Box<[u32]>,
     /// What the notes in its tree said.
@@ -34,6 +36,7 @@ pub(crate) struct Shared {
     pub(super) depth: usize,
     /// The bytes that it takes in a store, once that has been estimated.
     pub bytes: OnceLock<u64>,
+    layout: OnceLock<Layout>,
     origin: Origin,
 }
 
@@ -44,13 +47,22 @@ enum Origin {
     Tree(Weak<Op<Tree>>),
     /// The hash of its items.
     List(u64),
+    Group(Arc<Members>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Mark {
+    Tree(usize),
+    List(u64),
+    Group(Revision),
 }
 
 impl Origin {
-    fn key(&self) -> (bool, u64) {
+    fn key(&self) -> Mark {
         match self {
-            Self::Tree(op) => (true, op.as_ptr().addr() as u64),
-            Self::List(hash) => (false, *hash),
+            Self::Tree(op) => Mark::Tree(op.as_ptr().addr()),
+            Self::List(hash) => Mark::List(*hash),
+            Self::Group(members) => Mark::Group(members.group),
         }
     }
 }
@@ -72,6 +84,7 @@ impl Shared {
             is_tabulated,
             depth,
             bytes: OnceLock::new(),
+            layout: OnceLock::new(),
             origin,
         })
     }
@@ -84,23 +97,58 @@ impl Shared {
         Self::new(formula, notes, Origin::Tree(Arc::downgrade(op)))
     }
 
+    /// The keys of some items, from a formula that has their rows.
+    pub fn keys(
+        members: Arc<Members>,
+        formula: Formula,
+        seen: Seen<u32>,
+    ) -> Result<Arc<Self>, Mistake> {
+        let inner = &formula.nodes[..formula.nodes.len() - 1];
+        let is_undefined = |it: Operand| matches!(it, Operand::Node(index) if inner.get(index as usize).is_some_and(|it| it.partial));
+        let rows = formula.nodes[inner.len()].op.operands();
+        if formula.shared().next().is_some() || rows.copied().any(is_undefined) {
+            return Err(Mistake::UnfitKey);
+        }
+        Ok(Self::new(formula, (seen, true), Origin::Group(members)))
+    }
+
+    /// The items, if it is the keys of a group.
+    #[inline]
+    pub fn group(&self) -> Option<&Arc<Members>> {
+        if let Origin::Group(members) = &self.origin { Some(members) } else { None }
+    }
+
+    #[inline]
+    pub fn members(&self) -> &Arc<Members> {
+        self.group().expect("only the keys of a group are asked for items")
+    }
+
+    pub fn layout(&self) -> &Layout {
+        self.layout.get_or_init(|| Layout::new(self.items(), self.members()))
+    }
+
+    #[inline]
     pub fn root(&self) -> &Node {
         &self.formula.nodes[self.formula.nodes.len() - 1]
     }
 
-    /// The items of a list.
+    /// The items of a list, or the rows of a group.
+    #[inline]
     pub fn items(&self) -> &[Operand] {
-        if let Op::Max(items) = &self.root().op { items } else { &[] }
+        if let Op::Max(items) | Op::Element(items, _) = &self.root().op { items } else { &[] }
     }
 
     /// The variables that its meaning depends on, some perhaps more than once.
-    pub(super) fn dependencies(&self) -> impl Iterator<Item = u32> {
+    pub fn dependencies(&self) -> impl Iterator<Item = u32> {
         self.variables.iter().copied().chain(self.seen.iter().flat_map(Sight::lists).map(|it| it.0))
     }
 
     /// The same under other domains.
     pub(super) fn rebounded(&self, domains: &[IntSet]) -> Result<Arc<Self>, Mistake> {
         let formula = self.formula.clone().rebounded(domains, &mut FxHashMap::default())?;
+        if let Some(members) = self.group() {
+            return Self::keys(members.clone(), formula, self.seen.clone());
+        }
         Ok(Self::new(formula, (self.seen.clone(), self.is_tabulated), self.origin.clone()))
     }
 }
@@ -110,7 +158,10 @@ impl Shared {
 pub(super) struct Sharing {
     users: FxHashMap<Revision, u32>,
     /// Those that a new formula may use: they have users, and no domain has changed since they were made.
-    offered: FxHashMap<(bool, u64), Arc<Shared>>,
+    /// The keys of a group follow such changes, so all its rules have the same.
+    offered: FxHashMap<Mark, Arc<Shared>>,
+    /// How many of those with users are the keys of groups.
+    groups: usize,
 }
 
 impl Sharing {
@@ -124,6 +175,7 @@ impl Sharing {
         for shared in formula.shared() {
             let users = self.users.entry(shared.id).or_default();
             size += if *users == 0 { shared.formula.size() } else { 0 };
+            self.groups += usize::from(*users == 0 && shared.group().is_some());
             *users += 1;
         }
         size
@@ -137,6 +189,7 @@ impl Sharing {
             *users -= 1;
             if *users == 0 {
                 size += shared.formula.size();
+                self.groups -= usize::from(shared.group().is_some());
                 self.users.remove(&shared.id);
                 if self.offered.get(&shared.origin.key()) == Some(shared) {
                     self.offered.remove(&shared.origin.key());
@@ -150,12 +203,23 @@ impl Sharing {
         self.offered.extend(formula.shared().map(|it| (it.origin.key(), it.clone())));
     }
 
-    pub fn withdraw_all(&mut self) {
-        self.offered = FxHashMap::default();
+    /// After a change of domains or items, which some keys have followed.
+    pub fn renew<'a>(&mut self, keys: impl Iterator<Item = &'a Arc<Shared>>) {
+        self.offered.retain(|_, it| it.group().is_some());
+        let keys = keys.filter(|it| it.group().is_some() && self.users.contains_key(&it.id));
+        self.offered.extend(keys.map(|it| (it.origin.key(), it.clone())));
+    }
+
+    pub fn has_groups(&self) -> bool {
+        self.groups > 0
+    }
+
+    pub fn keys(&self, group: Revision) -> Option<&Arc<Shared>> {
+        self.offered.get(&Mark::Group(group))
     }
 
     pub fn term(&self, op: &Arc<Op<Tree>>) -> Option<&Arc<Shared>> {
-        self.offered.get(&(true, Arc::as_ptr(op).addr() as u64))
+        self.offered.get(&Mark::Tree(Arc::as_ptr(op).addr()))
     }
 
     /// Whether a term is long, beside the parts that are shared already.
@@ -181,7 +245,7 @@ impl Sharing {
                 continue;
             }
             let hash = FxBuildHasher.hash_one(&*items);
-            let mut known = self.offered.get(&(false, hash)).into_iter().chain(&last);
+            let mut known = self.offered.get(&Mark::List(hash)).into_iter().chain(&last);
             let list = match known.find(|it| it.items() == &**items) {
                 Some(list) => list.clone(),
                 None => {
@@ -211,14 +275,16 @@ impl Formula {
         self.nodes.iter().filter_map(|node| node.op.shared())
     }
 
-    /// The same with shared parts written out. With domains, chains are merged across them too.
+    /// The same with shared terms and lists written out. With domains, chains are merged across them too.
     pub fn inlined(
         &self,
         domains: Option<&[IntSet]>,
         mut inlining: impl FnMut(&Op<Operand>, &Shared) -> Inlining,
     ) -> Cow<'_, Self> {
-        let mut of =
-            |node: &Node| node.op.shared().map_or(Inlining::Keep, |it| inlining(&node.op, it));
+        let mut of = |node: &Node| {
+            let part = node.op.shared().filter(|it| it.group().is_none());
+            part.map_or(Inlining::Keep, |it| inlining(&node.op, it))
+        };
         if self.nodes.iter().all(|node| of(node) == Inlining::Keep) {
             return Cow::Borrowed(self);
         }
@@ -250,7 +316,7 @@ impl Formula {
         Cow::Owned(Self { root: Operand::Node(nodes.len() as u32 - 1), nodes: nodes.into() })
     }
 
-    /// The same with nothing shared.
+    /// The same with nothing shared but the keys of groups.
     pub fn written_out(&self) -> Cow<'_, Self> {
         self.inlined(None, |_, _| Inlining::Merge)
     }

@@ -127,15 +127,18 @@ impl Solution {
             }
         }
         let (mut costs, mut bounds) = (BTreeMap::new(), BTreeMap::new());
-        let (mut relaxed, mut scratch) = (Vec::new(), Scratch::default());
-        for entry in problem.entries().into_iter().filter(|entry| entry.level > 0) {
-            *bounds.entry(entry.level).or_default() += problem.least_cost(entry);
-            if entry.variables().all(|var| given.contains_key(&var)) {
-                let penalty = entry.penalty(&values, &mut scratch) * i128::from(entry.weight);
-                *costs.entry(entry.level).or_default() += penalty as i64;
-                relaxed.extend((penalty != 0 && !entry.is_objective()).then_some(entry.id().slot));
+        let (mut relaxed, mut parts) = (Vec::new(), Default::default());
+        Scratch::default().under_one_assignment(|scratch| {
+            for entry in problem.entries().into_iter().filter(|entry| entry.level > 0) {
+                *bounds.entry(entry.level).or_default() += problem.least_cost(entry);
+                if entry.is_on(|var| given.contains_key(&var), &mut parts) {
+                    let penalty = entry.penalty(&values, scratch) * i128::from(entry.weight);
+                    *costs.entry(entry.level).or_default() += penalty as i64;
+                    relaxed
+                        .extend((penalty != 0 && !entry.is_objective()).then_some(entry.id().slot));
+                }
             }
-        }
+        });
         let [costs, bounds] =
             [costs, bounds].map(|it| it.into_iter().filter(|it| it.1 != 0).collect());
         let relaxed = Arc::<Relaxed>::default().update(problem, &relaxed);
@@ -180,7 +183,14 @@ impl Solution {
         self.0.names.has(var).then(|| self.0.values[var.index() as usize])
     }
 
-    /// The same, as the owner of `names` numbers it. A listed value goes by its text.
+    /// Whether it was found after a variable had been removed.
+    pub(crate) fn is_after_removal(&self, var: VarId) -> bool {
+        !self.0.names.has(var)
+            && self.0.lineage.has_variable(var)
+            && self.0.quality.standing != Standing::Restored
+    }
+
+    /// The value of a variable, as the owner of `names` numbers it. A listed value goes by its text.
     pub(crate) fn number_in(&self, names: &Names, var: VarId) -> Option<i64> {
         self.number(var).map(|number| names.translate(var, number, &self.0.names))
     }

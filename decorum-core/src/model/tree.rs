@@ -3,10 +3,13 @@
 use std::sync::Arc;
 use std::{fmt, mem};
 
+use rustc_hash::FxHashSet;
+
+use super::group::Aggregate;
 use super::lineage::VarId;
 use super::op::Op;
 use super::print;
-use super::seen::Seen;
+use super::seen::{Seen, Sight};
 use super::statement::Role;
 
 /// An expression, whatever its type.
@@ -16,6 +19,7 @@ pub(crate) enum Tree {
     Var(VarId),
     Op(Arc<Op<Tree>>),
     Noted(Arc<NotedTree>),
+    Aggregate(Arc<Aggregate>),
     /// Building an expression never fails: a mistake waits here until the solver is given it.
     Flawed(Arc<Flaw>),
 }
@@ -56,6 +60,23 @@ impl Tree {
             tree = &noted.tree;
         }
         tree
+    }
+
+    /// Whether it has a variable that passes a test, or has seen the values of one.
+    pub fn mentions(&self, test: impl Fn(VarId) -> bool) -> bool {
+        let (mut open, mut met) = (smallvec::SmallVec::from_buf([self]), FxHashSet::default());
+        while let Some(tree) = open.pop() {
+            match tree {
+                Self::Var(var) if test(*var) => return true,
+                Self::Noted(it) if it.seen.iter().flat_map(Sight::lists).any(|it| test(it.0)) => {
+                    return true;
+                }
+                Self::Noted(noted) => open.push(&noted.tree),
+                Self::Op(op) if met.insert(Arc::as_ptr(op)) => open.extend(op.operands()),
+                _ => {}
+            }
+        }
+        false
     }
 
     fn release(&mut self) {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::affordance::Affordance;
 use super::tuning;
+use crate::analysis::cost_of_room;
 use crate::budget::{Budget, Stopped};
 use crate::model::{Costs, Edit, Problem, Rank, Ranking};
 use crate::search::Search;
@@ -48,9 +49,10 @@ pub(super) struct Crew {
     /// The rank that branch and bound is after, and the least costs that the incumbent has had
     /// meanwhile. Its stores rule out all that does not beat these.
     bounding: Option<(Rank, Costs)>,
-    /// A bound from branch and bound. Unlike the cores, it does not outlive an edit.
+    /// A bound from branch and bound, or from counting the room in groups. Unlike the cores, it does not outlive an edit.
     passing_bound: Option<Costs>,
-    /// While the lead's store waits to be built, the sum of the least that each cost can be.
+    has_counted_room: bool,
+    /// While the lead's store waits to be built, that or the sum of the least that each cost can be.
     floor: Option<Costs>,
     pub affordance: Affordance,
     /// The turns so far, which seed the next.
@@ -64,6 +66,7 @@ impl Crew {
             others: BTreeMap::new(),
             bounding: None,
             passing_bound: None,
+            has_counted_room: false,
             floor: None,
             affordance: Affordance::default(),
             turns: 0,
@@ -94,6 +97,7 @@ impl Crew {
         self.lead().workbench.end_exchange();
         self.others.retain(|&(kind, copy), _| copy == 0 && kind != Kind::BranchAndBound);
         (self.bounding, self.passing_bound, self.floor) = (None, None, None);
+        self.has_counted_room = false;
     }
 
     pub fn has(&self, kind: Kind) -> bool {
@@ -107,8 +111,22 @@ impl Crew {
     /// Brings the lead's store up to date, unless that is to wait.
     pub fn build_store(&mut self, brief: &Brief, budget: &mut Budget) -> Result<(), Stopped> {
         self.affordance.follow(brief.problem, budget)?;
+        if brief.problem.has_groups() && !std::mem::replace(&mut self.has_counted_room, true) {
+            let room = cost_of_room(brief.problem, brief.ranking, budget);
+            if room != *Costs::ZERO {
+                let mut bound = brief.problem.least_costs(brief.ranking);
+                room.iter().for_each(|(rank, cost)| bound.add(rank, cost));
+                self.passing_bound =
+                    Some(self.passing_bound.iter().fold(&bound, Costs::max).clone());
+            }
+        }
         if brief.search == Search::Learning && !self.affordance.allows_store(budget) {
-            self.floor.get_or_insert_with(|| brief.problem.least_costs(brief.ranking));
+            let least = || {
+                self.passing_bound
+                    .clone()
+                    .unwrap_or_else(|| brief.problem.least_costs(brief.ranking))
+            };
+            self.floor.get_or_insert_with(least);
             return Ok(());
         }
         self.lead().workbench.follow(brief, budget)?;

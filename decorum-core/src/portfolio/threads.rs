@@ -10,6 +10,7 @@ use std::thread;
 use super::crew::Kind;
 use crate::best_first::Failure;
 use crate::budget::Budget;
+use crate::model::closure::take_users_panic;
 use crate::sorting::Arrange;
 use crate::store::Statistics;
 use crate::workers::{Brief, Findings, Incumbent, Observer, Turn, Worker};
@@ -60,7 +61,7 @@ impl<'a> Shift<'a> {
 
 /// Runs the shifts on at most so many threads, and leaves the best of their solutions in `incumbent`.
 /// The first runs on the caller's thread, and is the only one that the observer hears at once.
-/// With several threads, a worker's panic ends only its own shift.
+/// With several threads, a worker's panic ends only its own shift. One in the user's code is passed on.
 pub(super) fn run(
     shifts: &mut [Shift],
     threads: usize,
@@ -79,21 +80,30 @@ pub(super) fn run(
     queue.arrange_by_key(|(shift, _)| shift.budget.left());
     let queue = Mutex::new(queue);
     let next = || queue.lock().ok()?.pop();
+    let users_panic = Mutex::new(None);
+    let shielded = |run: &mut dyn FnMut()| {
+        take_users_panic();
+        let panic = catch_unwind(AssertUnwindSafe(run)).err()?;
+        match users_panic.lock() {
+            Ok(mut kept) if take_users_panic() => kept.replace(panic),
+            _ => Some(panic),
+        }
+    };
     let work_off = || {
         while let Some((shift, (incumbent, statistics))) = next() {
             let mut observer = Observer::new(shift.brief.problem, shift.brief.ranking);
-            drop(catch_unwind(AssertUnwindSafe(|| shift.run(incumbent, &mut observer))));
+            drop(shielded(&mut || shift.run(incumbent, &mut observer)));
             *statistics = observer.statistics;
         }
     };
-    let first_outcome = thread::scope(|scope| {
+    let first_panic = thread::scope(|scope| {
         // If the system refuses a thread, the others do its work, with the same result.
         (0..helpers).for_each(|_| {
             drop(thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work_off))
         });
-        let outcome = catch_unwind(AssertUnwindSafe(|| first.run(incumbent, observer)));
+        let panic = shielded(&mut || first.run(incumbent, observer));
         work_off();
-        outcome
+        panic
     });
     for (theirs, statistics) in results {
         observer.statistics.add(statistics);
@@ -101,7 +111,9 @@ pub(super) fn run(
             *incumbent = theirs;
         }
     }
-    if let (Err(panic), true) = (first_outcome, observer.is_in_callback) {
+    if let Some(panic) =
+        users_panic.into_inner().ok().flatten().or(first_panic.filter(|_| observer.is_in_callback))
+    {
         resume_unwind(panic);
     }
 }

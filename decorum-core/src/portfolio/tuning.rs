@@ -147,3 +147,5 @@ pub(crate) const LOCAL_WORK: u64 = 2_000_000;
 pub(crate) const FEWEST_SHARES: usize = 10;
 /// What a local reason gets on top, to propagate each constraint and value that it starts from.
 pub(crate) const LOCAL_WORK_PER_PREMISE: u64 = 500;
+/// What one on a large group gets on top, which tries some thousands of values.
+pub(crate) const LOCAL_WORK_FOR_TRIALS: u64 = 200_000;

@@ -5,6 +5,7 @@
 mod addend;
 mod apart;
 mod binary;
+mod call;
 mod ceiling;
 mod circuit;
 mod context;
@@ -30,6 +31,7 @@ mod word;
 
 pub(crate) use apart::Apart;
 pub(crate) use binary::{Binary, Relation};
+pub(crate) use call::Call;
 pub(crate) use ceiling::Ceiling;
 pub(crate) use circuit::{Circuit, Successors};
 pub(crate) use context::{Because, Context, Separation, Slice, Subscription, Subscriptions, Undo};

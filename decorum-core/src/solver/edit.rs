@@ -1,7 +1,7 @@
 //! Changes to the constraints. Each is checked in full before anything is changed.
 
 use std::borrow::Borrow;
-use std::panic::Location;
+use std::panic::{AssertUnwindSafe, Location, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use super::Solver;
@@ -127,10 +127,14 @@ impl Solver {
         let surcharge = old.surcharge().map(|it| self.problem.entry(it.slot).clone());
         let old: Vec<_> = surcharge.into_iter().chain([old]).collect();
         old.iter().for_each(|entry| self.problem.remove(entry.id().slot));
-        if let Err(mistake) = self.try_post(&statement, Some(id)) {
-            old.into_iter().rev().for_each(|entry| self.problem.restore(entry));
-            return Err(self.refusal(statement, mistake));
+        // Checking it runs the user's closures, before anything is inserted.
+        let posted = catch_unwind(AssertUnwindSafe(|| self.try_post(&statement, Some(id))));
+        if !matches!(posted, Ok(Ok(_))) {
+            old.iter().rev().for_each(|entry| self.problem.restore(entry.clone()));
         }
+        posted
+            .unwrap_or_else(|panic| resume_unwind(panic))
+            .map_err(|it| self.refusal(statement, it))?;
         old.iter().for_each(|entry| self.edited(entry.id()));
         Ok(())
     }

@@ -3,9 +3,9 @@
 use std::panic::Location;
 use std::sync::Arc;
 
-use super::Solver;
 use super::error::Error;
 use super::solve::solution;
+use super::{Solver, using};
 use crate::best_first::Failure;
 use crate::explanations::{Explainer, Explanation, Report, Subject};
 use crate::model::print;
@@ -40,9 +40,11 @@ impl Solver {
     pub fn why(&mut self, id: ConstraintId) -> Result<Explanation, Error> {
         let (mut budget, (preference, solution)) = (self.budget()?, self.relaxed_wish(id)?);
         let Self { problem, options, .. } = self;
-        let explainer = explainer(&mut self.explainer, problem, &solution);
-        let conflict = explainer.conflict(problem, &options.comparator, &preference, &mut budget);
-        let explanation = conflict.map(|it| it.map(|it| it.explain(problem, &mut budget)));
+        let explanation = explaining(&mut self.explainer, (problem, &solution), |explainer| {
+            let conflict =
+                explainer.conflict(problem, &options.comparator, &preference, &mut budget);
+            conflict.map(|it| it.map(|it| it.explain(problem, &mut budget)))
+        });
         self.follow_leads();
         explanation?.ok_or(Error::NotProved(preference))
     }
@@ -53,6 +55,7 @@ impl Solver {
     /// Where [`why`](Self::why) lets every variable move, this lets only those of `id`. So it is quick on a
     /// problem of any size, proved or not, but its answer is only [local](Explanation::is_local). If even
     /// that search is too hard, or a limit stops it, the answer is the values of the wish's own variables.
+    /// Of a large [group](crate::group) it names the items that are in it, and takes for granted that no other comes.
     ///
     /// ```
     /// # use decorum_core::{Constraint, Solver};
@@ -76,9 +79,9 @@ impl Solver {
     pub fn why_locally(&mut self, id: ConstraintId) -> Result<Explanation, Error> {
         let (mut budget, (preference, solution)) = (self.budget()?, self.relaxed_wish(id)?);
         let question = (&preference, tuning::LOCAL_WORK / tuning::FEWEST_SHARES as u64);
-        let explainer = explainer(&mut self.explainer, &self.problem, &solution);
-        let reason =
-            explainer.local_reason(&self.problem, &self.options.comparator, question, &mut budget);
+        let reason = explaining(&mut self.explainer, (&self.problem, &solution), |explainer| {
+            explainer.local_reason(&self.problem, &self.options.comparator, question, &mut budget)
+        });
         self.follow_leads();
         budget.check().or_else(|stopped| reason.as_ref().map(drop).ok_or(stopped))?;
         reason.ok_or(Error::NotProved(preference))
@@ -141,8 +144,9 @@ impl Solver {
         let mut budget = self.budget()?;
         let subject = self.subject(&condition.into().into_tree())?;
         let solution = self.solution.as_ref().ok_or(Error::NoSolution)?;
-        let explainer = explainer(&mut self.explainer, &self.problem, solution);
-        Ok(explainer.why_not(&self.problem, subject, &mut budget)?)
+        let ask =
+            |explainer: &mut Explainer| explainer.why_not(&self.problem, subject, &mut budget);
+        Ok(explaining(&mut self.explainer, (&self.problem, solution), ask)?)
     }
 
     /// A minimal set of required constraints that contradict each other. If a limit cuts the
@@ -177,8 +181,10 @@ impl Solver {
                 }
             }
         }
-        let conflict = self.conflict.as_mut().ok_or(Error::Feasible)?;
-        Ok(conflict.explain(&self.problem, &mut budget))
+        let mut conflict = self.conflict.take().ok_or(Error::Feasible)?;
+        let explanation = conflict.explain(&self.problem, &mut budget);
+        self.conflict = Some(conflict);
+        Ok(explanation)
     }
 
     fn without_preferences(&self) -> Result<Box<Self>, Error> {
@@ -215,9 +221,9 @@ impl Solver {
     pub fn report(&mut self, solution: &Solution) -> Result<Report, Error> {
         let mut budget = self.budget()?;
         self.recognise(solution)?;
-        let explainer = explainer(&mut self.explainer, &self.problem, solution);
-        let mut report =
-            explainer.report(&self.problem, &self.options.comparator, self.revision, &mut budget);
+        let mut report = explaining(&mut self.explainer, (&self.problem, solution), |explainer| {
+            explainer.report(&self.problem, &self.options.comparator, self.revision, &mut budget)
+        });
         self.follow_leads();
         report.better = self.better_solution();
         Ok(report)
@@ -237,12 +243,12 @@ impl Solver {
     }
 }
 
-/// The explainer of `solution`, which is the one in `cache` if that speaks of it.
-fn explainer<'a>(
-    cache: &'a mut Option<Box<Explainer>>,
-    problem: &Problem,
-    solution: &Solution,
-) -> &'a mut Explainer {
+/// Works with the explainer of `solution`, which is the one in `cache` if that speaks of it.
+fn explaining<R>(
+    cache: &mut Option<Box<Explainer>>,
+    (problem, solution): (&Problem, &Solution),
+    work: impl FnOnce(&mut Explainer) -> R,
+) -> R {
     cache.take_if(|explainer| !explainer.solution().is(solution));
-    cache.get_or_insert_with(|| Box::new(Explainer::new(problem, solution)))
+    using(cache, || Explainer::new(problem, solution), work)
 }

@@ -5,6 +5,7 @@ mod declare;
 mod edit;
 mod error;
 mod explain;
+mod items;
 mod limits;
 mod listing;
 mod pins;
@@ -53,6 +54,7 @@ const MOST_THREADS: usize = 256;
 /// | learn why | [`why`](Self::why), [`why_locally`](Self::why_locally), [`why_not`](Self::why_not), [`why_impossible`](Self::why_impossible), [`why_infeasible`](Self::why_infeasible), [`report`](Self::report) |
 /// | see what else could be | [`alternatives`](Self::alternatives), [`optimal_solutions`](Self::optimal_solutions), [`what_if`](Self::what_if), [`price_of`](Self::price_of) |
 /// | edit a variable | [`remove_variable`](Self::remove_variable), [`set_domain`](Self::set_domain), [`set_choices`](Self::set_choices) |
+/// | edit a group | [`set_items`](Self::set_items) |
 /// | edit a constraint | [`remove`](Self::remove), [`replace`](Self::replace), [`set_pref`](Self::set_pref), [`set_weight`](Self::set_weight), [`set_required`](Self::set_required) |
 /// | plan again | [`minimize_moves`](Self::minimize_moves), [`pin`](Self::pin), [`start_from`](Self::start_from), [`diff`](Self::diff), and `restore` with the `serde` feature |
 /// | stay in control | [`set_time_limit`](Self::set_time_limit), [`set_work_limit`](Self::set_work_limit), [`set_cancel_token`](Self::set_cancel_token), [`set_threads`](Self::set_threads), [`solve_with`](Self::solve_with) |
@@ -219,6 +221,19 @@ impl Solver {
     pub(crate) fn problem(&self) -> &Problem {
         &self.problem
     }
+}
+
+/// Works with what a solver keeps from one question to the next. A panic in a closure of the user's would leave that
+/// half changed, and so drops it.
+fn using<T, R>(
+    kept: &mut Option<Box<T>>,
+    new: impl FnOnce() -> T,
+    work: impl FnOnce(&mut T) -> R,
+) -> R {
+    let mut taken = kept.take().unwrap_or_else(|| Box::new(new()));
+    let result = work(&mut taken);
+    *kept = Some(taken);
+    result
 }
 
 impl Default for Solver {

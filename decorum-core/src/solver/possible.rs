@@ -3,9 +3,9 @@
 use std::fmt;
 use std::panic::Location;
 
-use super::Solver;
 use super::error::Error;
 use super::listing::describe;
+use super::{Solver, using};
 use crate::budget::Budget;
 use crate::explanations::{Explanation, MinimalConflict, PossibleRange, Subject, ValueSets};
 use crate::model::{ConstraintId, IntSet, Mistake, Names, Problem, Role, Solution, VarId, print};
@@ -72,10 +72,12 @@ impl Solver {
         }
         let (solution, configuration) = self.configuration(&mut budget)?;
         let values = solution.completed(&self.problem);
-        let supports = self.supports.get_or_insert_default();
-        supports.follow(configuration);
         let indices: Vec<_> = vars.iter().map(|var| var.index()).collect();
-        match supports.sort_values(&indices, values, &mut budget) {
+        let sets = using(&mut self.supports, Default::default, |supports| {
+            supports.follow(configuration);
+            supports.sort_values(&indices, values, &mut budget)
+        });
+        match sets {
             Ok(sets) => Ok(PossibleValues {
                 vars,
                 sets,
@@ -100,9 +102,11 @@ impl Solver {
     ) -> Result<Option<Explanation>, Error> {
         let (mut budget, (var, value)) = (self.budget()?, self.setting(var, &value)?);
         let (_, configuration) = self.configuration(&mut budget)?;
-        let supports = self.supports.get_or_insert_default();
-        supports.follow(configuration);
-        Ok(supports.refutation(var.id().index(), value, &mut budget)?.map(|slots| {
+        let refutation = using(&mut self.supports, Default::default, |supports| {
+            supports.follow(configuration);
+            supports.refutation(var.id().index(), value, &mut budget)
+        });
+        Ok(refutation?.map(|slots| {
             let candidates = describe(&self.problem, &slots);
             MinimalConflict::new(Subject::Value(var, value), candidates)
                 .explain(&self.problem, &mut budget)
@@ -130,17 +134,16 @@ impl Solver {
     pub fn possible_range(&mut self, term: impl Numeric) -> Result<PossibleRange, Error> {
         let (mut budget, term) = (self.budget()?, term.to_number().into_tree());
         let (solution, configuration) = self.configuration(&mut budget)?;
-        let extremes = self.extremes.get_or_insert_default();
-        if let Err(mistake) = extremes.follow(&configuration, &term) {
-            let text = print::tree(&term, Role::Minimize, Some(&self.problem));
-            return Err(mistake.about(text, Location::caller()));
-        }
-        let range = extremes.range(
-            &solution,
-            &self.options,
-            &mut self.portfolio.memory.statistics,
-            &mut budget,
-        );
+        let range = using(&mut self.extremes, Default::default, |extremes| {
+            let statistics = &mut self.portfolio.memory.statistics;
+            extremes
+                .follow(&configuration, &term)
+                .map(|()| extremes.range(&solution, &self.options, statistics, &mut budget))
+        });
+        let location = Location::caller();
+        let range = range.map_err(|it| {
+            it.about(print::tree(&term, Role::Minimize, Some(&self.problem)), location)
+        })?;
         range.map_err(|failure| self.diagnose(failure, &mut budget))
     }
 

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::Solver;
 use super::error::Error;
 use super::listing::describe;
+use super::{Solver, using};
 use crate::best_first::Narrowing;
 use crate::explanations::{Explanation, Subject};
 use crate::model::ConstraintId;
@@ -48,9 +48,10 @@ impl Solver {
     /// a limit is reached.
     pub fn propagate(&mut self) -> Result<Propagation<'_>, Error> {
         let mut budget = self.budget()?;
-        let narrowing =
-            self.narrowing.get_or_insert_with(|| Box::new(Narrowing::new(&self.problem)));
-        match narrowing.explore(&self.problem, &mut self.portfolio.memory.statistics, &mut budget) {
+        let Self { problem, narrowing, portfolio, .. } = self;
+        let explore =
+            |it: &mut Narrowing| it.explore(problem, &mut portfolio.memory.statistics, &mut budget);
+        match using(narrowing, || Narrowing::new(problem), explore) {
             Ok(slots) => {
                 let relaxed = slots.into_iter().map(|slot| self.problem.id(slot)).collect();
                 Ok(Propagation { solver: self, relaxed })

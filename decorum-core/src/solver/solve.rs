@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Solver;
 use super::error::Error;
 use super::listing::describe;
+use super::{Solver, using};
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::explanations::{MinimalConflict, Subject};
@@ -112,11 +112,10 @@ impl Solver {
         match failure {
             Failure::Infeasible(slots) => {
                 let problem = &self.problem;
-                let conflict = self.conflict.get_or_insert_with(|| {
-                    Box::new(MinimalConflict::new(Subject::AnySolution, describe(problem, &slots)))
-                });
-                let shrink = |budget: &mut Budget| conflict.explain(problem, budget);
-                Error::Infeasible(budget.within(SHRINKING_ALLOWANCE, shrink))
+                let new = || MinimalConflict::new(Subject::AnySolution, describe(problem, &slots));
+                Error::Infeasible(using(&mut self.conflict, new, |conflict| {
+                    budget.within(SHRINKING_ALLOWANCE, |budget| conflict.explain(problem, budget))
+                }))
             }
             Failure::Stopped => Error::Stopped,
             Failure::Uncovered(slots) => Error::Uncovered(describe(&self.problem, &slots)),

@@ -15,7 +15,8 @@ use crate::typed::{Choice, Domain, Value, Var, value_set};
 
 impl Solver {
     /// Removes a variable that no constraint is on, and its [pin](Self::pin). Its handle is refused from
-    /// then on, but still reads its value from an earlier solution.
+    /// then on, but still reads its value from an earlier solution. The items that have it in their keys leave their
+    /// [groups](crate::group), and the rules on those stay.
     ///
     /// # Errors
     ///
@@ -54,8 +55,9 @@ impl Solver {
         var: impl Into<VarId>,
     ) -> Result<Vec<ConstraintId>, Error> {
         let var = self.variable(var)?.id();
-        self.unpin([var])?;
         let users: Vec<_> = self.users(var).iter().map(ConstraintInfo::id).collect();
+        self.remove_items_on(var)?;
+        self.unpin([var])?;
         self.remove_all(&users)?;
         self.problem.remove_variable(var.index());
         self.directory.remove(var);
@@ -70,7 +72,8 @@ impl Solver {
     /// The exception is a constraint that was worked out for each of the old values: a Rust function, a
     /// `match`, an index, or [`all_different_except`](crate::all_different_except). The solver cannot run
     /// that code on a new value. It returns the ids of such constraints, oldest first, and answers no question
-    /// until each has been [replaced](Self::replace) or removed, or the new values have gone again.
+    /// until each has been [replaced](Self::replace) or removed, or the new values have gone again. The rules on
+    /// a group are not among them: if its keys were worked out so, it waits for [`set_items`](Self::set_items).
     ///
     /// ```
     /// # use decorum_core::{Constraint, Solver};
@@ -173,7 +176,7 @@ impl Solver {
             self.redeclared(index);
             self.outdate();
         }
-        slots.retain(|slot| self.problem.outgrown().contains(slot));
+        slots.retain(|&slot| self.problem.needs_restating(slot));
         Ok(self.owners(&slots).iter().map(ConstraintInfo::id).collect())
     }
 
@@ -193,16 +196,17 @@ impl Solver {
         }
     }
 
-    /// The constraints on a variable other than its pin, oldest first.
+    /// The constraints that cannot do without a variable, other than its pin, oldest first.
     fn users(&mut self, var: VarId) -> Vec<ConstraintInfo> {
-        let slots = self.portfolio.constraints_on(&self.problem, var.index());
+        let mut slots = self.portfolio.constraints_on(&self.problem, var.index());
+        slots.retain(|&slot| self.problem.entry(slot).needs(var.index()));
         let mut users = self.owners(&slots);
         users.retain(|it| Some(&it.id()) != self.pins.get(&var));
         users
     }
 
     /// The constraints in some slots as the user knows them: a surcharge goes by its preference.
-    fn owners(&self, slots: &[u32]) -> Vec<ConstraintInfo> {
+    pub(super) fn owners(&self, slots: &[u32]) -> Vec<ConstraintInfo> {
         let owner = |&slot: &u32| self.problem.entry(slot).owner().map_or(slot, |it| it.slot);
         let mut owners = describe(&self.problem, &slots.iter().map(owner).collect::<Vec<_>>());
         owners.dedup_by_key(|it| it.id());

@@ -128,7 +128,7 @@ impl Solution {
 fn evaluate(tree: &Tree, solution: &Solution) -> Result<i64, Unreadable> {
     let value = match tree {
         Tree::Var(var) => solution.number(*var).ok_or(Some(*var)),
-        _ => Formula::value_of(tree, |var| solution.number(var)),
+        _ => Formula::value_of(tree, solution),
     };
     value.map_err(|var| var.map_or(Unreadable::Undefined, Unreadable::Variable))
 }

@@ -54,17 +54,23 @@ impl Worker for LocalSearch {
         loop {
             let is_behind =
                 self.known != Some(turn.incumbent.version()) && turn.incumbent.is_feasible();
-            if self.known.is_none()
-                || is_behind && (self.annealer.is_at_rest() || !self.annealer.has_plan())
-            {
+            let can_follow = self.annealer.is_at_rest()
+                || !(self.annealer.has_plan() || self.annealer.has_lifted());
+            if self.known.is_none() || is_behind && can_follow {
                 self.offer(turn, budget)?;
-                self.annealer.start_from(turn.incumbent.evaluator.values());
-                if self.known.replace(turn.incumbent.version()).is_none()
-                    && matches!(aim, Aim::AnyPlan)
-                {
-                    self.annealer.construct();
+                let values = turn.incumbent.evaluator.values();
+                let is_edited = self.known.replace(turn.incumbent.version()).is_none();
+                let has_lifted = if !is_edited {
+                    self.annealer.start_from(values);
+                    false
+                } else if matches!(aim, Aim::AnyPlan) {
                     self.patience = Some(problem.size());
-                }
+                    self.annealer.construct(values)
+                } else {
+                    self.annealer.resume(values)
+                };
+                // With items lifted, it does not have the incumbent to fall back on.
+                self.known = if has_lifted { Some(u64::MAX) } else { self.known };
             }
             let (outcome, start) = (budget.check(), budget.spent());
             let is_done = !matches!(aim, Aim::Optimum) && self.annealer.is_at_rest();

@@ -106,6 +106,10 @@ impl Search {
     /// Another value for a decision, drawn as from a heat bath by the estimates of their energies.
     pub(super) fn cheap_value(&mut self, decision: u32) -> i64 {
         let (now, size) = (self.get(decision), self.size(decision));
+        if size > 2 && self.placeable(self.member(decision, 0)).is_some() {
+            self.graph.propagate();
+            return self.cheap_place(self.member(decision, 0));
+        }
         if !(3..=MOST_VALUES).contains(&size) {
             return self.draw(decision);
         }

@@ -5,6 +5,7 @@ mod change;
 mod decisions;
 mod ejection_chain;
 mod operators;
+mod placement;
 mod retiming;
 mod schedule;
 mod sequence;
@@ -13,6 +14,7 @@ mod swap;
 use fastrand::Rng;
 
 pub use operators::{Family, OPERATORS, Operator, granting};
+pub use placement::Values;
 use retiming::Retiming;
 use sequence::Neighbours;
 
@@ -42,6 +44,9 @@ pub struct Search {
     /// For each decision among 0/1 variables, the root that counts them, and the place of the one that was last seen at 1.
     one_ofs: Vec<(Option<u32>, u32)>,
     prices: Vec<f64>,
+    /// For each variable in a key, the part of a place that its items take.
+    pub bulks: Vec<f64>,
+
     /// The old value and the new of the decision that was changed first.
     exchanged: (i64, i64),
 }
@@ -57,6 +62,7 @@ impl Search {
             tours: Vec::new(),
             one_ofs: Vec::new(),
             prices: Vec::new(),
+            bulks: Vec::new(),
             exchanged: (0, 0),
         }
     }

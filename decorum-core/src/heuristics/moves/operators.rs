@@ -2,7 +2,7 @@
 
 use super::ejection_chain::Ejection;
 use super::retiming::Insertion;
-use super::{Search, Target, change, schedule, sequence, swap};
+use super::{Search, Target, change, placement, schedule, sequence, swap};
 
 /// The kind of variable that an operator starts from: a decision, a successor or a time.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,7 +27,7 @@ pub struct Operator {
     /// What the model must have.
     needs: fn(&Search) -> bool,
     /// The work that it gets whatever its record, beside 1 for those with the best.
-    pub least_share: f64,
+    least_share: f64,
 }
 
 impl Operator {
@@ -59,12 +59,25 @@ impl Operator {
         Self { needs: |search| search.graph.has_long_wishes, ..self.aimed().at_least(MERGING) }
     }
 
+    const fn with_groups(self) -> Self {
+        Self { needs: |search| search.graph.has_groups(), ..self }
+    }
+
     const fn aimed(self) -> Self {
         Self { needs_aim: true, ..self }
     }
 
     const fn at_least(self, least_share: f64) -> Self {
         Self { least_share, ..self }
+    }
+
+    /// On groups, a chain's links are dear and other operators do its job.
+    pub fn least_share(&self, search: &Search) -> f64 {
+        if self.least_share == CHAINING && search.graph.has_groups() {
+            0.0
+        } else {
+            self.least_share
+        }
     }
 
     pub fn applies(&self, family: Family, is_aimed: bool, search: &Search) -> bool {
@@ -109,6 +122,13 @@ pub static OPERATORS: &[Operator] = {
             .then(Ejection::Any)
             .aimed()
             .at_least(DISPLACING),
+        Operator::new(Assignment, placement::exchange_groups).with_groups(),
+        Operator::new(Assignment, placement::ruin_and_recreate).with_groups(),
+        Operator::new(Assignment, placement::trade).with_groups(),
+        Operator {
+            needs: |search| search.graph.has_favourites,
+            ..Operator::new(Assignment, placement::go_home)
+        },
         Operator::new(Sequence, sequence::relocate_after),
         Operator::new(Sequence, sequence::relocate_before),
         Operator::new(Sequence, sequence::exchange),

@@ -3,7 +3,7 @@
 use super::{Compiler, LISTED, VIOLATION, Wanted};
 use crate::invariants::form::Form;
 use crate::invariants::kinds::{
-    AllDifferent, AllowedRows, Cardinality, Circuit, Element, Extreme, Items, Lookup, Plain,
+    AllDifferent, AllowedRows, Call, Cardinality, Circuit, Element, Extreme, Items, Lookup, Plain,
     Product, Regular, Resource,
 };
 use crate::invariants::{Invariant, Shape, Source, Table};
@@ -21,7 +21,14 @@ impl Compiler<'_> {
             Op::Sum(ref terms) => self.sum(terms.iter().copied()),
             Op::Product(pair) => {
                 let [a, b] = pair.map(|it| self.linear(it));
-                self.product(a, b)
+                let mut product = self.product(a, b);
+                // The formula knows that a square is never negative.
+                product
+                    .operator
+                    .iter_mut()
+                    .filter(|_| pair[0] == pair[1])
+                    .for_each(|it| it.range.0 = it.range.0.max(0));
+                product
             }
             Op::If(ref operands) => {
                 let [condition, then, otherwise] = operands.map(|it| self.linear(it));
@@ -52,6 +59,10 @@ impl Compiler<'_> {
                 let nodes = &self.graph.edits.shared[&term.id].0.nodes;
                 Form::of(Source::Node(nodes[nodes.len() - 1]))
             }
+            Op::Grouped(ref keys, ref aggregate) => {
+                Form::of(self.graph.tally(keys, aggregate, range))
+            }
+            Op::Call(ref closure, _) => self.operator(Call(closure.clone()), op, range),
             Op::Lookup(ref table, index) => {
                 let index = self.linear(index);
                 match self.wanted[number as usize] {
@@ -212,7 +223,7 @@ impl Compiler<'_> {
     /// An operation on constants and on linear forms of one and the same variable, as a table. What a
     /// node's shape can say of the variable itself is left to that, which tells how far off it is.
     pub(super) fn tabulate(&mut self, op: &Op<Operand>) -> Option<Form> {
-        if matches!(op, Op::Sum(_) | Op::Not(_)) || op.shared().is_some() {
+        if matches!(op, Op::Sum(_) | Op::Not(_) | Op::Call(..)) || op.shared().is_some() {
             return None;
         }
         let (mut only, mut is_plain) = (None, true);

@@ -27,12 +27,6 @@ impl Extreme {
         }
     }
 
-    fn among(&self, values: impl Iterator<Item = i64>) -> (i64, usize) {
-        values.fold((if self.is_max { i64::MIN } else { i64::MAX }, 0), |best, it| {
-            self.join(best, it)
-        })
-    }
-
     fn after(&self, operands: Operands, work: &mut u64) -> (i64, usize) {
         let left = self.ties - operands.moves().filter(|it| it.1 == self.value).count();
         let result = operands.moves().fold((self.value, left), |best, it| self.join(best, it.2));
@@ -40,13 +34,17 @@ impl Extreme {
             return result;
         }
         *work += operands.kept.len() as u64 / 6;
-        self.among(operands.all().into_iter())
+        let values = operands.all();
+        let value =
+            if self.is_max { values.iter().max() } else { values.iter().min() }.map_or(0, |it| *it);
+        (value, values.iter().filter(|&&it| it == value).count())
     }
 }
 
 impl Invariant for Extreme {
     fn reset(&mut self, values: &[i64]) {
-        (self.value, self.ties) = self.among(values.iter().copied());
+        let none = (if self.is_max { i64::MIN } else { i64::MAX }, 0);
+        (self.value, self.ties) = values.iter().fold(none, |best, &it| self.join(best, it));
     }
 
     fn price(&self, operands: Operands, work: &mut u64) -> i64 {

@@ -1,6 +1,7 @@
 //! One file for each kind of [`Invariant`].
 
 mod all_different;
+mod call;
 mod cardinality;
 mod circuit;
 mod element;
@@ -14,6 +15,7 @@ mod resource;
 mod table;
 
 pub(crate) use all_different::AllDifferent;
+pub(super) use call::Call;
 pub(super) use cardinality::Cardinality;
 pub(crate) use circuit::Circuit;
 pub(super) use element::{Element, Items};

@@ -19,6 +19,10 @@ impl Invariant for Plain {
         true
     }
 
+    fn is_quick(&self) -> bool {
+        true
+    }
+
     fn price(&self, operands: Operands, work: &mut u64) -> i64 {
         *work += 2;
         self.0

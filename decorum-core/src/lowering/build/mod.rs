@@ -2,6 +2,7 @@
 //! "if the guard, then this". One that returns an atom or a view defines it in both directions.
 
 mod arithmetic;
+mod calls;
 mod definitions;
 mod distinct;
 mod division;

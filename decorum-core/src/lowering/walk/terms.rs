@@ -109,6 +109,12 @@ impl Walker<'_, '_> {
                 builder.maximum(vec![views[0], builder.negated(&views[0]), View::constant(0)]),
                 Atom::TRUE,
             ),
+            Op::Call(ref closure, ref arguments) => {
+                let known =
+                    Known { domains: builder.problem.domains(), nodes: &self.formula.nodes };
+                let domains = arguments.iter().map(|&it| known.values(it)).collect();
+                (builder.call(closure, views, domains), Atom::TRUE)
+            }
             Op::Max(_) => (builder.maximum(views), Atom::TRUE),
             Op::Min(_) => {
                 let greatest =

@@ -1,12 +1,15 @@
 //! The variables and the present constraints of one solver.
 
 mod derived;
+mod groups;
 mod variables;
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::panic::Location;
 use std::sync::{Arc, Weak};
+
+use rustc_hash::FxHashMap;
 
 use super::bounds::Known;
 use super::catalogue::Catalogue;
@@ -56,6 +59,8 @@ pub(crate) struct Problem {
     vacant: Vec<u32>,
     /// The slots whose formulas have not [seen](Self::unseen) every value. No search may read those.
     outgrown: BTreeSet<u32>,
+    /// The shared parts that have not, each with such a value.
+    outgrown_parts: FxHashMap<Revision, (u32, i64)>,
     slots: Vec<Option<Arc<Entry>>>,
     free: Vec<u32>,
     costs: CostRanges,

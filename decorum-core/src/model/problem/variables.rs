@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Problem;
 use crate::model::value_list::ValueList;
-use crate::model::{Entry, IntSet, Label, Mistake, Revision, Shared, Sight, VarId};
+use crate::model::{Entry, IntSet, Label, Mistake, Op, Revision, Shared, Sight, VarId};
+
+/// Shared parts that are up to date, by the ids that they had.
+type Renewed = FxHashMap<Revision, Arc<Shared>>;
 
 impl Problem {
     /// One more than the greatest index. Vacant ones count.
@@ -53,7 +56,10 @@ impl Problem {
     /// Now and then, forgets the texts of the values that no variable has and no constraint has seen.
     fn forget_texts(&mut self) {
         let of_variables = self.names.labels.iter().filter_map(|label| label.listed.as_ref());
-        let sights = self.slots.iter().flatten().flat_map(|entry| entry.seen());
+        let (entries, mut met) = (self.slots.iter().flatten(), FxHashSet::default());
+        let parts =
+            entries.clone().flat_map(|it| it.formula.shared()).filter(|it| met.insert(it.id));
+        let sights = entries.flat_map(|it| it.own_sights()).chain(parts.flat_map(|it| &it.seen));
         let lists = of_variables.chain(sights.flat_map(Sight::lists).filter_map(|it| it.1));
         let holders = self.domains.len() + self.slots.len();
         self.catalogue.sweep(&mut self.names.texts, lists.map(|list| &list.domain), holders);
@@ -68,39 +74,76 @@ impl Problem {
         listed: Option<Arc<ValueList>>,
         slots: &[u32],
     ) -> Result<(), (u32, Mistake)> {
-        let (costs, label) = (self.costs.clone(), self.names.label(var).clone());
+        let label = self.names.label(var).clone();
+        let (costs, parts) = (self.costs.clone(), self.outgrown_parts.clone());
+        self.give_back_room(slots);
+        let old = std::mem::replace(&mut self.domains[var as usize], domain);
+        self.names.labels.set(var as usize, Label { listed, ..label.clone() });
+        self.review_parts(var, slots).and_then(|keys| self.rebind(slots, keys)).inspect_err(
+            |_| {
+                (self.costs, self.outgrown_parts, self.domains[var as usize]) = (costs, parts, old);
+                self.names.labels.set(var as usize, label);
+            },
+        )?;
+        self.forget_texts();
+        Ok(())
+    }
+
+    pub(super) fn give_back_room(&mut self, slots: &[u32]) {
         for &slot in slots {
             let entry = self.entry(slot);
             self.costs.remove(entry.priority(), self.penalties(entry.role, &entry.formula));
         }
-        let old = std::mem::replace(&mut self.domains[var as usize], domain);
-        self.names.labels.set(var as usize, Label { listed, ..label.clone() });
-        let mut done = FxHashMap::default();
+    }
+
+    /// Notes which shared parts in some slots a variable has outgrown, and gives the groups' keys under its new domain.
+    fn review_parts(&mut self, var: u32, slots: &[u32]) -> Result<Renewed, (u32, Mistake)> {
+        let (mut met, mut keys) = (FxHashSet::default(), Renewed::default());
+        for &slot in slots {
+            let entry = self.entry(slot).clone();
+            for part in entry.formula.shared().filter(|it| met.insert(it.id)) {
+                let unseen = part.seen.iter().find_map(|it| it.unseen(&self.domains, &self.names));
+                self.outgrown_parts.remove(&part.id);
+                self.outgrown_parts.extend(unseen.map(|it| (part.id, it)));
+                if unseen.is_none()
+                    && part.group().is_some()
+                    && part.dependencies().any(|it| it == var)
+                {
+                    keys.insert(part.id, part.rebounded(&self.domains).map_err(|it| (slot, it))?);
+                }
+            }
+        }
+        Ok(keys)
+    }
+
+    /// Has the entries in some slots, which have given back their room, follow the domains and take other keys. If
+    /// one of them refuses, none is changed.
+    pub(super) fn rebind(
+        &mut self,
+        slots: &[u32],
+        mut done: Renewed,
+    ) -> Result<(), (u32, Mistake)> {
         let follow = |&slot: &u32| self.follow_domain(slot, &mut done).map_err(|it| (slot, it));
-        let entries =
-            slots.iter().map(follow).collect::<Result<Vec<_>, _>>().inspect_err(|_| {
-                (self.costs, self.domains[var as usize]) = (costs, old);
-                self.names.labels.set(var as usize, label);
-            })?;
-        for entry in entries {
+        for entry in slots.iter().map(follow).collect::<Result<Vec<_>, _>>()? {
             let slot = entry.slot as usize;
             self.note_outgrown(&entry);
             self.size += self.sharing.join(&entry.formula);
             let old = self.slots[slot].replace(Arc::new(entry));
             self.size -= old.map_or(0, |old| self.sharing.leave(&old.formula));
         }
-        self.sharing.withdraw_all();
-        self.forget_texts();
+        self.sharing.renew(done.values());
         Ok(())
     }
 
     /// The entry in a slot, with the bounds and the room that it needs under the present domains.
-    fn follow_domain(
-        &mut self,
-        slot: u32,
-        done: &mut FxHashMap<Revision, Arc<Shared>>,
-    ) -> Result<Entry, Mistake> {
+    fn follow_domain(&mut self, slot: u32, done: &mut Renewed) -> Result<Entry, Mistake> {
         let mut entry = Entry { version: Revision::new(), ..Entry::clone(self.entry(slot)) };
+        for node in &mut entry.formula.nodes {
+            if let Op::Grouped(keys, _) = &mut node.op {
+                *keys = done.get(&keys.id).unwrap_or(keys).clone();
+                done.insert(keys.id, keys.clone());
+            }
+        }
         if self.unseen(&entry).is_none() {
             entry.formula = entry.formula.rebounded(&self.domains, done)?;
         }
@@ -110,7 +153,19 @@ impl Problem {
 
     /// A variable and a value of it that an entry's formula was not worked out for.
     pub fn unseen(&self, entry: &Entry) -> Option<(u32, i64)> {
-        entry.seen().find_map(|sight| sight.unseen(&self.domains, &self.names))
+        let own = entry.own_sights().find_map(|sight| sight.unseen(&self.domains, &self.names));
+        own.or_else(|| {
+            entry.formula.shared().find_map(|it| self.outgrown_parts.get(&it.id).copied())
+        })
+    }
+
+    /// Whether it is outgrown, other than by the keys of a group that can be given its items again.
+    pub fn needs_restating(&self, slot: u32) -> bool {
+        let entry = self.entry(slot);
+        let mut parts =
+            entry.formula.shared().filter(|it| it.group().is_none_or(|it| !it.is_editable));
+        entry.own_sights().any(|sight| sight.unseen(&self.domains, &self.names).is_some())
+            || parts.any(|it| self.outgrown_parts.contains_key(&it.id))
     }
 
     pub(super) fn note_outgrown(&mut self, entry: &Entry) {

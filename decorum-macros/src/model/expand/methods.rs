@@ -13,8 +13,7 @@ use super::expression::{Rewriter, both_converted, converted, hints};
 use super::lists::widen_literals;
 use super::tuples::needs_the_other_side;
 use crate::model::syntax::{
-    as_name, diverges, is_foreign, is_integer_type, is_place, is_untyped_integer, peel, peel_mut,
-    peel_references,
+    as_name, diverges, is_foreign, is_integer_type, is_place, peel, peel_mut, peel_references,
 };
 
 /// Methods that, by Rust's conventions, give an iterator.
@@ -115,9 +114,9 @@ impl Rewriter {
         let argument = args.first_mut()?;
         let support = self.support(span);
         match method.to_string().as_str() {
-            // A literal needs no conversion, so a receiver that may be data can stay as it is.
+            // Where no variable is in sight it stays Rust's own call, which a term has too.
             "saturating_sub"
-                if is_untyped_integer(argument) && !self.mentions_a_variable(receiver) =>
+                if !self.mentions_a_variable(receiver) && !self.mentions_a_variable(argument) =>
             {
                 None
             }

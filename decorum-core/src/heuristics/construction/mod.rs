@@ -1,6 +1,10 @@
 //! A greedy first plan: the tours are laid out, each decision gets the value that adds the least, the bulkiest first, each
 //! task goes to its earliest start, and then the wishes get a few tries each, the strongest first.
 
+mod keys;
+
+pub use keys::{Placer, keys};
+
 use super::moves::{Family, Search, granting};
 use crate::invariants::Price;
 use crate::sorting::Arrange;
@@ -22,30 +26,58 @@ pub enum Placement {
     Wish(u32),
 }
 
+/// Tells the moves how bulky the items of groups are.
+pub fn measure_bulks(search: &mut Search) {
+    let mut bulks =
+        vec![0.0; if search.graph.has_groups() { search.graph.values.len() } else { 0 }];
+    for var in keys(search) {
+        bulks[var as usize] = search.decision_of(var).map_or(0.0, |it| mean_bulk(search, it));
+    }
+    search.bulks = bulks;
+}
+
 /// The steps to a first plan, the first one last.
 pub fn agenda(search: &mut Search) -> Vec<Placement> {
     search.lift_times(true);
     let structure = &search.structure;
+    let mut agenda = vec![Placement::Wishes];
+    agenda.extend(structure.times.iter().rev().copied().map(Placement::Time));
+    agenda.extend(places(search, &structure.subjects));
+    agenda.extend((0..structure.tours.len()).rev().map(Placement::Tour));
+    agenda
+}
+
+/// The steps for the decisions of some variables, the first one last.
+pub fn places(search: &Search, vars: &[u32]) -> Vec<Placement> {
+    let structure = &search.structure;
     let is_open = |var: &&u32| structure.variables[**var as usize].stop.is_none();
-    let decisions =
-        structure.subjects.iter().filter(is_open).filter_map(|&var| search.decision_of(var));
-    let mut decisions: Vec<_> =
-        decisions.map(|decision| (mean_bulk(search, decision), decision)).collect();
-    decisions.arrange_by(|a, b| b.0.total_cmp(&a.0));
-    ((0..structure.tours.len()).map(Placement::Tour))
-        .chain(decisions.into_iter().map(|it| Placement::Decision(it.1)))
-        .chain(structure.times.iter().copied().map(Placement::Time))
-        .chain([Placement::Wishes])
-        .rev()
-        .collect()
+    let decisions = vars.iter().filter(is_open).filter_map(|&var| search.decision_of(var));
+    let var = |decision: u32| structure.decisions[decision as usize].variables()[0];
+    // What can be left out comes last, and then as in a knapsack.
+    let urgency = |decision| {
+        let bulk = mean_bulk(search, decision);
+        keys::refusal(search, var(decision), bulk).map_or(bulk, |it| -1.0 / it)
+    };
+    let mut decisions: Vec<_> = decisions.map(|decision| (urgency(decision), decision)).collect();
+    let precedence = |decision| keys::precedence(search, var(decision));
+    decisions
+        .arrange_by(|a, b| b.0.total_cmp(&a.0).then_with(|| precedence(a.1).cmp(&precedence(b.1))));
+    decisions.into_iter().rev().map(|it| Placement::Decision(it.1)).collect()
 }
 
 impl Placement {
     /// Leaves its changes for the caller to commit.
-    pub fn make(self, search: &mut Search, agenda: &mut Vec<Self>) {
+    pub fn make(self, search: &mut Search, agenda: &mut Vec<Self>, placer: &mut Placer) {
         match self {
             Self::Tour(tour) => _ = search.lay_out(tour),
-            Self::Decision(decision) => choose(search, decision),
+            Self::Decision(decision) => {
+                let var = search.structure.decisions[decision as usize].variables()[0];
+                if search.placeable(var).is_some() {
+                    placer.place(search, var)
+                } else {
+                    choose(search, decision)
+                }
+            }
             Self::Time(time) => search.place(time),
             Self::Wishes => {
                 let (graph, mut paid) = (&search.graph, search.graph.paid.clone());
@@ -70,13 +102,11 @@ fn bulk(search: &Search, decision: u32, value: i64) -> Option<f64> {
 
 fn mean_bulk(search: &Search, decision: u32) -> f64 {
     let parts = match search.structure.decisions[decision as usize].variables() {
-        &[var] => Vec::from_iter(
-            search.graph.variables[var as usize]
-                .options
-                .iter()
-                .take(VALUES)
-                .map(|&it| bulk(search, decision, it)),
-        ),
+        &[var] => {
+            let values = search.graph.variables[var as usize].options.iter();
+            let most = if search.graph.is_key(var) { 4 } else { VALUES };
+            Vec::from_iter(values.take(most).map(|&it| bulk(search, decision, it)))
+        }
         members => Vec::from_iter(
             (0..members.len().min(VALUES)).map(|it| bulk(search, decision, it as i64)),
         ),
@@ -86,10 +116,10 @@ fn mean_bulk(search: &Search, decision: u32) -> f64 {
 
 /// The price of a trial. Of a wish that it breaks, such as one to leave a bin empty, only the part counts that the
 /// item takes of the bin, since later items will share the rest. So bins are opened by their price for their size.
-fn amortised(search: &Search, decision: u32, value: i64) -> Price {
+fn amortised(search: &Search, bulk: Option<f64>) -> Price {
     let mut price = search.graph.price();
     for (tier, weight) in search.graph.newly_broken_wishes() {
-        let spared = weight * (1.0 - bulk(search, decision, value).map_or(1.0, |it| it.min(1.0)));
+        let spared = weight * (1.0 - bulk.map_or(1.0, |it| it.min(1.0)));
         for cost in price.costs.iter_mut().filter(|it| it.tier == tier) {
             (cost.exact, cost.graded) =
                 (cost.exact - spared, if spared > 0.0 { 0.0 } else { cost.graded });
@@ -108,7 +138,11 @@ fn choose(search: &mut Search, decision: u32) {
         let value = if size <= most { search.nth(decision, number) } else { search.draw(decision) };
         if search.put(decision, value).is_some() {
             search.graph.propagate();
-            let energy = search.energy.of(&amortised(search, decision, value), 0.0);
+            let opens = search.graph.newly_broken_wishes().next().is_some();
+            let energy = search.energy.of(
+                &amortised(search, opens.then(|| bulk(search, decision, value)).flatten()),
+                0.0,
+            );
             best = if energy < best.0 { (energy, value) } else { best };
         }
         search.graph.discard();
