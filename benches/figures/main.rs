@@ -16,6 +16,7 @@ mod cheapest;
 mod claim;
 mod clicks;
 mod endurance;
+mod groups;
 #[path = "../../examples/frequencies/instance.rs"]
 #[allow(dead_code, reason = "the weights are not read here")]
 mod instance;
@@ -61,6 +62,8 @@ enum Figure {
     Stopping,
     /// Long reasons, long explanations and long lists of solutions
     Scale,
+    /// The time to build a model on groups, and for a move, at two sizes
+    Groups,
     /// The memory held for 100,000 variables
     Memory,
     /// Time and memory over 100,000 rounds of add, solve and remove
@@ -85,6 +88,7 @@ fn main() -> Result<()> {
             (Figure::Report | Figure::Alternatives, None) => println!("skipped: it needs --data"),
             (Figure::Stopping, _) => stopping::measure()?,
             (Figure::Scale, _) => scale::measure()?,
+            (Figure::Groups, _) => groups::measure()?,
             (Figure::Memory, _) => endurance::memory()?,
             (Figure::Endurance, _) => endurance::measure()?,
             (Figure::Service, _) => service::measure()?,

@@ -3,8 +3,11 @@
 //! `gallery KIND FILE.json --seconds S --threads N` prints one line: `{"plan": …, "cost": …, "bound": …}`.
 
 mod agents;
+mod cloud;
 mod layout;
+mod school;
 mod servers;
+mod shifts;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -20,10 +23,16 @@ use serde_json::json;
 enum Kind {
     /// Tasks for agents with limited hours: generalised assignment
     Agents,
+    /// Processes on as few and as cheap computers as will hold them: vector bin packing
+    Cloud,
     /// Departments to places, with little traffic between them: quadratic assignment
     Layout,
+    /// Lessons in time slots and rooms
+    School,
     /// Processes moved between machines: Google's machine reassignment
     Servers,
+    /// Shifts for staff with skills, rest and wishes
+    Shifts,
 }
 
 /// Solves one problem of a common kind, and prints the plan as JSON
@@ -77,7 +86,10 @@ fn main() -> Result<()> {
     let (run, solver) = (Run::parse(), Box::leak(Box::new(Solver::new())));
     match run.kind {
         Kind::Agents => agents::plan(&run.read()?, solver, &run),
+        Kind::Cloud => cloud::plan(&run.read()?, solver, &run),
         Kind::Layout => layout::plan(&run.read()?, solver, &run),
+        Kind::School => school::plan(&run.read()?, solver, &run),
+        Kind::Shifts => shifts::plan(&run.read()?, solver, &run),
         Kind::Servers => servers::plan(&run.read()?, solver, &run),
     }
 }

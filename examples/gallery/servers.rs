@@ -1,8 +1,11 @@
 //! Google's machine reassignment (ROADEF 2012): processes are moved so that the machines are safely and evenly
 //! loaded, with few moves, and so that each service stays spread out and near those that it needs.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use decorum::prelude::*;
+use decorum::{count_distinct, group};
 use serde::Deserialize;
 
 use crate::Run;
@@ -41,7 +44,7 @@ struct Service {
     needs: Vec<usize>,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 struct Process {
     service: usize,
     needs: Vec<i64>,
@@ -62,43 +65,49 @@ pub fn plan(problem: &Problem, solver: &mut Solver, run: &Run) -> Result<()> {
     let Problem { resources, machines, services, processes, balances, .. } = problem;
     let mut members = vec![Vec::new(); services.len()];
     processes.iter().enumerate().for_each(|(p, process)| members[process.service].push(p));
-    let zones =
-        |zone: fn(&Machine) -> usize| 0..machines.iter().map(zone).max().map_or(0, |last| last + 1);
+    let locations: Vec<_> = machines.iter().map(|it| it.location).collect();
+    let neighbourhoods: Vec<_> = machines.iter().map(|it| it.neighbourhood).collect();
     model! { solver =>
         var host[processes.len()] in 0..machines.len();
-        for (m, machine) in machines.iter().enumerate() {
-            let mut free = Vec::new();
-            for (r, resource) in resources.iter().enumerate() {
-                let used = sum(processes.iter().enumerate().map(|(p, it)| it.needs[r] * (host[p] == m)));
-                let former = processes.iter().enumerate().filter(|(_, it)| resource.transient && it.home == m);
+        let hosted = group(processes.iter().zip(&host));
+        let left = group(processes.iter().zip(&host).map(|(it, host)| (it, it.home, host != it.home)));
+        let mut used = Vec::new();
+        for (r, resource) in resources.iter().enumerate() {
+            let need = move |process: &Process| process.needs[r];
+            let (present, former) = (hosted.sums(0..machines.len(), need), left.sums(0..machines.len(), need));
+            for (m, machine) in machines.iter().enumerate() {
                 #[name("machine {m}'s capacity")]
-                used + sum(former.map(|(p, it)| it.needs[r] * (host[p] != m))) <= machine.capacity[r];
+                if resource.transient {
+                    present[m] + former[m] <= machine.capacity[r];
+                } else {
+                    present[m] <= machine.capacity[r];
+                }
                 #[pref(1)] #[name("machine {m}'s safe load")]
-                minimize(resource.weight * (used - machine.safe[r]).max(0));
-                free.push(machine.capacity[r] - used);
+                minimize(resource.weight * (present[m] - machine.safe[r]).max(0));
             }
-            for &Balance { first, second, ratio, weight } in balances {
+            used.push(present);
+        }
+        for &Balance { first, second, ratio, weight } in balances {
+            for (m, machine) in machines.iter().enumerate() {
+                let free = |r: usize| machine.capacity[r] - used[r][m];
                 #[pref(1)] #[name("machine {m}'s balance")]
-                minimize(weight * (ratio * free[first] - free[second]).max(0));
+                minimize(weight * (ratio * free(first) - free(second)).max(0));
             }
         }
-        // For each service, and each zone of a kind, whether it has a process there.
-        let presence = |zone: fn(&Machine) -> usize| -> Vec<Vec<Condition>> {
-            let inside = |z| (0..machines.len()).filter(move |&m| zone(&machines[m]) == z);
-            let is_in = |of: &Vec<usize>, z| any(of.iter().map(|&p| host[p].is_in(inside(z))));
-            members.iter().map(|of| zones(zone).map(|z| is_in(of, z)).collect()).collect()
-        };
-        let (located, near) = (presence(|it| it.location), presence(|it| it.neighbourhood));
+
+        let near = group(processes.iter().zip(&host).map(|(it, host)| (it, (it.service, neighbourhoods[host]))));
         for (s, service) in services.iter().enumerate() {
-            #[name("service {s} is on different machines")] all_different(members[s].iter().map(|&p| host[p]));
+            let hosts = || members[s].iter().map(|&p| host[p]);
+            if members[s].len() > 1 {
+                #[name("service {s} is on different machines")] all_different(hosts());
+            }
             if service.spread > 1 {
-                #[name("service {s}'s spread")]
-                count(&located[s]) >= service.spread;
+                #[name("service {s}'s spread")] count_distinct(hosts().map(|host| locations[host])) >= service.spread;
             }
             for &other in &service.needs {
-                for (ours, theirs) in near[s].iter().zip(&near[other]) {
+                for &n in BTreeSet::from_iter(&neighbourhoods) {
                     #[name("service {s} is near service {other}")]
-                    ours.implies(theirs);
+                    near.of((s, n)).count() == 0 || near.of((other, n)).count() > 0;
                 }
             }
         }
