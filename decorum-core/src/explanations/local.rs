@@ -9,18 +9,15 @@ use super::explanation::{Explanation, Given, Subject};
 use super::trials::Trials;
 use crate::best_first::Oracle;
 use crate::budget::{Budget, Stopped};
-use crate::model::{ConstraintInfo, Formula, Problem, Shared, Solution, VarInfo};
+use crate::model::{ConstraintInfo, Formula, Problem, Solution, VarInfo};
 use crate::portfolio::tuning;
 use crate::sorting::Arrange;
 
 /// A group is *large* if its keys have so many variables.
 const LARGE: usize = 48;
 
-fn large_groups(formula: &Formula) -> impl Iterator<Item = &Shared> {
-    formula
-        .shared()
-        .map(|it| &**it)
-        .filter(|it| it.group().is_some() && it.variables.len() >= LARGE)
+fn is_on_large_group(formula: &Formula) -> bool {
+    formula.shared().any(|it| it.group().is_some() && it.variables.len() >= LARGE)
 }
 
 /// What a local reason is made of.
@@ -63,7 +60,7 @@ impl LocalReasons {
     pub fn new(Scene { problem, kept, .. }: Scene) -> Self {
         let (mut grouped, mut met) = (FxHashSet::default(), FxHashSet::default());
         let mut scope = |formula: &Formula| {
-            if large_groups(formula).next().is_none() {
+            if !is_on_large_group(formula) {
                 return formula.variables();
             }
             grouped.extend(formula.operands().filter_map(|it| it.as_var()));
@@ -96,7 +93,7 @@ impl LocalReasons {
         work: u64,
         budget: &mut Budget,
     ) -> Result<LocalAnswer, Stopped> {
-        if large_groups(&wish.condition()).next().is_some() {
+        if is_on_large_group(&wish.condition()) {
             return Err(Stopped);
         }
         let own = wish.condition().variables();
@@ -147,10 +144,11 @@ impl LocalReasons {
         wish: &ConstraintInfo,
         budget: &mut Budget,
     ) -> Option<Explanation> {
-        if large_groups(&wish.condition()).next().is_some() {
-            let is_current =
-                scene.problem.find(wish.id()).is_some_and(|it| it.version == wish.entry.version);
-            self.trials.prepare(scene, budget).ok().filter(|()| is_current)?;
+        if is_on_large_group(&wish.condition()) {
+            if !wish.is_current(scene.problem) {
+                return None;
+            }
+            self.trials.prepare(scene, budget).ok()?;
             let is_broken = self.trials.is_broken(wish);
             return is_broken
                 .then(|| scene.reason(wish, Vec::new(), self.trials.witnesses(wish, &[]), false));

@@ -171,7 +171,7 @@ impl Graph {
 
     /// The last node of a slot, which is the root of a simple constraint.
     pub fn root(&self, slot: u32) -> Option<u32> {
-        self.edits.slots[slot as usize].nodes.last().copied()
+        self.nodes_of(slot).last().copied()
     }
 
     /// The node of a global constraint, unless that has come to something simpler.

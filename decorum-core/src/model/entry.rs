@@ -108,7 +108,7 @@ impl Entry {
 
     /// Whether it would still be on a variable if the items that have it left their groups.
     pub fn needs(&self, var: u32) -> bool {
-        let parts = self.formula.shared().filter(|it| it.group().is_none_or(|it| !it.is_editable));
+        let parts = self.formula.shared().filter(|it| !it.is_editable());
         self.own_variables().chain(parts.flat_map(|it| it.dependencies())).any(|it| it == var)
     }
 

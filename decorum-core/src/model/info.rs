@@ -46,9 +46,14 @@ impl ConstraintInfo {
         }
     }
 
+    /// Whether the problem still has it, as it was.
+    pub(crate) fn is_current(&self, problem: &Problem) -> bool {
+        problem.find(self.id()).is_some_and(|it| it.version == self.entry.version)
+    }
+
     /// The same constraint, which may have been replaced or removed since, on the present variables.
     pub(crate) fn in_terms_of(&self, problem: &Problem) -> Option<Self> {
-        if problem.find(self.id()).is_some_and(|it| it.version == self.entry.version) {
+        if self.is_current(problem) {
             return Some(self.clone());
         }
         let formula = Formula::compile(&self.entry.tree(&self.names), problem).ok()?;

@@ -123,6 +123,11 @@ impl Shared {
         self.group().expect("only the keys of a group are asked for items")
     }
 
+    /// Whether it is the keys of a group whose items come and go.
+    pub fn is_editable(&self) -> bool {
+        self.group().is_some_and(|it| it.is_editable)
+    }
+
     pub fn layout(&self) -> &Layout {
         self.layout.get_or_init(|| Layout::new(self.items(), self.members()))
     }

@@ -52,17 +52,16 @@ pub fn places(search: &Search, vars: &[u32]) -> Vec<Placement> {
     let structure = &search.structure;
     let is_open = |var: &&u32| structure.variables[**var as usize].stop.is_none();
     let decisions = vars.iter().filter(is_open).filter_map(|&var| search.decision_of(var));
-    let var = |decision: u32| structure.decisions[decision as usize].variables()[0];
-    // What can be left out comes last, and then as in a knapsack.
-    let urgency = |decision| {
-        let bulk = mean_bulk(search, decision);
-        keys::refusal(search, var(decision), bulk).map_or(bulk, |it| -1.0 / it)
+    let ranked = |decision: u32| {
+        let (var, bulk) =
+            (structure.decisions[decision as usize].variables()[0], mean_bulk(search, decision));
+        // What can be left out comes last, and then as in a knapsack.
+        let urgency = keys::refusal(search, var, bulk).map_or(bulk, |it| -1.0 / it);
+        (urgency, keys::precedence(search, var), decision)
     };
-    let mut decisions: Vec<_> = decisions.map(|decision| (urgency(decision), decision)).collect();
-    let precedence = |decision| keys::precedence(search, var(decision));
-    decisions
-        .arrange_by(|a, b| b.0.total_cmp(&a.0).then_with(|| precedence(a.1).cmp(&precedence(b.1))));
-    decisions.into_iter().rev().map(|it| Placement::Decision(it.1)).collect()
+    let mut decisions: Vec<_> = decisions.map(ranked).collect();
+    decisions.arrange_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
+    decisions.into_iter().rev().map(|it| Placement::Decision(it.2)).collect()
 }
 
 impl Placement {

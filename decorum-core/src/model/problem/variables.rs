@@ -162,8 +162,7 @@ impl Problem {
     /// Whether it is outgrown, other than by the keys of a group that can be given its items again.
     pub fn needs_restating(&self, slot: u32) -> bool {
         let entry = self.entry(slot);
-        let mut parts =
-            entry.formula.shared().filter(|it| it.group().is_none_or(|it| !it.is_editable));
+        let mut parts = entry.formula.shared().filter(|it| !it.is_editable());
         entry.own_sights().any(|sight| sight.unseen(&self.domains, &self.names).is_some())
             || parts.any(|it| self.outgrown_parts.contains_key(&it.id))
     }
