@@ -282,3 +282,18 @@ fn a_free_place_in_a_large_group_is_no_reason_but_a_better_plan() -> Outcome {
     assert_eq!(solver.better_solution().map(|it| it.value(room[49])), Some(24));
     Ok(())
 }
+
+#[test]
+fn a_capacity_in_bytes_that_one_byte_would_pass_is_a_local_reason() -> Outcome {
+    const SIZE: i64 = 40_000_000_000;
+    let mut solver = Solver::new();
+    let disk = solver.vars("disk", 50, 0..2_usize)?.to_vec();
+    let files = group((0..50).zip(&disk));
+    let room = solver.add(files.of(0).sum(|_| SIZE).le(2 * SIZE - 1))?;
+    solver.add(Constraint::new(disk[0].eq(0)).pref(1))?;
+    let second = solver.add(Constraint::new(disk[1].eq(0)).pref(2))?;
+    solver.start_from(disk.iter().enumerate().map(|(file, var)| (var, usize::from(file > 0))))?;
+    solver.solve()?;
+    assert_eq!(solver.why_locally(second)?.constraints(), [room]);
+    Ok(())
+}

@@ -1,7 +1,7 @@
 //! Local reasons on large groups. A rule there is on every item, so a search would have to load them all. Instead each
 //! way to keep the wish is tried on the graph of local search, which looks only at the groups that change.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::local::{LocalAnswer, Scene};
 use crate::budget::{Budget, Stopped};
@@ -103,12 +103,14 @@ impl Trials {
 
     /// Those of the first kept constraints that the present trial has broken, or made to cost more.
     fn worsened(&self, rivals: usize) -> Vec<usize> {
-        let mut rises = FxHashMap::<usize, f64>::default();
-        for &(root, old, new) in &self.graph.state.log.roots {
+        let (mut rises, mut met) = (FxHashMap::<usize, f64>::default(), FxHashSet::default());
+        // A root may have changed several times. Only its first value counts, so no rounding error is left.
+        for &(root, old, _) in self.graph.state.log.roots.iter().filter(|it| met.insert(it.0)) {
             if let Some(&place) = self.places.as_ref().and_then(|it| it.get(&root)) {
-                *rises.entry(place).or_default() += self.graph.node(root).weigh(old, new).0;
+                let node = self.graph.node(root);
+                *rises.entry(place).or_default() += node.weigh(old, node.value).0;
             }
         }
-        rises.into_iter().filter(|it| it.0 < rivals && it.1 > 1e-9).map(|it| it.0).collect()
+        rises.into_iter().filter(|it| it.0 < rivals && it.1 > 0.0).map(|it| it.0).collect()
     }
 }
