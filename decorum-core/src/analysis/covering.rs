@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::linear::Linear;
 use crate::budget::Budget;
-use crate::model::bounds::Known;
+use crate::model::bounds::{Known, common_divisor};
 use crate::model::group::{Aggregate, Measure};
 use crate::model::{
     Comparison, Costs, Entry, IntSet, Op, Operand, Problem, Rank, Ranking, Revision, Role, Shared,
@@ -207,7 +207,7 @@ impl Places<'_> {
                 .for_each(|(weight, met)| *weight *= (pace * (1.0 - met).clamp(-0.2, 0.2)).exp());
             budget.spend(offers.len() as u64);
         }
-        let unit = offers.iter().fold(0, |unit, it| gcd(unit, it.0)).max(1);
+        let unit = common_divisor(offers.iter().map(|it| it.0)).max(1);
         (best * (1.0 - 1e-9) / unit as f64).ceil() as i128 * unit
     }
 
@@ -221,8 +221,4 @@ impl Places<'_> {
             .map(|it| i128::from(measure.gain(&*members.items, it, &[])))
             .sum()
     }
-}
-
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

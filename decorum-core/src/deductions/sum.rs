@@ -3,6 +3,7 @@
 use std::ops::{Add, Mul, Neg, Sub};
 
 use super::{Amount, Atom, Domains, State, Variable, View};
+use crate::model::bounds::common_divisor;
 
 /// A constant plus amounts, each times its coefficient.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -95,12 +96,7 @@ impl Sum {
 
     /// The greatest common divisor of the coefficients, or 0 if there are none.
     pub fn divisor(&self) -> i128 {
-        self.terms.iter().fold(0, |mut divisor, &(mut other, _)| {
-            while other != 0 && divisor != 1 {
-                (divisor, other) = (other, divisor % other);
-            }
-            divisor.abs()
-        })
+        common_divisor(self.terms.iter().map(|it| it.0))
     }
 }
 

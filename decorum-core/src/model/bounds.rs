@@ -171,3 +171,13 @@ fn quotient(dividend: Interval, (low, high): Interval) -> Interval {
     let corners = divisors.flat_map(|by| [dividend.0 / by, dividend.1 / by]);
     hull(corners.map(|corner| (corner, corner)))
 }
+
+/// The greatest common divisor of some numbers, or 0 if there are none.
+pub(crate) fn common_divisor(numbers: impl Iterator<Item = i128>) -> i128 {
+    numbers.fold(0, |mut divisor, mut other| {
+        while other != 0 && divisor != 1 {
+            (divisor, other) = (other, divisor % other);
+        }
+        divisor.abs()
+    })
+}
