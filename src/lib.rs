@@ -60,6 +60,7 @@ pub mod __private {
 /// | `var on: bool;` `var n: u8 in 0..4;` | every value of a type, or a type and a domain |
 /// | `var slot[n] in 0..k;` | a `Vec` of variables, nested for `[rows][columns]` |
 /// | `var f[l in &links] in &l.band;` | one variable for each item, each with its own domain |
+/// | `list round[van in &vans] of &stops;` `list order of &jobs;` | [`Lists`] of items, each in at most one |
 /// | `a < b;` | a required constraint |
 /// | `early: a < b;` | the same, named in reports, with its [`ConstraintId`] bound |
 /// | `#[pref(2, weight = w)] a < b;` | a preference; level 1 is the strongest |

@@ -29,7 +29,7 @@ mod workers;
 pub use best_first::Comparator;
 
 pub use explanations::{
-    Diff, Explanation, Given, LevelCost, Move, PossibleRange, Relaxation, Report,
+    Diff, Explanation, Given, LevelCost, Move, Obstacle, PossibleRange, Relaxation, Report,
 };
 pub use model::info::{ConstraintInfo, VarInfo};
 pub use model::lineage::{ConstraintId, VarId};
@@ -44,8 +44,9 @@ pub use solver::{
 pub use solver::{RestoredPlan, SavedPlan, SavedPreference, SavedValue};
 pub use store::Statistics;
 pub use typed::{
-    Automaton, Choice, Comparable, Condition, Constraint, Domain, Group, Groups, Integer, Number,
-    Numeric, Operand, OptionalTask, Term, TermMethods, Value, Var, VarMethods, VarTuple, all,
-    all_different, all_different_except, any, apply, cardinality, circuit, count, count_distinct,
-    cumulative, element, group, if_else, max, min, no_overlap, regular, routes, sum, table,
+    Automaton, Choice, Clock, Comparable, Condition, Constraint, Domain, Fold, Group, Groups,
+    Integer, List, Lists, Neighbour, Number, Numeric, Operand, OptionalTask, Term, TermMethods,
+    Trip, Value, Var, VarMethods, VarTuple, all, all_different, all_different_except, any, apply,
+    cardinality, circuit, count, count_distinct, cumulative, element, group, if_else, max, min,
+    no_overlap, regular, routes, sum, table,
 };

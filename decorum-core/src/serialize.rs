@@ -9,8 +9,8 @@ use crate::explanations::Subject;
 use crate::model::Place;
 use crate::model::statement::Sort;
 use crate::{
-    ConstraintId, ConstraintInfo, Diff, Error, Explanation, Given, LevelCost, Move, PossibleRange,
-    Price, Relaxation, Report, Solution, Statistics, VarId, VarInfo,
+    ConstraintId, ConstraintInfo, Diff, Error, Explanation, Given, LevelCost, Move, Obstacle,
+    PossibleRange, Price, Relaxation, Report, Solution, Statistics, VarId, VarInfo,
 };
 
 /// Serialises a type as a struct with the given fields. One with an `if` is left out unless that holds.
@@ -78,7 +78,10 @@ record!(Explanation, |it| {
     members: it.members(),
     minimal: it.is_minimal(),
     given if (it.is_local()): it.given(),
+    obstacles if (!it.obstacles().is_empty()): it.obstacles(),
 });
+
+record!(Obstacle, |it| { list: it.list, after: it.after, rules: it.rules });
 
 record!(Report, |it| {
     optimal: it.optimal,

@@ -67,6 +67,22 @@ fn the_users_names_are_neither_captured_nor_shadowed() -> Outcome {
 }
 
 #[test]
+fn list_and_of_are_still_ordinary_names() -> Outcome {
+    use decorum::prelude::*;
+
+    let (mut solver, mut list, of) = (Solver::new(), vec![1], 2);
+    model! { solver =>
+        var x in 0..9;
+        list.push(of);
+        list = [&list[..], &[3]].concat();
+        list[2] + of == x;
+        list: x > 0;
+    }
+    assert_eq!((solver.solve()?.value(x), solver.constraint(list)?.name()), (5, Some("list")));
+    Ok(())
+}
+
+#[test]
 fn a_macro_can_write_a_model() -> Outcome {
     macro_rules! bounded {
         ($solver:expr, $name:ident: $type:ty, $values:expr, $least:expr, $more:block) => {

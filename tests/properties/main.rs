@@ -9,6 +9,7 @@ mod families;
 mod generate;
 mod grouping;
 mod harness;
+mod listing;
 mod possible;
 mod propagating;
 mod replanning;

@@ -52,7 +52,9 @@ pub(crate) fn cost_of_room(problem: &Problem, ranking: Ranking, budget: &mut Bud
 
 fn grouped<'a>(known: Known<'a>, term: Operand) -> Option<(&'a Arc<Shared>, &'a Aggregate)> {
     match super::linear::op(known.nodes, term)? {
-        Op::Grouped(keys, aggregate) if keys.members().width == 1 => Some((keys, aggregate)),
+        Op::Grouped(keys, aggregate) if keys.members().width == 1 || keys.roster().is_some() => {
+            Some((keys, aggregate))
+        }
         _ => None,
     }
 }
@@ -213,12 +215,27 @@ impl Places<'_> {
 
     /// What the items come to that must be in one of some places.
     fn need(&self, problem: &Problem, measure: &Measure, places: &IntSet) -> i128 {
+        // An item of lists must be in one if its owner must not be `None`.
+        let required =
+            problem.iter().take_while(|_| self.keys.roster().is_some()).filter(|it| it.level == 0);
+        let barred: BTreeMap<_, _> = required
+            .filter_map(|it| match it.formula.op(it.formula.root)? {
+                &Op::Compare(Comparison::NotEqual, [Operand::Var(var), Operand::Const(value)]) => {
+                    Some((var, value)).filter(|_| !places.contains(value))
+                }
+                _ => None,
+            })
+            .collect();
         let known = Known { domains: problem.domains(), nodes: &self.keys.formula.nodes };
-        let is_inside = |&item: &u32| matches!(*self.keys.row(item), [key, Operand::Const(1)] if known.values(key).is_subset(places));
+        let values = |key: Operand| match key.as_var().and_then(|var| barred.get(&var)) {
+            Some(&value) => known.values(key).without(&IntSet::range(value, value)),
+            None => known.values(key),
+        };
+        let is_inside = |&item: &u32| matches!(*self.keys.row(item), [key, .., Operand::Const(1)] if values(key).is_subset(places));
         let members = self.keys.members();
         (0..members.len() as u32)
             .filter(is_inside)
-            .map(|it| i128::from(measure.gain(&*members.items, it, &[])))
+            .map(|it| i128::from(measure.gain(&members.items, it, &[])))
             .sum()
     }
 }

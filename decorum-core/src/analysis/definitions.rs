@@ -64,6 +64,7 @@ impl Equation {
                 solvable(known, formula, sides).map(|var| Definition { var, mapping: None }),
             );
         }
+        candidates.retain(|it| problem.names().part(it.var).is_none());
         (!candidates.is_empty()).then(|| Self { candidates, variables: variables.into() })
     }
 }

@@ -7,7 +7,10 @@
 
 mod covering;
 mod definitions;
+mod dimensions;
+mod distances;
 mod linear;
+mod links;
 mod one_ofs;
 mod precedences;
 mod structure;
@@ -24,6 +27,9 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use covering::cost_of_room;
 pub(crate) use definitions::{Definition, Mapping};
+pub(crate) use dimensions::cost_of_routes;
+pub(crate) use distances::shortest_ways;
+pub(crate) use links::Link;
 pub(crate) use precedences::follower;
 pub(crate) use structure::{Decision, Structure};
 pub(crate) use tasks::as_conditional;
@@ -36,10 +42,10 @@ use crate::model::{
 };
 use crate::work_list::WorkList;
 use definitions::{Equation, Mappings};
+use links::Positional;
 use one_ofs::OneOf;
 use precedences::Precedence;
 use tasks::Task;
-use tours::Successors;
 
 /// A global constraint: its slot, and its place among the [`globals`] there.
 pub(crate) type GlobalId = (u32, u32);
@@ -51,7 +57,9 @@ struct Facts {
     one_of: Option<OneOf>,
     precedences: Vec<Precedence>,
     tasks: Vec<Task>,
-    successors: Vec<Successors>,
+    tours: Vec<Tour>,
+    link: Option<Link>,
+    positional: Option<Positional>,
 }
 
 /// How often the formulas use a variable: at all, by asking which value it has, and to select another.
@@ -124,12 +132,15 @@ impl Analysis {
 
     fn read(&mut self, problem: &Problem, entry: &Entry, budget: &mut Budget) {
         budget.spend(1 + entry.formula.nodes.len() as u64 / 4);
-        if entry.is_objective() {
+        let link = Link::find(problem, entry).filter(|_| !entry.is_objective());
+        let positional = Positional::find(problem, entry).filter(|_| link.is_none());
+        if entry.is_objective() && positional.is_none() {
             return;
         }
         let (slot, formula, mut facts) =
             (entry.id().slot, &*opened(problem, entry), Facts::default());
         let known = Known { domains: problem.domains(), nodes: &formula.nodes };
+        (facts.link, facts.positional) = (link, positional);
         if entry.level == 0 {
             facts.equation = Equation::find(problem, &entry.formula, &mut self.mappings, budget);
             facts.one_of = OneOf::find(known, formula);
@@ -138,12 +149,14 @@ impl Analysis {
         for (place, index) in (0..).zip(globals(formula)) {
             let Op::Global(global, operands) = &formula.nodes[index as usize].op else { continue };
             facts.tasks.extend(Task::find(known, (slot, place), global, operands));
-            facts.successors.extend(Successors::find(known, (slot, place), global, operands));
+            facts.tours.extend(Tour::find(known, (slot, place), global, operands));
         }
-        let Facts { equation, one_of, precedences, tasks, successors } = &facts;
+        let Facts { equation, one_of, precedences, tasks, tours, .. } = &facts;
         if equation.is_some()
+            || link.is_some()
+            || positional.is_some()
             || one_of.is_some()
-            || precedences.len() + tasks.len() + successors.len() > 0
+            || precedences.len() + tasks.len() + tours.len() > 0
         {
             self.facts.insert(slot, facts);
             self.is_stale = true;
@@ -207,18 +220,18 @@ pub(crate) fn opened<'a>(problem: &Problem, entry: &'a Entry) -> Cow<'a, Formula
 /// The nodes of the global constraints that only logic stands above.
 pub(crate) fn globals(formula: &Formula) -> impl Iterator<Item = u32> {
     let is_global = |index: &u32| matches!(formula.nodes[*index as usize].op, Op::Global(..));
-    tests_in(formula).into_iter().map(|it| it.0).filter(is_global)
+    tests_in(formula, formula.root).into_iter().map(|it| it.0).filter(is_global)
 }
 
 /// The conditions that only logic stands above, each with the truth that helps the whole formula.
-fn tests_in(formula: &Formula) -> smallvec::SmallVec<[(u32, bool); 2]> {
+fn tests_in(formula: &Formula, root: Operand) -> smallvec::SmallVec<[(u32, bool); 2]> {
     let (mut tests, mut seen) = (smallvec::SmallVec::new(), rustc_hash::FxHashSet::default());
-    let mut open: smallvec::SmallVec<[_; 8]> = smallvec::smallvec![(formula.root, true)];
+    let mut open: smallvec::SmallVec<[_; 8]> = smallvec::smallvec![(root, true)];
     while let Some((operand, truth)) = open.pop() {
         let Operand::Node(index) = operand else { continue };
         match &formula.nodes[index as usize].op {
             Op::Not(inner) => open.push((*inner, !truth)),
-            Op::And(items) | Op::Or(items) if operand == formula.root || seen.insert(index) => {
+            Op::And(items) | Op::Or(items) if operand == root || seen.insert(index) => {
                 open.extend(items.iter().rev().map(|&item| (item, truth)));
             }
             Op::And(_) | Op::Or(_) => {}

@@ -29,8 +29,17 @@ pub(super) struct Precedence {
 
 impl Precedence {
     pub fn find(known: Known, formula: &Formula) -> Vec<Self> {
+        match formula.op(formula.root) {
+            Some(Op::And(parts)) => {
+                parts.iter().flat_map(|&part| Self::under(known, formula, part)).collect()
+            }
+            _ => Self::under(known, formula, formula.root),
+        }
+    }
+
+    fn under(known: Known, formula: &Formula, root: Operand) -> Vec<Self> {
         let (mut precedences, mut others) = (Vec::new(), SmallVec::<[_; 4]>::new());
-        for (index, truth) in tests_in(formula) {
+        for (index, truth) in tests_in(formula, root) {
             let test = &formula.nodes[index as usize].op;
             let Some(last) = follower(known, test, truth) else {
                 others.push(Operand::Node(index));
@@ -54,8 +63,7 @@ impl Precedence {
         }
         if !precedences.is_empty() {
             let guards = variables_near(known.nodes, others.into_iter());
-            let is_choice =
-                precedences.len() > 1 && matches!(formula.op(formula.root), Some(Op::Or(_)));
+            let is_choice = precedences.len() > 1 && matches!(formula.op(root), Some(Op::Or(_)));
             for precedence in &mut precedences {
                 precedence.has_alternative = is_choice && guards.is_empty();
                 precedence.guards.clone_from(&guards);

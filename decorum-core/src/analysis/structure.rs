@@ -7,9 +7,11 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::definitions::{self, Definition};
-use super::precedences::Follower;
-use super::{Facts, GlobalId, Tour, Uses};
+use super::links::Positional;
+use super::precedences::{Follower, Precedence};
+use super::{Facts, GlobalId, Link, Tour, Uses};
 use crate::model::Problem;
+use crate::model::list::Part;
 use crate::sorting::Arrange;
 
 /// A variable of up to so many values that is tested for some of them stands for a thing, not for a time.
@@ -76,11 +78,17 @@ pub(crate) struct Structure {
     /// In the order of declaration, so that neighbours here are often neighbours in an array.
     pub decisions: Vec<Decision>,
     pub tours: Vec<Tour>,
+    pub links: Vec<Link>,
+    /// The positions in lists that are pinned, with their values, and whether anything but these and links is on one.
+    pub pins: Vec<(u32, i64)>,
+    pub reads_positions: bool,
     pub resources: Vec<Resource>,
     /// Each comes after those that it must follow, and otherwise the most urgent come first.
     pub times: Vec<u32>,
     /// A variable for each thing that a move can start from.
     pub subjects: Vec<u32>,
+    /// How many of these, at the end, are the owners of items of lists.
+    pub list_items: usize,
 }
 
 impl Structure {
@@ -89,6 +97,7 @@ impl Structure {
         let mut structure = Self {
             variables: vec![VariableFacts::default(); uses.len()],
             definitions: definitions::choose(&equations.collect(), uses.len()),
+            links: Link::merged(facts.values().filter_map(|it| it.link).collect()),
             ..Self::default()
         };
         let mut is_free: Vec<_> = uses
@@ -96,6 +105,17 @@ impl Structure {
             .zip(problem.domains())
             .map(|(uses, domain)| uses.has(Uses::ANY) && domain.size() > 1)
             .collect();
+        for positional in facts.values().filter_map(|it| it.positional) {
+            match positional {
+                Positional::Pin(var, value) => structure.pins.push((var, value)),
+                Positional::Other => structure.reads_positions = true,
+            }
+        }
+        // The variables of lists change only through moves on those.
+        let parts = (0..uses.len() as u32).filter_map(|it| Some((it, problem.names().part(it)?)));
+        let parts = parts.filter(|it| std::mem::take(&mut is_free[it.0 as usize]));
+        let owners =
+            Vec::from_iter(parts.filter(|it| matches!(it.1, Part::Owner { .. })).map(|it| it.0));
         for definition in structure.definitions.values() {
             (
                 structure.variables[definition.var as usize].is_defined,
@@ -113,8 +133,11 @@ impl Structure {
         structure.find_decisions(facts, is_free);
         structure.find_modes(facts);
         structure.find_tours(facts, uses);
+        structure.link_stops(facts);
         structure.order_times(problem, facts);
         structure.list_subjects(facts);
+        structure.list_items = owners.len();
+        structure.subjects.extend(owners);
         structure
     }
 
@@ -225,20 +248,46 @@ impl Structure {
     fn find_tours(&mut self, facts: &BTreeMap<u32, Facts>, uses: &[Uses]) {
         let guards: FxHashSet<_> =
             facts.values().flat_map(|it| &it.precedences).flat_map(|it| &it.guards).collect();
-        for successors in facts.values().flat_map(|it| &it.successors) {
-            let vars = || successors.tour.successors.iter().map(|it| it.0);
+        for tour in facts.values().flat_map(|it| &it.tours) {
+            let vars = || tour.successors.iter().map(|it| it.0);
             let is_link = |var| uses[var as usize].has(Uses::SELECTS) || guards.contains(&var);
             let can_move = |var| {
                 let variable: &VariableFacts = &self.variables[var as usize];
                 !variable.is_defined && !variable.is_time && variable.stop.is_none()
             };
-            if (successors.is_declared || vars().any(is_link)) && vars().all(can_move) {
+            if (tour.depots.is_some() || vars().any(is_link)) && vars().all(can_move) {
                 for (stop, var) in (0..).zip(vars()) {
                     self.variables[var as usize].stop = Some((self.tours.len() as u32, stop));
                 }
-                self.tours.push(successors.tour.clone());
+                self.tours.push(tour.clone());
             }
         }
+    }
+
+    /// A precedence between the times of two stops is taken for that of a pickup and its delivery.
+    fn link_stops(&mut self, facts: &BTreeMap<u32, Facts>) {
+        let precedences =
+            || facts.values().take_while(|_| !self.tours.is_empty()).flat_map(|it| &it.precedences);
+        let mut successors = BTreeMap::<&u32, &u32>::new();
+        for precedence in precedences() {
+            let mut stops = precedence
+                .leaders
+                .iter()
+                .chain(&precedence.guards)
+                .filter(|&&it| self.variables[it as usize].stop.is_some());
+            let time = precedence.leaders.iter().find(|&&it| self.variables[it as usize].is_time);
+            successors.extend(time.zip(stops.next()));
+        }
+        let link = |precedence: &Precedence| match (&precedence.leaders[..], &precedence.follower) {
+            ([leader], Follower::Variable(follower))
+                if precedence.guards.is_empty() && !precedence.has_alternative =>
+            {
+                Link::hint([**successors.get(leader)?, **successors.get(follower)?])
+            }
+            _ => None,
+        };
+        let links = Link::merged(precedences().filter_map(link).collect());
+        self.links.extend(links);
     }
 
     /// The latest start rule (Kolisch, 1996), and among equals the longest first, since short tasks fill the gaps.

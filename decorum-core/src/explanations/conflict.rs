@@ -45,6 +45,20 @@ impl MinimalConflict {
     }
 
     fn shrink(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
+        if self.loaded == 0 && problem.has_lists() {
+            // Lists have their shape whatever is left out, as variables have their domains.
+            self.open.retain(|&place| self.candidates[place].entry.shape().is_none());
+            self.needed = Vec::from_iter(
+                (0..self.candidates.len())
+                    .filter(|&it| self.candidates[it].entry.shape().is_some()),
+            );
+            for shape in problem.iter().filter(|it| it.shape().is_some()) {
+                if self.candidates.iter().all(|it| it.id() != shape.id()) {
+                    self.needed.push(self.candidates.len());
+                    self.candidates.push(ConstraintInfo::new(shape, problem.names()));
+                }
+            }
+        }
         let subject = self.candidates.len();
         while let Some((&spare, others)) = self.open.split_last() {
             let (oracle, rotation) = &mut **self.tools.get_or_insert_default();

@@ -33,6 +33,9 @@ pub struct Explanation {
     members: Box<[ConstraintInfo]>,
     minimal: bool,
     pub(super) given: Box<[Given]>,
+    pub(super) obstacles: Box<[Obstacle]>,
+    /// Whether it takes the order of the other items of lists for granted.
+    pub(super) is_on_lists: bool,
 }
 
 /// A variable at its value in a solution. It prints as `room[3] = Large`.
@@ -43,6 +46,19 @@ pub struct Given {
     pub variable: VarInfo,
     /// Its value, as a number: see [`Solution::assignment`](crate::Solution::assignment).
     pub value: i64,
+}
+
+/// What keeps an item out of one list: the place there that breaks the least, and what that breaks.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Obstacle {
+    /// The list, as in `round[van 3]`.
+    pub list: String,
+    /// The item that it would come after, or `None` if it would be the first.
+    pub after: Option<String>,
+    /// The constraints that it would break, the strongest first, each with how far: kilos over, or minutes late. For an
+    /// objective, that is what its term would get worse by.
+    pub rules: Vec<(ConstraintInfo, u64)>,
 }
 
 /// What an explanation rules out.
@@ -69,6 +85,7 @@ impl Subject {
 
 impl Explanation {
     pub(crate) fn new(subject: Subject, mut members: Vec<ConstraintInfo>, minimal: bool) -> Self {
+        members.retain(|it| it.entry.shape().is_none());
         members.arrange_by_key(ConstraintInfo::id);
         members.dedup_by_key(|member| member.id());
         let ids = members.iter().map(ConstraintInfo::id).collect();
@@ -78,6 +95,8 @@ impl Explanation {
             members: members.into(),
             minimal,
             given: Box::default(),
+            obstacles: Box::default(),
+            is_on_lists: false,
         }
     }
 
@@ -97,9 +116,16 @@ impl Explanation {
         &self.given
     }
 
-    /// Whether it holds only while some variables keep their [given](Self::given) values.
+    /// If it is a local one about an item of lists or a stop of `routes`: for each list, what keeps the item out of it.
+    /// The nearest miss comes first.
+    pub fn obstacles(&self) -> &[Obstacle] {
+        &self.obstacles
+    }
+
+    /// Whether it holds only while some variables keep their [given](Self::given) values, and the other items of lists
+    /// their order.
     pub fn is_local(&self) -> bool {
-        !self.given.is_empty()
+        !self.given.is_empty() || self.is_on_lists
     }
 
     /// Whether it is proved that nothing can be left out. Minimal or not, it is true.

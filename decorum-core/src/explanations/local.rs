@@ -6,6 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explanation::{Explanation, Given, Subject};
+use super::obstacles::Insertions;
 use super::trials::Trials;
 use crate::best_first::Oracle;
 use crate::budget::{Budget, Stopped};
@@ -16,8 +17,11 @@ use crate::sorting::Arrange;
 /// A group is *large* if its keys have so many variables.
 const LARGE: usize = 48;
 
+/// Lists count as large, since a store knows what their terms are only together with their shape.
 fn is_on_large_group(formula: &Formula) -> bool {
-    formula.shared().any(|it| it.group().is_some() && it.variables.len() >= LARGE)
+    formula
+        .shared()
+        .any(|it| it.group().is_some() && (it.variables.len() >= LARGE || it.roster().is_some()))
 }
 
 /// What a local reason is made of.
@@ -54,10 +58,11 @@ pub(super) struct LocalReasons {
     /// The variables of the other constraints.
     grouped: FxHashSet<u32>,
     trials: Trials,
+    insertions: Insertions,
 }
 
 impl LocalReasons {
-    pub fn new(Scene { problem, kept, .. }: Scene) -> Self {
+    pub fn new(scene @ Scene { problem, kept, .. }: Scene) -> Self {
         let (mut grouped, mut met) = (FxHashSet::default(), FxHashSet::default());
         let mut scope = |formula: &Formula| {
             if !is_on_large_group(formula) {
@@ -81,6 +86,7 @@ impl LocalReasons {
             keys: FxHashMap::default(),
             grouped,
             trials: Trials::new(),
+            insertions: Insertions::new(scene),
         }
     }
 
@@ -97,6 +103,16 @@ impl LocalReasons {
             return Err(Stopped);
         }
         let own = wish.condition().variables();
+        if self.insertions.suits(scene.problem, &own) {
+            let allowance = work + 4 * tuning::LOCAL_WORK_FOR_TRIALS;
+            match self.insertions.ask(scene, (wish, &own), (rivals, allowance), budget)? {
+                Some(answer) => return Ok(answer),
+                None if own.iter().any(|&var| scene.problem.names().part(var).is_some()) => {
+                    return Err(Stopped);
+                }
+                None => {}
+            }
+        }
         let places = own.iter().filter_map(|&var| self.on.get(var as usize)).flatten().copied();
         let mut places: Vec<_> = places.filter(|&place| place < rivals).collect();
         places.sort_unstable();

@@ -67,7 +67,7 @@ pub struct Relaxation {
     /// Whether a limit cut the search for a minimal explanation short.
     pub stopped: bool,
     /// If there is no `explanation`, the [local reason](crate::Solver::why_locally). It is `None` too if
-    /// nothing stands in the way.
+    /// nothing stands in the way. For an item of lists it is there in any case, for its [obstacles](Explanation::obstacles).
     pub local: Option<Explanation>,
     /// Whether a local reason was looked for in vain.
     pub(super) is_unopposed: bool,
@@ -104,7 +104,7 @@ impl Explainer {
 
         // What is not proved optimal may have no explanation that can be found in any time.
         let is_proved = !matches!(standing, Standing::Unproved | Standing::Restored);
-        if !is_proved {
+        if !is_proved || problem.has_lists() {
             self.explain_locally(problem, comparator, &mut open, budget);
         }
         budget.within(tuning::REPORT_WORK, |it| self.explain(problem, comparator, &mut open, it));
@@ -156,7 +156,8 @@ impl Explainer {
             let outcome = self.conflict(problem, comparator, preference, budget);
             it.stopped = outcome.is_err();
             if let Ok(Some(conflict)) = outcome {
-                (it.explanation, it.local) = (Some(conflict.explain(problem, budget)), None);
+                it.explanation = Some(conflict.explain(problem, budget));
+                it.local.take_if(|local| !problem.has_lists() || local.obstacles().is_empty());
                 it.stopped = !is_done(it);
             }
         }

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use rustc_hash::FxHashMap;
 
 use super::diff::{Diff, Move};
-use super::explanation::{Explanation, Given, Subject};
+use super::explanation::{Explanation, Given, Obstacle, Subject};
 use super::reading_order::reading_order;
 use super::report::{LevelCost, Relaxation, Report};
 use crate::model::Role;
@@ -16,6 +16,8 @@ use crate::model::print;
 const LONG: usize = 8;
 /// How many of the constraints of a folded source line are named.
 const EXAMPLES: usize = 2;
+/// The most rules that are named for one list.
+const NAMED: usize = 3;
 /// The most lines of constraints, and the most given values, that `{}` prints.
 const MOST_LINES: usize = 200;
 const MOST_GIVEN: usize = 24;
@@ -53,6 +55,16 @@ debug_as_display!(Explanation);
 /// What follows "is ruled out by".
 fn write_reasons(explanation: &Explanation, f: &mut Formatter<'_>) -> fmt::Result {
     let (members, given) = (explanation.members(), explanation.given());
+    if let obstacles @ [_, ..] = explanation.obstacles() {
+        let shown = if f.alternate() { obstacles.len() } else { obstacles.len().min(LONG) };
+        f.write_str(":")?;
+        obstacles[..shown].iter().try_for_each(|obstacle| write!(f, "\n  {obstacle}"))?;
+        return if shown < obstacles.len() {
+            write!(f, "\n  and so in {} more", obstacles.len() - shown)
+        } else {
+            Ok(())
+        };
+    }
     let is_shrunk = !matches!(*explanation.subject, Subject::Value(..)) && !members.is_empty();
     f.write_str(if is_shrunk && !explanation.is_minimal() {
         " (some may be spare):"
@@ -142,19 +154,36 @@ impl Display for Report {
 
 impl Display for Relaxation {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        if let Some(explanation) = &self.explanation {
-            return explanation.fmt(f);
-        }
         let ending = match (self.stopped, self.is_unopposed) {
             (true, _) => " within the limit",
             (false, true) => ": nothing as strong stands in its way",
             (false, false) => "",
         };
-        write!(f, "{} is relaxed, but not proved necessary{ending}", self.preference)?;
+        match &self.explanation {
+            Some(explanation) => explanation.fmt(f),
+            None => write!(f, "{} is relaxed, but not proved necessary{ending}", self.preference),
+        }?;
         self.local.iter().try_for_each(|local| {
             f.write_str("\nlocally, it is ruled out by")?;
             write_reasons(local, f)
         })
+    }
+}
+
+impl Display for Obstacle {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match &self.after {
+            Some(item) => write!(f, "in {}, after {item}:", self.list),
+            None => write!(f, "first in {}:", self.list),
+        }?;
+        for (place, (rule, degree)) in self.rules.iter().enumerate().take(NAMED) {
+            write!(f, "{} {rule} by {degree}", if place == 0 { "" } else { ";" })?;
+        }
+        if self.rules.len() > NAMED {
+            write!(f, "; and {} more", self.rules.len() - NAMED)
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -39,6 +39,14 @@ const DELAY: f64 = 2.0;
 /// a bin is the better for being nearly empty.
 const GRADING: f64 = 0.2;
 
+/// The latest so many rises make a typical cost of lists, on up to so many tiers.
+const SAMPLES: f64 = 512.0;
+const SAMPLED_TIERS: usize = 16;
+/// What that may grow by within a run.
+const MOST_GROWTH: f64 = 2.0;
+/// The focus has at least this part of the samples of any other tier.
+const COMMON: f64 = 0.125;
+
 #[derive(Clone, Default)]
 pub struct Energy {
     focus: Tier,
@@ -54,6 +62,10 @@ pub struct Energy {
     /// The part of the costs that is ignored. It grows while there is no plan.
     neglect: f64,
     scales: FxHashMap<Tier, Scale>,
+    /// On lists: for each tier, how many moves have been seen to raise it, and the mean logarithm of their rises.
+    samples: Vec<(Tier, f64, f64)>,
+    /// The most that a mean may be in this run. A hotter plan has greater rises, and the two would feed each other.
+    ceiling: Option<(Tier, f64)>,
 }
 
 /// The costs that are paid on a tier.
@@ -83,6 +95,57 @@ impl Energy {
             (tier, Scale { typical: squares / total, lightest })
         }));
         tiers
+    }
+
+    /// On lists, a typical cost is what a ruin and recreate adds when it fails, and the focus is the weakest tier that
+    /// many of them change. What is paid says little there: a van may cost a thousand times what a detour does.
+    pub fn sample(&mut self, price: &Price) {
+        let Some(&CostChange { tier, exact, .. }) =
+            price.strongest().filter(|it| it.exact > 0.0 && price.violation == 0.0)
+        else {
+            return;
+        };
+        if self.samples.iter().all(|it| it.0 != tier) && self.samples.len() < SAMPLED_TIERS {
+            self.samples.push((tier, 0.0, 0.0));
+        }
+        for (_, count, mean) in self.samples.iter_mut().filter(|it| it.0 == tier) {
+            *count += 1.0;
+            *mean += (exact.ln() - *mean) / count.min(SAMPLES);
+            *mean = self.ceiling.filter(|it| it.0 == tier).map_or(*mean, |it| it.1.min(*mean));
+        }
+        self.focus_on_samples();
+    }
+
+    /// Begins a run on lists.
+    pub fn begin_sampling(&mut self, graph: &mut Graph) {
+        let weakest = self.measure(graph).last().copied();
+        self.focus_on(weakest.unwrap_or(self.focus));
+        self.ceiling = None;
+        self.focus_on_samples();
+    }
+
+    fn focus_on_samples(&mut self) {
+        for &(tier, _, mean) in &self.samples {
+            self.scales.insert(tier, Scale { typical: mean.exp(), lightest: mean.exp() });
+        }
+        let most = self.samples.iter().map(|it| it.1).fold(0.0, f64::max);
+        let common = self.samples.iter().filter(|it| it.1 >= COMMON * most);
+        if let Some(&(tier, _, mean)) =
+            common.max_by_key(|it| it.0).filter(|_| !self.lacks_samples())
+        {
+            (self.focus, self.per_unit) = (tier, (-mean).exp());
+            self.ceiling =
+                self.ceiling.filter(|it| it.0 == tier).or(Some((tier, mean + MOST_GROWTH.ln())));
+        }
+    }
+
+    pub fn lacks_samples(&self) -> bool {
+        self.samples.iter().all(|it| it.1 < 32.0)
+    }
+
+    /// The focus, and a typical cost of it.
+    pub fn unit(&self) -> (Tier, f64) {
+        (self.focus, 1.0 / self.per_unit.max(f64::MIN_POSITIVE))
     }
 
     /// The size of a change in typical costs. On a tier that is weaker than the focus it counts for little.

@@ -55,6 +55,17 @@ const OVERTIME: f64 = 0.25;
 /// The chance that a run's focus passes on to the next weaker tier.
 const WEAKER: f64 = 0.25;
 
+/// On lists there are only whole runs, and under a time limit one takes nine tenths of it. It starts the hotter the more
+/// steps it has for each item.
+const LIST_LENGTH: f64 = 4000.0;
+/// A run on lists starts the hotter the more steps it has for each item, up to a limit. With a quarter of this,
+/// `X-n1001-k43` ends 1% higher after 2 s. It freezes and ends at so many times less.
+const LIST_TEMPERATURE: f64 = 0.0386;
+const LIST_HOTTEST: f64 = 4.0;
+const LIST_FALLS: [f64; 2] = [15.0, 60.0];
+/// Intricate lists get fewer moves, and this part of the temperature. With 1, paint lines with due dates end up to 9% higher.
+const INTRICATE: f64 = 0.6;
+
 #[derive(Clone, Default)]
 pub struct Run {
     /// The variables that moves start from, or none if they start anywhere.
@@ -71,6 +82,7 @@ pub struct Run {
     /// What it has gained, in typical costs.
     pub gain: f64,
     temperature: f64,
+    freezing: f64,
     coldest: f64,
     is_reheated: bool,
 }
@@ -102,7 +114,7 @@ impl Run {
     }
 
     pub fn temperature(&self) -> f64 {
-        let (freezing, progress) = (FREEZING.min(self.temperature / 3.0), self.progress());
+        let (freezing, progress) = (self.freezing.min(self.temperature / 3.0), self.progress());
         let (from, to, part) = if progress < 1.0 - LAST_PART {
             (self.temperature, freezing, progress / (1.0 - LAST_PART))
         } else {
@@ -137,6 +149,9 @@ pub struct Cooling {
     /// The fading gain and work of the regional runs that were not reheated, and of those that were.
     by_reheating: [(f64, f64); 2],
     pace: Pace,
+    is_on_lists: bool,
+    /// The threads that share the run.
+    pub team: usize,
 }
 
 impl Default for Cooling {
@@ -151,6 +166,8 @@ impl Default for Cooling {
             tiers: Vec::new(),
             by_reheating: [(0.0, 1.0); 2],
             pace: Pace::default(),
+            is_on_lists: false,
+            team: 1,
         }
     }
 }
@@ -191,6 +208,11 @@ impl Cooling {
             (run.left, run.ends_at) = (run.left - steps / run.length, None);
             return;
         };
+        if self.is_on_lists && run.ends_at.is_none() {
+            // The last run is to begin, and this one says nothing of its temperature.
+            (run.left, run.length) = (0.0, 0.0);
+            return;
+        }
         let (length, for_regions) =
             (self.pace.seconds_for(run.length), now * self.regional / (2.0 + self.regional));
         let is_last =
@@ -246,6 +268,10 @@ impl Cooling {
 
     /// Begins the next run, on the tier that is `open` or a weaker one.
     pub fn next(&mut self, search: &mut Search, open: Tier) {
+        self.is_on_lists = search.is_mostly_lists();
+        if self.is_on_lists {
+            return self.next_on_lists(search);
+        }
         let (run, [whole, regions]) = (&mut self.present, &mut self.records);
         let between =
             |search: &mut Search, low: f64, high: f64| low * (high / low).powf(search.random.f64());
@@ -301,6 +327,43 @@ impl Cooling {
         (run.stride, run.overtime) = (super::BATCH as f64 / run.length, 0.0);
         (run.left, run.ends_at, run.gain, run.coldest) =
             (1.0, None, 0.0, (lightest / 10.0).max(1e-3));
+        run.freezing = FREEZING;
+    }
+
+    fn next_on_lists(&mut self, search: &mut Search) {
+        let (size, is_last) = (
+            search.structure.subjects.len() as f64,
+            self.pace.is_near() && self.pace.steps_left() > 1.0,
+        );
+        let length = if is_last {
+            self.pace.steps_left()
+        } else {
+            LIST_LENGTH * size.max(SMALLEST) * GROWTH.powi(self.count)
+        };
+        let warmth = (self.records[0].temperature / FIRST_TEMPERATURE).min(1.0);
+        self.records[0].temperature = warmth * FIRST_TEMPERATURE;
+        // The first run is cold if it is to find out what moves cost.
+        let warmth = if self.count == 0 && !is_last && search.energy.lacks_samples() {
+            1e-3
+        } else if search.has_intricate_lists() {
+            INTRICATE * warmth
+        } else {
+            warmth
+        };
+        let steps_each = length * self.team as f64 / size;
+        let temperature = warmth * (LIST_TEMPERATURE * steps_each.powf(0.3)).min(LIST_HOTTEST);
+        self.present = Run {
+            length,
+            left: 1.0,
+            stride: super::BATCH as f64 / length,
+            ends_at: is_last.then_some(0.0),
+            temperature,
+            freezing: temperature / LIST_FALLS[0],
+            coldest: temperature / LIST_FALLS[1],
+            ..Run::default()
+        };
+        self.count += 1;
+        search.energy.begin_sampling(&mut search.graph);
     }
 }
 

@@ -4,7 +4,7 @@
 //! It knows nothing of domains or nogoods, so a move costs a thousandth of a step of LNS. It works
 //! on any model, and from values that break required constraints too.
 //!
-//! - `construction` builds a first plan.
+//! - `construction` builds a first plan, `fleet` empties lists, and `team` shares a run on lists among threads.
 //! - `moves` has the operators, `selection` chooses among them, and `step` makes one move.
 //! - `acceptance` and `penalties` judge it, `cooling` sets the temperature, and `best` keeps the best plan.
 //!
@@ -17,11 +17,13 @@ mod acceptance;
 mod best;
 mod construction;
 mod cooling;
+mod fleet;
 mod moves;
 mod pace;
 mod penalties;
 mod selection;
 mod step;
+mod team;
 #[cfg(test)]
 mod tests;
 
@@ -32,7 +34,8 @@ use crate::model::{Edit, Paged, Problem, Rank, Ranking};
 use best::Best;
 use construction::{Placement, Placer};
 use cooling::Cooling;
-use moves::Search;
+use fleet::Fleet;
+pub(crate) use moves::Search;
 use penalties::Penalties;
 use selection::Selection;
 
@@ -46,6 +49,8 @@ pub(crate) struct Annealer {
     analysis: Analysis,
     /// Whether the moves have yet to hear of a new structure.
     is_restructured: bool,
+    /// Whether they have looked at the rules on lists and tours since the last edit.
+    is_surveyed: bool,
     search: Search,
     selection: Selection,
     penalties: Penalties,
@@ -54,6 +59,9 @@ pub(crate) struct Annealer {
     /// What is left to do for a first plan, the next step last.
     agenda: Vec<Placement>,
     placer: Placer,
+    fleet: Fleet,
+    /// Its part in a team, for the present turn.
+    shift: Option<team::Shift>,
     moves: u64,
 }
 
@@ -62,6 +70,9 @@ impl Annealer {
         Self {
             analysis: Analysis::default(),
             is_restructured: true,
+            is_surveyed: false,
+            fleet: Fleet::default(),
+            shift: None,
             search: Search::new(Graph::new(ranking)),
             selection: Selection::default(),
             penalties: Penalties::default(),
@@ -82,6 +93,7 @@ impl Annealer {
         self.search.graph.edited(edit);
         self.best.forget();
         self.search.bulks.clear();
+        self.is_surveyed = false;
         self.cooling.restart();
     }
 
@@ -94,7 +106,11 @@ impl Annealer {
         self.search.graph.follow(problem, budget)?;
         if std::mem::take(&mut self.is_restructured) {
             self.search.bind();
-            // The agenda names decisions and tours by numbers that may have changed.
+            self.is_surveyed = false;
+        }
+        if !std::mem::replace(&mut self.is_surveyed, true) {
+            self.search.survey_sequences();
+            // The agenda names decisions and lists by numbers that may have changed.
             if !self.agenda.is_empty() {
                 self.agenda = construction::agenda(&mut self.search);
             }
@@ -117,6 +133,8 @@ impl Annealer {
         self.search.lift_times(false);
         self.agenda.clear();
         self.cooling.abandon();
+        self.leave_team();
+        self.fleet.abandon(&mut self.search);
         self.search.energy.restart(&mut self.search.graph);
     }
 
@@ -149,10 +167,17 @@ impl Annealer {
         };
         lifted.retain(|&var| var >= known && is_unset(var));
         self.adopt(values, &lifted);
-        if !lifted.is_empty() {
-            self.agenda = construction::places(&self.search, &lifted);
-        }
+        let (tours, stops) = construction::sequences(&mut self.search);
+        self.agenda = [stops, construction::places(&self.search, &lifted), tours].concat();
         !lifted.is_empty()
+    }
+
+    /// Its moves and its graph at some values, for questions about those.
+    pub fn at(&mut self, values: &Paged<i64>) -> &mut Search {
+        if self.best.values.is_empty() {
+            self.adopt(values, &[]);
+        }
+        &mut self.search
     }
 
     pub fn seed(&mut self, seed: u64) {
@@ -161,7 +186,10 @@ impl Annealer {
 
     /// Whether it has a plan and is between two runs, so that nothing is lost by `start_from`.
     pub fn is_at_rest(&self) -> bool {
-        self.best.is_plan && self.agenda.is_empty() && self.cooling.present.is_over()
+        self.best.is_plan
+            && self.agenda.is_empty()
+            && self.cooling.present.is_over()
+            && self.shift.is_none()
     }
 
     pub fn is_building(&self) -> bool {
@@ -183,7 +211,7 @@ impl Annealer {
 
     /// The values of the best plan, if that is new.
     pub fn take_best(&mut self) -> Option<&[i64]> {
-        self.best.take_news()
+        self.best.take_news().filter(|_| self.shift.is_none_or(|it| it.place == 0))
     }
 
     /// Works for some microseconds. No rank before `open` can be improved.
@@ -234,11 +262,16 @@ impl Annealer {
             best.restore(&mut search.graph);
             self.penalties.rest(&mut search.graph);
             self.cooling.next(search, open);
+            self.fleet.begin(search);
         }
+        self.cut_fleet(problem);
         let is_too_broken = self.search.graph.violation() > self.cooling.present.tolerance();
         let run = &self.cooling.present;
         self.penalties.rate =
             self.search.energy.follow(run.temperature(), is_too_broken, run.stride);
+        if self.fleet.is_cutting() {
+            (self.penalties.rate, self.search.energy.penalty) = (fleet::RATE, fleet::PENALTY);
+        }
         let start = self.search.graph.state.work;
         while self.search.graph.state.work - start < steps {
             self.step(problem, is_too_broken);

@@ -25,12 +25,17 @@ impl Pace {
         self.is_near().then_some((before, now))
     }
 
-    fn is_near(&self) -> bool {
+    pub fn is_near(&self) -> bool {
         self.last < 0.9 * self.first
     }
 
     pub fn seconds_for(&self, steps: f64) -> f64 {
         steps * (self.first - self.last) / self.steps
+    }
+
+    /// The steps that fit before the deadline, once that is near.
+    pub fn steps_left(&self) -> f64 {
+        self.last / self.seconds_for(1.0)
     }
 
     /// Whether so many steps are known not to fit before the deadline.

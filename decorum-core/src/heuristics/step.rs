@@ -40,7 +40,11 @@ impl Annealer {
             && let price = search.price(problem)
             && let energy = search.energy.of(&price, search.delay())
             && energy <= limit
-            && !(best.is_plan && search.has_torn_a_tour())
+            && !(best.is_plan
+                && (search.has_torn_a_tour()
+                    || price.violation > 0.0
+                        && search.is_all_lists()
+                        && search.graph.broken.is_empty()))
         {
             let in_temperatures =
                 |fall: f64| (fall / search.energy.temperature).clamp(0.0, MOST_EARNED);

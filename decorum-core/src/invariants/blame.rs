@@ -70,6 +70,9 @@ impl Graph {
         let mut work = 0;
         let found = loop {
             work += 6;
+            if self.inputs(node).is_empty() {
+                break self.blame_leaf(node, step, random).map(|(var, value)| (var, value, true));
+            }
             let Some((source, shift)) = self.step_down(node, step, random, &mut work) else {
                 break None;
             };

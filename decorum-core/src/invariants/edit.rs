@@ -28,6 +28,7 @@ pub(super) struct Rest {
     pub shared: Vec<Revision>,
     pub globals: Vec<(u32, u32)>,
     pub tallies: Vec<u32>,
+    pub leaves: Vec<u32>,
 }
 
 impl Owned {
@@ -148,6 +149,7 @@ impl Graph {
         nodes.into_iter().rev().for_each(|node| self.take_down(node));
         let Some(mut rest) = rest else { return };
         rest.tallies.into_iter().for_each(|tally| self.release_tally(tally));
+        rest.leaves.into_iter().for_each(|leaf| self.release_leaf(leaf));
         rest.paired.sort_unstable();
         rest.paired.dedup();
         rest.paired.into_iter().for_each(|var| self.remove_pairs(var, slot));
@@ -165,8 +167,10 @@ impl Graph {
 
     /// The variables of the items that count in a slot's terms on groups.
     pub fn counted_items(&self, slot: u32) -> impl Iterator<Item = u32> {
-        let tallies = self.edits.slots[slot as usize].rest.iter().flat_map(|it| &it.tallies);
-        tallies.flat_map(|&tally| self.groups.counted(tally))
+        self.edits.slots[slot as usize].rest.iter().flat_map(|rest| {
+            let stops = rest.leaves.iter().flat_map(|&leaf| self.counted_stops(leaf));
+            rest.tallies.iter().flat_map(|&tally| self.groups.counted(tally)).chain(stops)
+        })
     }
 
     /// The last node of a slot, which is the root of a simple constraint.

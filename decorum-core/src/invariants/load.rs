@@ -9,6 +9,20 @@ impl Graph {
         self.assign(values, |graph, (var, value)| {
             Some((var, value)).filter(|_| graph.variables[var as usize].definition.is_none())
         });
+        if !self.sequences.families.is_empty() {
+            self.read_lists();
+            self.commit();
+        }
+    }
+
+    /// The same as a trial, for a few variables or for those of lists.
+    pub fn go_to(&mut self, values: impl Iterator<Item = (u32, i64)>) {
+        for (var, value) in values {
+            if self.variables[var as usize].definition.is_none() {
+                self.set(var, value);
+            }
+        }
+        self.read_lists();
     }
 
     pub(super) fn settle_definitions(&mut self) {

@@ -26,6 +26,7 @@ mod node;
 mod options;
 mod pairs;
 mod roots;
+mod sequences;
 mod slack;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -41,11 +42,12 @@ use slab::Slab;
 use edit::Edits;
 pub(crate) use estimate::Estimator;
 use invariant::{Invariant, Operands, Operator};
-pub(crate) use kinds::{AllDifferent, Circuit, Resource};
+pub(crate) use kinds::Resource;
 use node::{Adjacency, Edge, Input};
 pub(crate) use node::{Node, Role, Shape, Source, Tier, tier};
+pub(crate) use sequences::{ListId, MUST, Phase, STRICT, Splice, Terms, Verdict};
 use trial::Log;
-pub(crate) use trial::{CostChange, Price};
+pub(crate) use trial::{Checkpoint, CostChange, Price};
 use variable::{Table, Variable};
 
 /// All that a trial touches, apart from the values of the variables.
@@ -67,6 +69,7 @@ pub(crate) struct Graph {
     adjacency: Vec<Adjacency>,
     tables: Vec<Arc<Table>>,
     groups: groups::Groups,
+    pub sequences: sequences::Sequences,
     /// The required constraints that were broken before this trial, and the costs that were above their least.
     pub broken: Vec<u32>,
     pub paid: Vec<u32>,

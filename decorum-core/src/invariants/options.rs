@@ -61,7 +61,7 @@ impl Graph {
         } else {
             LISTED_KEY
         };
-        if variable.domain.size() > most.into() {
+        if variable.domain.size() > most.into() || self.is_in_list(var as u32) {
             self.variables[var].options = Arc::default();
             self.variables[var].ranks = Arc::default();
             return 1;

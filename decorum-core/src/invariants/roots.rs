@@ -136,6 +136,9 @@ impl Graph {
 
     /// Roughly what a node's value changes by when one variable takes an ordinary step.
     fn unit(&self, node: u32, depth: u32) -> f64 {
+        if let Some(step) = self.step_of_leaf(node) {
+            return step;
+        }
         let step = |input: &Input| {
             let (low, high) = self.range(input.source);
             input.coefficient.unsigned_abs() as f64

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::groups::Change;
 use super::kinds::Element;
-use super::{Edge, Graph, Role, State, Tier};
+use super::{Edge, Graph, ListId, Role, State, Tier};
 
 /// What a trial has touched, with the values from before it.
 #[derive(Clone, Default)]
@@ -17,11 +17,24 @@ pub(crate) struct Log {
     /// Roots, with the old value and the new.
     pub roots: Vec<(u32, i64, i64)>,
     pub(super) groups: Vec<Change>,
+    /// The lists that have been spliced, each with where its old stops are saved.
+    pub(super) lists: Vec<(ListId, usize)>,
 }
 
 /// A point within a trial.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Checkpoint([usize; 5]);
+pub(crate) struct Checkpoint([usize; 6]);
+
+impl Checkpoint {
+    /// The entries that the log had.
+    pub fn roots(self) -> usize {
+        self.0[3]
+    }
+
+    pub(super) fn splices(self) -> usize {
+        self.0[5]
+    }
+}
 
 /// What some changes come to.
 #[derive(Clone, Debug, Default)]
@@ -174,8 +187,15 @@ impl Graph {
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
-        let Log { variables, nodes, operands, roots, groups } = &self.state.log;
-        Checkpoint([variables.len(), nodes.len(), operands.len(), roots.len(), groups.len()])
+        let Log { variables, nodes, operands, roots, groups, lists } = &self.state.log;
+        Checkpoint([
+            variables.len(),
+            nodes.len(),
+            operands.len(),
+            roots.len(),
+            groups.len(),
+            lists.len(),
+        ])
     }
 
     /// What the trial so far comes to.
@@ -185,7 +205,7 @@ impl Graph {
 
     pub fn price_since(&self, checkpoint: Checkpoint) -> Price {
         let mut price = Price::default();
-        for &(root, old, new) in &self.state.log.roots[checkpoint.0[3]..] {
+        for &(root, old, new) in &self.state.log.roots[checkpoint.roots()..] {
             let root = self.node(root);
             let (exact, graded) = root.weigh(old, new);
             if root.is_required() {
@@ -206,10 +226,14 @@ impl Graph {
 
     pub fn discard(&mut self) {
         self.discard_since(Checkpoint::default());
+        self.forget_splices(false);
     }
 
     pub fn discard_since(&mut self, checkpoint: Checkpoint) {
-        let Checkpoint([variables, nodes, operands, roots, groups]) = checkpoint;
+        let Checkpoint([variables, nodes, operands, roots, groups, lists]) = checkpoint;
+        if lists < self.state.log.lists.len() {
+            self.discard_splices(lists);
+        }
         self.discard_groups(groups);
         let state = &mut self.state;
         state.work += (state.log.nodes.len() - nodes) as u64;
@@ -247,6 +271,7 @@ impl Graph {
         }
         self.commit_operands(0);
         self.forget_groups(0);
+        self.forget_splices(true);
         self.state.work += self.state.log.nodes.len() as u64;
         self.state.log.variables.clear();
         self.state.log.nodes.clear();

@@ -50,6 +50,8 @@ pub(crate) struct Variable {
     /// If it is in a key, the one option that the costs on it alone favour, such as its value in an earlier plan.
     pub favourite: Option<i64>,
     pub(super) definition: Option<u32>,
+    /// If it belongs to an item of lists or to a stop of a tour: the family, and that stop.
+    pub stop: Option<(u32, u32)>,
     /// The number of the last trial that changed it, while that change stands.
     pub(super) moved_in: u64,
 }

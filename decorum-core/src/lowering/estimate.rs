@@ -16,6 +16,9 @@ const ITEM: u64 = 1200;
 const SMALL: u64 = 64;
 const ENCODED: u64 = 1024;
 
+/// The most items of lists on which the provers get work from the start.
+const PROVABLE: u64 = 48;
+
 pub(crate) fn estimate(problem: &Problem, formula: &Formula) -> u64 {
     let known = Known { domains: problem.domains(), nodes: &formula.nodes };
     let values = |operand: Operand| {
@@ -46,6 +49,17 @@ pub(crate) fn estimate(problem: &Problem, formula: &Formula) -> u64 {
                 let users = u64::from(problem.users(term));
                 term.bytes.get_or_init(|| estimate(problem, &term.formula))
                     / if users > COPIES.into() { users } else { 1 }
+            }
+            Op::Grouped(keys, aggregate)
+                if keys.roster().is_some()
+                    && !matches!(aggregate.measure, Measure::Count | Measure::Sum(_)) =>
+            {
+                let items = keys.members().len() as u64;
+                match &aggregate.measure {
+                    // Larger lists take little room, but a search gets nowhere on them. So their store is to wait.
+                    Measure::Misplaced if items > PROVABLE => items.pow(2).min(1 << 16) * 64 * ITEM,
+                    _ => conditions(keys, aggregate, problem.domains()) * PROPAGATOR,
+                }
             }
             Op::Grouped(keys, aggregate) => {
                 let each = *keys.bytes.get_or_init(|| {

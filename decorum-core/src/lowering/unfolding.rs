@@ -1,7 +1,8 @@
 //! Terms on groups, written out with a condition for each item that may be in each group.
 //!
 //! Sums and counts become linear, so they propagate, explain and count toward bounds like any others. A closure
-//! becomes a call on the conditions of one group, and so is blamed on that group alone.
+//! becomes a call on the conditions of one group, and so is blamed on that group alone. The trips of small lists are
+//! left for `build/lists.rs`.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -12,12 +13,16 @@ use rustc_hash::FxHashMap;
 use crate::model::bounds::Known;
 use crate::model::closure::Closure;
 use crate::model::group::{Aggregate, Bucket, Buckets, Key, Measure, Weights};
+use crate::model::list::{Reading, Trip};
 use crate::model::{Comparison, Formula, IntSet, Node, Op, Operand, Revision, Shared};
 
 /// A term that would take more conditions is one call on all the keys. Nothing is deduced from that, but it takes
 /// little room. The tests' groups are tiny, and are to go all ways.
 const MOST_CONDITIONS: u64 =
     if cfg!(all(feature = "self-check", debug_assertions)) { 24 } else { 1 << 16 };
+
+/// The most items and lists that get successors.
+const MOST_STOPS: usize = 128;
 
 const TRUE: Operand = Operand::Const(1);
 const FALSE: Operand = Operand::Const(0);
@@ -43,12 +48,30 @@ pub(super) fn conditions(keys: &Shared, aggregate: &Aggregate, domains: &[IntSet
     let (open, fixed) = (keys.layout().open.len() as u64, keys.layout().fixed.len() as u64);
     let pairs = open * open.saturating_sub(1) / 2;
     match (&aggregate.measure, aggregate.key) {
+        (Measure::Trip(_) | Measure::Misplaced, key) if has_successors(keys) => {
+            open * open
+                * if key.is_some() {
+                    1
+                } else {
+                    keys.roster().map_or(1, |it| it.keys().count() as u64)
+                }
+        }
+        _ if keys.roster().is_some() => open,
         (Measure::Pairs(_), Some(_)) => open + pairs,
         (_, Some(_)) => open,
         (Measure::Pairs(_), None) => (open * fixed).min(cells(keys, domains)) + pairs,
         (_, None) if fixed == 0 => cells(keys, domains).min(4 * (open + pairs)),
         (_, None) => cells(keys, domains),
     }
+}
+
+/// Whether lists are small enough to be lowered as `routes`.
+pub(super) fn has_successors(keys: &Shared) -> bool {
+    // The tests' lists are tiny, and are to go both ways.
+    let is_spared = |stops| cfg!(all(feature = "self-check", debug_assertions)) && stops == 6;
+    keys.roster()
+        .map(|it| it.items.len() + it.owners.values().len())
+        .is_some_and(|it| it <= MOST_STOPS && !is_spared(it))
 }
 
 /// The keys that each open item can have, in all.
@@ -158,19 +181,64 @@ impl Unfolder<'_> {
         range: (i64, i64),
     ) -> Operand {
         let (rows, count) = (self.rows(keys), conditions(keys, aggregate, self.domains));
+        let is_list = keys.roster().is_some();
         let total = match (aggregate.key, &aggregate.measure) {
-            _ if count > MOST_CONDITIONS.max(rows.len() as u64) => {
+            (_, Measure::Trip(Trip { reading: Reading::Duration, .. }))
+            | (Some(_), Measure::Trip(_))
+                if !has_successors(keys) =>
+            {
+                self.call_on_list(keys, aggregate, &rows, range)
+            }
+            (_, Measure::Trip(Trip { way, reading: Reading::Duration })) => {
+                // It is no less than its legs, which the store knows more of.
+                let measure = Measure::Trip(Trip { way: way.clone(), reading: Reading::Legs });
+                let legs = Aggregate { members: aggregate.members.clone(), measure, ..**aggregate };
+                let parts = [
+                    self.call_on_list(keys, aggregate, &rows, range),
+                    self.push(Op::Grouped(keys.clone(), legs.into())),
+                ];
+                self.push(Op::Max(parts.into()))
+            }
+            (_, Measure::Trip(_) | Measure::Misplaced) if has_successors(keys) => {
+                return self.push(Op::Grouped(keys.clone(), aggregate.clone()));
+            }
+            (Some(_), Measure::Pairs(_) | Measure::Map(_) | Measure::Fold(_)) if is_list => {
+                self.call_on_list(keys, aggregate, &rows, range)
+            }
+            (key, _)
+                if count > MOST_CONDITIONS.max(rows.len() as u64) || is_list && key.is_none() =>
+            {
+                let is_shape = matches!(aggregate.measure, Measure::Misplaced);
                 let (keys, aggregate) = (keys.clone(), aggregate.clone());
                 let function = move |values: &[i64]| {
                     let rows = values.chunks_exact(keys.members().width + 1);
                     Buckets::of_rows(&keys, rows).value(&keys, &aggregate).0
                 };
                 let arguments = rows.iter().flat_map(|it| it.1.iter().copied()).collect();
-                return self.push(Op::Call(Arc::new(Closure { range, function }), arguments));
+                let call = self.push(Op::Call(Arc::new(Closure { range, function }), arguments));
+                if !is_shape {
+                    return call;
+                }
+                // A search is not to try the positions that no list reaches, one by one.
+                let end = Operand::Const(rows.len() as i64);
+                let beyond = rows
+                    .iter()
+                    .map(|it| self.push(Op::Compare(Comparison::GreaterOrEqual, [it.1[1], end])));
+                let parts = beyond.chain([call]).collect();
+                return self.push(Op::Max(parts));
             }
             (Some(key), measure) => {
                 let certain = keys.layout().fixed.get(&key).cloned().unwrap_or_default();
-                let possible = rows.iter().map(|(item, row)| (*item, self.has_key(row, &key)));
+                let possible = rows.iter().map(|(item, row)| {
+                    (
+                        *item,
+                        if is_list {
+                            self.has_key(&[row[0], TRUE], &key)
+                        } else {
+                            self.has_key(row, &key)
+                        },
+                    )
+                });
                 let possible = possible.filter(|it| it.1 != FALSE).collect();
                 self.measure(keys, measure, Candidates { certain, possible }, true)
             }
@@ -195,6 +263,31 @@ impl Unfolder<'_> {
             saturated = self.push(Op::Max([saturated, Operand::Const(range.0)].into()));
         }
         saturated
+    }
+
+    /// A term on one list, as a call on the position of each item there, which is -1 if it is not in it.
+    fn call_on_list(
+        &mut self,
+        keys: &Shared,
+        aggregate: &Arc<Aggregate>,
+        rows: &Rows,
+        range: (i64, i64),
+    ) -> Operand {
+        let position = |(_, row): &(u32, Box<[Operand]>)| {
+            let is_in = self.has_key(&[row[0], TRUE], &aggregate.key.unwrap_or_default());
+            self.push(Op::If([is_in, row[1], Operand::Const(-1)].into()))
+        };
+        let arguments = rows.iter().map(position).collect();
+        let (items, rows, aggregate) =
+            (keys.members().items.clone(), rows.clone(), aggregate.clone());
+        let function = move |positions: &[i64]| {
+            let mut list = Vec::from_iter(
+                positions.iter().zip(rows.iter().map(|it| it.0)).filter(|it| *it.0 >= 0),
+            );
+            list.sort_unstable();
+            aggregate.value(&items, [&Vec::from_iter(list.iter().map(|it| it.1))[..]].into_iter())
+        };
+        self.push(Op::Call(Arc::new(Closure { range, function }), arguments))
     }
 
     /// A group for each key that an item can have.
@@ -272,7 +365,7 @@ impl Unfolder<'_> {
         let weighed = |weights: &Weights| {
             let certain = certain.iter().map(|&item| (item, TRUE));
             Vec::from_iter(
-                certain.chain(possible.iter().copied()).map(|it| (weights.of(&*items, it.0), it.1)),
+                certain.chain(possible.iter().copied()).map(|it| (weights.of(&items, it.0), it.1)),
             )
         };
         match measure {
@@ -281,20 +374,20 @@ impl Unfolder<'_> {
             }
             Measure::Count | Measure::Occupied | Measure::Sum(_) | Measure::Pairs(_) => {
                 let gain =
-                    |&(item, is_in): &(u32, _)| (measure.gain(&*items, item, &certain), is_in);
+                    |&(item, is_in): &(u32, _)| (measure.gain(&items, item, &certain), is_in);
                 let mut terms: Vec<_> = possible.iter().map(gain).collect();
                 for (place, &(item, is_in)) in possible.iter().enumerate() {
                     for other in possible[..place]
                         .iter()
                         .take_while(|_| matches!(measure, Measure::Pairs(_)))
                     {
-                        let cost = measure.gain(&*items, item, &[other.0]);
+                        let cost = measure.gain(&items, item, &[other.0]);
                         terms.extend(
                             (cost != 0).then(|| (cost, self.logic(true, [is_in, other.1]))),
                         );
                     }
                 }
-                self.sum(measure.of(&*items, &certain), terms)
+                self.sum(measure.of(&items, &certain), terms)
             }
             Measure::Distinct(weights) => {
                 let mut by_value = BTreeMap::<_, Vec<_>>::new();
@@ -320,6 +413,9 @@ impl Unfolder<'_> {
                 let is_occupied = self.logic(false, weighed.iter().map(|it| it.1));
                 self.push(Op::If([is_occupied, extreme, empty].into()))
             }
+            Measure::Trip(_) | Measure::Fold(_) | Measure::Misplaced => {
+                unreachable!("only lists have these")
+            }
             Measure::Map(closure) => {
                 let (range, closure) =
                     ((closure.range.0.min(0), closure.range.1.max(0)), closure.clone());
@@ -328,11 +424,7 @@ impl Unfolder<'_> {
                     let joined = possible.iter().zip(flags).filter(|it| *it.1 != 0).map(|it| *it.0);
                     let mut group: Vec<_> = certain.iter().copied().chain(joined).collect();
                     group.sort_unstable();
-                    if counts || !group.is_empty() {
-                        (closure.function)(&*items, &group)
-                    } else {
-                        0
-                    }
+                    if counts || !group.is_empty() { (closure.function)(&items, &group) } else { 0 }
                 };
                 match conditions.is_empty() {
                     true => Operand::Const(function(&[])),

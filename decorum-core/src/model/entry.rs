@@ -3,17 +3,21 @@
 use std::borrow::Cow;
 use std::convert::Infallible;
 use std::panic::Location;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::evaluate::Scratch;
 use super::formula::{Formula, Operand};
+use super::group::Measure;
 use super::lineage::ConstraintId;
 use super::mistake::Mistake;
 use super::names::Names;
+use super::op::Op;
 use super::paged::Paged;
 use super::revision::Revision;
 use super::seen::{Seen, Sight};
+use super::shared::Shared;
 use super::statement::Role;
 use super::tree::Tree;
 
@@ -75,6 +79,12 @@ impl Entry {
         } else {
             None
         }
+    }
+
+    /// The keys of the lists whose [shape](super::list) it is, if it is that. The user never sees one.
+    pub fn shape(&self) -> Option<&Arc<Shared>> {
+        let Op::Grouped(keys, aggregate) = &self.formula.nodes.first()?.op else { return None };
+        matches!(aggregate.measure, Measure::Misplaced).then_some(keys)
     }
 
     pub fn is_objective(&self) -> bool {

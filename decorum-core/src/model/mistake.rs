@@ -128,6 +128,12 @@ pub enum Mistake {
     RepeatedName,
     /// The key of an item in a [`group`](crate::group) could be undefined, or depends on a group itself.
     UnfitKey,
+    /// Some [`Lists`](crate::Lists) have no such item, or no such owner.
+    #[non_exhaustive]
+    NotInLists {
+        /// Its text.
+        text: String,
+    },
 }
 
 impl std::error::Error for Mistake {}
@@ -213,6 +219,10 @@ impl fmt::Display for Mistake {
                 f,
                 "the key of an item could divide by zero, index out of range or depend on a group: give it a variable of its own"
             ),
+            Self::NotInLists { text } => write!(
+                f,
+                "these lists were not given `{text}`: give it to `set_list_items` or `set_lists` first"
+            ),
             Self::RepeatedName => write!(
                 f,
                 "two variables have this name, and a saved plan is matched by name: name each after what it is for, as in `#[name(\"room of {{}}\", booking.id)] var room in ...`"
@@ -225,6 +235,10 @@ impl From<&Flaw> for Mistake {
     fn from(flaw: &Flaw) -> Self {
         match *flaw {
             Flaw::Overflow => Self::Overflow,
+            Flaw::UnknownItem(ref text) => Self::NotInLists { text: text.to_string() },
+            Flaw::AmbiguousItem(ref text) => {
+                Self::AmbiguousText { text: text.to_string(), declared: None }
+            }
             Flaw::TooManyValues { limit } => Self::TooManyValues { limit },
             Flaw::TooManyCombinations => Self::TooManyCombinations { limit: MOST_COMBINATIONS },
             Flaw::NegativeSize => Self::NegativeSize,

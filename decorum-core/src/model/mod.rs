@@ -16,6 +16,7 @@ pub(crate) mod group;
 pub(crate) mod info;
 pub(crate) mod int_set;
 pub(crate) mod lineage;
+pub(crate) mod list;
 pub(crate) mod mistake;
 pub(crate) mod names;
 mod occurrences;

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::catalogue::Texts;
 use super::group::Members;
 use super::lineage::VarId;
+use super::list::Part;
 use super::paged::Paged;
 use super::revision::Revision;
 use super::statement::{Sort, Writer};
@@ -21,6 +22,8 @@ pub(crate) struct Label {
     pub sort: Sort,
     pub location: &'static Location<'static>,
     pub listed: Option<Arc<ValueList>>,
+    /// If it belongs to an item of lists.
+    pub part: Option<Part>,
 }
 
 type Edited = (Weak<Members>, Arc<Members>);
@@ -56,7 +59,7 @@ impl Names {
     }
 
     pub(super) fn forget(&mut self, var: u32) {
-        let label = Label { name: Cow::default(), listed: None, ..*self.label(var) };
+        let label = Label { name: Cow::default(), listed: None, part: None, ..*self.label(var) };
         self.labels.set(var as usize, label);
         self.ids.set(var as usize, VarId::NONE);
     }
@@ -74,6 +77,10 @@ impl Names {
 
     pub fn label(&self, var: u32) -> &Label {
         &self.labels[var as usize]
+    }
+
+    pub fn part(&self, var: u32) -> Option<Part> {
+        self.labels.get(var as usize)?.part
     }
 
     /// The values of a variable that lists them.

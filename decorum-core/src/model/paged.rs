@@ -57,3 +57,11 @@ impl<T> Index<usize> for Paged<T> {
         &self.0[index / PAGE][index % PAGE]
     }
 }
+
+impl<T: Clone> FromIterator<T> for Paged<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        let mut paged = Self::default();
+        items.into_iter().for_each(|item| paged.push(item));
+        paged
+    }
+}

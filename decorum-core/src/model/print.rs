@@ -56,6 +56,9 @@ pub(crate) fn source(source: &str, formula: &Formula, names: &Names) -> String {
 /// The key of the group that a term is on, with each part written as the first item's variable would write it.
 fn key(aggregate: &Aggregate, names: Option<&Names>) -> Option<String> {
     let members = names.map_or(&aggregate.members, |it| it.members(&aggregate.members));
+    if let Some(roster) = &members.items.roster {
+        return Some(roster.title(aggregate.key?[0]));
+    }
     let part = |(place, value): (usize, i64)| {
         let mut parts = members.rows.iter().skip(place).step_by(members.width + 1).take(MAX_LENGTH);
         let text = parts.find_map(|part| match *part.bare() {
@@ -251,6 +254,10 @@ impl<'a, T> Printer<'a, T> {
     }
 
     fn aggregate(&mut self, aggregate: &Aggregate) -> &mut Self {
+        if let Some(roster) = &aggregate.members.items.roster {
+            let list = key(aggregate, self.names).unwrap_or_else(|| roster.name.to_string());
+            return self.write(&list).write(".").write(aggregate.name);
+        }
         let group = key(aggregate, self.names).map(|key| format!(".of({key})"));
         self.write("group(...)").write(&group.unwrap_or_default()).write(".").write(aggregate.name)
     }

@@ -14,6 +14,7 @@ use super::flatten::flatten;
 use super::formula::{Formula, Node, Operand};
 use super::group::{Layout, Members};
 use super::int_set::IntSet;
+use super::list::Roster;
 use super::mistake::Mistake;
 use super::op::Op;
 use super::revision::Revision;
@@ -123,6 +124,12 @@ impl Shared {
         self.group().expect("only the keys of a group are asked for items")
     }
 
+    /// If it is the keys of lists.
+    #[inline]
+    pub fn roster(&self) -> Option<&Roster> {
+        self.group()?.items.roster.as_ref()
+    }
+
     /// Whether it is the keys of a group whose items come and go.
     pub fn is_editable(&self) -> bool {
         self.group().is_some_and(|it| it.is_editable)
@@ -165,8 +172,9 @@ pub(super) struct Sharing {
     /// Those that a new formula may use: they have users, and no domain has changed since they were made.
     /// The keys of a group follow such changes, so all its rules have the same.
     offered: FxHashMap<Mark, Arc<Shared>>,
-    /// How many of those with users are the keys of groups.
+    /// How many of those with users are the keys of groups, and of lists among these.
     groups: usize,
+    lists: usize,
 }
 
 impl Sharing {
@@ -181,6 +189,7 @@ impl Sharing {
             let users = self.users.entry(shared.id).or_default();
             size += if *users == 0 { shared.formula.size() } else { 0 };
             self.groups += usize::from(*users == 0 && shared.group().is_some());
+            self.lists += usize::from(*users == 0 && shared.roster().is_some());
             *users += 1;
         }
         size
@@ -195,6 +204,7 @@ impl Sharing {
             if *users == 0 {
                 size += shared.formula.size();
                 self.groups -= usize::from(shared.group().is_some());
+                self.lists -= usize::from(shared.roster().is_some());
                 self.users.remove(&shared.id);
                 if self.offered.get(&shared.origin.key()) == Some(shared) {
                     self.offered.remove(&shared.origin.key());
@@ -217,6 +227,15 @@ impl Sharing {
 
     pub fn has_groups(&self) -> bool {
         self.groups > 0
+    }
+
+    pub fn has_lists(&self) -> bool {
+        self.lists > 0
+    }
+
+    /// In no particular order.
+    pub fn rosters(&self) -> impl Iterator<Item = &Roster> {
+        self.offered.values().take_while(|_| self.lists > 0).filter_map(|it| it.roster())
     }
 
     pub fn keys(&self, group: Revision) -> Option<&Arc<Shared>> {

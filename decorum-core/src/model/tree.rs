@@ -154,4 +154,7 @@ pub(crate) enum Flaw {
     NegativeSize,
     /// A function of variables with too many combinations of values.
     TooManyCombinations,
+    /// No item of the lists has this text, or several have.
+    UnknownItem(Arc<str>),
+    AmbiguousItem(Arc<str>),
 }

@@ -9,6 +9,7 @@ use super::threads::Shift;
 use super::tuning;
 use crate::best_first::Failure;
 use crate::budget::Budget;
+use crate::heuristics::Annealer;
 use crate::search::Exchange;
 use crate::workers::{Aim, Brief, Findings};
 
@@ -100,6 +101,13 @@ impl Call<'_> {
             let mut exchanges: Vec<_> =
                 kin.iter_mut().filter_map(|it| it.worker.exchange()).collect();
             Exchange::pass(&mut exchanges, tuning::SHARED_NOGOODS);
+            if brief.problem.has_lists()
+                && kin.iter().all(|it| !matches!(it.outcome, Err(Failure::Panicked)))
+            {
+                let mut team: Vec<_> =
+                    kin.iter_mut().filter_map(|it| it.worker.annealer()).collect();
+                Annealer::confer(&mut team, brief.problem, seeds.u64(..));
+            }
         }
 
         let (mut outcome, mut work) = (Ok(()), 0);
@@ -127,6 +135,8 @@ impl Call<'_> {
             job.done = job.done.saturating_add(job.due);
             self.crew.learn(&job.findings, brief.problem, self.incumbent);
         }
+        let wait = self.opening();
+        self.crew.bound_routes(&self.brief, work, wait, budget)?;
         self.announce();
         Ok(())
     }

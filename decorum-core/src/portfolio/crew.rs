@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::affordance::Affordance;
 use super::tuning;
-use crate::analysis::cost_of_room;
+use crate::analysis::{cost_of_room, cost_of_routes};
+use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
 use crate::model::{Costs, Edit, Problem, Rank, Ranking};
 use crate::search::Search;
@@ -49,9 +50,11 @@ pub(super) struct Crew {
     /// The rank that branch and bound is after, and the least costs that the incumbent has had
     /// meanwhile. Its stores rule out all that does not beat these.
     bounding: Option<(Rank, Costs)>,
-    /// A bound from branch and bound, or from counting the room in groups. Unlike the cores, it does not outlive an edit.
+    /// A bound from branch and bound, or from counting the room in groups and routes. Unlike the cores, it does not outlive an edit.
     passing_bound: Option<Costs>,
     has_counted_room: bool,
+    /// The work that there has been since the last edit, until the routes have been looked at for a bound.
+    before_routes: Option<u64>,
     /// While the lead's store waits to be built, that or the sum of the least that each cost can be.
     floor: Option<Costs>,
     pub affordance: Affordance,
@@ -67,6 +70,7 @@ impl Crew {
             bounding: None,
             passing_bound: None,
             has_counted_room: false,
+            before_routes: Some(0),
             floor: None,
             affordance: Affordance::default(),
             turns: 0,
@@ -97,7 +101,7 @@ impl Crew {
         self.lead().workbench.end_exchange();
         self.others.retain(|&(kind, copy), _| copy == 0 && kind != Kind::BranchAndBound);
         (self.bounding, self.passing_bound, self.floor) = (None, None, None);
-        self.has_counted_room = false;
+        (self.has_counted_room, self.before_routes) = (false, Some(0));
     }
 
     pub fn has(&self, kind: Kind) -> bool {
@@ -112,13 +116,7 @@ impl Crew {
     pub fn build_store(&mut self, brief: &Brief, budget: &mut Budget) -> Result<(), Stopped> {
         self.affordance.follow(brief.problem, budget)?;
         if brief.problem.has_groups() && !std::mem::replace(&mut self.has_counted_room, true) {
-            let room = cost_of_room(brief.problem, brief.ranking, budget);
-            if room != *Costs::ZERO {
-                let mut bound = brief.problem.least_costs(brief.ranking);
-                room.iter().for_each(|(rank, cost)| bound.add(rank, cost));
-                self.passing_bound =
-                    Some(self.passing_bound.iter().fold(&bound, Costs::max).clone());
-            }
+            self.raise_bound(brief, &cost_of_room(brief.problem, brief.ranking, budget));
         }
         if brief.search == Search::Learning && !self.affordance.allows_store(budget) {
             let least = || {
@@ -132,6 +130,35 @@ impl Crew {
         self.lead().workbench.follow(brief, budget)?;
         self.affordance.settle();
         self.floor = None;
+        Ok(())
+    }
+
+    /// Takes a bound on what the costs are beyond their least.
+    fn raise_bound(&mut self, brief: &Brief, rise: &Costs) {
+        if rise != Costs::ZERO {
+            let mut bound = brief.problem.least_costs(brief.ranking);
+            rise.iter().for_each(|(rank, cost)| bound.add(rank, cost));
+            let bound = self
+                .passing_bound
+                .insert(self.passing_bound.iter().fold(&bound, Costs::max).clone());
+            self.floor.iter_mut().for_each(|floor| floor.clone_from(bound));
+        }
+    }
+
+    /// Counts some work. Once the problem has turned out to be hard, it counts what its routes must carry.
+    pub fn bound_routes(
+        &mut self,
+        brief: &Brief,
+        work: u64,
+        wait: u64,
+        budget: &mut Budget,
+    ) -> Result<(), Failure> {
+        self.before_routes.iter_mut().for_each(|done| *done += work);
+        if self.before_routes.take_if(|done| *done >= wait).is_some() {
+            let rise = cost_of_routes(brief.problem, brief.ranking, budget)
+                .inspect_err(|_| self.before_routes = Some(wait));
+            self.raise_bound(brief, &rise.map_err(Failure::Infeasible)?);
+        }
         Ok(())
     }
 

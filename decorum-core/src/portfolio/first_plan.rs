@@ -73,7 +73,7 @@ impl FirstPlan {
                 || call.crew.affordance.work() >= call.turn / 4);
         let is_needed = !call.incumbent.is_feasible() || is_cold && !self.has_past;
         if !(is_needed
-            && (is_large || call.crew.has(Kind::LocalSearch))
+            && (is_large || call.brief.problem.has_lists() || call.crew.has(Kind::LocalSearch))
             && call.brief.search == Search::Learning)
         {
             return Ok(());

@@ -23,8 +23,9 @@ pub(super) struct Round {
     /// Whether only one thread runs: in the opening and, unless the problem is large enough for local
     /// search to have begun, until the lead has finished its first full turn.
     may_be_easy: bool,
-    /// Whether the provers wait for a store.
+    /// Whether the provers wait for a store, and whether LNS has nothing to free.
     is_waiting: bool,
+    is_all_lists: bool,
     threads: usize,
     most_copies: usize,
     /// Those that are not finished. One thread takes them in order, and several take them together.
@@ -57,6 +58,7 @@ impl Round {
             is_opening: !is_hard,
             may_be_easy: !is_hard,
             is_waiting: call.crew.is_waiting(),
+            is_all_lists: call.brief.problem.is_all_lists(),
             threads: call.threads,
             most_copies,
             jobs: Vec::new(),
@@ -200,6 +202,7 @@ impl Round {
         if self.length >= self.sprint && self.barren > self.fruitful / 2 {
             self.improving = self.improving.min(tuning::FIRST_IMPROVING);
         }
+        self.annealing = if self.is_all_lists { 8 } else { self.annealing };
         // A share of 64 is the round's length, unless the improvers have more than that together.
         let shares = [
             (Kind::CoreGuided, 5 * self.proving),

@@ -73,6 +73,11 @@ impl Start {
             return Ok(None);
         }
         let (problem, mut candidate) = (call.brief.problem, Candidate::at(call.incumbent));
+        let present = |var: VarId| call.incumbent.evaluator.values()[var.index() as usize];
+        let ranks = problem.closed_ranks(|var| {
+            Some(self.given.get(&var).copied().unwrap_or_else(|| present(var)))
+        });
+        self.given.extend(ranks);
         self.given
             .iter()
             .for_each(|(&var, &it)| candidate.set(&call.incumbent.occurrences, var.index(), it));
@@ -91,7 +96,9 @@ impl Start {
             call.incumbent.take(problem, &mut candidate, budget);
             call.observer.announce(call.incumbent, Bound::Unknown);
         }
-        if is_whole || !self.is_to_be_completed {
+        // An item that comes into a list shifts the others, so those are not pinned. Local search places it.
+        self.given.retain(|var, _| problem.names().part(var.index()).is_none());
+        if is_whole || !self.is_to_be_completed || self.given.is_empty() {
             self.given.clear();
         } else {
             let mut variant = Variant::default();

@@ -105,7 +105,11 @@ impl Solver {
         self.post(constraint.into().into_statement())
     }
 
-    fn declare(&mut self, domain: Result<IntSet, Flaw>, label: Label) -> Result<VarId, Error> {
+    pub(super) fn declare(
+        &mut self,
+        domain: Result<IntSet, Flaw>,
+        label: Label,
+    ) -> Result<VarId, Error> {
         let mistake = match domain {
             Err(flaw) => Mistake::from(&flaw),
             Ok(domain) if domain.bounds().is_none() => Mistake::EmptyDomain,
@@ -140,8 +144,11 @@ impl Solver {
         domain: Result<IntSet, Flaw>,
     ) -> Result<Var<T>, Error> {
         let location = Location::caller();
-        self.declare(domain, Label { name, sort: sort_of::<T>(), location, listed: None })
-            .map(Var::new)
+        self.declare(
+            domain,
+            Label { name, sort: sort_of::<T>(), location, listed: None, part: None },
+        )
+        .map(Var::new)
     }
 
     #[track_caller]
@@ -172,7 +179,7 @@ impl Solver {
     ) -> Result<Choice<T>, Error> {
         let (listed, location) = (other.list().cloned(), Location::caller());
         let domain = listed.as_ref().map(|list| list.domain.clone()).unwrap_or_default();
-        self.declare(Ok(domain), Label { name, sort: Sort::Listed, location, listed })
+        self.declare(Ok(domain), Label { name, sort: Sort::Listed, location, listed, part: None })
             .map(|var| other.of_variable(var))
     }
 }

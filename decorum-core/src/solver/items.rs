@@ -52,7 +52,11 @@ impl Solver {
     }
 
     #[track_caller]
-    fn set_members(&mut self, given: &Arc<Members>, members: Members) -> Result<(), Error> {
+    pub(super) fn set_members(
+        &mut self,
+        given: &Arc<Members>,
+        members: Members,
+    ) -> Result<(), Error> {
         match self.problem.set_members(given, members) {
             Ok(slots) => {
                 slots.into_iter().for_each(|slot| self.edited(self.problem.id(slot)));

@@ -17,7 +17,11 @@ impl Solver {
     /// All the constraints and objectives that have not been removed, oldest first. The solver can
     /// be edited while the list is read.
     pub fn constraints(&self) -> impl ExactSizeIterator<Item = ConstraintInfo> + use<> {
-        let entries = self.problem.entries().into_iter().filter(|entry| entry.owner().is_none());
+        let entries = self
+            .problem
+            .entries()
+            .into_iter()
+            .filter(|entry| entry.owner().is_none() && entry.shape().is_none());
         let all: Vec<_> =
             entries.map(|entry| ConstraintInfo::new(entry, self.problem.names())).collect();
         all.into_iter()

@@ -8,6 +8,7 @@ mod explain;
 mod items;
 mod limits;
 mod listing;
+mod lists;
 mod pins;
 mod possible;
 mod price;
@@ -54,7 +55,7 @@ const MOST_THREADS: usize = 256;
 /// | learn why | [`why`](Self::why), [`why_locally`](Self::why_locally), [`why_not`](Self::why_not), [`why_impossible`](Self::why_impossible), [`why_infeasible`](Self::why_infeasible), [`report`](Self::report) |
 /// | see what else could be | [`alternatives`](Self::alternatives), [`optimal_solutions`](Self::optimal_solutions), [`what_if`](Self::what_if), [`price_of`](Self::price_of) |
 /// | edit a variable | [`remove_variable`](Self::remove_variable), [`set_domain`](Self::set_domain), [`set_choices`](Self::set_choices) |
-/// | edit a group | [`set_items`](Self::set_items) |
+/// | edit a group or some lists | [`set_items`](Self::set_items), [`set_list_items`](Self::set_list_items), [`set_lists`](Self::set_lists) |
 /// | edit a constraint | [`remove`](Self::remove), [`replace`](Self::replace), [`set_pref`](Self::set_pref), [`set_weight`](Self::set_weight), [`set_required`](Self::set_required) |
 /// | plan again | [`minimize_moves`](Self::minimize_moves), [`pin`](Self::pin), [`start_from`](Self::start_from), [`diff`](Self::diff), and `restore` with the `serde` feature |
 /// | stay in control | [`set_time_limit`](Self::set_time_limit), [`set_work_limit`](Self::set_work_limit), [`set_cancel_token`](Self::set_cancel_token), [`set_threads`](Self::set_threads), [`solve_with`](Self::solve_with) |
@@ -84,8 +85,8 @@ const MOST_THREADS: usize = 256;
 pub struct Solver {
     problem: Problem,
     directory: Directory,
-    /// The constraint that pins each variable, unless the user has removed it by its id.
-    pins: BTreeMap<VarId, ConstraintId>,
+    /// The constraint that pins each variable, with its value, unless the user has removed it by its id.
+    pins: BTreeMap<VarId, (ConstraintId, i64)>,
     portfolio: Portfolio,
     /// The store of `propagate`. It is built when first needed.
     narrowing: Option<Box<Narrowing>>,

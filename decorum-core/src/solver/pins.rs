@@ -3,12 +3,14 @@
 use super::Solver;
 use super::error::Error;
 use super::replan::planned;
-use crate::model::{Mistake, Solution, VarId};
-use crate::typed::Constraint;
+use crate::model::list::Roster;
+use crate::model::{Mistake, Solution, Tree, VarId};
+use crate::typed::{Constraint, Term};
 
 impl Solver {
     /// Requires `vars` to keep the values that they have in `plan`, until they are [unpinned](Self::unpin)
-    /// or pinned anew. Each pin is a required constraint, which explanations name.
+    /// or pinned anew. Each pin is a required constraint, which explanations name. To pin the beginning of a list, pin the
+    /// [variables](crate::Lists::variables) of its first items.
     ///
     /// ```
     /// # use decorum_core::{Constraint, Solver};
@@ -34,22 +36,65 @@ impl Solver {
         plan: &Solution,
         vars: impl IntoIterator<Item: Into<VarId>>,
     ) -> Result<(), Error> {
-        let mut pins = Vec::new();
-        for id in self.distinct(vars)? {
+        let (mut pins, vars) = (Vec::new(), self.distinct(vars)?);
+        let read = |var| plan.number_in(self.problem.names(), var);
+        let is_in_list = vars.iter().any(|var| self.problem.names().part(var.index()).is_some());
+        let ranks = if is_in_list { self.problem.closed_ranks(read) } else { Default::default() };
+        for id in vars {
             let var = self.variable(id)?;
-            let value = plan
-                .number_in(self.problem.names(), id)
+            let value = ranks
+                .get(&id)
+                .copied()
+                .or(read(id))
                 .ok_or_else(|| Mistake::NotInSolution.about_variable(&var))?;
             if !self.problem.domain(id.index()).contains(value) {
                 return Err(var.outside(value).about_variable(&var));
             }
-            let name = format!("{var} is pinned to {}", var.spell(value));
-            pins.push((id, Constraint::new(planned(plan, id).eq(value)).name(name)));
+            pins.push((id, planned(plan, id), value));
         }
-        for (var, pin) in pins {
-            self.unpin([var])?;
-            let pin = self.add(pin)?;
-            self.pins.insert(var, pin);
+        pins.into_iter().try_for_each(|(id, term, value)| self.pin_at(id, term, value))
+    }
+
+    #[track_caller]
+    fn pin_at(&mut self, id: VarId, term: Term, value: i64) -> Result<(), Error> {
+        let var = self.variable(id)?;
+        self.unpin([id])?;
+        let name = format!("{var} is pinned to {}", var.spell(value));
+        let pin = self.add(Constraint::new(term.eq(value)).name(name))?;
+        self.pins.insert(id, (pin, value));
+        Ok(())
+    }
+
+    pub(super) fn pinned_value(&self, var: VarId) -> Option<i64> {
+        self.pins.get(&var).filter(|it| self.problem.find(it.0).is_some()).map(|it| it.1)
+    }
+
+    /// Has the pinned items of lists close up, before some that are pinned ahead of them go.
+    #[track_caller]
+    pub(super) fn close_pins(
+        &mut self,
+        roster: &Roster,
+        stays: impl Fn(&[VarId; 2]) -> bool,
+    ) -> Result<(), Error> {
+        let pinned = |it: &(_, [VarId; 2])| {
+            Some((self.pinned_value(it.1[0])?, self.pinned_value(it.1[1])?, it.1))
+        };
+        let mut rows =
+            Vec::from_iter(roster.items.iter().filter_map(pinned).filter(|it| it.0 != roster.none));
+        rows.sort_unstable();
+        for list in rows.chunk_by(|a, b| a.0 == b.0) {
+            let mut gone = 0;
+            for (_, position, vars) in list {
+                if !stays(vars) {
+                    gone += 1;
+                } else if gone > 0 {
+                    self.pin_at(
+                        vars[1],
+                        Term::from_tree(Tree::Var(vars[1])),
+                        (position - gone).max(0),
+                    )?;
+                }
+            }
         }
         Ok(())
     }
@@ -62,7 +107,8 @@ impl Solver {
     #[track_caller]
     pub fn unpin(&mut self, vars: impl IntoIterator<Item: Into<VarId>>) -> Result<(), Error> {
         for var in self.distinct(vars)? {
-            if let Some(pin) = self.pins.remove(&var).filter(|&it| self.problem.find(it).is_some())
+            if let Some(pin) =
+                self.pins.remove(&var).map(|it| it.0).filter(|&it| self.problem.find(it).is_some())
             {
                 self.remove(pin)?;
             }

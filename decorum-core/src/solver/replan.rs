@@ -1,5 +1,6 @@
 //! From one plan to the next: what a change would cost, and how to upset the fewest.
 
+use std::collections::BTreeSet;
 use std::panic::Location;
 
 use super::Solver;
@@ -9,10 +10,12 @@ use super::solve::SHRINKING_ALLOWANCE;
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::explanations::{Diff, MinimalConflict, Subject};
+use crate::model::list::Part;
 use crate::model::{
     ConstraintId, IntSet, Mistake, Sight, Solution, Standing, Tree, VarId, VarInfo,
 };
 use crate::sorting::Arrange;
+use crate::typed::list::reordered;
 use crate::typed::reading::{Handle, Numbering};
 use crate::typed::{Condition, Constraint, Term, count};
 
@@ -76,7 +79,8 @@ impl Solver {
 
     /// Asks that `vars` keep the values that they have in `solution`. This adds one objective on
     /// `level`, which counts those that move, and which can be removed like any other. A variable
-    /// that is newer than `solution` is free.
+    /// that is newer than `solution` is free. An item of [lists](crate::Lists::variables) counts once, if it changes
+    /// its list or its place among the others that stay there.
     ///
     /// ```
     /// # use decorum_core::{Solver, all_different};
@@ -98,8 +102,14 @@ impl Solver {
         solution: &Solution,
         vars: impl IntoIterator<Item: Into<VarId>>,
     ) -> Result<ConstraintId, Error> {
-        let vars = self.distinct(vars)?;
-        let moves = count(self.moves(solution, &vars)?);
+        let (names, mut vars) = (self.problem.names(), self.distinct(vars)?);
+        let is_position =
+            |var: &mut VarId| matches!(names.part(var.index()), Some(Part::Position { .. }));
+        let positions = vars.extract_if(.., is_position).collect();
+        let mut moves = count(self.moves(solution, &vars)?);
+        if !self.moves(solution, &Vec::from_iter(BTreeSet::iter(&positions).copied()))?.is_empty() {
+            moves += reordered(&self.problem, solution, &positions);
+        }
         self.post(Constraint::minimize(moves).pref(level).name("fewest moves").into_statement())
     }
 

@@ -120,6 +120,9 @@ impl Solver {
                 None => unknown.push(value.clone()),
             }
         }
+        let saved: FxHashMap<_, _> = values.iter().copied().collect();
+        let ranks = self.problem.closed_ranks(|var| saved.get(&var.index()).copied());
+        values.extend(ranks.into_iter().map(|(var, rank)| (var.index(), rank)));
         let missing =
             variables.iter().filter(|var| !saved_names.contains(var.name())).cloned().collect();
         let solution =

@@ -168,7 +168,7 @@ impl Solver {
         let lists = list.as_ref().zip(self.problem.names().list(index));
         if domain != *self.problem.domain(index) || lists.is_some_and(|it| !Arc::ptr_eq(it.0, it.1))
         {
-            if let Err((slot, mistake)) = self.problem.set_domain(index, domain, list, &slots) {
+            if let Err((slot, mistake)) = self.problem.set_domain(&[index], domain, list, &slots) {
                 return Err(mistake.about_constraint(&self.owners(&[slot])[0]));
             }
             self.directory.set(var.id(), self.problem.domain(index).clone());
@@ -201,7 +201,7 @@ impl Solver {
         let mut slots = self.portfolio.constraints_on(&self.problem, var.index());
         slots.retain(|&slot| self.problem.entry(slot).needs(var.index()));
         let mut users = self.owners(&slots);
-        users.retain(|it| Some(&it.id()) != self.pins.get(&var));
+        users.retain(|it| Some(it.id()) != self.pins.get(&var).map(|it| it.0));
         users
     }
 

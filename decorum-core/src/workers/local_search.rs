@@ -105,6 +105,10 @@ impl Worker for LocalSearch {
         true
     }
 
+    fn annealer(&mut self) -> Option<&mut Annealer> {
+        self.known.map(|_| &mut self.annealer)
+    }
+
     fn prepare_copy(&mut self) -> bool {
         self.known.is_some()
     }

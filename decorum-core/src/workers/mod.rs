@@ -30,6 +30,7 @@ pub(crate) use observer::{Notice, Observer};
 
 use crate::best_first::{Comparator, Failure};
 use crate::budget::{Budget, Stopped};
+use crate::heuristics::Annealer;
 use crate::lp::Lp;
 use crate::model::{Costs, Edit, Paged, Problem, Rank, Ranking};
 use crate::search::{Cdcl, CdclTuning, Exchange, Outcome, Search};
@@ -49,6 +50,11 @@ pub(crate) trait Worker: dyn_clone::DynClone + Send + Sync {
     /// only repeat the work of building it.
     fn prepare_copy(&mut self) -> bool {
         false
+    }
+
+    /// Its annealer, if it has one to share with its clones.
+    fn annealer(&mut self) -> Option<&mut Annealer> {
+        None
     }
 
     /// Where it passes nogoods to and from its clones, if it does.

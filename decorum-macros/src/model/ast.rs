@@ -48,6 +48,7 @@ pub struct Name {
 
 pub enum Kind {
     Var(Box<Variable>),
+    List(Box<List>),
     /// A condition, or a call, whose type tells whether it is one.
     Constraint(Expr),
     /// `minimize` or `maximize`, and its term.
@@ -68,6 +69,14 @@ pub struct Variable {
     pub dimensions: Vec<Dimension>,
     pub ty: Option<Type>,
     pub domain: Option<Expr>,
+}
+
+pub struct List {
+    pub mutability: Option<Token![mut]>,
+    pub name: Ident,
+    /// Without them it is a single list.
+    pub owners: Option<Dimension>,
+    pub items: Expr,
 }
 
 pub enum Dimension {
@@ -127,10 +136,11 @@ impl Statement {
         *self = Self::invalid(error, names);
     }
 
-    /// The names that it declares with `var` or as its label.
+    /// The names that it declares with `var` or `list`, or as its label.
     pub fn declared(&self) -> impl Iterator<Item = &Ident> {
         let variable = match &self.kind {
             Kind::Var(variable) => Some(&variable.name),
+            Kind::List(list) => Some(&list.name),
             _ => None,
         };
         self.label.iter().chain(variable)

@@ -90,6 +90,13 @@ impl Survey {
                 }
                 variable.domain.iter().for_each(|domain| self.visit_expr(domain));
             }
+            Kind::List(list) => {
+                self.bound.push(list.name.clone());
+                if let Some(Dimension::Size(owners) | Dimension::Each(_, owners)) = &list.owners {
+                    self.visit_expr(owners);
+                }
+                self.visit_expr(&list.items);
+            }
             Kind::Constraint(expression) | Kind::Objective(_, expression) => {
                 self.visit_expr(expression);
             }

@@ -71,6 +71,11 @@ impl Validator {
                 refuse(pref(statement).or(label), "a `var`", &remedy)?;
                 declaration(variable)
             }
+            Kind::List(list) => refuse(
+                adornment(statement),
+                "a `list`",
+                &format!("put it on a constraint such as `{}.contains(...);`", list.name),
+            ),
             Kind::Rust(rust) => {
                 if let Stmt::Expr(expression, _) = &**rust
                     && let Expr::Assign(assignment) = peel(expression)

@@ -1,5 +1,6 @@
-//! A greedy first plan: the tours are laid out, each decision gets the value that adds the least, the bulkiest first, each
-//! task goes to its earliest start, and then the wishes get a few tries each, the strongest first.
+//! A greedy first plan: each decision gets the value that adds the least, the bulkiest first, each task goes to its
+//! earliest start, each stop to its cheapest place, the farthest first, and then the wishes
+//! get a few tries each, the strongest first.
 
 mod keys;
 
@@ -13,12 +14,13 @@ use crate::sorting::Arrange;
 const VALUES: usize = 128;
 /// The moves that are tried for a wish.
 const TRIES: usize = 4;
-const TRIES_ON_A_TOUR: usize = 48;
 
 /// One step. A plan can be built over several turns.
 #[derive(Clone, Copy)]
 pub enum Placement {
+    /// Makes a tour whole, with what is left of its routes.
     Tour(usize),
+    Stop(usize, u32),
     Decision(u32),
     Time(u32),
     /// Lists the wishes.
@@ -39,12 +41,23 @@ pub fn measure_bulks(search: &mut Search) {
 /// The steps to a first plan, the first one last.
 pub fn agenda(search: &mut Search) -> Vec<Placement> {
     search.lift_times(true);
+    let (mut agenda, (tours, stops)) = (vec![Placement::Wishes], sequences(search));
+    agenda.extend(stops);
     let structure = &search.structure;
-    let mut agenda = vec![Placement::Wishes];
     agenda.extend(structure.times.iter().rev().copied().map(Placement::Time));
     agenda.extend(places(search, &structure.subjects));
-    agenda.extend((0..structure.tours.len()).rev().map(Placement::Tour));
+    agenda.extend(tours);
     agenda
+}
+
+/// The steps for the tours, and for the stops that are in no list, the first one last.
+pub fn sequences(search: &mut Search) -> (Vec<Placement>, Vec<Placement>) {
+    let (mut tours, mut stops) = (Vec::new(), Vec::new());
+    for family in Vec::from_iter(search.graph.sequences.families.iter().map(|it| it.0)) {
+        tours.extend(search.graph.family(family).is_tour().then_some(Placement::Tour(family)));
+        stops.extend(search.waiting(family).into_iter().map(|item| Placement::Stop(family, item)));
+    }
+    (tours, stops)
 }
 
 /// The steps for the decisions of some variables, the first one last.
@@ -68,7 +81,8 @@ impl Placement {
     /// Leaves its changes for the caller to commit.
     pub fn make(self, search: &mut Search, agenda: &mut Vec<Self>, placer: &mut Placer) {
         match self {
-            Self::Tour(tour) => _ = search.lay_out(tour),
+            Self::Tour(family) => search.lay_out(family),
+            Self::Stop(family, item) => search.place_first(family, item),
             Self::Decision(decision) => {
                 let var = search.structure.decisions[decision as usize].variables()[0];
                 if search.placeable(var).is_some() {
@@ -151,14 +165,14 @@ fn choose(search: &mut Search, decision: u32) {
 }
 
 fn grant(search: &mut Search, root: u32) {
-    for number in 0..TRIES_ON_A_TOUR {
+    for _ in 0..TRIES {
         let Some(target) =
             (search.graph.above_least(root) > 0).then(|| search.target_from(root)).flatten()
         else {
             return;
         };
         let family = search.family(target).0;
-        if number >= TRIES && family != Family::Sequence {
+        if family == Family::Sequence {
             return;
         }
         if search.make(&granting(family), target, 0.0) {

@@ -16,7 +16,7 @@ use fastrand::Rng;
 pub use operators::{Family, OPERATORS, Operator, granting};
 pub use placement::Values;
 use retiming::Retiming;
-use sequence::Neighbours;
+use sequence::{Guide, Workspace};
 
 use super::acceptance::Energy;
 use crate::analysis::{Decision, Structure};
@@ -39,8 +39,14 @@ pub struct Search {
     pub energy: Energy,
     pub random: Rng,
     retiming: Retiming,
-    /// For each tour, its node and the stops that are near each other.
-    tours: Vec<(Option<u32>, Neighbours)>,
+    /// One for each family of lists and for each tour, by their numbers in the graph.
+    pub guides: Vec<Guide>,
+    workspace: Workspace,
+    /// The nodes of the tours, and whether there are other decisions beside their successors.
+    tours: Vec<u32>,
+    has_labels: bool,
+    /// The energy that the present move has to stay below.
+    limit: f64,
     /// For each decision among 0/1 variables, the root that counts them, and the place of the one that was last seen at 1.
     one_ofs: Vec<(Option<u32>, u32)>,
     prices: Vec<f64>,
@@ -59,7 +65,11 @@ impl Search {
             energy: Energy::default(),
             random: Rng::with_seed(0),
             retiming: Retiming::default(),
+            guides: Vec::new(),
+            workspace: Workspace::default(),
             tours: Vec::new(),
+            has_labels: false,
+            limit: 0.0,
             one_ofs: Vec::new(),
             prices: Vec::new(),
             bulks: Vec::new(),
@@ -76,13 +86,30 @@ impl Search {
             graph.root(*slot).filter(|&root| inputs(root).eq(members.iter().copied().map(Some)))
         };
         self.one_ofs = structure.decisions.iter().map(|it| (counter(it), 0)).collect();
-        self.tours = structure
-            .tours
-            .iter()
-            .map(|it| (graph.global(it.constraint), Neighbours::new(it)))
-            .collect();
+        self.tours = structure.tours.iter().filter_map(|it| graph.global(it.constraint)).collect();
+        let stops = structure.tours.iter().map(|it| it.successors.len()).sum();
+        self.has_labels = (1..structure.decisions.len()).contains(&stops);
+        graph.follow_tours(&structure.tours);
         self.retiming.bind(structure, graph);
         graph.state.work += 4 * graph.values.len() as u64;
+    }
+
+    /// Looks at the rules on lists and tours, after any edit.
+    pub fn survey_sequences(&mut self) {
+        self.graph.rate_lists();
+        self.guides.clear();
+        for family in Vec::from_iter(self.graph.sequences.families.iter().map(|it| it.0)) {
+            self.guides.resize_with(family, Guide::default);
+            self.guides.push(Guide::new(&mut self.graph, &self.structure, family));
+        }
+    }
+
+    pub fn is_all_lists(&self) -> bool {
+        self.structure.list_items == self.structure.subjects.len()
+    }
+
+    pub fn is_mostly_lists(&self) -> bool {
+        2 * self.structure.list_items > self.structure.subjects.len()
     }
 
     /// A variable that can lower a cost or a violation.
@@ -93,9 +120,8 @@ impl Search {
 
     /// The operators that suit a target, and whether that has an aim.
     pub fn family(&self, target: Target) -> (Family, bool) {
-        let variable = &self.structure.variables[target.var as usize];
-        let family = match variable.stop {
-            _ if variable.is_time => Family::Schedule,
+        let family = match self.graph.variables[target.var as usize].stop {
+            _ if self.structure.variables[target.var as usize].is_time => Family::Schedule,
             Some(_) => Family::Sequence,
             None => Family::Assignment,
         };
@@ -105,6 +131,7 @@ impl Search {
     /// Makes a move as a trial. It gives up, and says so, once the move is unlikely to stay below an energy.
     pub fn make(&mut self, operator: &Operator, target: Target, limit: f64) -> bool {
         self.retiming.begin(operator.insertion);
+        self.limit = limit;
         if (operator.begin)(self, target).is_none() {
             return false;
         }

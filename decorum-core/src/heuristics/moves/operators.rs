@@ -4,7 +4,7 @@ use super::ejection_chain::Ejection;
 use super::retiming::Insertion;
 use super::{Search, Target, change, placement, schedule, sequence, swap};
 
-/// The kind of variable that an operator starts from: a decision, a successor or a time.
+/// The kind of variable that an operator starts from: a decision, a stop of a list or a tour, or a time.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Family {
     Assignment,
@@ -63,6 +63,10 @@ impl Operator {
         Self { needs: |search| search.graph.has_groups(), ..self }
     }
 
+    const fn with_tours(self) -> Self {
+        Self { needs: |search| !search.structure.tours.is_empty(), ..self }
+    }
+
     const fn aimed(self) -> Self {
         Self { needs_aim: true, ..self }
     }
@@ -71,12 +75,12 @@ impl Operator {
         Self { least_share, ..self }
     }
 
-    /// On groups, a chain's links are dear and other operators do its job.
     pub fn least_share(&self, search: &Search) -> f64 {
-        if self.least_share == CHAINING && search.graph.has_groups() {
-            0.0
-        } else {
-            self.least_share
+        match self.least_share {
+            // A chain's links are dear there, and other operators do its job.
+            CHAINING if search.graph.has_groups() => 0.0,
+            EXCHANGING if !search.has_intricate_lists() => 0.0,
+            share => share,
         }
     }
 
@@ -91,6 +95,12 @@ impl Operator {
 const CHAINING: f64 = 0.35;
 const MERGING: f64 = 0.8;
 const DISPLACING: f64 = 4.0;
+/// On lists, it is ruin and recreate.
+const RUINING: f64 = 5.0;
+/// On intricate lists a ruin costs ten times as much. Without this, home care ends 5% higher, and paint lines up to 25%.
+const EXCHANGING: f64 = 3.0;
+/// Without it, `prizes-RC2_10_4` ends 3% higher.
+const OPENING: f64 = 1.0;
 
 pub static OPERATORS: &[Operator] = {
     use Family::{Assignment, Schedule, Sequence};
@@ -129,14 +139,31 @@ pub static OPERATORS: &[Operator] = {
             needs: |search| search.graph.has_favourites,
             ..Operator::new(Assignment, placement::go_home)
         },
-        Operator::new(Sequence, sequence::relocate_after),
-        Operator::new(Sequence, sequence::relocate_before),
-        Operator::new(Sequence, sequence::exchange),
+        Operator {
+            needs: |search| search.graph.has_lists(),
+            ..Operator::new(Sequence, sequence::ruin_and_recreate).at_least(RUINING)
+        },
+        Operator::new(Sequence, sequence::ruin_and_recreate).with_tours(),
+        Operator::new(Sequence, sequence::ruin_a_little),
+        Operator {
+            needs: |search| search.graph.has_lists(),
+            ..Operator::new(Sequence, sequence::open_or_close)
+        },
+        Operator {
+            needs: |search| search.guides.iter().any(|it| it.has_prizes),
+            ..Operator::new(Sequence, sequence::open_or_close).at_least(OPENING)
+        },
+        Operator::new(Sequence, sequence::relocate).at_least(EXCHANGING),
+        Operator::new(Sequence, sequence::swap).at_least(EXCHANGING),
         Operator::new(Sequence, sequence::two_opt),
-        Operator::new(Sequence, sequence::remove),
-        Operator::new(Sequence, change::change).then(Ejection::Kempe),
-        // The others keep a tour whole, and so cannot mend one. A jump finds the stop that nothing points to.
-        Operator::new(Sequence, change::jump).aimed(),
+        Operator::new(Sequence, sequence::exchange_tails),
+        Operator {
+            needs: |search| search.graph.has_lists() && !search.is_all_lists(),
+            ..Operator::new(Sequence, sequence::ruin_and_recreate).then(Ejection::Any)
+        },
+        // The others keep a tour's routes between their ends. A jump finds the stop that nothing points to.
+        Operator::new(Sequence, change::change).then(Ejection::Kempe).with_tours(),
+        Operator::new(Sequence, change::jump).aimed().with_tours(),
         Operator::new(Schedule, schedule::reinsert),
         Operator::new(Schedule, schedule::reinsert).inserting(BestMode),
         Operator::new(Schedule, schedule::overtake).inserting(RightShift),
@@ -149,8 +176,9 @@ pub static OPERATORS: &[Operator] = {
 /// The operator with which a first plan tries to grant a wish.
 pub fn granting(family: Family) -> Operator {
     match family {
-        Family::Assignment => Operator::new(family, change::change).then(Ejection::Jump),
-        Family::Sequence => Operator::new(family, sequence::relocate_before),
+        Family::Assignment | Family::Sequence => {
+            Operator::new(family, change::change).then(Ejection::Jump)
+        }
         Family::Schedule => Operator::new(family, schedule::reinsert),
     }
     .inserting(Insertion::BestMode)

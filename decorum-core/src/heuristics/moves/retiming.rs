@@ -86,6 +86,14 @@ impl Retiming {
             (insertion, None, (0, 0), 0, 0.0);
     }
 
+    /// Has the next retiming look at what changes from now on, and at nothing before.
+    pub fn watch(&mut self, graph: &Graph) {
+        (self.seen, self.retimed) =
+            ((graph.state.log.nodes.len(), graph.state.log.operands.len()), 0);
+        self.pending.clear();
+        self.resume();
+    }
+
     /// Lets the times that this move has recomputed be recomputed again.
     pub fn resume(&mut self) {
         self.stamp += 1;

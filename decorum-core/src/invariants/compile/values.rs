@@ -59,6 +59,9 @@ impl Compiler<'_> {
                 let nodes = &self.graph.edits.shared[&term.id].0.nodes;
                 Form::of(Source::Node(nodes[nodes.len() - 1]))
             }
+            Op::Grouped(ref keys, ref aggregate) if keys.roster().is_some() => {
+                Form::of(self.graph.leaf(keys, aggregate, range))
+            }
             Op::Grouped(ref keys, ref aggregate) => {
                 Form::of(self.graph.tally(keys, aggregate, range))
             }

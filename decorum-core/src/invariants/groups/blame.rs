@@ -95,15 +95,15 @@ impl Graph {
         let helps = |&at: &usize| {
             let gain = match (&tally.measure, newest) {
                 (Measure::Count | Measure::Occupied, _) => 1,
-                (Measure::Sum(_), _) => tally.measure.gain(&**items, members[at], &[]),
+                (Measure::Sum(_), _) => tally.measure.gain(items, members[at], &[]),
                 (Measure::Pairs(_), Some(newest)) => {
-                    tally.measure.gain(&**items, members[at], &[newest])
+                    tally.measure.gain(items, members[at], &[newest])
                 }
                 (measure, _) => {
                     let mut others = SmallVec::<[u32; 32]>::from_slice(members);
                     work += members.len() as u64 / 4;
                     let item = others.remove(at);
-                    measure.gain(&**items, item, &others)
+                    measure.gain(items, item, &others)
                 }
             };
             work += 1;
@@ -127,7 +127,7 @@ impl Graph {
             let item = random.choice(0..partition.homes.len() as u32)?;
             if let Measure::Sum(weights) = &tally.measure {
                 Some(())
-                    .filter(|()| weights.of(&*partition.items, item).signum() == shift.signum())?;
+                    .filter(|()| weights.of(&partition.items, item).signum() == shift.signum())?;
             }
             let (row, mut change) = (partition.keys.row(item), None);
             for (&part, wanted) in row.iter().zip(key[..row.len() - 1].iter().copied().chain([1])) {
@@ -239,7 +239,7 @@ impl Graph {
             let tallies = place.into_iter().flat_map(|&it| &places[it as usize].tallies);
             let sums = tallies.map(|&it| &self.groups.tallies[it as usize]);
             sums.filter(|it| matches!(it.measure, Measure::Sum(_))).flat_map(move |tally| {
-                let weight = tally.measure.gain(&**items, item, &[]);
+                let weight = tally.measure.gain(items, item, &[]);
                 let edges = tally
                     .outputs
                     .iter()

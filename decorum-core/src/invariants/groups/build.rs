@@ -92,7 +92,7 @@ impl Graph {
                 range,
                 users: 0,
             };
-            let of = |place: &Place| measure.of(&*partition.items, &place.members);
+            let of = |place: &Place| measure.of(&partition.items, &place.members);
             let mut total = place.map_or(0, |it| of(&partition.places[it.0 as usize]));
             for (number, own) in partition.places.iter().take_while(|_| place.is_none()) {
                 let share = if own.members.is_empty() { 0 } else { of(own) };

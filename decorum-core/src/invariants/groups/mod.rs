@@ -256,9 +256,9 @@ impl Groups {
             let Partition { items, places, .. } = &self.partitions[subject.partition as usize];
             let members = &places[place as usize].members;
             let step = match share {
-                NOWHERE => tally.measure.of(&**items, members).wrapping_sub(tally.total),
+                NOWHERE => tally.measure.of(items, members).wrapping_sub(tally.total),
                 _ if members.is_empty() => subject.share(place).wrapping_neg(),
-                _ => tally.measure.of(&**items, members).wrapping_sub(subject.share(place)),
+                _ => tally.measure.of(items, members).wrapping_sub(subject.share(place)),
             };
             if step != 0 {
                 tally.raise((number, share), step, state);
@@ -280,10 +280,10 @@ impl Groups {
                 let tally = &mut self.tallies[number as usize];
                 let step = match &tally.measure {
                     Measure::Count => 1,
-                    Measure::Sum(weights) => weights.of(&**items, item),
+                    Measure::Sum(weights) => weights.of(items, item),
                     measure @ (Measure::Occupied | Measure::Pairs(_)) => {
                         state.work += members.len() as u64 / 4;
-                        measure.gain(&**items, item, members)
+                        measure.gain(items, item, members)
                     }
                     _ => {
                         self.unmeasured.push((number, place, share));

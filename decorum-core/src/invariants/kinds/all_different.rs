@@ -11,12 +11,6 @@ pub(crate) struct AllDifferent {
     taken: i64,
 }
 
-impl AllDifferent {
-    pub fn holder(&self, value: i64) -> Option<usize> {
-        self.occupancy.holders(value).next()
-    }
-}
-
 impl Invariant for AllDifferent {
     fn reset(&mut self, values: &[i64]) {
         self.occupancy = Occupancy::new(values);

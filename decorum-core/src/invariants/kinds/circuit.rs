@@ -11,7 +11,7 @@ use crate::model::Depots;
 #[derive(Clone)]
 pub(crate) struct Circuit {
     depots: Arc<Depots>,
-    pub successors: AllDifferent,
+    successors: AllDifferent,
     violation: i64,
     /// While that is 0: for each stop, the first of its cycle and how far it is from that, and for each such
     /// first stop the length of its cycle. A cycle begins at its depot, if it has one.
@@ -34,11 +34,11 @@ impl Circuit {
         }
     }
 
-    pub fn depots(&self) -> Option<&[u32]> {
+    fn depots(&self) -> Option<&[u32]> {
         self.depots.0.as_deref()
     }
 
-    pub fn is_depot(&self, stop: usize) -> bool {
+    fn is_depot(&self, stop: usize) -> bool {
         self.depots().is_some_and(|depots| depots.binary_search(&(stop as u32)).is_ok())
     }
 

@@ -14,10 +14,10 @@ mod regular;
 mod resource;
 mod table;
 
-pub(crate) use all_different::AllDifferent;
+pub(super) use all_different::AllDifferent;
 pub(super) use call::Call;
 pub(super) use cardinality::Cardinality;
-pub(crate) use circuit::Circuit;
+pub(super) use circuit::Circuit;
 pub(super) use element::{Element, Items};
 pub(super) use extreme::Extreme;
 pub(super) use lookup::Lookup;

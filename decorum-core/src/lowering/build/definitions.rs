@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Builder, Pair};
 use crate::deductions::{Amount, Atom, Sum, Variable, View};
 use crate::lowering::{Part, Parts};
+use crate::model::Revision;
 use crate::sorting::Arrange;
 
 /// What a definition computes.
@@ -22,6 +23,9 @@ pub(super) enum Key {
     Product(Box<[View; 2]>),
     Quotient(Box<[View; 2]>),
     Remainder(Box<[View; 2]>),
+    /// Of the lists with these keys: the successor of a stop, and the truth that they have their shape.
+    Successor(Revision, usize),
+    Shape(Revision),
 }
 
 #[derive(Clone)]

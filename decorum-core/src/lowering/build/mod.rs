@@ -8,6 +8,7 @@ mod distinct;
 mod division;
 mod globals;
 mod linear;
+mod lists;
 mod products;
 mod relations;
 mod routing;

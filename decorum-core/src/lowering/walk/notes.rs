@@ -58,7 +58,8 @@ impl Notes {
         self.notes.clear();
         self.values.resize(formula.nodes.len(), None);
         for node in &formula.nodes {
-            let mut note = Note { scope: Scope::None, size: 0, users: 0, height: 0, lowered: None };
+            let scope = if matches!(node.op, Op::Grouped(..)) { Scope::Many } else { Scope::None };
+            let mut note = Note { scope, size: 0, users: 0, height: 0, lowered: None };
             for &operand in node.op.operands() {
                 note.scope = note.scope.join(self.scope(operand));
                 note.size = note.size.saturating_add(1);

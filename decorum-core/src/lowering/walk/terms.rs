@@ -82,6 +82,16 @@ impl Walker<'_, '_> {
                 .fold(Sum::default(), |total, (sum, term)| total + sum * term.0.into());
             return LoweredTerm { sum, defined };
         }
+        if let Op::Grouped(keys, aggregate) = &node.op {
+            let mut view = |item, part: usize| {
+                let sum = self.term(keys.row(item)[part]).sum;
+                self.builder.view(sum)
+            };
+            let rows = Vec::from_iter(
+                keys.layout().open.iter().map(|&item| (item, view(item, 0), view(item, 1))),
+            );
+            return self.builder.on_lists(keys, &rows, aggregate, (node.low, node.high)).into();
+        }
         if let Some(term) = self.tabulated_term(index) {
             return term;
         }

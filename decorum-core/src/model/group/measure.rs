@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::{Items, Key, Members};
 use crate::model::bounds::Interval;
 use crate::model::closure::Closure;
+use crate::model::list::{Binder, Folder, Reading, Trip};
 use crate::model::{Mistake, Revision};
 
 /// The sum over the pairs that one item makes with each of some others.
@@ -52,7 +53,7 @@ impl Weights {
             return Ok(extent);
         }
         let (mut single, mut total, mut squares) = ((i64::MAX, i64::MIN), (0, 0), 0.0);
-        for weight in (0..members.len() as u32).map(|item| self.of(&*members.items, item)) {
+        for weight in (0..members.len() as u32).map(|item| self.of(&members.items, item)) {
             single = (single.0.min(weight), single.1.max(weight));
             squares += (weight as f64).powi(2);
             total = (total.0 + i128::from(weight.min(0)), total.1 + i128::from(weight.max(0)));
@@ -78,6 +79,11 @@ pub(crate) enum Measure {
     Distinct(Arc<Weights>),
     Pairs(Arc<OfPairs>),
     Map(Arc<OfGroup>),
+    /// These are only on lists.
+    Trip(Trip),
+    Fold(Arc<Binder<Box<dyn Folder>>>),
+    /// The items whose positions break the shape. No one list has any.
+    Misplaced,
 }
 
 impl Measure {
@@ -120,6 +126,12 @@ impl Measure {
         }
     }
 
+    /// The same as `of` for a count or a sum, and quicker on one item or none.
+    #[inline]
+    pub fn of_few(&self, items: &Items, few: &[u32]) -> i64 {
+        few.iter().map(|&item| self.gain(items, item, &[])).sum()
+    }
+
     /// Its value on the group of these items, which are in order. Sums wrap.
     pub fn of(&self, items: &Items, group: &[u32]) -> i64 {
         let each = |weights| group.iter().map(move |&item| Weights::of(weights, items, item));
@@ -137,6 +149,9 @@ impl Measure {
             }
             Self::Pairs(pairs) => pair_sums(pairs, items, group).last().unwrap_or(0),
             Self::Map(closure) => (closure.function)(items, group),
+            Self::Trip(trip) => trip.of(items, group),
+            Self::Fold(fold) => (fold.function)(items).of(group, 0),
+            Self::Misplaced => 0,
         }
     }
 }
@@ -170,7 +185,14 @@ impl Aggregate {
             ((times * i128::from(low)).clamp(-limit, 0), (times * i128::from(high)).clamp(0, limit))
         };
         Ok(match &self.measure {
-            Measure::Count | Measure::Occupied => (0, count),
+            Measure::Count | Measure::Occupied | Measure::Misplaced => (0, count),
+            Measure::Trip(Trip { way, reading }) => match reading {
+                Reading::Legs => saturated(way.range, count + 1),
+                Reading::Lateness | Reading::Peak => (0, self.limit.into()),
+                Reading::Duration => (saturated(way.range, count + 1).0, self.limit.into()),
+                Reading::End => saturated((i64::MIN, i64::MAX), 1),
+            },
+            Measure::Fold(fold) => saturated(fold.range, 1),
             Measure::Distinct(weights) => weights.extent(members).map(|_| (0, count))?,
             Measure::Sum(weights) => weights.extent(members)?.total,
             &Measure::Min(ref weights, otherwise) | &Measure::Max(ref weights, otherwise) => {

@@ -14,6 +14,7 @@ pub(crate) use buckets::{Bucket, Buckets, Layout};
 pub(crate) use measure::{Aggregate, Measure, Weights};
 
 use super::lineage::VarId;
+use super::list::Roster;
 use super::op::Op;
 use super::revision::Revision;
 use super::tree::Tree;
@@ -21,8 +22,12 @@ use super::tree::Tree;
 /// The parts of a key, and zeros after them.
 pub(crate) type Key = [i64; 4];
 
-/// A `Vec` of the user's items. Only the closures know of what type.
-pub(crate) type Items = dyn Any + Send + Sync;
+pub(crate) struct Items {
+    /// A `Vec` of the user's items. Only the closures know of what type.
+    pub values: Arc<dyn Any + Send + Sync>,
+    /// If they are those of lists. The parts of a key are then the owner and the position.
+    pub roster: Option<Roster>,
+}
 
 /// The items of one call of `group`, or those that have taken their place. Each is known by its number.
 #[derive(Clone)]

@@ -1,14 +1,42 @@
 //! The items of groups, which can be edited.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Problem;
 use crate::model::group::Members;
-use crate::model::{Formula, Mistake, Op, Shared};
+use crate::model::list::{self, Roster};
+use crate::model::{Formula, Mistake, Op, Shared, VarId};
 
 impl Problem {
     pub fn has_groups(&self) -> bool {
         self.sharing.has_groups()
+    }
+
+    pub fn rosters(&self) -> impl Iterator<Item = &Roster> {
+        self.sharing.rosters()
+    }
+
+    pub fn has_lists(&self) -> bool {
+        self.sharing.has_lists()
+    }
+
+    /// Whether there are lists, and no variables but theirs.
+    pub fn is_all_lists(&self) -> bool {
+        self.has_lists()
+            && self.rosters().map(|it| 2 * it.items.len()).sum::<usize>()
+                >= self.present_variables()
+    }
+
+    /// The positions that have to change for some values to have the shape of lists, as after an item has gone.
+    pub fn closed_ranks(&self, read: impl Fn(VarId) -> Option<i64>) -> BTreeMap<VarId, i64> {
+        let mut changes = BTreeMap::new();
+        for roster in self.rosters() {
+            let rows = roster.in_order(|var| read(var).filter(|_| self.names.has(var)));
+            let position = |(item, rank)| (roster.items[item as usize].1[1], rank);
+            changes.extend(list::misplaced(&rows, roster.none).map(position));
+        }
+        changes
     }
 
     /// The keys of the items that stand in the place of those that `group` was given.
@@ -62,7 +90,7 @@ impl Problem {
 
     /// For each group with a handle that the rules in some slots are on, the items that it was given.
     pub fn editable_groups(&self, slots: &[u32]) -> Vec<Arc<Members>> {
-        let mut groups = std::collections::BTreeMap::new();
+        let mut groups = BTreeMap::new();
         for node in slots.iter().flat_map(|&slot| &self.entry(slot).formula.nodes) {
             if let Op::Grouped(_, aggregate) = &node.op {
                 groups.insert(aggregate.members.group, &aggregate.members);

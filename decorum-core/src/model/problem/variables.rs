@@ -65,24 +65,34 @@ impl Problem {
         self.catalogue.sweep(&mut self.names.texts, lists.map(|list| &list.domain), holders);
     }
 
-    /// Gives a variable another domain, which is not empty, and the list of it if it has one. `slots` are
-    /// the constraints on it. If one of them refuses, nothing is changed.
+    /// Gives some variables, which are sorted, another domain that is not empty, and the list of it if it has one.
+    /// `slots` are the constraints on them. If one of those refuses, nothing is changed.
     pub fn set_domain(
         &mut self,
-        var: u32,
+        vars: &[u32],
         domain: IntSet,
         listed: Option<Arc<ValueList>>,
         slots: &[u32],
     ) -> Result<(), (u32, Mistake)> {
-        let label = self.names.label(var).clone();
         let (costs, parts) = (self.costs.clone(), self.outgrown_parts.clone());
         self.give_back_room(slots);
-        let old = std::mem::replace(&mut self.domains[var as usize], domain);
-        self.names.labels.set(var as usize, Label { listed, ..label.clone() });
-        self.review_parts(var, slots).and_then(|keys| self.rebind(slots, keys)).inspect_err(
+        let mut old = Vec::with_capacity(vars.len());
+        for &var in vars {
+            let label = self.names.label(var).clone();
+            self.names.labels.set(var as usize, Label { listed: listed.clone(), ..label.clone() });
+            old.push((
+                var,
+                std::mem::replace(&mut self.domains[var as usize], domain.clone()),
+                label,
+            ));
+        }
+        self.review_parts(vars, slots).and_then(|keys| self.rebind(slots, keys)).inspect_err(
             |_| {
-                (self.costs, self.outgrown_parts, self.domains[var as usize]) = (costs, parts, old);
-                self.names.labels.set(var as usize, label);
+                (self.costs, self.outgrown_parts) = (costs, parts);
+                for (var, domain, label) in old {
+                    self.domains[var as usize] = domain;
+                    self.names.labels.set(var as usize, label);
+                }
             },
         )?;
         self.forget_texts();
@@ -96,8 +106,8 @@ impl Problem {
         }
     }
 
-    /// Notes which shared parts in some slots a variable has outgrown, and gives the groups' keys under its new domain.
-    fn review_parts(&mut self, var: u32, slots: &[u32]) -> Result<Renewed, (u32, Mistake)> {
+    /// Notes which shared parts in some slots some variables have outgrown, and gives the groups' keys under their domain.
+    fn review_parts(&mut self, vars: &[u32], slots: &[u32]) -> Result<Renewed, (u32, Mistake)> {
         let (mut met, mut keys) = (FxHashSet::default(), Renewed::default());
         for &slot in slots {
             let entry = self.entry(slot).clone();
@@ -107,7 +117,7 @@ impl Problem {
                 self.outgrown_parts.extend(unseen.map(|it| (part.id, it)));
                 if unseen.is_none()
                     && part.group().is_some()
-                    && part.dependencies().any(|it| it == var)
+                    && part.dependencies().any(|it| vars.binary_search(&it).is_ok())
                 {
                     keys.insert(part.id, part.rebounded(&self.domains).map_err(|it| (slot, it))?);
                 }

@@ -96,7 +96,11 @@ impl<T> Choice<T> {
 
     /// Another variable with the same values.
     pub(crate) fn of_variable(&self, var: VarId) -> Self {
-        let axis = Axis { key: Tree::Var(var), ..self.axes[0].clone() };
+        self.of_key(Tree::Var(var))
+    }
+
+    pub(crate) fn of_key(&self, key: Tree) -> Self {
+        let axis = Axis { key, ..self.axes[0].clone() };
         Self { axes: Arc::new([axis]), ..self.clone() }
     }
 

@@ -16,7 +16,7 @@ use crate::typed::term::{Condition, Term};
 const MOST_FAILURES: i64 = 1 << 12;
 
 /// What all the handles on one call of `group` share.
-pub(super) struct Source {
+pub struct Source {
     pub members: Arc<Members>,
     /// The closures that capture nothing, by their types. Each is the same for every place that it is used for, so
     /// the items are gone through once.
@@ -25,14 +25,14 @@ pub(super) struct Source {
 
 /// One group, or all that have items. Its key may not fit `i64`.
 #[derive(Clone)]
-pub(super) struct Scope {
+pub struct Scope {
     pub source: Arc<Source>,
     pub key: Result<Option<Key>, Flaw>,
 }
 
 #[inline]
-fn typed<T: 'static>(items: &Items) -> &[T] {
-    items.downcast_ref::<Vec<T>>().expect("the items of a group keep their type")
+pub fn typed<T: 'static>(items: &Items) -> &[T] {
+    items.values.downcast_ref::<Vec<T>>().expect("the items of a group keep their type")
 }
 
 impl Source {
@@ -58,7 +58,7 @@ impl Source {
 }
 
 impl Scope {
-    fn saturating_at(&self, limit: i64, name: &'static str, measure: Measure) -> Tree {
+    pub fn saturating_at(&self, limit: i64, name: &'static str, measure: Measure) -> Tree {
         let members = self.source.members.clone();
         match self.key.clone() {
             Ok(key) => Tree::Aggregate(Arc::new(Aggregate { members, key, measure, limit, name })),
@@ -88,26 +88,33 @@ impl Scope {
         &self,
         cost: impl Fn(&T, &T) -> R + Send + Sync + 'static,
     ) -> Term {
-        Term::from_tree(self.saturating_at(MOST_RESULT, "sum_pairs(...)", pairs(cost)))
+        Term::from_tree(self.saturating_at(MOST_RESULT, "sum_pairs(...)", self.pairs(cost)))
     }
 
     pub fn all_pairs<T: 'static>(
         &self,
         test: impl Fn(&T, &T) -> bool + Send + Sync + 'static,
     ) -> Condition {
-        let failures = pairs(move |a, b| !test(a, b));
+        let failures = self.pairs(move |a, b| !test(a, b));
         let failures = self.saturating_at(MOST_FAILURES, "all_pairs(...).failures", failures);
         Term::<i64>::from_tree(failures).le(0)
     }
-}
 
-fn pairs<T: 'static, R: Outcome>(cost: impl Fn(&T, &T) -> R + Send + Sync + 'static) -> Measure {
-    let function = move |items: &Items, item: u32, others: &[u32]| {
-        let items = typed::<T>(items);
-        let of = |&other: &u32| {
-            saturating(|| cost(&items[item.min(other) as usize], &items[item.max(other) as usize]))
+    fn pairs<T: 'static, R: Outcome>(
+        &self,
+        cost: impl Fn(&T, &T) -> R + Send + Sync + 'static,
+    ) -> Measure {
+        // In a list the others are those before the item, whatever their numbers.
+        let is_list = self.source.members.items.roster.is_some();
+        let function = move |items: &Items, item: u32, others: &[u32]| {
+            let items = typed::<T>(items);
+            let of = |&other: &u32| {
+                let [first, second] =
+                    if is_list || other < item { [other, item] } else { [item, other] };
+                saturating(|| cost(&items[first as usize], &items[second as usize]))
+            };
+            others.iter().filter(|&&other| other != item).map(of).fold(0, i64::wrapping_add)
         };
-        others.iter().filter(|&&other| other != item).map(of).fold(0, i64::wrapping_add)
-    };
-    Measure::Pairs(Arc::new(Closure { range: range_of::<R>(), function }))
+        Measure::Pairs(Arc::new(Closure { range: range_of::<R>(), function }))
+    }
 }

@@ -1,7 +1,7 @@
 //! Rules on everything that one person or one machine has got.
 
 pub(crate) mod keys;
-mod measures;
+pub(super) mod measures;
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -11,7 +11,7 @@ use super::closures::{Outcome, typed};
 use super::domain::Integer;
 use super::term::{Condition, Term};
 use super::value_set::fit;
-use crate::model::group::{Key, Measure, Members};
+use crate::model::group::{Items, Key, Measure, Members};
 use crate::model::{Flaw, Revision};
 use keys::{Item, KeyOf, KeyType, KeyValue, Member};
 use measures::{Scope, Source};
@@ -73,7 +73,8 @@ fn members<T: Send + Sync + 'static, K: KeyType>(
         rows.extend(columns.iter_mut().flat_map(Iterator::next).map(Term::into_tree));
         rows.push(is_present);
     }
-    let (version, items, rows) = (Revision::new(), Arc::new(items), rows.into());
+    let items = Arc::new(Items { values: Arc::new(items), roster: None });
+    let (version, rows) = (Revision::new(), rows.into());
     Members { group, version, items, width, rows, is_editable: true }
 }
 
@@ -171,8 +172,8 @@ impl<T: Send + Sync + 'static, K: KeyType> Groups<T, K> {
 ///
 /// See [`Groups`] for what is asked of the closures.
 pub struct Group<T> {
-    scope: Scope,
-    items: PhantomData<fn() -> T>,
+    pub(super) scope: Scope,
+    pub(super) items: PhantomData<fn() -> T>,
 }
 
 impl<T: 'static> Group<T> {

@@ -122,7 +122,7 @@ impl<'a> Checker<'a> {
             }
             Kind::If(branch) => return self.branch(branch),
             Kind::Match(choice) => return self.choice(choice),
-            Kind::Objective(..) | Kind::Invalid(..) => return None,
+            Kind::List(_) | Kind::Objective(..) | Kind::Invalid(..) => return None,
         }
         Some(Exit::Next)
     }
@@ -136,6 +136,7 @@ impl<'a> Checker<'a> {
     fn skip(&mut self, statement: &Statement) -> Exit {
         match &statement.kind {
             Kind::Var(variable) => self.names.bind(&variable.name, None),
+            Kind::List(list) => self.names.bind(&list.name, None),
             Kind::Rust(rust) => {
                 if let Stmt::Local(local) = &**rust {
                     self.names.bind_pattern(&local.pat, None);

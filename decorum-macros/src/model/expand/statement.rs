@@ -66,6 +66,7 @@ impl Expander {
                     known.declare(&variable.name, variable.dimensions.len());
                 }
             }
+            Kind::List(list) => known.forget(std::slice::from_ref(&list.name)),
             Kind::Rust(rust) => {
                 if let Stmt::Local(local) = &**rust {
                     known.bind(
@@ -98,7 +99,11 @@ impl Expander {
         let mut scope = scope.clone();
         // A variable's name is evaluated for each of its items.
         let own_name = name.take_if(|_| matches!(kind, Kind::Var(_)));
-        let mutability = if let Kind::Var(variable) = &kind { variable.mutability } else { None };
+        let mutability = match &kind {
+            Kind::Var(variable) => variable.mutability,
+            Kind::List(list) => list.mutability,
+            _ => None,
+        };
         let settings = self.settings(pref, name, label.as_ref(), &kind, &mut scope);
 
         let (bound, code) = match kind {
@@ -123,6 +128,7 @@ impl Expander {
             Kind::Var(variable) => {
                 (Some(variable.name.clone()), self.variable(*variable, own_name, user))
             }
+            Kind::List(list) => (Some(list.name.clone()), self.list(*list, user)),
             Kind::Constraint(call) if !adorned && is_call(&call) => {
                 (None, self.call(call, user, &scope))
             }

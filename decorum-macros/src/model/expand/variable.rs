@@ -1,4 +1,4 @@
-//! `var` statements.
+//! `var` and `list` statements.
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote_spanned};
@@ -8,7 +8,7 @@ use syn::{Expr, Type};
 use super::lists::widen_literals;
 use super::made_at;
 use super::statement::{Expander, located_call};
-use crate::model::ast::{Dimension, Name, Variable};
+use crate::model::ast::{Dimension, List, Name, Variable};
 use crate::model::survey::Survey;
 use crate::model::syntax::{anchor, first_span};
 
@@ -85,6 +85,43 @@ impl Expander {
             code = with_values(depth, array);
         }
         quote_spanned!(span=> let mut __memory = #support::None; #code)
+    }
+
+    /// Statements that declare some lists, and end with their handle.
+    pub fn list(&self, List { name, owners, items, .. }: List, user: Span) -> TokenStream {
+        let span = made_at(name.span());
+        let (solver, support, text) =
+            (&self.solver, self.rewriter.support(span), name.unraw().to_string());
+        let owned = |mut values: Expr| {
+            let span = made_at(anchor(&values));
+            widen_literals(&mut values);
+            let values = self.rewriter.iterable(self.rewritten(values));
+            quote_spanned! {span=>
+                match #support::owned(#values) {
+                    __values => {
+                        let __text = #support::probe_items(&__values).writer();
+                        (__values, __text)
+                    }
+                }
+            }
+        };
+        let owners = match owners {
+            None => quote_spanned!(span=> #support::single()),
+            Some(Dimension::Each(_, owners)) => owned(owners),
+            Some(Dimension::Size(size)) => {
+                let size = self.integer(size);
+                let indices = located_call("indices", quote_spanned!(span=> #solver, __size), user);
+                let indices =
+                    self.tried(quote_spanned!(span=> #support::Name(#text, &[]) #indices));
+                quote_spanned!(span=> { let __size = #support::integer(&(#size)); #support::numbered(#indices) })
+            }
+        };
+        let (items, call) = (
+            owned(items),
+            located_call("lists", quote_spanned!(span=> #solver, __owners, __items), user),
+        );
+        let declared = self.tried(quote_spanned!(span=> #support::Name(#text, &[]) #call));
+        quote_spanned!(span=> let __owners = #owners; let __items = #items; #declared)
     }
 
     fn values(&self, ty: Option<Type>, domain: Option<Expr>) -> TokenStream {

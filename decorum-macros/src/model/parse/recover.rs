@@ -39,8 +39,16 @@ pub fn declared_names(tokens: TokenStream) -> Vec<Ident> {
     let mut in_pattern = false;
     for (at, token) in tokens.iter().enumerate() {
         match token {
-            TokenTree::Ident(word) if word == "var" || word == "let" => in_pattern = true,
-            TokenTree::Ident(word) if word == "in" => in_pattern = false,
+            TokenTree::Ident(word)
+                if word == "var"
+                    || word == "let"
+                    || word == "list"
+                        && !in_pattern
+                        && matches!(tokens.get(at + 1), Some(TokenTree::Ident(_))) =>
+            {
+                in_pattern = true
+            }
+            TokenTree::Ident(word) if word == "in" || word == "of" => in_pattern = false,
             TokenTree::Ident(name) if in_pattern || is_colon(tokens.get(at + 1)) => {
                 names.push(name.clone());
             }

@@ -11,7 +11,7 @@ use syn::{
 
 use super::{advise, attributes, recover};
 use crate::model::ast::{
-    Arm, Attributes, Block, Dimension, If, Kind, LoopHead, Match, Statement, Variable,
+    Arm, Attributes, Block, Dimension, If, Kind, List, LoopHead, Match, Statement, Variable,
 };
 use crate::model::syntax::{as_name, is_compound_assignment, is_effect, peel};
 
@@ -90,6 +90,8 @@ fn kind(input: ParseStream, position: Position) -> Result<Kind> {
         classify(input.call(Expr::parse_with_earlier_boundary_rule)?)
     } else if starts_variable(input) {
         input.parse().map(Kind::Var)
+    } else if starts_list(input) {
+        input.parse().map(Kind::List)
     } else if input.peek(Token![let]) || starts_item(input) {
         input.parse().map(Kind::Rust)
     } else {
@@ -141,6 +143,12 @@ fn starts_variable(input: ParseStream) -> bool {
     input.cursor().ident().is_some_and(|(word, _)| word == "var")
         && input.peek2(Ident::peek_any)
         && !input.peek2(Token![as])
+}
+
+/// So is `list`.
+fn starts_list(input: ParseStream) -> bool {
+    input.cursor().ident().is_some_and(|(word, _)| word == "list")
+        && (input.peek2(Ident) || input.peek2(Token![mut]))
 }
 
 fn starts_item(input: ParseStream) -> bool {
@@ -305,6 +313,28 @@ impl Parse for Variable {
         }
         end_of_statement(input)?;
         Ok(Self { mutability, name, dimensions, ty, domain })
+    }
+}
+
+impl Parse for List {
+    fn parse(input: ParseStream) -> Result<Self> {
+        input.parse::<Ident>()?;
+        let (mutability, name) = (input.parse()?, input.parse::<Ident>()?);
+        let owners = input.peek(token::Bracket).then(|| input.parse()).transpose()?;
+        if input.peek(token::Bracket) {
+            return Err(input.error(
+                "lists have one dimension: give each owner both parts, as in `[it in &van_days]`",
+            ));
+        }
+        if input.cursor().ident().is_none_or(|(word, _)| word != "of") {
+            let message =
+                format!("`{name}` needs its items, as in `list {name}[van in &vans] of &stops;`");
+            return Err(Error::new(name.span(), message));
+        }
+        input.parse::<Ident>()?;
+        let items = input.parse()?;
+        end_of_statement(input)?;
+        Ok(Self { mutability, name, owners, items })
     }
 }
 
