@@ -1,13 +1,13 @@
-//! A day of collections, and its reader for Solomon's files.
+//! A day of visits, and which of three formats a file has.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
-use crate::text::{Fields, Line, Text};
+use crate::text::Text;
+use crate::{li_lim, solomon, vrplib};
 
 /// Far above any real number, and low enough that no cost can overflow.
-const MOST: i64 = 10_000_000;
-/// The model grows with the square of the number of vans and visits.
-const MOST_STOPS: usize = 2_000;
+pub const MOST: i64 = 10_000_000;
+pub const MOST_STOPS: usize = 100_000;
 
 pub struct Instance {
     pub name: String,
@@ -15,13 +15,17 @@ pub struct Instance {
     pub capacity: i64,
     pub depot: Site,
     pub visits: Vec<Site>,
+    /// Each pickup with its delivery, by their places among the visits.
+    pub pairs: Vec<(usize, usize)>,
 }
 
-/// Times and distances are in tenths of the file's unit, and a van drives one in one.
+/// A van drives one unit of distance in one of time.
 #[derive(Clone)]
 pub struct Site {
     pub name: String,
-    pub at: (i64, i64),
+    /// In the file's unit. The other numbers are in the one below.
+    pub at: (f64, f64),
+    pub unit: Unit,
     pub load: i64,
     /// The work has to begin between these two times. A van that comes early waits.
     pub opens: i64,
@@ -29,66 +33,51 @@ pub struct Site {
     pub work: i64,
 }
 
-impl Site {
-    /// The straight line, rounded down to a tenth as in the published results.
-    pub fn distance(&self, to: &Site) -> i64 {
-        (100 * ((self.at.0 - to.at.0).pow(2) + (self.at.1 - to.at.1).pow(2))).isqrt()
-    }
+/// The part of the file's unit that is counted, as in the published results.
+#[derive(Clone, Copy)]
+pub enum Unit {
+    /// A distance is rounded to the nearest whole unit, and down to the others.
+    Whole = 1,
+    Tenth = 10,
+    Thousandth = 1000,
+}
 
-    /// Whether a van that begins here as early as it may is at `to` in time.
-    pub fn can_reach(&self, to: &Site) -> bool {
-        self.opens + self.work + self.distance(to) <= to.closes
+impl Unit {
+    /// As in `12.5`, for 125 tenths.
+    pub fn show(self, count: i64) -> String {
+        format!("{:.*}", (self as i64).ilog10() as usize, count as f64 / self as i64 as f64)
     }
 }
 
-/// As in `12.5`, for 125.
-pub fn units(tenths: i64) -> String {
-    format!("{}.{}", tenths / 10, tenths % 10)
+impl Site {
+    /// The straight line.
+    pub fn distance(&self, to: &Site) -> u64 {
+        let squared = (self.at.0 - to.at.0).powi(2) + (self.at.1 - to.at.1).powi(2);
+        match self.unit {
+            Unit::Whole => (squared.sqrt() + 0.5) as u64,
+            unit => ((unit as i64).pow(2) as f64 * squared).sqrt() as u64,
+        }
+    }
+}
+
+/// The solver knows a site by this text.
+impl std::fmt::Display for Site {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.name)
+    }
 }
 
 pub fn read(text: &Text) -> Result<Instance> {
-    let mut lines = text.lines();
-    let mut next = |what: &str| lines.next().ok_or_else(|| text.ends_before(what));
-    let name = next("the name")?.text.split_whitespace().collect::<Vec<_>>().join(" ");
-    heading(next("`VEHICLE`")?, "VEHICLE")?;
-    heading(next("`NUMBER`")?, "NUMBER")?;
-    let mut fleet = next("the number of vans")?.words();
-    let vans = fleet.number("the number of vans", 1..=MOST_STOPS)?;
-    let capacity = fleet.number("the capacity", 0..=MOST)?;
-    fleet.end()?;
-    heading(next("`CUSTOMER`")?, "CUSTOMER")?;
-    heading(next("`CUST NO.`")?, "CUST")?;
-
-    let (first, mut names) = (next("the depot")?, Vec::new());
-    let depot = site(first.words(), &mut names)?;
-    if depot.load > 0 || depot.work > 0 {
-        return Err(first.error("the first row is the depot, which has no demand or service time"));
-    }
-    let mut visits = Vec::new();
-    for line in lines {
-        if vans + visits.len() == MOST_STOPS {
-            return Err(line.error(format!("there are over {MOST_STOPS} vans and customers")));
+    let starts = |word: &str| {
+        text.lines().take(2).any(|line| line.text.to_ascii_uppercase().starts_with(word))
+    };
+    let is_number = |word: &str| word.parse::<f64>().is_ok();
+    match text.lines().next() {
+        _ if starts("VEHICLE") && !starts("VEHICLES") => solomon::read(text),
+        Some(first) if first.text.contains(':') => vrplib::read(text),
+        Some(first) if first.text.split_whitespace().filter(|it| is_number(it)).count() == 3 => {
+            li_lim::read(text)
         }
-        visits.push(site(line.words(), &mut names)?);
+        _ => solomon::read(text),
     }
-    ensure!(!visits.is_empty(), text.ends_before("the first customer"));
-    Ok(Instance { name, vans, capacity, depot, visits })
-}
-
-fn heading(line: Line, start: &str) -> Result<()> {
-    match line.text.to_ascii_uppercase().starts_with(start) {
-        true => Ok(()),
-        false => Err(line.error(format!("expected `{start}`, found `{}`", line.text))),
-    }
-}
-
-fn site<'a>(mut row: Fields<'a>, names: &mut Vec<&'a str>) -> Result<Site> {
-    let name = row.declare("the customer", names)?;
-    let at = (row.number("x", -MOST..=MOST)?, row.number("y", -MOST..=MOST)?);
-    let load = row.number("the demand", 0..=MOST)?;
-    let opens = row.number("the ready time", 0..=MOST)?;
-    let closes = row.number("the due date", opens..=MOST)?;
-    let work = row.number("the service time", 0..=MOST)?;
-    row.end()?;
-    Ok(Site { name, at, load, opens: 10 * opens, closes: 10 * closes, work: 10 * work })
 }

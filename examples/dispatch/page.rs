@@ -5,7 +5,7 @@ use crate::instance::{Instance, Site};
 use crate::round::Round;
 
 /// The longer side of a map, and the margin that leaves room for names.
-const SIZE: i64 = 400;
+const SIZE: f64 = 400.0;
 const MARGIN: i64 = 36;
 /// More names than this would hide the routes.
 const MOST_NAMED: usize = 30;
@@ -72,8 +72,8 @@ fn map(day: &Instance, scene: &Scene, frame: &Frame) -> String {
 
 /// The part of the plane that every map shows, with north at the top.
 struct Frame {
-    low: (i64, i64),
-    high: (i64, i64),
+    low: (f64, f64),
+    high: (f64, f64),
 }
 
 impl Frame {
@@ -87,8 +87,10 @@ impl Frame {
         )
     }
 
-    fn scale(&self, length: i64) -> i64 {
-        MARGIN + length * SIZE / (self.high.0 - self.low.0).max(self.high.1 - self.low.1).max(1)
+    fn scale(&self, length: f64) -> i64 {
+        MARGIN
+            + (length * SIZE / (self.high.0 - self.low.0).max(self.high.1 - self.low.1).max(1.0))
+                as i64
     }
 
     fn size(&self) -> (i64, i64) {

@@ -4,10 +4,16 @@
 
 mod agents;
 mod cloud;
+mod flow;
 mod layout;
+mod loads;
+mod pickups;
+mod prizes;
+mod routes;
 mod school;
 mod servers;
 mod shifts;
+mod windows;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -25,14 +31,25 @@ enum Kind {
     Agents,
     /// Processes on as few and as cheap computers as will hold them: vector bin packing
     Cloud,
+    /// Jobs in one order through all machines: the permutation flow shop
+    Flow,
     /// Departments to places, with little traffic between them: quadratic assignment
     Layout,
+    /// Vans with a capacity
+    Loads,
+    /// Vans that pick loads up and deliver them, within time windows
+    Pickups,
+    /// Vans with time windows that may leave stops out
+    Prizes,
     /// Lessons in time slots and rooms
     School,
     /// Processes moved between machines: Google's machine reassignment
     Servers,
     /// Shifts for staff with skills, rest and wishes
     Shifts,
+    /// Vans with a capacity and time windows. It prints a further line for each stop that is phoned in
+    #[value(alias = "windows-live")]
+    Windows,
 }
 
 /// Solves one problem of a common kind, and prints the plan as JSON
@@ -68,9 +85,18 @@ impl Run {
         solver: &mut Solver,
         plan: impl Fn(&Solution) -> P,
     ) -> Result<()> {
+        self.solve_for(self.seconds.saturating_sub(self.began.elapsed()), solver, plan)
+    }
+
+    fn solve_for<P: Serialize>(
+        &self,
+        time: Duration,
+        solver: &mut Solver,
+        plan: impl Fn(&Solution) -> P,
+    ) -> Result<()> {
         solver.set_threads(self.threads);
         solver.set_seed(self.seed);
-        solver.set_time_limit(self.seconds.saturating_sub(self.began.elapsed()));
+        solver.set_time_limit(time);
         let solution = solver.solve()?;
         println!(
             "{}",
@@ -87,6 +113,11 @@ fn main() -> Result<()> {
     match run.kind {
         Kind::Agents => agents::plan(&run.read()?, solver, &run),
         Kind::Cloud => cloud::plan(&run.read()?, solver, &run),
+        Kind::Flow => flow::plan(&run.read()?, solver, &run),
+        Kind::Loads => loads::plan(&run.read()?, solver, &run),
+        Kind::Pickups => pickups::plan(&run.read()?, solver, &run),
+        Kind::Prizes => prizes::plan(&run.read()?, solver, &run),
+        Kind::Windows => windows::plan(&run.read()?, solver, &run),
         Kind::Layout => layout::plan(&run.read()?, solver, &run),
         Kind::School => school::plan(&run.read()?, solver, &run),
         Kind::Shifts => shifts::plan(&run.read()?, solver, &run),

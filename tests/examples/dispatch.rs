@@ -115,6 +115,41 @@ fn capacities_windows_and_the_end_of_the_day_all_bind() {
 }
 
 #[test]
+fn a_missed_visit_is_explained_van_by_van() {
+    let output = run("dispatch", &[&case("vans-full.txt"), "--seconds", "1"]);
+    for van in 1..=3 {
+        assert!(output.contains(&format!(": van {van} has room (required")), "{output}");
+    }
+    assert!(output.contains(") by 10\n") && !output.contains("present values"), "{output}");
+}
+
+#[test]
+fn vrplib_and_li_and_lim() {
+    let cost = |path: &str| run("dispatch", &[path]).lines().last().unwrap().to_owned();
+    assert_eq!(cost(&case("road.vrp")), "total cost 30");
+    let timed = read(&case("road.vrp"))
+        .replace("EOF", "TIME_WINDOW_SECTION\n1 0 5\n2 0 99\n3 0 10\n4 0 99\nEOF");
+    let timed = scratch("timed.vrp", timed.replace("CAPACITY : 10", "CAPACITY : 20"));
+    assert_eq!(cost(&timed), "total cost 300");
+    assert_eq!(cost(&case("pickups.txt")), "total cost 22000");
+}
+
+#[test]
+fn what_those_formats_do_not_say_is_refused() {
+    for (file, good, bad, message) in [
+        ("road.vrp", "EUC_2D", "EXPLICIT", ":5: `EDGE_WEIGHT_TYPE` must be EUC_2D"),
+        ("road.vrp", "TYPE : CVRP", "DISTANCE : 20", ":2: `DISTANCE` is not read"),
+        ("road.vrp", "4 6\n", "", "`DEMAND_SECTION` has no row for node 4"),
+        ("road.vrp", "2\n-1", "2\n1\n-1", "must have just one depot"),
+        ("pickups.txt", "0 99 0 1 0", "0 99 0 3 0", ":3: `2` must name this customer in turn"),
+        ("pickups.txt", "0 99 0 0 2", "0 99 0 0 9", ":3: the customer `9` is not declared"),
+    ] {
+        let printed = refusal("dispatch", &[&scratch(file, read(&case(file)).replace(good, bad))]);
+        assert!(printed.contains(message), "{printed}");
+    }
+}
+
+#[test]
 fn the_page_draws_each_plan_escapes_names_and_loads_nothing() {
     let path = scratch("day.html", "");
     let output = run("dispatch", &["--html", &path]);
