@@ -3,6 +3,7 @@
 
 use crate::model::list::Part;
 use crate::model::{Comparison, Entry, Op, Operand, Problem, Scratch};
+use crate::sorting::Arrange;
 
 /// A longer formula is left to the price of a move.
 const MOST_NODES: usize = 32;
@@ -108,7 +109,7 @@ impl Link {
 
     /// One for each two items. Wishes count where they leave those a way to stand.
     pub(super) fn merged(mut links: Vec<Self>) -> Vec<Self> {
-        links.sort_by_key(|it| (it.items, !it.is_required));
+        links.arrange_by_key(|it| (it.items, !it.is_required));
         links.dedup_by(|next, link| {
             let gaps = std::array::from_fn(|gap| link.gaps[gap] && next.gaps[gap]);
             if link.items == next.items && gaps != [false; 4] {

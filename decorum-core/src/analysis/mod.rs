@@ -132,8 +132,8 @@ impl Analysis {
 
     fn read(&mut self, problem: &Problem, entry: &Entry, budget: &mut Budget) {
         budget.spend(1 + entry.formula.nodes.len() as u64 / 4);
-        let link = Link::find(problem, entry).filter(|_| !entry.is_objective());
-        let positional = Positional::find(problem, entry).filter(|_| link.is_none());
+        let link = if entry.is_objective() { None } else { Link::find(problem, entry) };
+        let positional = if link.is_some() { None } else { Positional::find(problem, entry) };
         if entry.is_objective() && positional.is_none() {
             return;
         }

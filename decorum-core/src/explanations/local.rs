@@ -10,6 +10,7 @@ use super::obstacles::Insertions;
 use super::trials::Trials;
 use crate::best_first::Oracle;
 use crate::budget::{Budget, Stopped};
+use crate::invariants::Graph;
 use crate::model::{ConstraintInfo, Formula, Problem, Solution, VarInfo};
 use crate::portfolio::tuning;
 use crate::sorting::Arrange;
@@ -227,6 +228,14 @@ impl LocalReasons {
 }
 
 impl Scene<'_> {
+    /// For each node of a graph that belongs to a kept constraint, the place of that.
+    pub fn places(&self, graph: &Graph) -> FxHashMap<u32, usize> {
+        let nodes = self.kept.iter().enumerate().flat_map(|(place, kept)| {
+            graph.nodes_of(kept.slot()).iter().map(move |&node| (node, place))
+        });
+        nodes.collect()
+    }
+
     pub fn values(&self, vars: &[u32]) -> impl Iterator<Item = (u32, i64)> {
         vars.iter().filter_map(|&var| Some((var, self.solution.fit(self.problem, var)?)))
     }

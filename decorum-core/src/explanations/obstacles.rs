@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::explanation::Obstacle;
 use super::local::{LocalAnswer, Scene};
@@ -11,6 +11,7 @@ use crate::budget::{Budget, Stopped};
 use crate::heuristics::Annealer;
 use crate::invariants::Graph;
 use crate::model::{ConstraintInfo, Global, Op, Problem, Ranking, Scratch};
+use crate::sorting::Arrange;
 
 #[derive(Clone)]
 pub(super) struct Insertions {
@@ -60,13 +61,8 @@ impl Insertions {
         budget: &mut Budget,
     ) -> Result<Option<LocalAnswer>, Stopped> {
         self.annealer.follow(scene.problem, budget)?;
-        let search = self.annealer.at(&scene.solution.completed(scene.problem));
-        let places = self.places.get_or_insert_with(|| {
-            let nodes = |(place, kept): (usize, &ConstraintInfo)| {
-                search.graph.nodes_of(kept.slot()).iter().map(move |&node| (node, place))
-            };
-            scene.kept.iter().enumerate().flat_map(nodes).collect()
-        });
+        let search = self.annealer.at(|| scene.solution.completed(scene.problem));
+        let places = self.places.get_or_insert_with(|| scene.places(&search.graph));
         let Some((family, items)) = search.items_of(own) else { return Ok(None) };
         search.graph.read_tour(family);
         let (tour, lists) = (self.tours.get(&own[0]).copied(), search.graph.family(family));
@@ -125,7 +121,7 @@ impl Insertions {
             false,
         );
         let (lists, mut best) = (search.graph.family(family), Vec::from_iter(best));
-        best.sort_by(|a, b| {
+        best.arrange_by(|a, b| {
             a.1.0.size.partial_cmp(&b.1.0.size).unwrap_or(std::cmp::Ordering::Equal)
         });
         let obstacle = |(list, (damage, before)): (usize, (Damage, u32))| {
@@ -155,10 +151,8 @@ impl Insertions {
 
 impl Damage {
     fn of(graph: &Graph, kept: &[ConstraintInfo], place_of: impl Fn(u32) -> Option<usize>) -> Self {
-        let (mut rises, mut met) =
-            (BTreeMap::<usize, (f64, [f64; 2])>::new(), FxHashSet::default());
-        // A root may have changed several times. Only its first value counts.
-        for &(root, old, _) in graph.state.log.roots.iter().filter(|it| met.insert(it.0)) {
+        let mut rises = BTreeMap::<usize, (f64, [f64; 2])>::new();
+        for (root, old) in graph.changed_roots() {
             let Some(place) = place_of(root) else { continue };
             let (node, (degree, size)) = (graph.node(root), rises.entry(place).or_default());
             let rise = node.weigh(old, node.value).0;

@@ -1,7 +1,7 @@
 //! Local reasons on large groups. A rule there is on every item, so a search would have to load them all. Instead each
 //! way to keep the wish is tried on the graph of local search, which looks only at the groups that change.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::local::{LocalAnswer, Scene};
 use crate::budget::{Budget, Stopped};
@@ -30,10 +30,7 @@ impl Trials {
             graph.follow(scene.problem, budget)?;
             graph.load(scene.values(&Vec::from_iter(0..count)));
             graph.settle_groups(&[]);
-            let nodes = scene.kept.iter().enumerate().flat_map(|(place, kept)| {
-                graph.nodes_of(kept.slot()).iter().map(move |&node| (node, place))
-            });
-            self.places = Some(nodes.collect());
+            self.places = Some(scene.places(graph));
         }
         Ok(())
     }
@@ -103,9 +100,8 @@ impl Trials {
 
     /// Those of the first kept constraints that the present trial has broken, or made to cost more.
     fn worsened(&self, rivals: usize) -> Vec<usize> {
-        let (mut rises, mut met) = (FxHashMap::<usize, f64>::default(), FxHashSet::default());
-        // A root may have changed several times. Only its first value counts, so no rounding error is left.
-        for &(root, old, _) in self.graph.state.log.roots.iter().filter(|it| met.insert(it.0)) {
+        let mut rises = FxHashMap::<usize, f64>::default();
+        for (root, old) in self.graph.changed_roots() {
             if let Some(&place) = self.places.as_ref().and_then(|it| it.get(&root)) {
                 let node = self.graph.node(root);
                 *rises.entry(place).or_default() += node.weigh(old, node.value).0;

@@ -55,8 +55,7 @@ const OVERTIME: f64 = 0.25;
 /// The chance that a run's focus passes on to the next weaker tier.
 const WEAKER: f64 = 0.25;
 
-/// On lists there are only whole runs, and under a time limit one takes nine tenths of it. It starts the hotter the more
-/// steps it has for each item.
+/// On lists there are only whole runs, and under a time limit one takes nine tenths of it.
 const LIST_LENGTH: f64 = 4000.0;
 /// A run on lists starts the hotter the more steps it has for each item, up to a limit. With a quarter of this,
 /// `X-n1001-k43` ends 1% higher after 2 s. It freezes and ends at so many times less.

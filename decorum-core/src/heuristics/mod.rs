@@ -172,10 +172,10 @@ impl Annealer {
         !lifted.is_empty()
     }
 
-    /// Its moves and its graph at some values, for questions about those.
-    pub fn at(&mut self, values: &Paged<i64>) -> &mut Search {
+    /// Its moves and its graph at some values, for questions about those. It keeps the first that it is given.
+    pub fn at(&mut self, values: impl FnOnce() -> Paged<i64>) -> &mut Search {
         if self.best.values.is_empty() {
-            self.adopt(values, &[]);
+            self.adopt(&values(), &[]);
         }
         &mut self.search
     }

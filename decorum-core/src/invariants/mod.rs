@@ -45,7 +45,7 @@ use invariant::{Invariant, Operands, Operator};
 pub(crate) use kinds::Resource;
 use node::{Adjacency, Edge, Input};
 pub(crate) use node::{Node, Role, Shape, Source, Tier, tier};
-pub(crate) use sequences::{ListId, MUST, Phase, STRICT, Splice, Terms, Verdict};
+pub(crate) use sequences::{List, ListId, MUST, Phase, STRICT, Splice, Terms, Verdict};
 use trial::Log;
 pub(crate) use trial::{Checkpoint, CostChange, Price};
 use variable::{Table, Variable};

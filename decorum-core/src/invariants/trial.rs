@@ -1,5 +1,6 @@
 //! Trying a move, pricing it, and then committing or discarding it.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::groups::Change;
@@ -184,6 +185,13 @@ impl Graph {
             operator.set(Element::ITEM, item, work);
         }
         operator.invariant.price(operator.operands(), work)
+    }
+
+    /// Each root that the trial has changed, once, with its value from before. So no rounding error is left by
+    /// one that has changed several times.
+    pub fn changed_roots(&self) -> impl Iterator<Item = (u32, i64)> {
+        let mut met = FxHashSet::default();
+        self.state.log.roots.iter().filter(move |it| met.insert(it.0)).map(|it| (it.0, it.1))
     }
 
     pub fn checkpoint(&self) -> Checkpoint {

@@ -18,7 +18,7 @@ use crate::model::{
 };
 use crate::sorting::Arrange;
 use crate::typed::group::keys::Item;
-use crate::typed::list::{Text, roster};
+use crate::typed::list::{Text, Written, owned, roster, single};
 use crate::typed::{Choice, Lists};
 
 /// The text of each value, with a number after it if an earlier one has it too, and the place of each text that
@@ -43,12 +43,11 @@ fn texts(given: impl Iterator<Item = String>) -> Texts {
 }
 
 #[track_caller]
-fn owned<T>(name: &str, values: impl IntoIterator<Item: Item<T>>) -> Result<Vec<T>, Error> {
-    let values: Vec<T> = values.into_iter().take(MOST_ITEMS + 1).map(Item::owned).collect();
-    if values.len() > MOST_ITEMS {
+fn check_count(name: &str, count: usize) -> Result<(), Error> {
+    if count > MOST_ITEMS {
         return Err(Mistake::TooManyValues { limit: MOST_ITEMS }.about(name, Location::caller()));
     }
-    Ok(values)
+    Ok(())
 }
 
 impl Solver {
@@ -65,8 +64,7 @@ impl Solver {
         owners: impl IntoIterator<Item: Item<V>>,
         items: impl IntoIterator<Item: Item<T>>,
     ) -> Result<Lists<T, V>, Error> {
-        let (owners, items) = (owned(name, owners)?, owned(name, items)?);
-        self.declare_lists(name, (owners, V::to_string), (items, T::to_string))
+        self.declare_lists(name, (owned(owners), V::to_string), (owned(items), T::to_string))
     }
 
     /// Declares a single list of `items`. See [`lists`](Self::lists).
@@ -76,21 +74,17 @@ impl Solver {
         name: &str,
         items: impl IntoIterator<Item: Item<T>>,
     ) -> Result<Lists<T>, Error> {
-        self.declare_lists(name, (vec![()], |()| "()".into()), (owned(name, items)?, T::to_string))
+        self.declare_lists(name, single(), (owned(items), T::to_string))
     }
 
     #[track_caller]
     pub(crate) fn declare_lists<T: Send + Sync + 'static, V>(
         &mut self,
         name: &str,
-        (owners, owner_text): (Vec<V>, Text<V>),
-        (items, item_text): (Vec<T>, Text<T>),
+        (owners, owner_text): Written<V>,
+        (items, item_text): Written<T>,
     ) -> Result<Lists<T, V>, Error> {
-        if owners.len().max(items.len()) > MOST_ITEMS {
-            return Err(
-                Mistake::TooManyValues { limit: MOST_ITEMS }.about(name, Location::caller())
-            );
-        }
+        check_count(name, owners.len().max(items.len()))?;
         let (owner, owners, mut keys) = self.number_owners(owners, owner_text, None);
         let none = keys.remove(0);
         let empty = Roster {
@@ -238,8 +232,9 @@ impl Solver {
     ) -> Result<Vec<ConstraintId>, Error> {
         let present = self.members_of(lists.given())?;
         let former = roster(&present.items);
-        let members =
-            self.enrol(present.group, former, owned(&former.name, items)?, lists.item_text())?;
+        let items = owned(items);
+        check_count(&former.name, items.len())?;
+        let members = self.enrol(present.group, former, items, lists.item_text())?;
         let items = members.items.clone();
         // Checking the rules runs the user's closures.
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
@@ -281,11 +276,10 @@ impl Solver {
     ) -> Result<Vec<ConstraintId>, Error> {
         let present = self.members_of(lists.given())?;
         let former = roster(&present.items);
-        let (owner, owners, mut keys) = self.number_owners(
-            owned(&former.name, owners)?,
-            lists.owner_text,
-            Some(&former.owners),
-        );
+        let owners = owned(owners);
+        check_count(&former.name, owners.len())?;
+        let (owner, owners, mut keys) =
+            self.number_owners(owners, lists.owner_text, Some(&former.owners));
         keys.remove(0);
         let mut vars: Vec<_> = former
             .items

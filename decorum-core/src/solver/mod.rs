@@ -85,8 +85,8 @@ const MOST_THREADS: usize = 256;
 pub struct Solver {
     problem: Problem,
     directory: Directory,
-    /// The constraint that pins each variable, with its value, unless the user has removed it by its id.
-    pins: BTreeMap<VarId, (ConstraintId, i64)>,
+    /// The constraint that pins each variable, unless the user has removed it by its id.
+    pins: BTreeMap<VarId, ConstraintId>,
     portfolio: Portfolio,
     /// The store of `propagate`. It is built when first needed.
     narrowing: Option<Box<Narrowing>>,

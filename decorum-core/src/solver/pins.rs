@@ -4,7 +4,7 @@ use super::Solver;
 use super::error::Error;
 use super::replan::planned;
 use crate::model::list::Roster;
-use crate::model::{Mistake, Solution, Tree, VarId};
+use crate::model::{Comparison, Mistake, Op, Solution, Tree, VarId};
 use crate::typed::{Constraint, Term};
 
 impl Solver {
@@ -61,12 +61,16 @@ impl Solver {
         self.unpin([id])?;
         let name = format!("{var} is pinned to {}", var.spell(value));
         let pin = self.add(Constraint::new(term.eq(value)).name(name))?;
-        self.pins.insert(id, (pin, value));
+        self.pins.insert(id, pin);
         Ok(())
     }
 
     pub(super) fn pinned_value(&self, var: VarId) -> Option<i64> {
-        self.pins.get(&var).filter(|it| self.problem.find(it.0).is_some()).map(|it| it.1)
+        let formula = &self.problem.find(*self.pins.get(&var)?)?.formula;
+        match formula.op(formula.root)? {
+            Op::Compare(Comparison::Equal, [_, value]) => value.as_constant(),
+            _ => None,
+        }
     }
 
     /// Has the pinned items of lists close up, before some that are pinned ahead of them go.
@@ -107,8 +111,7 @@ impl Solver {
     #[track_caller]
     pub fn unpin(&mut self, vars: impl IntoIterator<Item: Into<VarId>>) -> Result<(), Error> {
         for var in self.distinct(vars)? {
-            if let Some(pin) =
-                self.pins.remove(&var).map(|it| it.0).filter(|&it| self.problem.find(it).is_some())
+            if let Some(pin) = self.pins.remove(&var).filter(|&it| self.problem.find(it).is_some())
             {
                 self.remove(pin)?;
             }

@@ -201,7 +201,7 @@ impl Solver {
         let mut slots = self.portfolio.constraints_on(&self.problem, var.index());
         slots.retain(|&slot| self.problem.entry(slot).needs(var.index()));
         let mut users = self.owners(&slots);
-        users.retain(|it| Some(it.id()) != self.pins.get(&var).map(|it| it.0));
+        users.retain(|it| Some(&it.id()) != self.pins.get(&var));
         users
     }
 

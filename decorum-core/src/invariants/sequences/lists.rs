@@ -241,24 +241,25 @@ impl Graph {
         for number in Vec::from_iter(self.sequences.families.iter().map(|it| it.0)) {
             let family = &mut self.sequences.families[number];
             family.is_stale = family.is_tour();
-            let items = (0..family.homes.len() as u32)
-                .filter(|&it| family.is_item(it) && !family.is_tour());
+            if family.is_tour() {
+                continue;
+            }
+            let items = (0..family.homes.len() as u32).filter(|&it| family.is_item(it));
             let mut rows = Vec::from_iter(items.map(|item| {
                 let [owner, position] =
                     family.variables[item as usize].map(|var| self.values[var as usize]);
                 (owner, position, item)
             }));
             rows.sort_unstable();
-            let (mut stops, lists) =
-                (Vec::new(), if family.is_tour() { 0 } else { family.lists.len() });
-            for list in 0..lists {
-                let (key, family) = (self.family(number).lists[list].key, number);
+            let mut stops = Vec::new();
+            for list in 0..family.lists.len() {
+                let key = self.family(number).lists[list].key;
                 let own = rows[rows.partition_point(|it| it.0 < key)..]
                     .iter()
                     .take_while(|it| it.0 == key);
                 stops.clear();
                 stops.extend([START].into_iter().chain(own.map(|it| it.2)).chain([END]));
-                self.set_stops((family, list), &stops);
+                self.set_stops((number, list), &stops);
             }
             for &(.., item) in &rows {
                 let family = self.family(number);

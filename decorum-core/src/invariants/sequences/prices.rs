@@ -232,11 +232,7 @@ impl Graph {
     ) -> f64 {
         self.sequences.scratch.steps.clear();
         let price = self.price_by_tariffs(id, splice, phase, terms, price);
-        if self.sequences.scratch.steps.is_empty() {
-            price
-        } else {
-            price + self.try_steps(terms.toll)
-        }
+        self.with_steps(price, terms.toll)
     }
 
     /// Whether some splices of different lists break nothing, and may cost less than a bound.
@@ -254,12 +250,13 @@ impl Graph {
                 }
             }
         }
-        bound
-            > if self.sequences.scratch.steps.is_empty() {
-                price
-            } else {
-                price + self.try_steps(STRICT)
-            }
+        self.with_steps(price, STRICT) < bound
+    }
+
+    /// Adds to a price what the coupled terms do.
+    #[inline(always)]
+    fn with_steps(&mut self, price: f64, toll: f64) -> f64 {
+        if self.sequences.scratch.steps.is_empty() { price } else { price + self.try_steps(toll) }
     }
 
     /// Leaves the steps of the coupled terms to be tried.

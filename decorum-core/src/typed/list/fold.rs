@@ -97,7 +97,15 @@ struct Memory<T, S, F> {
     states: Vec<(S, i64)>,
 }
 
-impl<T: Send + Sync + 'static, S, F: Fn(&S) -> i64> Memory<T, S, F> {
+impl<T: Send + Sync + 'static, S: Clone, F: Fn(&S) -> i64> Memory<T, S, F> {
+    /// Works out the states that it lacks after some items, with which the list begins.
+    #[inline]
+    fn remember(&mut self, items: &[u32]) {
+        for place in self.states.len() - 1..items.len() {
+            self.states.push(self.step(self.states[place].clone(), items, place));
+        }
+    }
+
     /// Goes on to the item at a place, or to the end.
     #[inline]
     fn step(&self, (state, sum): (S, i64), items: &[u32], place: usize) -> (S, i64) {
@@ -120,9 +128,7 @@ where
     F: Fn(&S) -> i64 + Send + Sync,
 {
     fn of(&mut self, items: &[u32], same: usize) -> i64 {
-        for place in self.states.len() - 1..same {
-            self.states.push(self.step(self.states[place].clone(), items, place));
-        }
+        self.remember(&items[..same]);
         let places = same..items.len() + usize::from(!items.is_empty());
         let (state, sum) =
             places.fold(self.states[same].clone(), |it, place| self.step(it, items, place));
@@ -140,8 +146,7 @@ where
             return (Some(self.of(items, changed.start)), end - changed.start);
         }
         let known = self.states.len() - 1;
-        (known..list.len())
-            .for_each(|place| self.states.push(self.step(self.states[place].clone(), list, place)));
+        self.remember(list);
         let (mut state, mut last) = (self.states[changed.start].clone(), i64::MAX);
         for place in changed.start..end {
             state = self.step(state, items, place);

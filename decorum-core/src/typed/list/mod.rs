@@ -18,13 +18,27 @@ pub use trip::{Clock, Neighbour, Trip};
 
 use super::choice::Choice;
 use super::group::Group;
+use super::group::keys::Item;
 use super::group::measures::{Scope, Source};
 use super::term::{Condition, Term};
 use crate::model::group::{Items, Measure, Members};
-use crate::model::list::Roster;
+use crate::model::list::{MOST_ITEMS, Roster};
 use crate::model::{Flaw, Tree, VarId};
 
 pub(crate) type Text<T> = fn(&T) -> String;
+
+/// Some items or owners, and the way to write one.
+pub(crate) type Written<T> = (Vec<T>, Text<T>);
+
+/// It stops once there are too many.
+pub fn owned<T>(values: impl IntoIterator<Item: Item<T>>) -> Vec<T> {
+    values.into_iter().take(MOST_ITEMS + 1).map(Item::owned).collect()
+}
+
+/// The owner of a single list.
+pub fn single() -> Written<()> {
+    (vec![()], |()| "()".into())
+}
 
 /// Lists of items of the type `T`, one for each owner of the type `V`: the rounds of a fleet, or the queues of
 /// some machines. An item is in at most one of them, at most once.

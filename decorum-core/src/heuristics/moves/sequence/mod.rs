@@ -22,6 +22,7 @@ pub use ruin::{open_or_close, ruin_a_little, ruin_and_recreate};
 use super::{Search, Target};
 use crate::analysis::{Link, Structure};
 use crate::invariants::{Graph, ListId, MUST};
+use crate::sorting::Arrange;
 use neighbours::Neighbours;
 
 /// The most linked items that are taken out together.
@@ -227,7 +228,7 @@ impl Search {
             guide.units.iter().filter(|it| it.iter().any(is_waiting)).map(|it| it[0]),
         );
         self.random.shuffle(&mut items);
-        items.sort_by(|&a, &b| {
+        items.arrange_by(|&a, &b| {
             let [a, b] = [a, b].map(|it| &guide.facts[it as usize]);
             let order = |it: &Facts| (it.pin.wrapping_sub(1), it.depth);
 

@@ -191,11 +191,11 @@ impl Search {
     }
 
     fn draw_mood(&mut self, family: usize) -> Mood {
-        let (unit, random) = (self.unit_price(), &mut self.random);
+        let (unit, has_others) = (self.unit_price(), !self.is_all_lists());
+        let random = &mut self.random;
         let mut toll =
             |chance: f64| (random.f64() < chance).then(|| unit * 1e3_f64.powf(random.f64()) / 10.0);
         let is_stuck = !self.graph.broken.is_empty() && !self.guides[family].is_closed;
-        let has_others = self.structure.subjects.len() > self.structure.list_items;
         Mood {
             toll: toll(if is_stuck || has_others { 0.25 } else { 0.01 }),
             advance: toll(if self.guides[family].helpers.is_empty() { 0.0 } else { 0.5 }),
@@ -327,15 +327,11 @@ impl Search {
             self.graph.state.work += all.len() as u64 / 4;
             self.graph.set_stops((family, list), &stops);
         }
-        for item in self
-            .workspace
-            .taken
-            .iter()
-            .take_while(|_| !self.graph.family(family).is_tour())
-            .collect::<SmallVec<[_; 32]>>()
-        {
-            if self.guides[family].facts[item].worth.is_none() {
-                self.graph.write_item(family, item as u32, None);
+        if !self.graph.family(family).is_tour() {
+            for item in self.workspace.taken.iter() {
+                if self.guides[family].facts[item].worth.is_none() {
+                    self.graph.write_item(family, item as u32, None);
+                }
             }
         }
         self.graph.propagate();

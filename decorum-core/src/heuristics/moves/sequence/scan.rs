@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Search;
 use super::insertion::Spot;
-use crate::invariants::{ListId, MUST, Phase, STRICT, Splice, Terms};
+use crate::invariants::{List, ListId, MUST, Phase, STRICT, Splice, Terms};
 
 /// In a longer list than this, only the places beside so many neighbours are priced.
 const SHORT: usize = 64;
@@ -30,12 +30,14 @@ impl Search {
         let is_free = items.len() > 1 || !self.graph.broken.is_empty();
         let (near, only_rises, mut has_long) =
             (self.near(family, items[0]), terms.only_rises, false);
+        let only_rises =
+            |list: &List| only_rises && !list.may_gain() && !(list.is_coupled() && is_free);
         for at in 0..self.workspace.lists.len() {
             let id = (family, self.workspace.lists.get(at) as usize);
             let base = self.members_price(id, items, *terms)
                 + if is_picky { self.workspace.bases[id.1] } else { 0.0 };
             let list = &self.graph.family(family).lists[id.1];
-            terms.only_rises = only_rises && !list.may_gain() && !(list.is_coupled() && is_free);
+            terms.only_rises = only_rises(list);
             self.workspace.bases[id.1] = f64::INFINITY;
             if terms.only_rises && base >= if list.is_coupled() { MUST } else { terms.bound } {
                 continue;
@@ -67,9 +69,7 @@ impl Search {
                 continue;
             };
             let (base, place) = (self.workspace.bases[list], lists.places[other as usize] as usize);
-            terms.only_rises = only_rises
-                && !lists.lists[list].may_gain()
-                && !(lists.lists[list].is_coupled() && is_free);
+            terms.only_rises = only_rises(&lists.lists[list]);
             if base < terms.bound || base < f64::INFINITY && !terms.only_rises {
                 self.scan((family, list), items[0], place..place + 2, base, terms, is_heedless);
             }
