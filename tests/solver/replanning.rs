@@ -373,3 +373,14 @@ fn a_call_too_short_to_repair_falls_back_on_the_starting_values() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_pin_has_the_place_of_the_call() -> Outcome {
+    let mut solver = Solver::new();
+    let hour = solver.var("hour", 9..=12)?;
+    let plan = solver.solve()?;
+    solver.pin(&plan, [hour])?;
+    let files = Vec::from_iter(solver.constraints().map(|it| it.location().file().to_owned()));
+    assert_eq!(files, [file!()]);
+    Ok(())
+}

@@ -52,7 +52,11 @@ impl Solver {
             }
             pins.push((id, planned(plan, id), value));
         }
-        pins.into_iter().try_for_each(|(id, term, value)| self.pin_at(id, term, value))
+        // A closure would not pass the caller's place on.
+        for (id, term, value) in pins {
+            self.pin_at(id, term, value)?;
+        }
+        Ok(())
     }
 
     #[track_caller]
