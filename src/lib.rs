@@ -31,7 +31,7 @@ pub use decorum_macros::Domain;
 
 /// What a model needs: `use decorum::prelude::*;`
 ///
-/// Import [`Choice`], [`all_different_except`], [`circuit`] and [`routes`] by name. The prelude takes on
+/// Import the rest, such as [`Choice`], [`group`], [`machines`] and [`Calendar`], by name. The prelude takes on
 /// no further names, since they could clash with those of another glob import in your program.
 pub mod prelude {
     #[doc(no_inline)]

@@ -29,7 +29,8 @@ mod workers;
 pub use best_first::Comparator;
 
 pub use explanations::{
-    Diff, Explanation, Given, LevelCost, Move, Obstacle, PossibleRange, Relaxation, Report,
+    Cause, Diff, Explanation, Given, Holdup, LevelCost, Move, Obstacle, PossibleRange, Relaxation,
+    Report,
 };
 pub use model::info::{ConstraintInfo, VarInfo};
 pub use model::lineage::{ConstraintId, VarId};
@@ -44,9 +45,9 @@ pub use solver::{
 pub use solver::{RestoredPlan, SavedPlan, SavedPreference, SavedValue};
 pub use store::Statistics;
 pub use typed::{
-    Automaton, Choice, Clock, Comparable, Condition, Constraint, Domain, Fold, Group, Groups,
-    Integer, List, Lists, Neighbour, Number, Numeric, Operand, OptionalTask, Term, TermMethods,
-    Trip, Value, Var, VarMethods, VarTuple, all, all_different, all_different_except, any, apply,
-    cardinality, circuit, count, count_distinct, cumulative, element, group, if_else, max, min,
-    no_overlap, regular, routes, sum, table,
+    Automaton, Calendar, Choice, Clock, Comparable, Condition, Constraint, Domain, Fold, Group,
+    Groups, Integer, List, Lists, Machines, Neighbour, Number, Numeric, Operand, OptionalTask,
+    Term, TermMethods, Trip, Value, Var, VarMethods, VarTuple, all, all_different,
+    all_different_except, any, apply, cardinality, circuit, count, count_distinct, cumulative,
+    element, group, if_else, machine, machines, max, min, no_overlap, regular, routes, sum, table,
 };

@@ -9,8 +9,8 @@ use crate::explanations::Subject;
 use crate::model::Place;
 use crate::model::statement::Sort;
 use crate::{
-    ConstraintId, ConstraintInfo, Diff, Error, Explanation, Given, LevelCost, Move, Obstacle,
-    PossibleRange, Price, Relaxation, Report, Solution, Statistics, VarId, VarInfo,
+    ConstraintId, ConstraintInfo, Diff, Error, Explanation, Given, Holdup, LevelCost, Move,
+    Obstacle, PossibleRange, Price, Relaxation, Report, Solution, Statistics, VarId, VarInfo,
 };
 
 /// Serialises a type as a struct with the given fields. One with an `if` is left out unless that holds.
@@ -82,6 +82,14 @@ record!(Explanation, |it| {
 });
 
 record!(Obstacle, |it| { list: it.list, after: it.after, rules: it.rules });
+record!(Holdup, |it| {
+    task: it.task,
+    cause: format!("{:?}", it.cause).to_lowercase(),
+    from: it.period.start,
+    to: it.period.end,
+    other: it.other,
+    constraint: it.constraint,
+});
 
 record!(Report, |it| {
     optimal: it.optimal,

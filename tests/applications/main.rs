@@ -5,4 +5,5 @@ mod fleets;
 mod meals;
 mod packages;
 mod servers;
+mod shops;
 mod wedding;

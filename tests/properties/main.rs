@@ -13,6 +13,7 @@ mod listing;
 mod possible;
 mod propagating;
 mod replanning;
+mod scheduling;
 mod solving;
 mod stopping;
 mod unproved;

@@ -18,6 +18,7 @@ mod large;
 mod linear;
 mod listed_values;
 mod lists;
+mod machines;
 mod meaning;
 mod models;
 mod proofs;

@@ -16,6 +16,9 @@ use crate::sorting::Arrange;
 const TABULATED: u128 = 64;
 const SPAN: u64 = 4096;
 
+/// A length with more values is no choice among modes.
+const MODES: u128 = 8;
+
 /// So many such relations are remembered, since most models have a few kinds of them, many times over.
 const REMEMBERED: usize = 16;
 
@@ -41,6 +44,8 @@ pub(crate) struct Mapping {
 pub(super) struct Equation {
     /// The most natural comes first.
     candidates: SmallVec<[Definition; 2]>,
+    /// If it is a sum of three wide variables, those. One may be the time between two starts.
+    wide: Option<[u32; 3]>,
     pub variables: Box<[u32]>,
 }
 
@@ -65,8 +70,31 @@ impl Equation {
             );
         }
         candidates.retain(|it| problem.names().part(it.var).is_none());
-        (!candidates.is_empty()).then(|| Self { candidates, variables: variables.into() })
+        let wide = sides.and_then(|sides| three_wide(problem, formula, sides));
+        (!candidates.is_empty() || wide.is_some()).then(|| Self {
+            candidates,
+            wide,
+            variables: variables.into(),
+        })
     }
+}
+
+fn three_wide(problem: &Problem, formula: &Formula, sides: [Operand; 2]) -> Option<[u32; 3]> {
+    let known = Known { domains: problem.domains(), nodes: &formula.nodes };
+    let wide = |(by, term): (i128, Operand)| {
+        let is_plain = by.abs() == 1 && known.magnitude(term) <= MODERATE / 4;
+        term.as_var().filter(|&var| {
+            is_plain
+                && problem.domain(var).size() > MODES
+                && occurs_once(formula, var)
+                && problem.names().part(var).is_none()
+        })
+    };
+    (formula.nodes.len() <= 3
+        && sides.iter().all(|&it| !known.is_partial(it) && known.magnitude(it) <= MODERATE))
+    .then_some(())?;
+    let [a, b, c] = Linear::difference(known, sides).terms[..] else { return None };
+    Some([wide(a)?, wide(b)?, wide(c)?])
 }
 
 /// The variables to solve for: those that stand alone on a side, and one that is wider than any other term.
@@ -168,16 +196,24 @@ fn tabulate((formula, [from, to]): &Relation, budget: &mut Budget) -> Option<Map
 /// definitions that close a cycle. The result is by slot.
 pub(super) fn choose(
     equations: &BTreeMap<u32, &Equation>,
-    variables: usize,
+    is_start: &[bool],
 ) -> BTreeMap<u32, Definition> {
+    let variables = is_start.len();
     let mut in_order: Vec<_> = equations.iter().collect();
     in_order.arrange_by_key(|it| it.1.candidates.len());
     let mut chosen = vec![None; variables];
     for (&slot, &equation) in in_order {
-        if let Some(definition) =
-            equation.candidates.iter().find(|it| chosen[it.var as usize].is_none())
+        let lengths = equation.wide.iter().flatten().filter(|&&it| !is_start[it as usize]);
+        let length = lengths
+            .clone()
+            .take(usize::from(lengths.count() == 1))
+            .map(|&var| Definition { var, mapping: None });
+        if let Some(definition) = length
+            .chain(equation.candidates.iter().cloned())
+            .find(|it| chosen[it.var as usize].is_none())
         {
-            chosen[definition.var as usize] = Some((slot, equation, definition));
+            let var = definition.var as usize;
+            chosen[var] = Some((slot, equation, definition));
         }
     }
     // Depth first, with the number of arguments that have been visited for each variable on the path.
@@ -186,8 +222,10 @@ pub(super) fn choose(
     for first in 0..variables {
         path.extend((!is_reached[first] && chosen[first].is_some()).then_some((first, 0)));
         while let Some((var, visited)) = path.pop() {
-            let argument =
-                chosen[var].and_then(|it| it.1.variables.get(visited)).map(|&it| it as usize);
+            let argument = chosen[var]
+                .as_ref()
+                .and_then(|it| it.1.variables.get(visited))
+                .map(|&it| it as usize);
             (is_reached[var], is_on_path[var]) = (true, argument.is_some());
             let Some(argument) = argument else { continue };
             path.push((var, visited + 1));
@@ -198,5 +236,5 @@ pub(super) fn choose(
             }
         }
     }
-    chosen.into_iter().flatten().map(|(slot, _, definition)| (slot, definition.clone())).collect()
+    chosen.into_iter().flatten().map(|(slot, _, definition)| (slot, definition)).collect()
 }

@@ -13,6 +13,7 @@ mod linear;
 mod links;
 mod one_ofs;
 mod precedences;
+pub(crate) mod shop;
 mod structure;
 mod tasks;
 #[cfg(test)]
@@ -32,7 +33,7 @@ pub(crate) use distances::shortest_ways;
 pub(crate) use links::Link;
 pub(crate) use precedences::follower;
 pub(crate) use structure::{Decision, Structure};
-pub(crate) use tasks::as_conditional;
+pub(crate) use tasks::{as_conditional, size_given};
 pub(crate) use tours::Tour;
 
 use crate::budget::{Budget, Stopped};
@@ -194,7 +195,7 @@ impl Analysis {
                 ) => {
                     count(Uses::TESTED, variable(tested));
                 }
-                Op::Global(Global::NoOverlap | Global::Cumulative, _) => {}
+                Op::Global(Global::NoOverlap(_) | Global::Cumulative, _) => {}
                 Op::Compare(Comparison::NotEqual, _)
                 | Op::In(..)
                 | Op::Lookup(..)

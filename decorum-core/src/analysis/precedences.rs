@@ -29,15 +29,7 @@ pub(super) struct Precedence {
 
 impl Precedence {
     pub fn find(known: Known, formula: &Formula) -> Vec<Self> {
-        match formula.op(formula.root) {
-            Some(Op::And(parts)) => {
-                parts.iter().flat_map(|&part| Self::under(known, formula, part)).collect()
-            }
-            _ => Self::under(known, formula, formula.root),
-        }
-    }
-
-    fn under(known: Known, formula: &Formula, root: Operand) -> Vec<Self> {
+        let root = formula.root;
         let (mut precedences, mut others) = (Vec::new(), SmallVec::<[_; 4]>::new());
         for (index, truth) in tests_in(formula, root) {
             let test = &formula.nodes[index as usize].op;

@@ -94,9 +94,11 @@ pub(crate) struct Structure {
 impl Structure {
     pub(super) fn new(problem: &Problem, facts: &BTreeMap<u32, Facts>, uses: &[Uses]) -> Self {
         let equations = facts.iter().filter_map(|(&slot, it)| Some((slot, it.equation.as_ref()?)));
+        let mut is_start = vec![false; uses.len()];
+        facts.values().flat_map(|it| &it.tasks).for_each(|it| is_start[it.start as usize] = true);
         let mut structure = Self {
             variables: vec![VariableFacts::default(); uses.len()],
-            definitions: definitions::choose(&equations.collect(), uses.len()),
+            definitions: definitions::choose(&equations.collect(), &is_start),
             links: Link::merged(facts.values().filter_map(|it| it.link).collect()),
             ..Self::default()
         };
@@ -357,7 +359,11 @@ fn followers_of(arcs: &[(u32, u32)], leader: u32) -> impl Iterator<Item = u32> {
 }
 
 /// Each of some sorted times after its leaders, and otherwise by a key. A cycle is entered at its least key.
-fn topological<K: Ord>(times: &[u32], arcs: &[(u32, u32)], key: impl Fn(u32) -> K) -> Vec<u32> {
+pub(super) fn topological<K: Ord>(
+    times: &[u32],
+    arcs: &[(u32, u32)],
+    key: impl Fn(u32) -> K,
+) -> Vec<u32> {
     let mut waits = vec![0_i64; times.last().map_or(0, |&last| last as usize + 1)];
     arcs.iter().for_each(|arc| waits[arc.1 as usize] += 1);
     let entry = |time: u32, waits: &[i64]| Reverse((waits[time as usize] > 0, key(time), time));

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::GlobalId;
 use super::linear::{op, shifted, variables_near};
 use crate::model::bounds::Known;
-use crate::model::{Global, Op, Operand};
+use crate::model::{Comparison, Formula, Global, Op, Operand};
 
 /// A task that starts at a variable, give or take a constant.
 #[derive(Clone)]
@@ -67,4 +67,30 @@ pub(crate) fn as_conditional(known: Known, size: Operand) -> Option<(Operand, bo
     // Beside a condition that never holds, the rest may be anything, and was not checked.
     let (least, most) = known.bounds(rest);
     (least >= 0 && most <= high).then_some((condition, positive, rest))
+}
+
+/// What such a size is, if the condition gives a variable a value and the size is a short term on that alone, as the length
+/// on each machine is. A store does far better with the constant.
+pub(crate) fn size_given(
+    formula: &Formula,
+    (condition, positive): (Operand, bool),
+    size: Operand,
+) -> Option<i64> {
+    fn value(formula: &Formula, term: Operand, given: (u32, i64), depth: u32) -> Option<i64> {
+        match (term, formula.op(term)) {
+            (Operand::Var(var), _) => (var == given.0).then_some(given.1),
+            (_, Some(op @ (Op::Lookup(..) | Op::Sum(_))))
+                if depth > 0 && op.operands().count() < 4 =>
+            {
+                op.evaluate(|it| value(formula, it, given, depth - 1), &mut Vec::new())
+            }
+            _ => term.as_constant(),
+        }
+    }
+    match *formula.op(condition).filter(|_| positive)? {
+        Op::Compare(Comparison::Equal, [Operand::Var(var), Operand::Const(given)]) => {
+            value(formula, size, (var, given), 3).filter(|&it| it >= 0)
+        }
+        _ => None,
+    }
 }

@@ -1,6 +1,9 @@
 //! Explanations, reports and diffs as text. None of them ends with a line break.
 
+use super::holdups::{Cause, Holdup};
+use crate::model::VarInfo;
 use std::fmt::{self, Display, Formatter};
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
@@ -211,5 +214,31 @@ impl Display for Diff {
             .chain(self.relaxed.iter().map(|preference| format!("relaxed {preference}")))
             .chain(self.restored.iter().map(|preference| format!("restored {preference}")));
         f.write_str(&lines.collect::<Vec<_>>().join("\n"))
+    }
+}
+
+impl fmt::Display for Holdup {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (task, Range { start, end }) = (&self.task, &self.period);
+        let other = self.other.as_ref().map_or("a fixed task", VarInfo::name);
+        match self.cause {
+            Cause::Precedence => write!(f, "{task} follows {other}, which lets it start at {end}"),
+            Cause::Resource => {
+                write!(f, "{task} waits for {other}, which is there from {start} to {end}")
+            }
+            Cause::Changeover => write!(f, "{task} waits for a changeover from {start} to {end}"),
+            Cause::Closed if *start <= -(1 << 60) => {
+                write!(f, "{task} waits for the first opening, at {end}")
+            }
+            Cause::Closed => write!(f, "{task} waits out a closed time from {start} to {end}"),
+            Cause::Release => write!(f, "{task} cannot start before {end}"),
+            Cause::Nothing => {
+                write!(
+                    f,
+                    "{task} waits until {end} for a cost, a rule of another form, or no reason"
+                )
+            }
+        }?;
+        self.constraint.iter().try_for_each(|it| write!(f, " ({})", it.title()))
     }
 }

@@ -21,13 +21,14 @@ mod fleet;
 mod moves;
 mod pace;
 mod penalties;
+mod scheduling;
 mod selection;
 mod step;
 mod team;
 #[cfg(test)]
 mod tests;
 
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Structure};
 use crate::budget::{Budget, Stopped};
 use crate::invariants::{Graph, Tier, tier};
 use crate::model::{Edit, Paged, Problem, Rank, Ranking};
@@ -37,6 +38,7 @@ use cooling::Cooling;
 use fleet::Fleet;
 pub(crate) use moves::Search;
 use penalties::Penalties;
+pub(crate) use scheduling::Scheduler;
 use selection::Selection;
 
 /// So many of the graph's steps make a unit of work, which then takes 40 to 130 ns.
@@ -97,12 +99,22 @@ impl Annealer {
         self.cooling.restart();
     }
 
-    /// Takes in the edits and the new variables. If it is stopped, the next call carries on.
-    pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
+    /// The first part of `follow`, which builds no graph.
+    pub fn analyse(
+        &mut self,
+        problem: &Problem,
+        budget: &mut Budget,
+    ) -> Result<&Structure, Stopped> {
         if let Some(structure) = self.analysis.follow(problem, budget)? {
             self.search.graph.define_by(&structure.definitions);
             (self.search.structure, self.is_restructured) = (structure, true);
         }
+        Ok(&self.search.structure)
+    }
+
+    /// Takes in the edits and the new variables. If it is stopped, the next call carries on.
+    pub fn follow(&mut self, problem: &Problem, budget: &mut Budget) -> Result<(), Stopped> {
+        self.analyse(problem, budget)?;
         self.search.graph.follow(problem, budget)?;
         if std::mem::take(&mut self.is_restructured) {
             self.search.bind();

@@ -4,7 +4,7 @@ use super::steps::COPIES;
 use super::unfolding::conditions;
 use crate::model::bounds::Known;
 use crate::model::group::Measure;
-use crate::model::{Formula, Global, Op, Operand, Problem};
+use crate::model::{Formula, Function, Global, Op, Operand, Problem};
 
 /// The bytes of a term of a sum, of a small propagator with its variable, and of an item that an index selects
 /// by a guarded equation.
@@ -74,6 +74,10 @@ pub(crate) fn estimate(problem: &Problem, formula: &Formula) -> u64 {
                     each.max(3 * TERM)
                 })
             }
+            Op::Global(Global::NoOverlap(Some(legs)), _) | Op::Call(Function::Legs(legs), _) => {
+                (count + 2 * (legs.len() as u64).pow(2)) * ITEM
+            }
+            Op::Call(Function::Pausing(breaks), _) => (1 + breaks.0.len() as u64) * 4 * ITEM,
             Op::Global(global, operands) => {
                 let most = operands.iter().map(|&it| values(it)).max().unwrap_or(0);
                 count

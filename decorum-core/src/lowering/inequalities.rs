@@ -44,7 +44,9 @@ pub(crate) fn has_converse(store: &Store, guard: Atom, sum: &Sum) -> bool {
     let Some(first) = sum.terms.first() else { return false };
     let converse = (guard, (-sum.clone()).normal(store.domains()));
     let mut found = false;
-    store.sources_on(first.1.variable(), |source| {
+    // A guard is on a few sources, where a start may be on thousands.
+    let variable = if guard == Atom::TRUE { first.1.variable() } else { guard.variable() };
+    store.sources_on(variable, |source| {
         let mut length = 0;
         store.scope(source, |_| length += 1);
         found |= length == sum.terms.len() + usize::from(guard != Atom::TRUE)

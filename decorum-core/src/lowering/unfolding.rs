@@ -14,7 +14,7 @@ use crate::model::bounds::Known;
 use crate::model::closure::Closure;
 use crate::model::group::{Aggregate, Bucket, Buckets, Key, Measure, Weights};
 use crate::model::list::{Reading, Trip};
-use crate::model::{Comparison, Formula, IntSet, Node, Op, Operand, Revision, Shared};
+use crate::model::{Comparison, Formula, Function, IntSet, Node, Op, Operand, Revision, Shared};
 
 /// A term that would take more conditions is one call on all the keys. Nothing is deduced from that, but it takes
 /// little room. The tests' groups are tiny, and are to go all ways.
@@ -215,7 +215,10 @@ impl Unfolder<'_> {
                     Buckets::of_rows(&keys, rows).value(&keys, &aggregate).0
                 };
                 let arguments = rows.iter().flat_map(|it| it.1.iter().copied()).collect();
-                let call = self.push(Op::Call(Arc::new(Closure { range, function }), arguments));
+                let call = self.push(Op::Call(
+                    Function::Closure(Arc::new(Closure { range, function })),
+                    arguments,
+                ));
                 if !is_shape {
                     return call;
                 }
@@ -287,7 +290,7 @@ impl Unfolder<'_> {
             list.sort_unstable();
             aggregate.value(&items, [&Vec::from_iter(list.iter().map(|it| it.1))[..]].into_iter())
         };
-        self.push(Op::Call(Arc::new(Closure { range, function }), arguments))
+        self.push(Op::Call(Function::Closure(Arc::new(Closure { range, function })), arguments))
     }
 
     /// A group for each key that an item can have.
@@ -428,8 +431,10 @@ impl Unfolder<'_> {
                 };
                 match conditions.is_empty() {
                     true => Operand::Const(function(&[])),
-                    false => self
-                        .push(Op::Call(Arc::new(Closure { range, function }), conditions.into())),
+                    false => self.push(Op::Call(
+                        Function::Closure(Arc::new(Closure { range, function })),
+                        conditions.into(),
+                    )),
                 }
             }
         }

@@ -142,7 +142,7 @@ impl Known<'_> {
             },
             Op::Shared(term) => (term.root().low.into(), term.root().high.into()),
             Op::Grouped(keys, aggregate) => aggregate.range(keys.members())?,
-            Op::Call(closure, _) => (closure.range.0.into(), closure.range.1.into()),
+            Op::Call(function, items) => function.range(|place| bounds(&items[place]))?,
             Op::Global(global, items) => {
                 global.meaning().check(&items.iter().map(bounds).collect::<Vec<_>>())?;
                 (0, 1)

@@ -157,7 +157,7 @@ impl Op<Operand> {
                     .value(keys, aggregate)
                     .0
             }
-            Self::Call(closure, _) => (closure.function)(self.load(&operand, buffer)?),
+            Self::Call(function, _) => function.value(self.load(&operand, buffer)?),
             Self::Compare(comparison, [a, b]) => {
                 comparison.holds(operand(*a)?, operand(*b)?).into()
             }

@@ -66,6 +66,17 @@ pub enum Mistake {
     },
     /// The length of a task could be negative.
     NegativeLength,
+    /// A variable is asked about as the start of a task, and is none.
+    NotATask,
+    /// A changeover takes a negative time.
+    NegativeChangeover,
+    /// A task is asked for by a number that none has.
+    UnknownTask {
+        /// That number.
+        task: usize,
+        /// How many tasks there are.
+        tasks: usize,
+    },
     /// The demand of a task could be negative.
     NegativeDemand,
     /// The capacity of a resource could be negative.
@@ -174,6 +185,14 @@ impl fmt::Display for Mistake {
                 write!(f, "two transitions of its automaton leave one state on the symbol {symbol}")
             }
             Self::NegativeLength => write!(f, "the length of a task could be negative"),
+            Self::NotATask => write!(
+                f,
+                "it is not the start of a task on a required resource, nor a time linked to one"
+            ),
+            Self::NegativeChangeover => write!(f, "a changeover takes a negative time"),
+            Self::UnknownTask { task, tasks } => {
+                write!(f, "its task {task} is not among its {tasks} tasks, which count from 0")
+            }
             Self::NegativeDemand => write!(f, "the demand of a task could be negative"),
             Self::NegativeCapacity => write!(f, "its capacity could be negative"),
             Self::EmptyMinOrMax => write!(f, "it takes the min or max of no items"),
@@ -241,6 +260,9 @@ impl From<&Flaw> for Mistake {
             }
             Flaw::TooManyValues { limit } => Self::TooManyValues { limit },
             Flaw::TooManyCombinations => Self::TooManyCombinations { limit: MOST_COMBINATIONS },
+            Flaw::NegativeChangeover => Self::NegativeChangeover,
+            Flaw::NegativeCapacity => Self::NegativeCapacity,
+            Flaw::UnknownTask { task, tasks } => Self::UnknownTask { task, tasks },
             Flaw::NegativeSize => Self::NegativeSize,
             Flaw::RaggedTable { row, len, width } => Self::RaggedTable { row, len, width },
             Flaw::UnknownDepot { depot, stops } => Self::UnknownDepot { depot, stops },

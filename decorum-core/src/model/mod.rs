@@ -1,6 +1,7 @@
 //! Variables, expressions and constraints, and what they mean under an assignment.
 
 pub(crate) mod bounds;
+mod breaks;
 mod catalogue;
 pub(crate) mod closure;
 mod compile;
@@ -11,10 +12,12 @@ pub(crate) mod evaluate;
 pub(crate) mod evaluator;
 mod flatten;
 pub(crate) mod formula;
+mod function;
 pub(crate) mod globals;
 pub(crate) mod group;
 pub(crate) mod info;
 pub(crate) mod int_set;
+mod legs;
 pub(crate) mod lineage;
 pub(crate) mod list;
 pub(crate) mod mistake;
@@ -34,14 +37,17 @@ pub(crate) mod tree;
 pub(crate) mod value_list;
 
 pub(crate) use bounds::Interval;
+pub(crate) use breaks::Breaks;
 pub(crate) use constants::Constants;
 pub(crate) use entry::{Entry, Priority, Tie};
 pub(crate) use evaluate::Scratch;
 pub(crate) use evaluator::Evaluator;
 pub(crate) use formula::{Formula, Node, Operand};
+pub(crate) use function::Function;
 pub(crate) use globals::{Depots, Global, Quota, Rows, Transitions};
 pub(crate) use info::{ConstraintInfo, Place, VarInfo};
 pub(crate) use int_set::IntSet;
+pub(crate) use legs::Legs;
 pub(crate) use lineage::{ConstraintId, VarId};
 pub(crate) use mistake::{MAX_VARIABLES, Mistake};
 pub(crate) use names::{Label, Names};

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::closure::OfValues;
 use super::constants::Constants;
+use super::function::Function;
 use super::globals::Global;
 use super::group::Aggregate;
 use super::int_set::IntSet;
@@ -31,8 +31,7 @@ pub(crate) enum Op<T> {
     SharedElement(Arc<Shared>, T),
     /// A term on the items that have these keys. A tree has [`Tree::Aggregate`](super::Tree::Aggregate) for it.
     Grouped(Arc<Shared>, Arc<Aggregate>),
-    /// A closure of the user's.
-    Call(Arc<OfValues>, Box<[T]>),
+    Call(Function, Box<[T]>),
     Compare(Comparison, [T; 2]),
     And(Box<[T]>),
     Or(Box<[T]>),
@@ -131,7 +130,9 @@ impl<T> Op<T> {
             Self::Shared(term) => Op::Shared(term.clone()),
             Self::SharedElement(list, index) => Op::SharedElement(list.clone(), f(index)),
             Self::Grouped(keys, aggregate) => Op::Grouped(keys.clone(), aggregate.clone()),
-            Self::Call(closure, items) => Op::Call(closure.clone(), items.iter().map(f).collect()),
+            Self::Call(function, items) => {
+                Op::Call(function.clone(), items.iter().map(f).collect())
+            }
             Self::Compare(comparison, pair) => Op::Compare(*comparison, pair.each_ref().map(f)),
             Self::And(items) => Op::And(items.iter().map(f).collect()),
             Self::Or(items) => Op::Or(items.iter().map(f).collect()),

@@ -4,6 +4,7 @@
 //! expression with 2^60 leaves prints at once.
 
 use super::formula::{Formula, Operand};
+use super::function::Function;
 use super::globals::Global;
 use super::group::Aggregate;
 use super::names::Names;
@@ -225,7 +226,16 @@ impl<'a, T> Printer<'a, T> {
             }
             Op::Shared(_) | Op::SharedElement(..) => self.write(OMITTED),
             Op::Grouped(_, aggregate) => self.aggregate(aggregate),
-            Op::Call(_, items) => self.write("apply(").array(items, sort).write(", ...)"),
+            Op::Call(Function::Legs(_), parts) => {
+                self.write("legs(").tasks(parts, 2).write(", ...)")
+            }
+            Op::Call(Function::Pausing(_), parts) => self
+                .write("pausing(")
+                .list(parts, ", ", |p, part| p.term(part, Precedence::If))
+                .write(")"),
+            Op::Call(Function::Closure(_), items) => {
+                self.write("apply(").array(items, sort).write(", ...)")
+            }
             Op::Compare(comparison, pair) => {
                 let sort = self.sort(pair);
                 self.operand(&pair[0], Sum, sort).write(symbol(*comparison));

@@ -152,6 +152,12 @@ pub(crate) enum Flaw {
     },
     /// An array of variables with a negative size.
     NegativeSize,
+    NegativeChangeover,
+    NegativeCapacity,
+    UnknownTask {
+        task: usize,
+        tasks: usize,
+    },
     /// A function of variables with too many combinations of values.
     TooManyCombinations,
     /// No item of the lists has this text, or several have.

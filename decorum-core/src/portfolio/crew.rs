@@ -108,6 +108,11 @@ impl Crew {
         self.others.contains_key(&(kind, 0))
     }
 
+    /// The tasks that local search schedules.
+    pub fn tasks(&self) -> usize {
+        self.others.get(&(Kind::LocalSearch, 0)).map_or(0, |it| it.tasks())
+    }
+
     pub fn dismiss(&mut self, kind: Kind) {
         self.others.retain(|seat, _| seat.0 != kind);
     }
@@ -205,7 +210,9 @@ impl Crew {
         }
         let bound = self.passing_bound.take();
         self.dismiss_copies();
-        self.dismiss(Kind::LocalSearch);
+        if self.tasks() < tuning::MANY_TASKS {
+            self.dismiss(Kind::LocalSearch);
+        }
         self.passing_bound = bound;
     }
 

@@ -69,7 +69,8 @@ impl FirstPlan {
         let has_costs = || call.brief.problem.iter().any(|entry| entry.level > 0);
         let is_large = is_cold
             && (size.saturating_mul(tuning::LARGE[usize::from(has_costs())]) >= call.turn
-                || call.is_hurried && has_costs()
+                || (call.is_hurried || call.brief.problem.tasks() >= tuning::MANY_TASKS)
+                    && has_costs()
                 || call.crew.affordance.work() >= call.turn / 4);
         let is_needed = !call.incumbent.is_feasible() || is_cold && !self.has_past;
         if !(is_needed

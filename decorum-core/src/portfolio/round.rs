@@ -64,7 +64,7 @@ impl Round {
             jobs: Vec::new(),
             improving: if is_hard {
                 tuning::MOST_IMPROVING
-            } else if call.is_hurried {
+            } else if call.is_hurried || call.crew.tasks() >= tuning::MANY_TASKS {
                 tuning::HURRIED_IMPROVING
             } else if is_small {
                 tuning::FIRST_IMPROVING

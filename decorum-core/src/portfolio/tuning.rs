@@ -115,6 +115,10 @@ pub(super) const SECOND_STORE: u64 = 64 << 20;
 /// problem would not need it again.
 pub(super) const KEPT_GRAPH: u64 = 1_000_000;
 
+/// With so many tasks, local search builds the first plan and has its share as in a hurry. It also outlives a proof, since it
+/// mends a schedule far sooner than the lead does. The job shops that `cold` and `edits` prove have up to 100.
+pub(super) const MANY_TASKS: usize = 128;
+
 /// The figures of a worker. Those of copy 0 were measured, and the other copies are spread around them.
 pub(crate) fn of(copy: usize) -> Tuning {
     let (place, lap) = (copy % 4, copy as u64 / 4);

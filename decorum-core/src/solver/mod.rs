@@ -6,6 +6,7 @@ mod edit;
 mod error;
 mod explain;
 mod items;
+mod late;
 mod limits;
 mod listing;
 mod lists;

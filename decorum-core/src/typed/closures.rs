@@ -10,7 +10,7 @@ use super::domain::{Domain, sort_of, with_integers};
 use super::term::{Term, Var};
 use crate::model::closure::{Closure, MOST_RESULT, users_code};
 use crate::model::statement::Sort;
-use crate::model::{Comparison, Op, Tree};
+use crate::model::{Comparison, Function, Op, Tree};
 
 /// What a closure that the solver keeps may give.
 #[diagnostic::on_unimplemented(
@@ -92,5 +92,11 @@ pub fn apply<T: Domain, R: Outcome>(
         let values: SmallVec<[T; 16]> = numbers.iter().filter_map(|&it| T::from_i64(it)).collect();
         saturating(|| function(&values))
     };
-    typed::<R>(Op::Call(Arc::new(Closure { range: range_of::<R>(), function }), variables).into())
+    typed::<R>(
+        Op::Call(
+            Function::Closure(Arc::new(Closure { range: range_of::<R>(), function })),
+            variables,
+        )
+        .into(),
+    )
 }

@@ -63,7 +63,7 @@ pub fn all_different_except<T: PartialEq, How>(
 /// A task is a tuple `(start, length)`, and runs from `start` up to but not including
 /// `start + length`, so one of length 0 clashes with nothing. A length may depend on variables;
 /// the solver refuses one that could be negative. [`when`](crate::OptionalTask::when) makes a task
-/// optional.
+/// optional. [`Machines`](crate::Machines) adds changeovers, closed times and a choice of machine.
 ///
 /// ```
 /// # use decorum_core::{Solver, no_overlap};
@@ -75,7 +75,7 @@ pub fn all_different_except<T: PartialEq, How>(
 /// ```
 pub fn no_overlap(tasks: impl IntoIterator<Item: Task<2>>) -> Condition {
     let tasks = tasks.into_iter().flat_map(|task| task.parts().map(Term::into_tree));
-    Term::from_op(Op::Global(Global::NoOverlap, tasks.collect()))
+    Term::from_op(Op::Global(Global::NoOverlap(None), tasks.collect()))
 }
 
 /// The condition that the tasks that run at any one time demand at most `capacity` together.

@@ -5,6 +5,7 @@
 
 pub(crate) mod aggregates;
 mod automaton;
+mod calendar;
 pub(crate) mod choice;
 mod closures;
 pub(crate) mod constraint;
@@ -15,6 +16,7 @@ pub(crate) mod globals;
 pub(crate) mod group;
 pub(crate) mod list;
 mod lookup;
+mod machines;
 pub(crate) mod methods;
 mod operand;
 mod operators;
@@ -28,6 +30,7 @@ pub(crate) mod value_set;
 
 pub use aggregates::{all, any, count, element, if_else, max, min, sum};
 pub use automaton::{Automaton, regular};
+pub use calendar::Calendar;
 pub use choice::{Choice, VarTuple};
 pub use closures::apply;
 pub use constraint::Constraint;
@@ -36,6 +39,7 @@ pub use domain::{Comparable, Domain, Integer, Number};
 pub use globals::{all_different, all_different_except, cardinality, cumulative, no_overlap};
 pub use group::{Group, Groups, count_distinct, group};
 pub use list::{Clock, Fold, List, Lists, Neighbour, Trip};
+pub use machines::{Machines, machine, machines};
 pub use operand::{Numeric, Operand, Value};
 pub use optional::OptionalTask;
 pub use routing::{circuit, routes};

@@ -1,6 +1,10 @@
 //! Local search: it builds a first plan, mends one that an edit has broken, and improves the incumbent.
+//!
+//! The annealer works on any model. Where that has tasks and resources there is a scheduler too, and the two take
+//! turns, unless the scheduler is enough.
 
 use super::incumbent::Candidate;
+use super::scheduling::Scheduling;
 use super::{Aim, Brief, Turn, Worker};
 use crate::best_first::Failure;
 use crate::budget::Budget;
@@ -11,6 +15,26 @@ use crate::model::Edit;
 const OFFER_INTERVAL: u64 = 100_000;
 const OFFER_SHARE: u64 = 16;
 
+/// A turn of the scheduler's or the annealer's is so much work for each operand of the problem, beside `OFFER_INTERVAL`.
+const TURN_PER_OPERAND: u64 = 16;
+/// Each has at least this part of the work. It is not measured.
+const LEAST_SHARE: f64 = 0.125;
+
+/// The work at which the next offer is due.
+#[derive(Default)]
+pub(super) struct Offers(u64);
+
+impl Offers {
+    pub fn is_due(&self, budget: &Budget) -> bool {
+        budget.spent() >= self.0
+    }
+
+    /// Notes an offer that began when so much had been spent.
+    pub fn note(&mut self, start: u64, budget: &Budget) {
+        self.0 = budget.spent() + OFFER_INTERVAL + OFFER_SHARE * (budget.spent() - start);
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct LocalSearch {
     annealer: Annealer,
@@ -20,11 +44,26 @@ pub(crate) struct LocalSearch {
     /// If a greedy plan breaks constraints, mending it gets as much work as building it took before
     /// the others have their turn. This is what is left of that.
     patience: Option<u64>,
+    /// Whether a shop has been looked for since the last edit.
+    is_read: bool,
+    scheduling: Option<Box<Scheduling>>,
+    /// The work of the scheduler and of the annealer, and their gains, each weighed by the work before it.
+    spent: [f64; 2],
+    credits: [f64; 2],
 }
 
 impl LocalSearch {
     pub fn new(brief: &Brief) -> Self {
-        Self { annealer: Annealer::new(brief.ranking), known: None, edits: 0, patience: None }
+        Self {
+            annealer: Annealer::new(brief.ranking),
+            known: None,
+            edits: 0,
+            patience: None,
+            is_read: false,
+            scheduling: None,
+            spent: [0.0; 2],
+            credits: [1.0; 2],
+        }
     }
 
     /// Offers the annealer's best plan, if that is new.
@@ -39,18 +78,12 @@ impl LocalSearch {
         }
         Ok(())
     }
-}
 
-impl Worker for LocalSearch {
-    fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
-        let Brief { problem, ranking, bound, aim, seed, .. } = turn.brief;
-        // Removed constraints leave their tables behind, so now and then it starts afresh.
-        if self.annealer.ranking() != ranking || self.edits > 4 * problem.slot_count() + 1000 {
-            *self = Self::new(&turn.brief);
-        }
+    fn anneal(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
+        let Brief { problem, bound, aim, seed, .. } = turn.brief;
         self.annealer.follow(problem, budget)?;
-        self.annealer.seed(seed);
-        let mut next_offer = budget.spent() + OFFER_INTERVAL;
+        self.annealer.seed(seed ^ if self.scheduling.is_some() { budget.spent() } else { 0 });
+        let mut offers = Offers(budget.spent() + OFFER_INTERVAL);
         loop {
             let is_behind =
                 self.known != Some(turn.incumbent.version()) && turn.incumbent.is_feasible();
@@ -74,10 +107,9 @@ impl Worker for LocalSearch {
             }
             let (outcome, start) = (budget.check(), budget.spent());
             let is_done = !matches!(aim, Aim::Optimum) && self.annealer.is_at_rest();
-            if outcome.is_err() || is_done || start >= next_offer {
+            if outcome.is_err() || is_done || offers.is_due(budget) {
                 self.offer(turn, budget)?;
-                next_offer =
-                    budget.spent() + OFFER_INTERVAL + OFFER_SHARE * (budget.spent() - start);
+                offers.note(start, budget);
             }
             if is_done
                 || !self.annealer.can_move()
@@ -99,9 +131,64 @@ impl Worker for LocalSearch {
         }
     }
 
+    /// Gives one turn to the one that is behind its share, and says whether that has reached the aim or given up.
+    fn alternate(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<bool, Failure> {
+        let (start, total) = (budget.spent(), self.spent[0] + self.spent[1]);
+        let share = (self.credits[0] / (self.credits[0] + self.credits[1]))
+            .clamp(LEAST_SHARE, 1.0 - LEAST_SHARE);
+        let open = turn
+            .bound()
+            .first_difference(turn.incumbent.costs())
+            .filter(|_| turn.incumbent.is_feasible());
+        let cost = |turn: &Turn| open.map_or(0, |rank| turn.incumbent.costs().get(rank));
+        let (before, length) =
+            (cost(turn), OFFER_INTERVAL + TURN_PER_OPERAND * turn.brief.problem.size());
+        let is_enough = |it: &Scheduling| it.scheduler.is_enough && it.scheduler.has_plan();
+        let scheduling =
+            self.scheduling.as_mut().filter(|it| is_enough(it) || self.spent[0] <= share * total);
+        let side = usize::from(scheduling.is_none());
+        let outcome = match scheduling {
+            Some(it) => budget.within(if is_enough(it) { u64::MAX } else { length }, |budget| {
+                it.work(turn, budget)
+            }),
+            None => budget.within(length, |budget| self.anneal(turn, budget)),
+        };
+        // A shop's plan is not one of the whole problem's while the rest has none.
+        let is_idle = side == 0 && outcome.is_ok() && !turn.incumbent.is_feasible();
+        self.spent[side] += (budget.spent() - start).max(if is_idle { length } else { 1 }) as f64;
+        self.credits[side] += (before - cost(turn)).max(0) as f64 * total;
+        if is_idle {
+            self.scheduling.iter_mut().for_each(|it| it.scheduler.is_enough = false);
+        }
+        match outcome {
+            Err(Failure::Stopped) => Ok(budget.check().map(|()| false)?),
+            outcome => outcome.map(|()| !is_idle),
+        }
+    }
+}
+
+impl Worker for LocalSearch {
+    fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
+        let Brief { problem, ranking, .. } = turn.brief;
+        // Removed constraints leave their tables behind, so now and then it starts afresh.
+        if self.annealer.ranking() != ranking || self.edits > 4 * problem.slot_count() + 1000 {
+            *self = Self::new(&turn.brief);
+        }
+        if !self.is_read {
+            let structure = self.annealer.analyse(problem, budget)?;
+            self.scheduling = Scheduling::new(&turn.brief, structure, budget)?.map(Box::new);
+            (self.is_read, self.spent) = (true, [0.0; 2]);
+        }
+        let Some(scheduling) = &self.scheduling else { return self.anneal(turn, budget) };
+        turn.findings.bound = Some(scheduling.bound.clone());
+        while !self.alternate(turn, budget)? {}
+        Ok(())
+    }
+
     fn edited(&mut self, edit: Edit) -> bool {
         self.annealer.edited(edit);
         (self.known, self.edits, self.patience) = (None, self.edits + 1, None);
+        (self.is_read, self.scheduling) = (false, None);
         true
     }
 
@@ -110,6 +197,10 @@ impl Worker for LocalSearch {
     }
 
     fn prepare_copy(&mut self) -> bool {
-        self.known.is_some()
+        self.known.is_some() || self.scheduling.as_ref().is_some_and(|it| it.known.is_some())
+    }
+
+    fn tasks(&self) -> usize {
+        self.scheduling.as_ref().map_or(0, |it| it.scheduler.shop().tasks.len())
     }
 }

@@ -14,7 +14,7 @@ mod lns;
 mod local_search;
 mod observer;
 mod repair;
-
+mod scheduling;
 mod survey;
 mod workbench;
 
@@ -55,6 +55,11 @@ pub(crate) trait Worker: dyn_clone::DynClone + Send + Sync {
     /// Its annealer, if it has one to share with its clones.
     fn annealer(&mut self) -> Option<&mut Annealer> {
         None
+    }
+
+    /// The tasks that its scheduler has, if it has one.
+    fn tasks(&self) -> usize {
+        0
     }
 
     /// Where it passes nogoods to and from its clones, if it does.

@@ -65,7 +65,7 @@ impl Compiler<'_> {
             Op::Grouped(ref keys, ref aggregate) => {
                 Form::of(self.graph.tally(keys, aggregate, range))
             }
-            Op::Call(ref closure, _) => self.operator(Call(closure.clone()), op, range),
+            Op::Call(ref function, _) => self.operator(Call(function.clone()), op, range),
             Op::Lookup(ref table, index) => {
                 let index = self.linear(index);
                 match self.wanted[number as usize] {
@@ -215,8 +215,8 @@ impl Compiler<'_> {
             Global::Regular(automaton) => {
                 self.operator(Regular::new(automaton.clone()), op, VIOLATION)
             }
-            Global::NoOverlap => self.operator(Resource::new(2), op, VIOLATION),
-            Global::Cumulative => self.operator(Resource::new(3), op, VIOLATION),
+            Global::NoOverlap(legs) => self.operator(Resource::new(2, legs.clone()), op, VIOLATION),
+            Global::Cumulative => self.operator(Resource::new(3, None), op, VIOLATION),
             Global::Cardinality(quotas) => self.operator(Cardinality::new(quotas), op, VIOLATION),
         };
         form.operator.iter_mut().for_each(|it| it.global = self.globals.get(&number).copied());

@@ -1,12 +1,10 @@
-//! A closure of the user's. Its operands are variables, so they are always in their domains.
-
-use std::sync::Arc;
+//! A function of its operands. Those of a user's closure are variables, so they are always in their domains.
 
 use super::{Invariant, Operands, Rng, towards};
-use crate::model::closure::OfValues;
+use crate::model::Function;
 
 #[derive(Clone)]
-pub struct Call(pub Arc<OfValues>);
+pub struct Call(pub Function);
 
 impl Invariant for Call {
     fn is_stateless(&self) -> bool {
@@ -16,8 +14,8 @@ impl Invariant for Call {
     fn price(&self, operands: Operands, work: &mut u64) -> i64 {
         *work += 2 + operands.kept.len() as u64 / 2;
         match operands.changes {
-            [] => (self.0.function)(operands.kept),
-            _ => (self.0.function)(&operands.all()),
+            [] => self.0.value(operands.kept),
+            _ => self.0.value(&operands.all()),
         }
     }
 

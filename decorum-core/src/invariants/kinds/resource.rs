@@ -1,11 +1,14 @@
-//! `no_overlap` and `cumulative`: the demand above the capacity, summed over time.
+//! `no_overlap` and `cumulative`: the demand above the capacity, summed over time, and the time that changeovers lack.
 //!
 //! It keeps its tasks in the order of their starts. A move on a schedule looks for gaps among the tasks as it has
 //! placed them so far, so this is the one invariant that commits each change of a trial at once.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::{Invariant, Operands, Rng};
+use crate::model::Legs;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Span {
@@ -30,18 +33,43 @@ pub(crate) struct Resource {
     pub width: usize,
     pub tasks: Vec<Span>,
     capacity: i128,
+    changeovers: Option<Arc<Legs>>,
     /// The tasks that are present, with their starts.
     order: Vec<(i64, u32)>,
-    /// No task has ever been longer.
+    /// No task has ever been longer, but for the `vast` ones, such as a calendar's ends.
     longest: i64,
+    vast: Vec<u32>,
     overload: i128,
     /// The task that last added to that.
     suspect: u32,
 }
 
 impl Resource {
-    pub fn new(width: usize) -> Self {
-        Self { width, ..Self::default() }
+    pub fn new(width: usize, changeovers: Option<Arc<Legs>>) -> Self {
+        Self { width, changeovers, ..Self::default() }
+    }
+
+    fn changeover(&self, first: u32, second: u32) -> i64 {
+        self.changeovers.as_ref().map_or(0, |it| it.of(first, second))
+    }
+
+    /// The time that is lacking between two tasks, if one comes just after the other.
+    fn shortfall(&self, first: Option<u32>, second: Option<u32>) -> i128 {
+        let Some((first, second)) = first.zip(second) else { return 0 };
+        let gap = self.tasks[second as usize].start.saturating_sub(self.tasks[first as usize].end);
+        (self.changeover(first, second) - gap.max(0)).max(0).into()
+    }
+
+    /// The tasks with changeovers that would come just before and after one of them at some start.
+    fn neighbours(&self, task: u32, start: i64, counts: impl Fn(u32) -> bool) -> [Option<u32>; 2] {
+        let changing = self.changeovers.as_ref().map_or(0, |it| it.len() as u32);
+        if task >= changing {
+            return [None; 2];
+        }
+        let (before, after) =
+            self.order.split_at(self.order.partition_point(|&it| it < (start, task)));
+        let counts = |&other: &u32| other != task && other < changing && counts(other);
+        [before.iter().rev().map(|it| it.1).find(counts), after.iter().map(|it| it.1).find(counts)]
     }
 
     fn span(&self, task: usize, get: impl Fn(usize) -> i64) -> Span {
@@ -97,7 +125,9 @@ impl Resource {
                 }
             }
             *work += 6;
-            return covered.into();
+            let [before, after] = self.neighbours(task, own.start, |_| true);
+            let lack = self.shortfall(before, Some(task)) + self.shortfall(Some(task), after);
+            return i128::from(covered) + lack - self.shortfall(before, after);
         }
         let added = |load: i128| {
             (load + i128::from(own.demand) - self.capacity).clamp(0, own.demand.into())
@@ -126,7 +156,12 @@ impl Resource {
     }
 
     pub fn meeting(&self, from: i64, to: i64) -> impl Iterator<Item = u32> {
-        self.starting(from.saturating_sub(self.longest), to)
+        let since = from.saturating_sub(self.longest);
+        let is_earlier = move |&task: &u32| {
+            self.tasks[task as usize].is_present() && self.tasks[task as usize].start < since
+        };
+        (self.vast.iter().copied().filter(is_earlier))
+            .chain(self.starting(since, to))
             .filter(move |&task| self.tasks[task as usize].end > from)
     }
 
@@ -164,9 +199,9 @@ impl Resource {
     ) -> i64 {
         let own = self.tasks[task as usize];
         let room = self.capacity - i128::from(own.demand);
-        if self.width == 2 && own.is_present() {
+        while self.width == 2 && own.is_present() {
             *work += 6;
-            for other in self.starting(from.saturating_sub(self.longest), i64::MAX) {
+            for other in self.meeting(from, i64::MAX) {
                 let span = self.tasks[other as usize];
                 if span.start >= from.saturating_add(own.length()) {
                     break;
@@ -175,7 +210,18 @@ impl Resource {
                     if span.end > from && other != task && counts(other) { span.end } else { from };
                 *work += 1;
             }
-            return from;
+            let [before, after] = self.neighbours(task, from, &counts);
+            let end = from.saturating_add(own.length());
+            let is_near = |&it: &u32| {
+                end.saturating_add(self.changeover(task, it)) > self.tasks[it as usize].start
+            };
+            let ready = after.filter(is_near).or(before).map(|other| {
+                self.tasks[other as usize].end.saturating_add(self.changeover(other, task))
+            });
+            match ready.filter(|&ready| ready > from) {
+                Some(ready) => from = ready,
+                None => return from,
+            }
         }
         while own.is_present() && room >= 0 {
             let window = (from, from.saturating_add(own.length()));
@@ -202,7 +248,13 @@ impl Invariant for Resource {
             (0..values.len() / self.width).map(|task| self.span(task, |it| values[it])).collect();
         self.capacity = if self.width == 2 { 1 } else { values[values.len() - 1].max(0).into() };
         let present = self.tasks.iter().zip(0..).filter(|it| it.0.is_present());
-        self.longest = present.clone().map(|it| it.0.length()).fold(self.longest, i64::max);
+        let is_vast = |it: &(&Span, u32)| it.0.length() > 1 << 58;
+        self.longest = present
+            .clone()
+            .filter(|it| !is_vast(it))
+            .map(|it| it.0.length())
+            .fold(self.longest, i64::max);
+        self.vast = present.clone().filter(is_vast).map(|it| it.1).collect();
         self.order = present.map(|(span, task)| (span.start, task)).collect();
         self.order.sort_unstable();
         let mut overload = 0_i128;
@@ -215,7 +267,8 @@ impl Invariant for Resource {
                 );
             },
         );
-        self.overload = overload;
+        let shortfall = self.changeovers.as_ref().map_or(0, |it| it.shortfall(values));
+        self.overload = overload.wrapping_add(shortfall.into());
     }
 
     fn price(&self, _: Operands, _: &mut u64) -> i64 {

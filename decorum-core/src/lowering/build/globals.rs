@@ -32,8 +32,12 @@ impl Builder<'_> {
             (Global::AllDifferent, false) => self.require_repeat(guard, views),
             (Global::Table(rows), true) => self.require_table(guard, views, rows),
             (Global::Table(rows), false) => self.require_no_row(guard, views, rows),
-            (Global::NoOverlap, true) => self.require_no_overlap(guard, &tasks(2)),
-            (Global::NoOverlap, false) => self.require_overload(guard, &tasks(2), one),
+            (Global::NoOverlap(changeovers), true) => {
+                self.require_no_overlap(guard, &tasks(2));
+                changeovers.iter().for_each(|it| self.require_changeovers(guard, it, &tasks(2)));
+            }
+            (Global::NoOverlap(None), false) => self.require_overload(guard, &tasks(2), one),
+            (Global::NoOverlap(Some(it)), false) => self.require_lack_of_time(guard, it, &tasks(2)),
             (Global::Cumulative, true) => self.require_cumulative(guard, &tasks(3), capacity),
             (Global::Cumulative, false) => self.require_overload(guard, &tasks(3), capacity),
             (Global::Regular(automaton), true) => self.require_accepted(guard, views, automaton),

@@ -3,12 +3,14 @@
 
 mod arithmetic;
 mod calls;
+mod changeovers;
 mod definitions;
 mod distinct;
 mod division;
 mod globals;
 mod linear;
 mod lists;
+mod pauses;
 mod products;
 mod relations;
 mod routing;

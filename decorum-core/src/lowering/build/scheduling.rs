@@ -20,6 +20,9 @@ const ALL_PAIRS_IN_NARROWING: usize = 128;
 /// The most tasks among which such pairs are looked for, since that takes quadratic time.
 const MOST_PAIRED: usize = 1 << 12;
 
+/// At about so many deadlines, the work up to there is counted. It is not measured.
+const DEADLINES: usize = 8;
+
 impl Builder<'_> {
     /// The tasks that can use the resource at all.
     fn real_tasks(&self, tasks: &[Task]) -> Vec<Task> {
@@ -39,6 +42,41 @@ impl Builder<'_> {
         }
         if tasks.len() > 2 {
             self.post(Disjunctive::new(guard, &tasks, self.is_narrowing()));
+        }
+        self.count_work(guard, &tasks, 1);
+    }
+
+    /// The work of the tasks that are present fits in the time that they have. The propagators see that only of those that
+    /// are sure to be, but as a sum it lets the linear relaxation count the optional ones. There is one for the whole span, and one up to
+    /// each of a few deadlines.
+    fn count_work(&mut self, guard: Atom, tasks: &[Task], capacity: i128) {
+        let outline = |task: &Task| {
+            let ((from, latest), (length, longest)) =
+                (self.bounds(&task.start), self.bounds(&task.length));
+            (
+                latest + longest,
+                from,
+                length * self.bounds(&task.demand).0,
+                self.domains().normal(task.presence),
+            )
+        };
+        let mut tasks = Vec::from_iter(tasks.iter().map(outline));
+        if self.is_narrowing() || tasks.iter().all(|it| it.3 == Atom::TRUE) {
+            return;
+        }
+        tasks.arrange();
+        let (mut work, mut from, mut most, mut next) = (Sum::default(), i128::MAX, 0_i128, 0);
+        for (place, &(to, earliest, energy, presence)) in tasks.iter().enumerate() {
+            most = most.saturating_add(energy);
+            if most > i64::MAX.into() {
+                return;
+            }
+            (work, from) = (work + Sum::from(presence) * energy, from.min(earliest));
+            let is_due = tasks.get(place + 1).is_none_or(|it| it.0 > to && place >= next);
+            if is_due && most > (to - from).saturating_mul(capacity) {
+                self.require_at_most_zero(guard, work.clone() - (to - from) * capacity);
+                next = place + tasks.len() / DEADLINES;
+            }
         }
     }
 
@@ -110,6 +148,7 @@ impl Builder<'_> {
         }
         self.post(Cumulative::new(guard, &tasks, capacity));
         self.post(Overload::new(guard, &tasks, capacity));
+        self.count_work(guard, &tasks, self.bounds(&capacity).1);
         if !self.is_narrowing() {
             self.separate_large_tasks(guard, tasks, self.bounds(&capacity).1);
         }

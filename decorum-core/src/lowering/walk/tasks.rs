@@ -2,7 +2,7 @@
 //! condition and the size, however it was written.
 
 use super::Walker;
-use crate::analysis::as_conditional;
+use crate::analysis::{as_conditional, size_given};
 use crate::deductions::{Atom, Sum};
 use crate::model::bounds::Known;
 use crate::model::{Op, Operand};
@@ -26,7 +26,8 @@ impl Walker<'_, '_> {
             for size in &mut task[1..] {
                 while let Some((condition, positive, rest)) = as_conditional(known, *size) {
                     conditions.push(self.atom(condition).signed(positive));
-                    *size = rest;
+                    *size = size_given(self.formula, (condition, positive), rest)
+                        .map_or(rest, Operand::Const);
                 }
             }
             presences.push(self.builder.all(conditions));

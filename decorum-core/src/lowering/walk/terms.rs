@@ -5,7 +5,7 @@ use super::Walker;
 use super::notes::Scope;
 use crate::deductions::{Atom, Sum, View};
 use crate::model::bounds::Known;
-use crate::model::{Op, Operand};
+use crate::model::{Function, Op, Operand};
 
 /// A shared sum of more terms than this gets a variable, so that it is not copied to each user.
 const COPY_LIMIT: usize = 8;
@@ -119,7 +119,15 @@ impl Walker<'_, '_> {
                 builder.maximum(vec![views[0], builder.negated(&views[0]), View::constant(0)]),
                 Atom::TRUE,
             ),
-            Op::Call(ref closure, ref arguments) => {
+            Op::Call(Function::Legs(ref legs), _) => {
+                let total = builder.total_of_legs(legs, &views);
+                return LoweredTerm { sum: total, defined: operands_defined };
+            }
+            Op::Call(Function::Pausing(ref breaks), _) => {
+                let length = builder.pausing(breaks, views[0], views[1]);
+                return LoweredTerm { sum: length, defined: operands_defined };
+            }
+            Op::Call(Function::Closure(ref closure), ref arguments) => {
                 let known =
                     Known { domains: builder.problem.domains(), nodes: &self.formula.nodes };
                 let domains = arguments.iter().map(|&it| known.values(it)).collect();

@@ -16,6 +16,7 @@ pub(crate) use regular::Transitions;
 pub(crate) use table::Rows;
 
 use super::bounds::Interval;
+use super::legs::Legs;
 use super::mistake::Mistake;
 use super::print::Argument;
 use super::statement::Sort;
@@ -25,8 +26,9 @@ use super::statement::Sort;
 pub(crate) enum Global {
     AllDifferent,
     Table(Arc<Rows>),
-    /// The operands are each task's start and length.
-    NoOverlap,
+    /// The operands are each task's start and length. Changeovers are between the tasks that they have numbers for,
+    /// which come first, and may overlap the others.
+    NoOverlap(Option<Arc<Legs>>),
     /// The operands are each task's start, length and demand, and then the capacity.
     Cumulative,
     Regular(Arc<Transitions>),
@@ -52,7 +54,7 @@ impl Global {
     /// How many operands each of its tasks has, if it is on tasks.
     pub fn task_width(&self) -> Option<usize> {
         match self {
-            Self::NoOverlap => Some(2),
+            Self::NoOverlap(_) => Some(2),
             Self::Cumulative => Some(3),
             _ => None,
         }
@@ -62,7 +64,7 @@ impl Global {
         match self {
             Self::AllDifferent => &all_different::AllDifferent,
             Self::Table(rows) => &**rows,
-            Self::NoOverlap => &resource::NoOverlap,
+            Self::NoOverlap(changeovers) => changeovers,
             Self::Cumulative => &resource::SharedResource,
             Self::Regular(transitions) => &**transitions,
             Self::Cardinality(quotas) => &**quotas,

@@ -1,13 +1,15 @@
 //! `no_overlap` and `cumulative`.
 
-use super::{Argument, Interval, Meaning, Mistake, Sort};
+use std::sync::Arc;
+
+use super::{Argument, Interval, Legs, Meaning, Mistake, Sort};
 use crate::model::bounds::narrow;
 
-pub(super) struct NoOverlap;
-
-impl Meaning for NoOverlap {
+/// `no_overlap`, with its changeovers.
+impl Meaning for Option<Arc<Legs>> {
     fn violation(&self, values: &mut Vec<i64>) -> u64 {
-        overload(values, 2, 1)
+        let shortfall = self.as_ref().map_or(0, |changeovers| changeovers.shortfall(values));
+        overload(values, 2, 1).saturating_add(shortfall as u64)
     }
 
     fn check(&self, bounds: &[Interval]) -> Result<(), Mistake> {
@@ -15,7 +17,8 @@ impl Meaning for NoOverlap {
     }
 
     fn text(&self, _: Sort) -> (&'static str, Vec<Argument>) {
-        ("no_overlap", vec![Argument::Tasks(2)])
+        let changeovers = self.iter().map(|_| Argument::Text("with changeovers".into()));
+        ("no_overlap", [Argument::Tasks(2)].into_iter().chain(changeovers).collect())
     }
 }
 

@@ -1,9 +1,11 @@
 //! Problems that are derived from the user's, and how one differs from the last.
 
 use std::panic::Location;
+use std::sync::Arc;
 
 use super::{Admitted, Edit, Problem};
-use crate::model::{Entry, Formula, IntSet, Mistake, Paged, Priority, Role, Tree};
+use crate::model::statement::Sort;
+use crate::model::{Entry, Formula, IntSet, Label, Mistake, Paged, Priority, Role, Tree};
 
 /// The slots that are left free before an objective's, so that it need not move when constraints are added.
 const SPARE_SLOTS: u32 = 64;
@@ -40,6 +42,32 @@ impl Problem {
         configuration
     }
 
+    /// A copy for local search to read: with just these entries, in their slots, and further variables with these bounds.
+    pub fn excerpt(&self, entries: Vec<Arc<Entry>>, ranges: &[(i64, i64)]) -> Self {
+        let mut excerpt = Self {
+            domains: self.domains.clone(),
+            names: self.names.clone(),
+            slots: vec![None; self.slots.len()],
+            sharing: self.sharing.clone(),
+            ..Self::default()
+        };
+        entries
+            .into_iter()
+            .for_each(|entry| excerpt.slots[entry.slot as usize] = Some(entry.clone()));
+        for &(low, high) in ranges {
+            let label = Label {
+                name: "legs".into(),
+                sort: Sort::Integer,
+                location: Location::caller(),
+                listed: None,
+                part: None,
+            };
+            excerpt.names.labels.set(excerpt.domains.len(), label);
+            excerpt.domains.push(IntSet::range(low, high));
+        }
+        excerpt
+    }
+
     /// The edits that turn it into `later`, which descends from the same problem.
     pub fn edits_to(&self, later: &Self, values: &Paged<i64>) -> Vec<Edit> {
         let state = |it: &Self, slot| it.get(slot).map(|it| (it.version, it.level, it.weight));
@@ -68,7 +96,7 @@ impl Problem {
         problem.free.retain(|&free| free != slot);
         problem.free.push(slot);
         problem.slots.resize(self.slot_count().max(slot as usize + 1), None);
-        let is_same = |old: &&std::sync::Arc<Entry>| {
+        let is_same = |old: &&Arc<Entry>| {
             old.formula == admitted.formula
                 && old.variables().all(|it| self.domain(it) == earlier.domain(it))
         };

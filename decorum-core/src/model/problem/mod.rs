@@ -87,6 +87,18 @@ impl Problem {
         self.size
     }
 
+    /// The tasks of its `no_overlap`s and `cumulative`s, each as often as it is listed. It goes through all the formulas.
+    pub fn tasks(&self) -> usize {
+        let of = |op: &Op<_>| {
+            if let Op::Global(global, parts) = op {
+                global.task_width().map(|it| parts.len() / it)
+            } else {
+                None
+            }
+        };
+        self.iter().flat_map(|it| &it.formula.nodes).filter_map(|it| of(&it.op)).sum()
+    }
+
     /// How often its formulas use a shared part.
     pub fn users(&self, shared: &Shared) -> u32 {
         self.sharing.users(shared)
