@@ -38,6 +38,8 @@ pub struct Run {
     /// How long it took to read the input and state the model, which cannot be cut short.
     setup: Duration,
     interrupt: CancelToken,
+    /// The plans that share the time that is left, the next one included.
+    pub plans_left: u32,
 }
 
 impl Run {
@@ -49,7 +51,7 @@ impl Run {
             true => std::process::exit(130),
             false => token.cancel(),
         })?;
-        Ok(Self { limit: *limit, setup: limit.began.elapsed(), interrupt })
+        Ok(Self { limit: *limit, setup: limit.began.elapsed(), interrupt, plans_left: 1 })
     }
 
     /// A service gives each command the whole limit, and is idle in between.
@@ -94,7 +96,7 @@ impl Run {
     ) -> Result<Option<Solution>> {
         solver.set_cancel_token(self.interrupt.clone());
         let kept = KEPT_FOR_REASONS.min(self.limit.seconds / 10);
-        solver.set_time_limit(self.time_left().saturating_sub(kept));
+        solver.set_time_limit(self.time_left().saturating_sub(kept) / self.plans_left);
         let style = ProgressStyle::with_template("{spinner} {elapsed} {msg} (Ctrl-C stops)")?;
         let progress = ProgressBar::new_spinner().with_style(style).with_message("no plan yet");
         progress.enable_steady_tick(Duration::from_millis(100));

@@ -4,11 +4,15 @@
 
 mod agents;
 mod cloud;
+mod factory;
+mod flexible;
 mod flow;
+mod jobs;
 mod layout;
 mod loads;
 mod pickups;
 mod prizes;
+mod project;
 mod routes;
 mod school;
 mod servers;
@@ -31,8 +35,15 @@ enum Kind {
     Agents,
     /// Processes on as few and as cheap computers as will hold them: vector bin packing
     Cloud,
+    /// Orders through stages of machines, with changeovers, closed nights and due dates
+    Factory,
+    /// A job shop whose steps choose their machines
+    Flexible,
     /// Jobs in one order through all machines: the permutation flow shop
     Flow,
+    /// Jobs through machines, each in its own order. It prints a further line for each job that comes late
+    #[value(alias = "jobs-live")]
+    Jobs,
     /// Departments to places, with little traffic between them: quadratic assignment
     Layout,
     /// Vans with a capacity
@@ -41,6 +52,8 @@ enum Kind {
     Pickups,
     /// Vans with time windows that may leave stops out
     Prizes,
+    /// Tasks with precedences that share resources
+    Project,
     /// Lessons in time slots and rooms
     School,
     /// Processes moved between machines: Google's machine reassignment
@@ -113,6 +126,10 @@ fn main() -> Result<()> {
     match run.kind {
         Kind::Agents => agents::plan(&run.read()?, solver, &run),
         Kind::Cloud => cloud::plan(&run.read()?, solver, &run),
+        Kind::Factory => factory::plan(&run.read()?, solver, &run),
+        Kind::Flexible => flexible::plan(&run.read()?, solver, &run),
+        Kind::Jobs => jobs::plan(&run.read()?, solver, &run),
+        Kind::Project => project::plan(&run.read()?, solver, &run),
         Kind::Flow => flow::plan(&run.read()?, solver, &run),
         Kind::Loads => loads::plan(&run.read()?, solver, &run),
         Kind::Pickups => pickups::plan(&run.read()?, solver, &run),

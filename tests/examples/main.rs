@@ -20,3 +20,4 @@ mod replay;
 mod roster;
 mod small;
 mod timetable;
+mod workshop;
