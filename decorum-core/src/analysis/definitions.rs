@@ -90,17 +90,20 @@ fn three_wide(problem: &Problem, formula: &Formula, sides: [Operand; 2]) -> Opti
                 && problem.names().part(var).is_none()
         })
     };
-    (formula.nodes.len() <= 3
-        && sides.iter().all(|&it| !known.is_partial(it) && known.magnitude(it) <= MODERATE))
-    .then_some(())?;
-    let [a, b, c] = Linear::difference(known, sides).terms[..] else { return None };
+    (formula.nodes.len() <= 3).then_some(())?;
+    let [a, b, c] = sound_terms(known, sides)[..] else { return None };
     Some([wide(a)?, wide(b)?, wide(c)?])
+}
+
+/// The terms of one side less the other. There are none if a side could be undefined, or is huge.
+fn sound_terms(known: Known, sides: [Operand; 2]) -> SmallVec<[(i128, Operand); 4]> {
+    let is_sound = sides.iter().all(|&it| !known.is_partial(it) && known.magnitude(it) <= MODERATE);
+    if is_sound { Linear::difference(known, sides).terms } else { SmallVec::new() }
 }
 
 /// The variables to solve for: those that stand alone on a side, and one that is wider than any other term.
 fn solvable(known: Known, formula: &Formula, sides: [Operand; 2]) -> impl Iterator<Item = u32> {
-    let is_sound = sides.iter().all(|&it| !known.is_partial(it) && known.magnitude(it) <= MODERATE);
-    let terms = if is_sound { Linear::difference(known, sides).terms } else { SmallVec::new() };
+    let terms = sound_terms(known, sides);
     let width = |term: &(i128, Operand)| known.bounds(term.1).1 - known.bounds(term.1).0;
     let most = terms.iter().map(width).max();
     let is_widest = terms.iter().filter(|it| Some(width(it)) == most).count() == 1;

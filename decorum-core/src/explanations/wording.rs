@@ -1,7 +1,5 @@
 //! Explanations, reports and diffs as text. None of them ends with a line break.
 
-use super::holdups::{Cause, Holdup};
-use crate::model::VarInfo;
 use std::fmt::{self, Display, Formatter};
 use std::ops::Range;
 
@@ -9,10 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::diff::{Diff, Move};
 use super::explanation::{Explanation, Given, Obstacle, Subject};
+use super::holdups::{Cause, Holdup};
 use super::reading_order::reading_order;
 use super::report::{LevelCost, Relaxation, Report};
 use crate::model::Role;
-use crate::model::info::{ConstraintInfo, Place, debug_as_display};
+use crate::model::info::{ConstraintInfo, Place, VarInfo, debug_as_display};
 use crate::model::print;
 
 /// An explanation with more members than this is folded.

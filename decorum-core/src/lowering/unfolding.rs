@@ -11,7 +11,6 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::model::bounds::Known;
-use crate::model::closure::Closure;
 use crate::model::group::{Aggregate, Bucket, Buckets, Key, Measure, Weights};
 use crate::model::list::{Reading, Trip};
 use crate::model::{Comparison, Formula, Function, IntSet, Node, Op, Operand, Revision, Shared};
@@ -215,10 +214,7 @@ impl Unfolder<'_> {
                     Buckets::of_rows(&keys, rows).value(&keys, &aggregate).0
                 };
                 let arguments = rows.iter().flat_map(|it| it.1.iter().copied()).collect();
-                let call = self.push(Op::Call(
-                    Function::Closure(Arc::new(Closure { range, function })),
-                    arguments,
-                ));
+                let call = self.push(Op::Call(Function::closure(range, function), arguments));
                 if !is_shape {
                     return call;
                 }
@@ -290,7 +286,7 @@ impl Unfolder<'_> {
             list.sort_unstable();
             aggregate.value(&items, [&Vec::from_iter(list.iter().map(|it| it.1))[..]].into_iter())
         };
-        self.push(Op::Call(Function::Closure(Arc::new(Closure { range, function })), arguments))
+        self.push(Op::Call(Function::closure(range, function), arguments))
     }
 
     /// A group for each key that an item can have.
@@ -431,10 +427,9 @@ impl Unfolder<'_> {
                 };
                 match conditions.is_empty() {
                     true => Operand::Const(function(&[])),
-                    false => self.push(Op::Call(
-                        Function::Closure(Arc::new(Closure { range, function })),
-                        conditions.into(),
-                    )),
+                    false => {
+                        self.push(Op::Call(Function::closure(range, function), conditions.into()))
+                    }
                 }
             }
         }

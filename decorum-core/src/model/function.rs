@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::bounds::{Interval, narrow};
 use super::breaks::Breaks;
-use super::closure::OfValues;
+use super::closure::{Closure, OfValues};
 use super::legs::Legs;
 use super::mistake::Mistake;
 
@@ -18,6 +18,14 @@ pub(crate) enum Function {
 }
 
 impl Function {
+    /// One whose results lie in a range.
+    pub fn closure(
+        range: (i64, i64),
+        function: impl Fn(&[i64]) -> i64 + Send + Sync + 'static,
+    ) -> Self {
+        Self::Closure(Arc::new(Closure { range, function }))
+    }
+
     pub fn value(&self, values: &[i64]) -> i64 {
         match self {
             Self::Closure(closure) => (closure.function)(values),

@@ -1,14 +1,13 @@
 //! Closures that the solver keeps, and calls on demand.
 
 use std::borrow::Borrow;
-use std::sync::Arc;
 
 use smallvec::SmallVec;
 
 use super::domain::sealed::Integer;
 use super::domain::{Domain, sort_of, with_integers};
 use super::term::{Term, Var};
-use crate::model::closure::{Closure, MOST_RESULT, users_code};
+use crate::model::closure::{MOST_RESULT, users_code};
 use crate::model::statement::Sort;
 use crate::model::{Comparison, Function, Op, Tree};
 
@@ -92,11 +91,5 @@ pub fn apply<T: Domain, R: Outcome>(
         let values: SmallVec<[T; 16]> = numbers.iter().filter_map(|&it| T::from_i64(it)).collect();
         saturating(|| function(&values))
     };
-    typed::<R>(
-        Op::Call(
-            Function::Closure(Arc::new(Closure { range: range_of::<R>(), function })),
-            variables,
-        )
-        .into(),
-    )
+    typed::<R>(Op::Call(Function::closure(range_of::<R>(), function), variables).into())
 }

@@ -206,11 +206,10 @@ impl Costs {
                 Vec::from_iter(own.allowed.iter().copied().filter(|&it| Some(it) != own.refusal));
             options.extend(own.refusal);
             let mut best = (options[0], self.probe(|it| it.pick(shop, choice, options[0])));
-            for &option in options.iter().skip(1).take(if self.is_priced[choice as usize] {
-                usize::MAX
-            } else {
-                0
-            }) {
+            if !self.is_priced[choice as usize] {
+                options.truncate(1);
+            }
+            for &option in &options[1..] {
                 let price = self.probe(|it| it.pick(shop, choice, option));
                 best = if price.beats(&best.1) { (option, price) } else { best };
             }
@@ -227,11 +226,8 @@ impl Costs {
         let mut classes = Vec::with_capacity(shop.choices.len());
         for (choice, own) in (0..).zip(&shop.choices) {
             let (mut numbers, mut effects) = (vec![0; own.values.len()], Vec::new());
-            for &option in own.allowed.iter().take(if self.is_priced[choice as usize] {
-                usize::MAX
-            } else {
-                0
-            }) {
+            let priced = if self.is_priced[choice as usize] { &own.allowed[..] } else { &[] };
+            for &option in priced {
                 let (mut totals, first) = (Vec::new(), self.graph.state.log.nodes.len());
                 let mut price = self
                     .probe(|it| {
