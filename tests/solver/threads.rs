@@ -4,10 +4,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::thread::{self, ThreadId};
+use std::time::Duration;
 
 use decorum::best_first::{Choose, Preference};
 use decorum::{
-    CancelToken, Comparator, Constraint, ConstraintId, Error, Event, Solver, Statistics, Var, sum,
+    CancelToken, Comparator, Constraint, ConstraintId, Error, Event, Solver, Statistics, Var,
+    group, sum,
 };
 use fastrand::Rng;
 
@@ -227,5 +229,37 @@ fn a_plan_from_any_thread_has_the_variables_declared_between_stopped_calls() -> 
         }
     }
     assert!(calls > 100);
+    Ok(())
+}
+
+/// Only a thread that was joined is sure to have dropped its locals.
+#[test]
+fn no_thread_outlives_a_solve() -> Outcome {
+    static BEGUN: AtomicU32 = AtomicU32::new(0);
+    static ENDED: AtomicU32 = AtomicU32::new(0);
+    struct Life;
+    impl Drop for Life {
+        fn drop(&mut self) {
+            thread::sleep(Duration::from_millis(20));
+            ENDED.fetch_add(1, Ordering::SeqCst);
+        }
+    }
+    thread_local!(static LIFE: Life = {
+        BEGUN.fetch_add(1, Ordering::SeqCst);
+        Life
+    });
+    let ((mut solver, channel), caller) = (network(30, 3, 5)?, thread::current().id());
+    let crowding = group((0..).zip(&channel)).sum(move |sharers| {
+        if thread::current().id() != caller {
+            LIFE.with(|_| ());
+        }
+        sharers.len().pow(2)
+    });
+    solver.add(Constraint::minimize(&crowding).pref(1))?;
+    solver.set_work_limit(200_000);
+    while BEGUN.load(Ordering::SeqCst) < 3 {
+        assert!(!solver.solve()?.is_optimal());
+        assert_eq!(ENDED.load(Ordering::SeqCst), BEGUN.load(Ordering::SeqCst));
+    }
     Ok(())
 }

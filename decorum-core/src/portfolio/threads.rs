@@ -98,11 +98,13 @@ pub(super) fn run(
     };
     let first_panic = thread::scope(|scope| {
         // If the system refuses a thread, the others do its work, with the same result.
-        (0..helpers).for_each(|_| {
-            drop(thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work_off))
-        });
+        let spawn = |_| thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work_off).ok();
+        let helpers: Vec<_> = (0..helpers).filter_map(spawn).collect();
         let panic = shielded(&mut || first.run(incumbent, observer));
         work_off();
+        // Dropping a handle would detach its thread, and glibc can crash if that thread is just
+        // ending (its bug 19951).
+        helpers.into_iter().for_each(|helper| drop(helper.join()));
         panic
     });
     for (theirs, statistics) in results {
