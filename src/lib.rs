@@ -65,6 +65,7 @@ pub mod __private {
 /// | `early: a < b;` | the same, named in reports, with its [`ConstraintId`] bound |
 /// | `#[pref(2, weight = w)] a < b;` | a preference; level 1 is the strongest |
 /// | `#[name("{who} is away")] a < b;` | its name in reports |
+/// | `#[key(who)] a < b;` | whom it is about, for [`Score::by_key`] |
 /// | `#[pref(3)] minimize(e);` | an objective; also `maximize` |
 /// | `for`, `let`, blocks | plain Rust; a label binds a `Vec<ConstraintId>` |
 /// | `if`, `match` | plain Rust on data; on variables, constraints that hold when their branch is taken |
@@ -135,6 +136,10 @@ struct Guide;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/editing.md")]
 struct Editing;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/desk.md")]
+struct Desk;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/recipes.md")]

@@ -15,7 +15,7 @@ const POLL_INTERVAL: u64 = 4096;
 const GRACE: u64 = 50_000;
 
 /// About what one thread does. It only serves to weigh a time limit against an estimate of work.
-const WORK_PER_SECOND: f64 = 20e6;
+pub(crate) const WORK_PER_SECOND: f64 = 20e6;
 
 /// The budget ran out, or the call was cancelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +30,8 @@ pub(crate) struct Budget {
     next_poll: u64,
     deadline: Option<Instant>,
     cancel: Option<Arc<AtomicBool>>,
+    /// A second such flag, which is not the user's.
+    pause: Option<Arc<AtomicBool>>,
     interrupted: bool,
     /// See `horizon`.
     horizon: u64,
@@ -43,13 +45,32 @@ impl Budget {
     ) -> Self {
         let limit = work.unwrap_or(u64::MAX);
         let horizon = if cancel.is_some() && work.is_none() { 0 } else { limit };
-        Self { spent: 0, limit, next_poll: 0, deadline, cancel, interrupted: false, horizon }
+        Self {
+            spent: 0,
+            limit,
+            next_poll: 0,
+            deadline,
+            cancel,
+            pause: None,
+            interrupted: false,
+            horizon,
+        }
     }
 
     /// One that ends after some time from now.
     pub fn timed(work: Option<u64>, time: Duration, cancel: Option<Arc<AtomicBool>>) -> Self {
         let horizon = ((time.as_secs_f64() * WORK_PER_SECOND) as u64).min(work.unwrap_or(u64::MAX));
         Self { horizon, ..Self::new(work, Instant::now().checked_add(time), cancel) }
+    }
+
+    /// The same for a call that may end long before its limits.
+    pub fn uncertain(self) -> Self {
+        Self { horizon: if self.horizon == u64::MAX { 0 } else { self.horizon }, ..self }
+    }
+
+    /// The same, but a flag stops it too.
+    pub fn or_until(self, pause: Arc<AtomicBool>) -> Self {
+        Self { pause: Some(pause), ..self.uncertain() }
     }
 
     /// About how much work the whole call can count on, by its limits alone. It is 0 if only a
@@ -83,7 +104,11 @@ impl Budget {
 
     /// A budget that only the clock and the cancellation of this one can stop.
     pub fn interruptions(&self) -> Self {
-        Self { horizon: self.horizon, ..Self::new(None, self.deadline, self.cancel.clone()) }
+        Self {
+            horizon: self.horizon,
+            pause: self.pause.clone(),
+            ..Self::new(None, self.deadline, self.cancel.clone())
+        }
     }
 
     pub fn rejoin(&mut self, part: &Self) {
@@ -93,8 +118,18 @@ impl Budget {
 
     pub fn take_interruption(&mut self, other: &Self) {
         if other.interrupted {
-            (self.interrupted, self.next_poll) = (true, 0);
+            self.interrupt();
         }
+    }
+
+    /// Stops it as a cancellation would.
+    pub fn interrupt(&mut self) {
+        (self.interrupted, self.next_poll) = (true, 0);
+    }
+
+    /// Whether the flag of `or_until` is set.
+    pub fn is_paused(&self) -> bool {
+        self.pause.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 
     /// Whether the clock or a cancellation has stopped it.
@@ -152,7 +187,7 @@ impl Budget {
     #[cold]
     fn poll(&mut self) -> Result<(), Stopped> {
         self.interrupted = self.interrupted
-            || self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+            || self.cancel.iter().chain(&self.pause).any(|flag| flag.load(Ordering::Relaxed))
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
         if self.interrupted || self.spent >= self.limit {
             return Err(Stopped);

@@ -29,17 +29,18 @@ mod workers;
 pub use best_first::Comparator;
 
 pub use explanations::{
-    Cause, Diff, Explanation, Given, Holdup, LevelCost, Move, Obstacle, PossibleRange, Relaxation,
-    Report,
+    Cause, Diff, Explanation, Given, Holdup, LevelCost, Move, Obstacle, Penalty, PossibleRange,
+    Relaxation, Report, Score,
 };
 pub use model::info::{ConstraintInfo, VarInfo};
 pub use model::lineage::{ConstraintId, VarId};
 pub use model::mistake::Mistake;
 pub use model::solution::Solution;
+pub use portfolio::Enough;
 pub use search::Search;
 pub use solver::{
-    Alternatives, CancelToken, Error, Event, OptimalSolutions, PossibleValues, Price, Propagation,
-    Solver,
+    Alternatives, CancelToken, Draft, Error, Event, OptimalSolutions, PossibleValues, Price,
+    Propagation, Running, Solver, Update, Updates,
 };
 #[cfg(feature = "serde")]
 pub use solver::{RestoredPlan, SavedPlan, SavedPreference, SavedValue};
@@ -50,4 +51,5 @@ pub use typed::{
     Term, TermMethods, Trip, Value, Var, VarMethods, VarTuple, all, all_different,
     all_different_except, any, apply, cardinality, circuit, count, count_distinct, cumulative,
     element, group, if_else, machine, machines, max, min, no_overlap, regular, routes, sum, table,
+    traits,
 };

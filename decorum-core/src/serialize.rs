@@ -10,7 +10,8 @@ use crate::model::Place;
 use crate::model::statement::Sort;
 use crate::{
     ConstraintId, ConstraintInfo, Diff, Error, Explanation, Given, Holdup, LevelCost, Move,
-    Obstacle, PossibleRange, Price, Relaxation, Report, Solution, Statistics, VarId, VarInfo,
+    Obstacle, Penalty, PossibleRange, Price, Relaxation, Report, Score, Solution, Statistics,
+    VarId, VarInfo,
 };
 
 /// Serialises a type as a struct with the given fields. One with an `if` is left out unless that holds.
@@ -97,6 +98,45 @@ record!(Report, |it| {
     relaxed: it.relaxed,
     outdated if (it.outdated): true,
     better if (it.better.is_some()): it.better,
+    broken if (!it.score.is_valid()): Vec::from_iter(it.score.broken()),
+    rules if (!it.score.penalties().is_empty()): Part::list(it.score.by_rule()),
+});
+
+record!(Penalty, |it| {
+    constraint: it.constraint,
+    key: it.constraint.key(),
+    degree: it.degree,
+    cost: it.cost,
+    variables: Vec::from_iter(it.variables.iter().map(VarInfo::name)),
+});
+
+/// The totals of a part of a score.
+struct Part(String, Score);
+
+impl Part {
+    fn list<K: ToString>(parts: Vec<(K, Score)>) -> Vec<Self> {
+        parts.into_iter().map(|(name, part)| Self(name.to_string(), part)).collect()
+    }
+}
+
+struct Cost((u32, i64));
+
+record!(Cost, |it| { level: it.0.0, cost: it.0.1 });
+
+record!(Part, |it| {
+    name: it.0,
+    broken: it.1.broken().count(),
+    costs: Vec::from_iter(it.1.costs().into_iter().map(Cost)),
+    constraints: Vec::from_iter(it.1.penalties().iter().map(|it| it.constraint.id())),
+});
+
+record!(Score, |it| {
+    valid: it.is_valid(),
+    costs: Vec::from_iter(it.costs().into_iter().map(Cost)),
+    penalties: it.penalties(),
+    by_rule: Part::list(it.by_rule()),
+    by_key: Part::list(it.by_key()),
+    by_variable: Part::list(it.by_variable()),
 });
 
 record!(LevelCost, |it| { level: it.level, cost: it.cost, bound: it.bound });
@@ -169,5 +209,7 @@ fn kind(error: &Error) -> &'static str {
         Error::Uncovered(_) => "Uncovered",
         Error::NotAPreference(_) => "NotAPreference",
         Error::Internal(_) => "Internal",
+        Error::Panicked(_) => "Panicked",
+        Error::NoThread(_) => "NoThread",
     }
 }

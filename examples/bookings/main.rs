@@ -20,10 +20,11 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
+use decorum::Running;
 use decorum::prelude::*;
 
 use ledger::Ledger;
-use model::{Desk, EMPTY_SEATS, WAITING, place};
+use model::{Desk, EMPTY_SEATS, MOVES, WAITING, place};
 use run::Run;
 
 const COMMANDS: &str = "\
@@ -53,6 +54,7 @@ struct Arguments {
 struct Service {
     ledger: Ledger,
     desk: Desk,
+    running: Running,
     plan: Solution,
     run: Run,
     file: Option<PathBuf>,
@@ -64,9 +66,11 @@ fn main() -> ExitCode {
 
 fn serve() -> Result<()> {
     let Arguments { state: file, limit } = Arguments::parse();
-    let mut desk = Desk::default();
-    let (plan, run) = (desk.solver.solve()?, Run::start(&limit)?);
-    let mut service = Service { ledger: Ledger::default(), desk, plan, run, file: file.clone() };
+    let (run, mut solver) = (Run::start(&limit)?, Solver::new());
+    let plan = solver.solve()?;
+    run.limit(&mut solver);
+    let (ledger, desk, running) = (Ledger::default(), Desk::default(), solver.spawn()?);
+    let mut service = Service { ledger, desk, running, plan, run, file: file.clone() };
     if let Some(file) = file.as_ref().filter(|file| file.exists()) {
         service.take_up(file).with_context(|| format!("cannot start from {}", file.display()))?;
     }
@@ -84,12 +88,16 @@ fn serve() -> Result<()> {
 impl Service {
     fn take_up(&mut self, file: &std::path::Path) -> Result<()> {
         let (ledger, saved) = state::load(file)?;
-        self.desk.follow(&ledger)?;
-        let restored = self.desk.solver.restore(&saved)?;
+        let (_, restored) = self.running.edit(|solver| {
+            self.desk.follow(solver, &ledger)?;
+            let restored = solver.restore(&saved)?;
+            solver.stay_near(MOVES, &restored.solution)?;
+            anyhow::Ok(restored)
+        })?;
         for value in restored.unknown.iter().chain(&restored.misfits) {
             println!("no longer fits: {value}");
         }
-        self.desk.solver.start_from_plan(&restored.solution)?;
+        restored.broken.iter().for_each(|penalty| println!("no longer holds: {penalty}"));
         self.plan = restored.solution;
         println!("taken up: {}", text::counted(ledger.bookings.len(), "booking"));
         self.change_to(ledger)
@@ -110,8 +118,13 @@ impl Service {
                 let mut ledger = self.ledger.clone();
                 ledger.obey(command, words)?;
                 // What is not planned and saved has not happened.
-                let before = self.desk.clone();
-                self.change_to(ledger).inspect_err(|_| self.desk = before)?;
+                let (desk, before) =
+                    (self.desk.clone(), self.running.ask(|solver| anyhow::Ok(solver.clone()))?);
+                if let Err(error) = self.change_to(ledger) {
+                    self.desk = desk;
+                    self.running.edit(|solver| anyhow::Ok(std::mem::replace(solver, before)))?;
+                    return Err(error);
+                }
             }
         }
         Ok(())
@@ -119,14 +132,17 @@ impl Service {
 
     /// Plans for a new ledger, saves both, and then says what has changed.
     fn change_to(&mut self, ledger: Ledger) -> Result<()> {
-        self.desk.follow(&ledger)?;
-        self.desk.hold(&ledger, &self.plan)?;
-        let plan = self.run.solve(&mut self.desk.solver, |plan| plan.cost(WAITING))?;
+        self.running.edit(|solver| {
+            self.run.limit(solver);
+            self.desk.follow(solver, &ledger)?;
+            self.desk.hold(solver, &ledger, &self.plan)
+        })?;
+        let plan = self.run.wait(&self.running, |plan| plan.cost(WAITING))?;
         if let Some(file) = &self.file {
             state::save(file, &ledger, &plan)
                 .with_context(|| format!("cannot save {}", file.display()))?;
         }
-        let diff = self.desk.solver.diff(&self.plan, &plan)?;
+        let diff = self.running.ask(|solver| solver.diff(&self.plan, &plan))?;
         for name in diff.added.iter().map(|variable| variable.name()) {
             println!("{name}: {}", place(&plan.value(&self.desk.entries[name].room)));
         }
@@ -157,7 +173,7 @@ impl Service {
             .with_context(|| format!("there is no booking `{name}`"))?
             .has_room;
         ensure!(self.plan.relaxed().contains(&wish), "{name} has a room");
-        let losses = self.run.losses(&mut self.desk.solver, &self.plan)?;
+        let losses = self.running.ask(|solver| self.run.losses(solver, &self.plan))?;
         losses
             .iter()
             .filter(|loss| loss.preference.id() == wish)

@@ -1,4 +1,4 @@
-//! One solver that follows the ledger for as long as the service runs. Each booking is a variable.
+//! Has one solver follow the ledger for as long as the service runs. Each booking is a variable.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +9,7 @@ use crate::ledger::{Booking, Ledger, Room};
 
 /// The levels: guests without a room, bookings that move, and empty seats.
 pub const WAITING: u32 = 1;
-const MOVES: u32 = 2;
+pub const MOVES: u32 = 2;
 pub const EMPTY_SEATS: u32 = 3;
 
 #[derive(Clone)]
@@ -22,9 +22,7 @@ pub struct Entry {
 
 #[derive(Clone, Default)]
 pub struct Desk {
-    pub solver: Solver,
     pub entries: BTreeMap<String, Entry>,
-    few_moves: Option<ConstraintId>,
 }
 
 pub fn place(room: &Option<Room>) -> String {
@@ -38,30 +36,34 @@ fn empty_seats(room: &Choice<Option<Room>>, guests: u32) -> Constraint {
 
 impl Desk {
     /// Removes, changes and adds variables, until they are the ledger's bookings.
-    pub fn follow(&mut self, ledger: &Ledger) -> Result<()> {
-        self.solver.remove_all(self.few_moves.take())?;
+    pub fn follow(&mut self, solver: &mut Solver, ledger: &Ledger) -> Result<()> {
         let gone: Vec<_> =
             self.entries.keys().filter(|it| !ledger.bookings.contains_key(*it)).cloned().collect();
         for entry in gone.iter().filter_map(|name| self.entries.remove(name)) {
-            self.solver.remove_variable_with_constraints(&entry.room)?;
+            solver.remove_variable_with_constraints(&entry.room)?;
         }
         for (name, booking) in &ledger.bookings {
             let Some(entry) = self.entries.get_mut(name) else {
-                self.add(ledger, name, booking)?;
+                self.add(solver, ledger, name, booking)?;
                 continue;
             };
-            let outgrown =
-                self.solver.set_choices(&mut entry.room, ledger.places(booking), place)?;
+            let outgrown = solver.set_choices(&mut entry.room, ledger.places(booking), place)?;
             if outgrown.contains(&entry.empty_seats) {
-                self.solver.replace(entry.empty_seats, empty_seats(&entry.room, booking.guests))?;
+                solver.replace(entry.empty_seats, empty_seats(&entry.room, booking.guests))?;
             }
         }
         Ok(())
     }
 
-    fn add(&mut self, ledger: &Ledger, name: &str, booking: &Booking) -> Result<()> {
-        let room = self.solver.choice(name.to_owned(), ledger.places(booking), place)?;
-        model! { self.solver =>
+    fn add(
+        &mut self,
+        solver: &mut Solver,
+        ledger: &Ledger,
+        name: &str,
+        booking: &Booking,
+    ) -> Result<()> {
+        let room = solver.choice(name.to_owned(), ledger.places(booking), place)?;
+        model! { solver =>
             for (other, entry) in &self.entries {
                 let Booking { from, to, .. } = ledger.bookings[other];
                 if from < booking.to && booking.from < to {
@@ -73,24 +75,23 @@ impl Desk {
             #[name("{name} has a room")]
             has_room: room != None;
         }
-        let empty_seats = self.solver.add(empty_seats(&room, booking.guests).pref(EMPTY_SEATS))?;
+        let empty_seats = solver.add(empty_seats(&room, booking.guests).pref(EMPTY_SEATS))?;
         self.entries.insert(name.into(), Entry { room, has_room, empty_seats, is_pinned: false });
         Ok(())
     }
 
     /// Pins the bookings that have begun where `plan` has them, and asks the others to stay.
-    pub fn hold(&mut self, ledger: &Ledger, plan: &Solution) -> Result<()> {
+    pub fn hold(&mut self, solver: &mut Solver, ledger: &Ledger, plan: &Solution) -> Result<()> {
         for (name, entry) in &mut self.entries {
             if !entry.is_pinned
                 && ledger.has_begun(&ledger.bookings[name])
                 && plan.get(&entry.room).is_some()
             {
-                self.solver.pin(plan, [&entry.room])?;
+                solver.pin(plan, [&entry.room])?;
                 entry.is_pinned = true;
             }
         }
-        let rooms = self.entries.values().map(|entry| &entry.room);
-        self.few_moves = Some(self.solver.minimize_moves(MOVES, plan, rooms)?);
+        solver.stay_near(MOVES, plan)?;
         Ok(())
     }
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use decorum::{CancelToken, Error, Event, Relaxation, Solution, Solver};
+use decorum::{CancelToken, Error, Event, Relaxation, Running, Solution, Solver};
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// The most time for all the reasons of one plan.
@@ -77,7 +77,25 @@ impl Run {
 
     /// Like [`Self::search`], but having no plan is an error.
     pub fn solve(&self, solver: &mut Solver, cost: impl Fn(&Solution) -> i64) -> Result<Solution> {
-        match self.search(solver, cost)? {
+        self.demand(self.search(solver, cost)?)
+    }
+
+    /// The same for a solver that runs by itself, and has been given the [limit](Self::limit).
+    #[allow(dead_code, reason = "only a service has one")]
+    pub fn wait(&self, running: &Running, cost: impl Fn(&Solution) -> i64) -> Result<Solution> {
+        let search = |show: &dyn Fn(&Solution)| {
+            running
+                .updates()
+                .take_while(|it| !it.is_idle)
+                .filter_map(|it| it.plan)
+                .for_each(|it| show(&it));
+            running.wait()
+        };
+        self.demand(self.watch(search, cost)?)
+    }
+
+    fn demand(&self, plan: Option<Solution>) -> Result<Solution> {
+        match plan {
             Some(plan) => Ok(plan),
             None if self.interrupt.is_cancelled() => bail!("interrupted before any plan was found"),
             None => bail!(
@@ -88,24 +106,40 @@ impl Run {
         }
     }
 
+    /// Gives a solver its share of the time that is left.
+    pub fn limit(&self, solver: &mut Solver) {
+        solver.set_cancel_token(self.interrupt.clone());
+        let kept = KEPT_FOR_REASONS.min(self.limit.seconds / 10);
+        solver.set_time_limit(self.time_left().saturating_sub(kept) / self.plans_left);
+    }
+
     /// Solves until stopped, and shows `cost` of each better plan if standard error is a terminal.
     pub fn search(
         &self,
         solver: &mut Solver,
         cost: impl Fn(&Solution) -> i64,
     ) -> Result<Option<Solution>> {
-        solver.set_cancel_token(self.interrupt.clone());
-        let kept = KEPT_FOR_REASONS.min(self.limit.seconds / 10);
-        solver.set_time_limit(self.time_left().saturating_sub(kept) / self.plans_left);
+        self.limit(solver);
+        let search = |show: &dyn Fn(&Solution)| {
+            solver.solve_with(|event| {
+                if let Event::Improved { solution, .. } = event {
+                    show(&solution);
+                }
+            })
+        };
+        self.watch(search, cost)
+    }
+
+    fn watch(
+        &self,
+        search: impl FnOnce(&dyn Fn(&Solution)) -> Result<Solution, Error>,
+        cost: impl Fn(&Solution) -> i64,
+    ) -> Result<Option<Solution>> {
         let style = ProgressStyle::with_template("{spinner} {elapsed} {msg} (Ctrl-C stops)")?;
         let progress = ProgressBar::new_spinner().with_style(style).with_message("no plan yet");
         progress.enable_steady_tick(Duration::from_millis(100));
         let outcome = self.timed("the search", || {
-            let outcome = solver.solve_with(|event| {
-                if let Event::Improved { solution, .. } = event {
-                    progress.set_message(format!("cost {}", cost(&solution)));
-                }
-            });
+            let outcome = search(&|plan| progress.set_message(format!("cost {}", cost(plan))));
             progress.finish_and_clear();
             outcome
         });

@@ -1,7 +1,7 @@
 //! Schedules of kinds that the gallery lacks. Each has to cost less than a greedy rule's, by a score in plain Rust.
 
 use decorum::prelude::*;
-use decorum::{Calendar, Error, machine, machines};
+use decorum::{Calendar, Error, group, machine, machines};
 
 /// A few tenths of a second in a release build.
 const WORK: u64 = 3_000_000;
@@ -199,5 +199,43 @@ fn many_projects_share_their_trades() -> Result<(), Error> {
     let (ours, greedy) =
         (book(&|project, phase| plan.value(start[project][phase])), book(&|_, _| 0).0);
     assert!(ours == (plan.cost(1), true) && ours.0 < greedy * 9 / 10, "{ours:?} against {greedy}");
+    Ok(())
+}
+
+/// A flight needs a gate, and then a crew to tow it. The rules on both choices are on groups, which a shop does not absorb.
+#[test]
+fn flights_get_gates_and_crews() -> Result<(), Error> {
+    let (mut random, gates, crews) = (fastrand::Rng::with_seed(1), 18, 6);
+    let mut flights = Vec::from_iter(
+        (0..240).map(|_| (random.i64(0..900), random.i64(35..75), random.u8(..5) == 0)),
+    );
+    flights.sort_unstable();
+    let (mut free, mut greedy) = (vec![0; gates], 0);
+    // First come, first served, at the first gate to be free, and as if there were always a crew.
+    for &(arrives, stay, is_wide) in &flights {
+        let gate = free.iter_mut().step_by(if is_wide { 3 } else { 1 }).min().unwrap();
+        greedy += (*gate - arrives).max(0);
+        *gate = arrives.max(*gate) + stay;
+    }
+    let mut solver = Solver::new();
+    model! { solver =>
+        var start[flight in &flights] in flight.0..2500;
+        var gate[flights.len()] in 0..gates;
+        var crew[flights.len()] in 0..crews;
+        machines((0..flights.len()).map(|f| (start[f], flights[f].1, gate[f]))).no_overlap();
+        machines((0..flights.len()).map(|f| (start[f] + flights[f].1, 10, crew[f]))).no_overlap();
+        let (at, by) = (group(flights.iter().zip(&gate)), group(flights.iter().zip(&crew)));
+        for narrow in (0..gates).filter(|it| it % 3 > 0) { at.of(narrow).sum(|it| it.2) == 0; }
+        for own in 0..crews { by.of(own).count() <= 45; }
+        for (&start, flight) in start.iter().zip(&flights) { #[pref(1)] minimize(start - flight.0); }
+    }
+    let starts = solved(&mut solver)?.values(&start);
+    let delay: i64 = starts.iter().zip(&flights).map(|(start, flight)| start - flight.0).sum();
+    assert!(delay < greedy, "{delay} against {greedy}");
+
+    // The whole store would take far more work than this.
+    let slip = solver.add(start[0].lt(0))?;
+    solver.set_work_limit(WORK);
+    assert!(matches!(solver.solve(), Err(Error::Infeasible(it)) if it.constraints() == [slip]));
     Ok(())
 }

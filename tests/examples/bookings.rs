@@ -66,9 +66,9 @@ fn the_built_in_day() {
         audit: study
         standup: study -> waiting
         > why standup
-        standup has a room (level 1, weight 6, examples/bookings/model.rs:74) is ruled out by:
-          audit and standup overlap (required, examples/bookings/model.rs:69)
-          audit has a room (level 1, weight 7, examples/bookings/model.rs:74)
+        standup has a room (level 1, weight 6, examples/bookings/model.rs:76) is ruled out by:
+          audit and standup overlap (required, examples/bookings/model.rs:71)
+          audit has a room (level 1, weight 7, examples/bookings/model.rs:76)
         > room hall 30
         standup: waiting -> hall
         > book launch 25 10 13

@@ -9,6 +9,7 @@ use proptest::collection::vec;
 use proptest::prelude::{Just, Strategy, any, prop_oneof};
 
 use crate::check_one_in;
+use crate::drafting::totals;
 
 const VARIABLES: usize = 4;
 
@@ -299,6 +300,30 @@ impl<K: Keys> Desk<K> {
         }
     }
 
+    /// Goes through some assignments by hand, and has values recommended in each.
+    fn check_draft(&self, all: &[Vec<i64>]) {
+        let mut draft = self.solver.draft(None).unwrap();
+        for (values, at) in all.iter().step_by(7).zip((0..VARIABLES).cycle()) {
+            let costs = self.costs(values);
+            assert_eq!(
+                totals(&draft.set_all(self.vars.iter().zip(values.clone())).unwrap().score()),
+                costs
+            );
+            let mut breaches = Vec::new();
+            for (value, change) in draft.recommend(self.vars[at]).unwrap() {
+                let other = self.costs(&[&values[..at], &[value], &values[at + 1..]].concat());
+                assert_eq!(totals(&change)[1..], [other[1] - costs[1], other[2] - costs[2]]);
+                breaches.push(other[0]);
+            }
+            assert!(breaches.is_sorted() && breaches.len() as i64 == self.highest[at] + 1);
+            draft.unset([self.vars[at]]).unwrap();
+            assert_eq!(
+                totals(&draft.score()),
+                totals(&self.solver.draft(&draft.plan()).unwrap().score())
+            );
+        }
+    }
+
     fn ask(&mut self) {
         let choose = |all: Vec<Vec<i64>>, &highest: &i64| {
             all.iter()
@@ -306,6 +331,7 @@ impl<K: Keys> Desk<K> {
                 .collect()
         };
         let all = self.highest.iter().fold(vec![vec![]], choose);
+        self.check_draft(&all);
         let best = all.iter().map(|it| self.costs(it)).min().filter(|it| it[0] == 0);
         let plan = match self.solver.solve() {
             Err(Error::Infeasible(_)) => return assert_eq!(best, None),

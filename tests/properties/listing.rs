@@ -10,6 +10,7 @@ use proptest::collection::{btree_map, btree_set, vec};
 use proptest::prelude::{Just, Strategy, any, prop_oneof};
 
 use crate::check_one_in;
+use crate::drafting::totals;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Stop {
@@ -420,8 +421,43 @@ impl Desk {
         plans
     }
 
+    /// Goes through some arrangements by hand, and has places recommended in each.
+    fn check_draft(&self, plans: &[Plan]) {
+        let mut draft = self.solver.draft(None).unwrap();
+        for (plan, stop) in plans.iter().step_by(1 + plans.len() / 5).zip(self.stops.iter().cycle())
+        {
+            for (owner, list) in &plan.0 {
+                draft.set_list(&self.round.of(owner), list).unwrap();
+            }
+            let costs = self.costs(plan);
+            assert_eq!(totals(&draft.set(self.variable, plan.1).unwrap().score()), costs);
+            let (mut without, mut breaches) = (plan.clone(), Vec::new());
+            without.0.values_mut().for_each(|list| list.retain(|it| it != stop));
+            for (place, change) in draft.recommend_place(&self.round, stop).unwrap() {
+                let (mut other, mut changed) = (without.clone(), draft.clone());
+                match place {
+                    Some((list, at)) => {
+                        other.0.get_mut(&self.owners[list]).unwrap().insert(at, *stop);
+                        changed.insert(&self.round[list], at, stop).unwrap()
+                    }
+                    None => changed.unset(self.round.variables([stop])).unwrap(),
+                };
+                let other = self.costs(&other);
+                assert_eq!(totals(&changed.score()), other);
+                assert_eq!(totals(&change)[1..], [other[1] - costs[1], other[2] - costs[2]]);
+                breaches.push(other[0]);
+            }
+            assert!(breaches.is_sorted());
+            assert_eq!(
+                breaches.len(),
+                1 + without.0.values().map(|it| it.len() + 1).sum::<usize>()
+            );
+        }
+    }
+
     fn ask(&mut self) {
         let plans = self.plans();
+        self.check_draft(&plans);
         let best = plans.iter().map(|it| self.costs(it)).min().filter(|it| it[0] == 0);
         let solution = match self.solver.solve() {
             Err(Error::Infeasible(_)) => return assert_eq!(best, None),

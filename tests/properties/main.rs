@@ -3,6 +3,7 @@
 //! The runs are seeded. For a longer or another run, set `PROPTEST_CASES` or `PROPTEST_RNG_SEED`.
 
 mod choosing;
+mod drafting;
 mod enumerating;
 mod explaining;
 mod families;

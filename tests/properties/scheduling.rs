@@ -309,7 +309,25 @@ impl Desk {
         for (task, &start) in self.starts.iter().enumerate() {
             self.check_chain(solution, &plan, task, start);
         }
+        self.check_draft(solution, &plan);
         costs
+    }
+
+    /// Each start that is recommended for the first task is as good as it is said to be.
+    fn check_draft(&self, solution: &Solution, plan: &Plan) {
+        let has_last = |it: &(_, Edit)| {
+            matches!(it.1, Edit::Cost(Cost::DefinedMakespan | Cost::BoundedMakespan, _))
+        };
+        if self.standing.iter().any(has_last) {
+            return;
+        }
+        for (start, change) in
+            self.solver.draft(solution).unwrap().recommend(self.starts[0]).unwrap()
+        {
+            let costs = [1, 2].map(|level| solution.cost(level) + change.cost(level));
+            let other = [&[(start, plan[0].1)], &plan[1..]].concat();
+            assert_eq!(change.is_valid().then_some(costs), self.costs(&other));
+        }
     }
 
     /// Each link is true of the plan, and a task that is held up cannot start a minute sooner.

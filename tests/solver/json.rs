@@ -61,6 +61,34 @@ fn a_report() -> Outcome {
               },
               "stopped": false
             }
+          ],
+          "rules": [
+            {
+              "name": "minimize(element([50, 20, 35], vendor))",
+              "broken": 0,
+              "costs": [
+                {
+                  "level": 1,
+                  "cost": 20
+                }
+              ],
+              "constraints": [
+                0
+              ]
+            },
+            {
+              "name": "local",
+              "broken": 0,
+              "costs": [
+                {
+                  "level": 2,
+                  "cost": 1
+                }
+              ],
+              "constraints": [
+                1
+              ]
+            }
           ]
         }"#]]
     .assert_eq(&to_string_pretty(&solver.report(&solution)?).unwrap());

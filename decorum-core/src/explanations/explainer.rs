@@ -94,10 +94,6 @@ impl Explainer {
         &self.solution
     }
 
-    pub fn kept(&self) -> &[ConstraintInfo] {
-        &self.kept
-    }
-
     /// The conflict that rules out a relaxed preference, as far as it has been shrunk.
     pub fn conflict(
         &mut self,

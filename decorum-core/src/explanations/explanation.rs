@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::deferred::Deferred;
 use crate::model::{ConstraintId, ConstraintInfo, Formula, Names, Operand, VarInfo};
 use crate::sorting::Arrange;
 
@@ -36,6 +37,8 @@ pub struct Explanation {
     pub(super) obstacles: Box<[Obstacle]>,
     /// Whether it takes the order of the other items of lists for granted.
     pub(super) is_on_lists: bool,
+    /// If it has yet to be worked out, this stands for all but the subject.
+    pub(super) deferred: Option<Arc<Deferred>>,
 }
 
 /// A variable at its value in a solution. It prints as `room[3] = Large`.
@@ -97,39 +100,44 @@ impl Explanation {
             given: Box::default(),
             obstacles: Box::default(),
             is_on_lists: false,
+            deferred: None,
         }
+    }
+
+    fn whole(&self) -> &Self {
+        self.deferred.as_ref().map_or(self, |it| &it.answer().0)
     }
 
     /// The constraints, oldest first. What they rule out is not among them, so there are none if
     /// it cannot hold on the variables' domains alone.
     pub fn constraints(&self) -> &[ConstraintId] {
-        &self.ids
+        &self.whole().ids
     }
 
     /// The same constraints, with their names, levels and places in the source.
     pub fn members(&self) -> &[ConstraintInfo] {
-        &self.members
+        &self.whole().members
     }
 
     /// The values that a [local](Self::is_local) explanation takes for granted, in the order of declaration.
     pub fn given(&self) -> &[Given] {
-        &self.given
+        &self.whole().given
     }
 
     /// If it is a local one about an item of lists or a stop of `routes`: for each list, what keeps the item out of it.
     /// The nearest miss comes first.
     pub fn obstacles(&self) -> &[Obstacle] {
-        &self.obstacles
+        &self.whole().obstacles
     }
 
     /// Whether it holds only while some variables keep their [given](Self::given) values, and the other items of lists
     /// their order.
     pub fn is_local(&self) -> bool {
-        !self.given.is_empty() || self.is_on_lists
+        !self.given().is_empty() || self.whole().is_on_lists
     }
 
     /// Whether it is proved that nothing can be left out. Minimal or not, it is true.
     pub fn is_minimal(&self) -> bool {
-        self.minimal
+        self.whole().minimal
     }
 }

@@ -3,6 +3,7 @@
 
 mod anchor;
 mod conflict;
+mod deferred;
 mod diff;
 mod explainer;
 mod explanation;
@@ -13,11 +14,14 @@ mod obstacles;
 mod reading_order;
 mod report;
 mod rotation;
+mod score;
+mod summary;
 mod supports;
 mod trials;
 mod wording;
 
 pub(crate) use conflict::MinimalConflict;
+pub(crate) use deferred::Inquiry;
 pub use diff::{Diff, Move};
 pub(crate) use explainer::Explainer;
 pub(crate) use explanation::Subject;
@@ -27,4 +31,5 @@ pub use extremes::PossibleRange;
 pub(crate) use holdups::Timetable;
 pub use holdups::{Cause, Holdup};
 pub use report::{LevelCost, Relaxation, Report};
+pub use score::{Penalty, Score};
 pub(crate) use supports::{InverseConsistency, ValueSets};

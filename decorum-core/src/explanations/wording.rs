@@ -1,5 +1,6 @@
 //! Explanations, reports and diffs as text. None of them ends with a line break.
 
+use std::cmp::Reverse;
 use std::fmt::{self, Display, Formatter};
 use std::ops::Range;
 
@@ -23,6 +24,8 @@ const NAMED: usize = 3;
 /// The most lines of constraints, and the most given values, that `{}` prints.
 const MOST_LINES: usize = 200;
 const MOST_GIVEN: usize = 24;
+/// Of more relaxed wishes than the first of these, `{}` prints the reasons for so many.
+const MOST_REASONS: [usize; 2] = [10, 3];
 
 impl Display for Subject {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -132,6 +135,13 @@ impl Display for Report {
         } else {
             self.standing.fmt(f)?;
         }
+        // A few penalties are their own summary.
+        let mut parts = self.score.by_level();
+        if let Some((None, broken)) = parts.first() {
+            f.write_str("\n")?;
+            broken.write_broken(f)?;
+        }
+        parts.retain(|_| self.score.penalties().len() > MOST_REASONS[1]);
         // Past the first level that misses its bound, the bounds say nothing of these costs.
         let mut bounds_apply = !self.optimal && !self.outdated;
         for &LevelCost { level, cost, bound } in &self.levels {
@@ -140,6 +150,9 @@ impl Display for Report {
                 write!(f, " (at least {bound})")?;
                 bounds_apply = false;
             }
+            // The costs of an earlier solution may no longer be those of its values.
+            let part = parts.iter().find(|it| it.0 == Some(level) && it.1.cost(level) == cost);
+            part.iter().try_for_each(|it| it.1.write_rules(f))?;
         }
         if self.better.is_some() {
             f.write_str("\nasking why has turned up a better solution, which the solver keeps")?;
@@ -147,16 +160,47 @@ impl Display for Report {
         if self.relaxed.is_empty() {
             return f.write_str("\nnothing is relaxed");
         }
-        self.relaxed.iter().try_for_each(|relaxation| {
+        let shown = if f.alternate() || self.relaxed.len() <= MOST_REASONS[0] {
+            Vec::from_iter(&self.relaxed)
+        } else {
+            self.gravest()
+        };
+        for relaxation in &shown {
             f.write_str("\n\n")?;
-            relaxation.fmt(f)
-        })
+            match self.is_terse && !f.alternate() {
+                true => write!(f, "{} is relaxed", relaxation.preference),
+                false => relaxation.fmt(f),
+            }?;
+        }
+        match self.relaxed.len() - shown.len() {
+            0 => Ok(()),
+            hidden => write!(f, "\n\nand {hidden} more wishes are relaxed"),
+        }
+    }
+}
+
+impl Report {
+    /// A few of the relaxed wishes: the gravest of each rule, before the second of any.
+    fn gravest(&self) -> Vec<&Relaxation> {
+        let (mut all, mut taken) =
+            (Vec::from_iter(&self.relaxed), FxHashMap::<_, usize>::default());
+        all.sort_unstable_by_key(|it| {
+            (it.preference.level(), Reverse(it.preference.weight()), it.preference.id())
+        });
+        let turn = |(place, it): (usize, &&Relaxation)| {
+            (*taken.entry(it.preference.location()).and_modify(|it| *it += 1).or_default(), place)
+        };
+        let mut turns = Vec::from_iter(all.iter().enumerate().map(turn));
+        turns.sort_unstable();
+        turns.iter().take(MOST_REASONS[1]).map(|it| all[it.1]).collect()
     }
 }
 
 impl Display for Relaxation {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let ending = match (self.stopped, self.is_unopposed) {
+        let deferred = self.local.as_ref().and_then(|it| it.deferred.as_ref());
+        let is_unopposed = self.is_unopposed || deferred.is_some_and(|it| !it.answer().1);
+        let ending = match (self.stopped, is_unopposed) {
             (true, _) => " within the limit",
             (false, true) => ": nothing as strong stands in its way",
             (false, false) => "",
@@ -165,7 +209,7 @@ impl Display for Relaxation {
             Some(explanation) => explanation.fmt(f),
             None => write!(f, "{} is relaxed, but not proved necessary{ending}", self.preference),
         }?;
-        self.local.iter().try_for_each(|local| {
+        self.local.iter().filter(|_| !is_unopposed).try_for_each(|local| {
             f.write_str("\nlocally, it is ruled out by")?;
             write_reasons(local, f)
         })

@@ -10,6 +10,8 @@ pub struct Best {
     /// Whether they satisfy the required constraints, and whether `take_news` has yet to say so.
     pub is_plan: bool,
     is_news: bool,
+    /// If they are no plan, but the least broken that a search has met: by how much.
+    pub violation: Option<f64>,
     /// The variables that have moved since, and what that has added to the cost of each tier, in order.
     strayed: WorkList,
     drift: Vec<(Tier, f64)>,
@@ -25,12 +27,22 @@ impl Best {
         graph.state.work += values.len() as u64 / 2;
         self.values.clone_from(&graph.values);
         self.strayed.clear();
+        self.violation = None;
         self.settle(graph);
     }
 
     /// An edit may have broken the plan.
     pub fn forget(&mut self) {
-        (self.is_plan, self.is_news) = (false, false);
+        (self.is_plan, self.is_news, self.violation) = (false, false, None);
+    }
+
+    /// While there is no plan, keeps the graph's values if they are the least broken so far.
+    pub fn note_attempt(&mut self, graph: &Graph) {
+        let violation = graph.violation();
+        if self.violation.is_none_or(|least| violation < least) {
+            self.settle(graph);
+            self.violation = Some(violation);
+        }
     }
 
     /// Commits a move. If that leads to a better plan, it gives the strongest tier that has changed, and by how much.

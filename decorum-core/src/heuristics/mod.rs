@@ -226,6 +226,11 @@ impl Annealer {
         self.best.take_news().filter(|_| self.shift.is_none_or(|it| it.place == 0))
     }
 
+    /// The values that have come nearest to a plan since it was last given any.
+    pub fn attempt(&self) -> Option<&[i64]> {
+        self.best.violation.map(|_| &self.best.values[..])
+    }
+
     /// Works for some microseconds. No rank before `open` can be improved.
     pub fn advance(&mut self, problem: &Problem, open: Option<Rank>, budget: &mut Budget) {
         let steps = BATCH.min(budget.left().saturating_mul(STEPS_PER_UNIT));
@@ -240,7 +245,12 @@ impl Annealer {
         } else {
             self.search.energy.neglect_costs();
             self.penalties.rate = 1.0;
+            let mut fewest = usize::MAX;
             while self.search.graph.state.work < steps && !self.best.is_plan {
+                if self.search.graph.broken.len() < fewest {
+                    fewest = self.search.graph.broken.len();
+                    self.best.note_attempt(&self.search.graph);
+                }
                 self.step(problem, true);
             }
         }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::logic::{Test, Truth};
 use super::probe::{Plain, Probe, answers};
 use crate::model::Tree;
+pub use crate::model::statement::Rule;
 use crate::typed::constraint::Weight;
 use crate::{Condition, Constraint, ConstraintId, Integer, Numeric, Solver, Term, Var, if_else};
 
@@ -60,6 +61,10 @@ pub fn size(condition: &Condition, limit: usize) -> usize {
 
 pub fn copy_of(name: &str) -> String {
     name.to_owned()
+}
+
+pub fn key(key: &(impl std::fmt::Display + ?Sized)) -> String {
+    key.to_string()
 }
 
 /// The ids of the constraints in a labelled loop or block.

@@ -1,6 +1,5 @@
 //! One constraint or objective of a problem.
 
-use std::borrow::Cow;
 use std::convert::Infallible;
 use std::panic::Location;
 use std::sync::Arc;
@@ -18,7 +17,7 @@ use super::paged::Paged;
 use super::revision::Revision;
 use super::seen::{Seen, Sight};
 use super::shared::Shared;
-use super::statement::Role;
+use super::statement::{Caption, Role};
 use super::tree::Tree;
 
 /// A constraint or an objective.
@@ -36,7 +35,7 @@ pub(crate) struct Entry {
     /// From 1 to `i64::MAX`.
     pub weight: u64,
     pub formula: Formula,
-    pub name: Option<Cow<'static, str>>,
+    pub caption: Caption,
     pub location: &'static Location<'static>,
     pub tabulation: Option<Box<Tabulation>>,
     pub tie: Option<Box<Tie>>,

@@ -51,6 +51,11 @@ pub(crate) struct Evaluator {
 }
 
 impl Evaluator {
+    /// One that has yet to hear of any constraint.
+    pub fn at(values: Paged<i64>) -> Self {
+        Self { values, ..Self::default() }
+    }
+
     pub fn values(&self) -> &Paged<i64> {
         &self.values
     }

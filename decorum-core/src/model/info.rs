@@ -95,7 +95,12 @@ impl ConstraintInfo {
 
     /// Its `#[name]` or label, if it has one.
     pub fn name(&self) -> Option<&str> {
-        self.entry.name.as_deref()
+        self.entry.caption.name.as_deref()
+    }
+
+    /// Its `#[key]`, if it has one.
+    pub fn key(&self) -> Option<&str> {
+        self.entry.caption.key.as_deref().map(String::as_str)
     }
 
     /// Its expression, with the names of the variables. A very long one is cut short with `...`.

@@ -153,6 +153,12 @@ impl Lineage {
         id.serial < self.serials && era.stamp.is_none_or(|it| it == id.stamp)
     }
 
+    /// Whether it has made the same handles as another.
+    pub fn is_as_far_as(&self, other: &Self) -> bool {
+        (self.own.first_variable, self.own.used, self.serials)
+            == (other.own.first_variable, other.own.used, other.serials)
+    }
+
     /// Whether each variable of `other` is one of these.
     pub fn has_variables_of(&self, other: &Self) -> bool {
         let last = other.eras().rfind(|era| era.used > 0);

@@ -145,6 +145,10 @@ pub enum Mistake {
         /// Its text.
         text: String,
     },
+    /// An item is to stand in a list twice.
+    RepeatedItem,
+    /// No constraint has this label or name.
+    UnknownRule,
 }
 
 impl std::error::Error for Mistake {}
@@ -242,6 +246,8 @@ impl fmt::Display for Mistake {
                 f,
                 "these lists were not given `{text}`: give it to `set_list_items` or `set_lists` first"
             ),
+            Self::RepeatedItem => write!(f, "an item can stand in a list only once"),
+            Self::UnknownRule => write!(f, "no constraint has this label or this `#[name]`"),
             Self::RepeatedName => write!(
                 f,
                 "two variables have this name, and a saved plan is matched by name: name each after what it is for, as in `#[name(\"room of {{}}\", booking.id)] var room in ...`"

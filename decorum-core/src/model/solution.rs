@@ -63,6 +63,15 @@ pub(crate) enum Standing {
     /// Values from elsewhere, which may lack variables and break required constraints.
     #[cfg_attr(not(feature = "serde"), allow(dead_code))]
     Restored,
+    /// The same from a draft.
+    Drafted,
+}
+
+impl Standing {
+    /// Whether the values did not come from a search.
+    pub fn is_given(self) -> bool {
+        matches!(self, Self::Restored | Self::Drafted)
+    }
 }
 
 /// The first words of a solution and of a report.
@@ -73,6 +82,7 @@ impl fmt::Display for Standing {
             Self::Unproved => "best solution found, not proved optimal",
             Self::Conditional => "optimal solution under an extra condition",
             Self::Restored => "restored plan",
+            Self::Drafted => "drafted plan",
             Self::Alternative => "alternative to the optimal solution",
         })
     }
@@ -187,7 +197,7 @@ impl Solution {
     pub(crate) fn is_after_removal(&self, var: VarId) -> bool {
         !self.0.names.has(var)
             && self.0.lineage.has_variable(var)
-            && self.0.quality.standing != Standing::Restored
+            && !self.0.quality.standing.is_given()
     }
 
     /// The value of a variable, as the owner of `names` numbers it. A listed value goes by its text.

@@ -10,7 +10,7 @@ use super::tuning;
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::heuristics::Annealer;
-use crate::search::Exchange;
+use crate::search::{Exchange, Search};
 use crate::workers::{Aim, Brief, Findings};
 
 /// Work for one copy of a kind of worker. It may be spread over several batches, and calls.
@@ -72,6 +72,14 @@ impl Call<'_> {
             if !job.is_over {
                 self.crew.hire((job.kind, job.copy), &self.brief, self.incumbent, budget);
             }
+        }
+        if let Some(watch) = self
+            .watch
+            .as_ref()
+            .filter(|_| self.incumbent.is_feasible() && self.brief.search == Search::Learning)
+        {
+            let most = watch.interval(self.slice(self.turn));
+            jobs.iter_mut().for_each(|job| job.due = job.due.min(most));
         }
         // A work limit is shared out in proportion.
         let (total, left) =
@@ -138,6 +146,7 @@ impl Call<'_> {
         let wait = self.opening();
         self.crew.bound_routes(&self.brief, work, wait, budget)?;
         self.announce();
+        self.stop_if_enough(budget);
         Ok(())
     }
 }

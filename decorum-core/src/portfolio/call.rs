@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::crew::Crew;
+use super::enough::Watch;
 use super::tuning;
 use crate::best_first::Comparator;
 use crate::budget::{Budget, Stopped};
@@ -72,6 +73,7 @@ pub(super) struct Call<'a> {
     pub incumbent: &'a mut Incumbent,
     pub crew: Box<Crew>,
     pub finds: &'a mut BTreeMap<&'static str, u64>,
+    pub watch: Option<Watch<'a>>,
 }
 
 impl<'a> Call<'a> {
@@ -110,7 +112,18 @@ impl<'a> Call<'a> {
         // Dynamic backtracking would begin afresh at each barrier.
         let threads = if search == Search::Learning { 1 + options.extra_threads } else { 1 };
         let is_hurried = budget.deadline().is_some() && budget.horizon() / tuning::HURRY < turn;
-        Ok(Self { options, brief, observer, turn, threads, is_hurried, incumbent, crew, finds })
+        Ok(Self {
+            options,
+            brief,
+            observer,
+            turn,
+            threads,
+            is_hurried,
+            incumbent,
+            crew,
+            finds,
+            watch: None,
+        })
     }
 
     /// The work within which an easy problem is settled.

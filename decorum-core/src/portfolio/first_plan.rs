@@ -11,8 +11,9 @@ use super::batch::Job;
 use super::call::Call;
 use super::crew::Kind;
 use super::tuning;
-use crate::best_first::Failure;
-use crate::budget::Budget;
+use crate::best_first::{Failure, Oracle};
+use crate::budget::{Budget, Stopped};
+use crate::lowering::estimate;
 use crate::model::{Edit, Paged, Problem};
 use crate::search::Search;
 use crate::workers::{Aim, Candidate, Incumbent};
@@ -24,6 +25,7 @@ pub(super) struct FirstPlan {
     conflicts: u64,
     /// Whether `fall_back` has been tried since the last edit.
     has_fallen_back: bool,
+    has_screened: bool,
     /// The values that it put aside, which are still to have one turn of repair.
     put_aside: Option<Paged<i64>>,
     has_run: bool,
@@ -36,7 +38,7 @@ pub(super) struct FirstPlan {
 impl FirstPlan {
     pub fn edited(&mut self, edit: Edit) {
         self.put_aside.take_if(|_| matches!(edit, Edit::Variable { .. }));
-        (self.has_fallen_back, self.head_start) = (false, 0);
+        (self.has_fallen_back, self.has_screened, self.head_start) = (false, false, 0);
         (self.turns, self.has_past) = (Alternation::default(), self.has_past || self.has_run);
     }
 
@@ -104,9 +106,41 @@ impl FirstPlan {
         Ok(())
     }
 
+    /// See `Portfolio::attempts`. Local search gets a turn unless it has tried since the last edit.
+    pub fn attempts(
+        &mut self,
+        call: &mut Call,
+        budget: &mut Budget,
+    ) -> Result<Vec<Paged<i64>>, Failure> {
+        let values = call.incumbent.evaluator.values().clone();
+        let of_workers = |call: &mut Call| {
+            Vec::from_iter(call.crew.workers().flat_map(|it| it.1.attempts(&values)))
+        };
+        if !call.incumbent.is_feasible() && of_workers(call).is_empty() {
+            let aim = if self.has_past { Aim::Near(&values) } else { Aim::AnyPlan };
+            call.observer.is_bounded = false;
+            // It gives up at first if mending takes longer than building did.
+            for _ in 0..2 {
+                let work = call.slice(call.turn) + call.brief.problem.size() * tuning::HEAD_START;
+                match budget.within(work, |it| take_turn(&[(Kind::LocalSearch, 0)], aim, call, it))
+                {
+                    Ok(false) => {}
+                    Ok(true) | Err(Failure::Infeasible(_)) => break,
+                    Err(failure) => return Err(failure),
+                }
+            }
+        }
+        let others = if call.incumbent.is_feasible() { Vec::new() } else { of_workers(call) };
+        Ok([call.incumbent.evaluator.values().clone()].into_iter().chain(others).collect())
+    }
+
     /// While the store waits, local search has all the threads. Without a plan, the wait is shorter.
     fn find_without_store(&mut self, call: &mut Call, budget: &mut Budget) -> Result<(), Failure> {
         while call.crew.is_waiting() && !call.incumbent.is_feasible() {
+            // It cannot be carried on, so a call that is stopped in it does not try again.
+            if !std::mem::replace(&mut self.has_screened, true) {
+                screen(call.brief.problem, call.opening(), budget)?;
+            }
             let copies = call.threads.min(call.crew.most_copies(call.brief.problem));
             let (values, slice) =
                 (call.incumbent.evaluator.values().clone(), call.slice(call.turn));
@@ -202,6 +236,29 @@ impl FirstPlan {
             seats.push((Kind::LocalSearch, 0));
         }
         seats
+    }
+}
+
+/// Looks for a contradiction among the small required constraints, the newest first, with so much work. A slip in an edit is
+/// mostly there, and is then found long before the whole store is built.
+fn screen(problem: &Problem, work: u64, budget: &mut Budget) -> Result<(), Failure> {
+    let (mut oracle, mut slots, mut keys) = (Oracle::default(), Vec::new(), Vec::new());
+    let entries = problem.entries().into_iter().rev().filter(|it| it.level == 0);
+    let mut small = entries.filter(|it| estimate(problem, &it.formula) <= tuning::SMALL_RULE);
+    _ = budget.within(work, |budget| {
+        small.try_for_each(|entry| {
+            budget.check()?;
+            keys.push(oracle.add(problem, &entry.formula, budget)?);
+            slots.push(entry.id().slot);
+            Ok::<_, Stopped>(())
+        })
+    });
+    match budget.within(work, |it| oracle.check(&keys, &tuning::of(0).cdcl, it)) {
+        Ok(Some(core)) => {
+            let members = keys.iter().zip(slots).filter(|it| core.contains(it.0));
+            Err(Failure::Infeasible(members.map(|it| it.1).collect()))
+        }
+        _ => Ok(budget.check()?),
     }
 }
 

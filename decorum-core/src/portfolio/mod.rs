@@ -10,6 +10,7 @@ mod batch;
 mod call;
 mod crew;
 mod custom;
+mod enough;
 mod first_plan;
 mod optimize;
 mod pinned;
@@ -22,15 +23,18 @@ pub(crate) mod tuning;
 mod variant;
 
 pub(crate) use call::Options;
+pub use enough::Enough;
 pub(crate) use pinned::Pinned;
+pub(crate) use threads::STACK;
 pub(crate) use variant::Variant;
 
 use crate::best_first::Failure;
 use crate::budget::{Budget, Stopped};
-use crate::model::{Edit, Paged, Problem, VarId};
+use crate::model::{Edit, Evaluator, Paged, Problem, VarId};
 use crate::workers::{Answer, Bound, Candidate, Listing, Notice, Successor, Turn};
 use call::{Call, Memory};
 use custom::Custom;
+use enough::{Stall, Watch};
 use first_plan::FirstPlan;
 use optimize::Schedule;
 use start::Start;
@@ -39,6 +43,7 @@ use start::Start;
 pub(crate) struct Portfolio {
     pub memory: Memory,
     steps: Steps,
+    stall: Stall,
 }
 
 /// How far each step of a call has come, so that the next carries on from there.
@@ -57,7 +62,20 @@ impl Portfolio {
         self.steps.start.edited();
         self.steps.first_plan.edited(edit);
         self.steps.schedule.edited();
+        self.stall = Stall::default();
         self.steps.custom.iter_mut().for_each(|custom| custom.edited(edit));
+    }
+
+    /// One that has the same plan and start, and has yet to hear of any constraint.
+    pub fn plan_alone(&self) -> Self {
+        let mut new = Self::default();
+        new.memory.incumbent.evaluator = Evaluator::at(self.values().clone());
+        new.steps.start = self.steps.start.given_alone();
+        new
+    }
+
+    pub fn take_start(&mut self, other: Self) {
+        self.steps.start = other.steps.start;
     }
 
     /// The incumbent's values. The newest variables may have none yet.
@@ -106,7 +124,7 @@ impl Portfolio {
     pub fn solve(
         &mut self,
         problem: &Problem,
-        options: &Options,
+        (options, enough): (&Options, &[Enough]),
         budget: &mut Budget,
         callback: Option<&mut dyn FnMut(Notice)>,
     ) -> Result<Answer, Failure> {
@@ -114,6 +132,7 @@ impl Portfolio {
             callback.iter().flat_map(|_| self.memory.incumbent.evaluator.still_relaxed()).collect();
         self.steps.start.follow(problem, options, &mut self.memory.incumbent, budget);
         let mut call = Call::begin(problem, options, &mut self.memory, budget)?;
+        call.watch = Watch::new(enough, &mut self.stall, budget);
         call.crew.lead().workbench.mirror.penalties.changes = callback.is_some().then(Vec::new);
         (call.observer.callback, call.observer.relaxed) = (callback.map(|it| it as _), relaxed);
 
@@ -153,6 +172,19 @@ impl Portfolio {
         (self.memory.statistics, self.memory.crew) =
             (observer.statistics, is_sound.then_some(crew));
         answer
+    }
+
+    /// Values that may come near to a plan: the incumbent's first, and then the least broken that local search has met.
+    pub fn attempts(
+        &mut self,
+        problem: &Problem,
+        options: &Options,
+        budget: &mut Budget,
+    ) -> Result<Vec<Paged<i64>>, Failure> {
+        let mut call = Call::begin(problem, options, &mut self.memory, budget)?;
+        let attempts = self.steps.first_plan.attempts(&mut call, budget)?;
+        self.memory.crew = Some(call.crew);
+        Ok(attempts)
     }
 
     /// The next solution of a listing, which has begun at the last solution of `solve`.

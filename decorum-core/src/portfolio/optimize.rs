@@ -32,6 +32,8 @@ impl Schedule {
         let (purpose, most_copies) =
             ((call.brief.ranking, call.threads), call.crew.most_copies(call.brief.problem));
         self.round.take_if(|round| round.1 != purpose);
+        call.stop_if_enough(budget);
+        let mut length = call.turn;
         while call.incumbent.costs() != call.crew.bound() {
             budget.check()?;
             if call.crew.is_waiting() {
@@ -41,7 +43,9 @@ impl Schedule {
                 }
             }
             if call.brief.search == Search::DynamicBacktracking {
-                let job = Job::new(Kind::CoreGuided, 0, u64::MAX);
+                // It begins afresh after each look at whether the plan is enough, so those get ever rarer.
+                length = if call.watch.is_some() { length.saturating_mul(2) } else { u64::MAX };
+                let job = Job::new(Kind::CoreGuided, 0, length);
                 call.play(&mut [job], Aim::Optimum, budget)?;
                 continue;
             }

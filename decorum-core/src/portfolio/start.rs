@@ -37,6 +37,10 @@ impl Start {
         *self = Self { given: values.into_iter().collect(), ..Self::default() };
     }
 
+    pub fn given_alone(&self) -> Self {
+        Self { given: self.given.clone(), completion: None, ..*self }
+    }
+
     pub fn edited(&mut self) {
         self.completion = None;
     }

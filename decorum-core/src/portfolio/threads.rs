@@ -16,7 +16,7 @@ use crate::store::Statistics;
 use crate::workers::{Brief, Findings, Incumbent, Observer, Turn, Worker};
 
 /// As much as a program's first thread has. Without a size, a spawn would read the environment.
-const STACK: usize = 8 << 20;
+pub(crate) const STACK: usize = 8 << 20;
 
 /// One worker's part in a batch, and what has come of it.
 pub(super) struct Shift<'a> {

@@ -105,6 +105,9 @@ pub(super) const LIMIT_PER_STORE: u64 = 30;
 /// While there is no plan, each unit of work counts as so many more toward that wait. It is not measured.
 pub(super) const PLANLESS_HASTE: u64 = 3;
 
+/// Meanwhile the required constraints of up to so many bytes are searched for a contradiction. It is not measured.
+pub(super) const SMALL_RULE: u64 = 4096;
+
 /// The bytes of a store that a unit of work builds.
 pub(super) const BYTES_PER_UNIT: u64 = 16;
 
@@ -146,6 +149,13 @@ pub(crate) fn of(copy: usize) -> Tuning {
 
 /// The work that a report spends on explanations before it makes do with local reasons.
 pub(crate) const REPORT_WORK: u64 = 2_000_000;
+/// A report's reasons wait until they are read if the problem has more operands than this. For a proved solution, it is the
+/// operands times the relaxed wishes.
+pub(crate) const LARGE_REPORT: u64 = 2_000;
+pub(crate) const LARGE_PROVED_REPORT: u64 = 100_000;
+/// Above so many operands, `{}` prints a report's wishes without their reasons. On the roster of the `desk` benchmark
+/// that has no groups, three reasons took 150 ms, and the rest of the report takes 7.
+pub(crate) const TERSE_REPORT: u64 = 100_000;
 /// The work that it shares out among its local reasons, in no fewer shares than `FEWEST_SHARES`.
 pub(crate) const LOCAL_WORK: u64 = 2_000_000;
 pub(crate) const FEWEST_SHARES: usize = 10;

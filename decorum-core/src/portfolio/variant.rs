@@ -72,7 +72,7 @@ impl Variant {
         budget: &mut Budget,
     ) -> Result<Answer, Failure> {
         self.portfolio.memory.statistics = *statistics;
-        let answer = self.portfolio.solve(&self.problem, options, budget, None);
+        let answer = self.portfolio.solve(&self.problem, (options, &[]), budget, None);
         *statistics = self.portfolio.memory.statistics;
         answer
     }

@@ -82,7 +82,7 @@ impl Solver {
 
     /// A solution that is proved optimal.
     fn best(&mut self, budget: &mut Budget) -> Result<Solution, Failure> {
-        Some(self.search(budget, None)?).filter(Solution::is_optimal).ok_or(Failure::Stopped)
+        Some(self.search(budget, &[], None)?).filter(Solution::is_optimal).ok_or(Failure::Stopped)
     }
 
     /// From now on, only solutions as good as the last one count.

@@ -8,7 +8,7 @@ use super::Solver;
 use super::error::Error;
 use crate::model::print;
 use crate::model::{
-    ConstraintId, Edit, Entry, Formula, Mistake, Priority, Revision, Role, Statement, Tie,
+    Caption, ConstraintId, Edit, Entry, Formula, Mistake, Priority, Revision, Role, Statement, Tie,
 };
 use crate::sorting::Arrange;
 use crate::typed::Constraint;
@@ -20,7 +20,14 @@ impl Solver {
     }
 
     fn refusal(&self, statement: Statement, mistake: Mistake) -> Error {
-        let Statement { role, tree, name, location, sources: [source, _], .. } = statement;
+        let Statement {
+            role,
+            tree,
+            caption: Caption { name, .. },
+            location,
+            sources: [source, _],
+            ..
+        } = statement;
         self.directory.note_use();
         // A flaw leaves nothing of its expression to print.
         let name =
@@ -41,7 +48,7 @@ impl Solver {
             level,
             weight,
             ref term_weight,
-            ref name,
+            ref caption,
             location,
             ref sources,
         } = statement;
@@ -76,10 +83,10 @@ impl Solver {
                 return Err(mistake);
             }
         };
-        let preference = self.problem.insert(admitted, name.clone(), location, heir_to);
+        let preference = self.problem.insert(admitted, caption.clone(), location, heir_to);
         self.edited(preference);
         if let Some(((admitted, text), weight)) = surcharge.zip(text).zip(term_weight.clone()) {
-            let surcharge = self.problem.insert(admitted, None, location, None);
+            let surcharge = self.problem.insert(admitted, Caption::default(), location, None);
             self.problem
                 .set_tie(preference.slot, Some(Tie::Preference { weight, text, surcharge }));
             self.problem.set_tie(surcharge.slot, Some(Tie::Surcharge { preference }));
@@ -89,7 +96,7 @@ impl Solver {
     }
 
     /// Puts another condition or objective in the place of `id`. It keeps the id and the age, and
-    /// also the name, the level and the weight, unless it has its own.
+    /// also the name, the key, the level and the weight, unless it has its own.
     ///
     /// ```
     /// # use decorum_core::{Solver, all_different};
@@ -112,8 +119,19 @@ impl Solver {
         id: ConstraintId,
         constraint: impl Into<Constraint>,
     ) -> Result<(), Error> {
-        let (old, mut statement) = (self.entry(id)?.clone(), constraint.into().into_statement());
-        statement.name = statement.name.or_else(|| old.name.clone());
+        self.restate(id, constraint.into().into_statement())?;
+        self.anchor.take_if(|it| it.id == id);
+        Ok(())
+    }
+
+    #[track_caller]
+    pub(super) fn restate(
+        &mut self,
+        id: ConstraintId,
+        mut statement: Statement,
+    ) -> Result<(), Error> {
+        let old = self.entry(id)?.clone();
+        statement.caption = statement.caption.or(&old.caption);
         statement.level = statement.level.or((old.level > 0).then_some(old.level.into()));
         if statement.weight.is_none() {
             statement.weight = Some(old.weight.into());
@@ -221,6 +239,7 @@ impl Solver {
         id: ConstraintId,
         priority: impl FnOnce(&Entry) -> Result<Priority, Mistake>,
     ) -> Result<(), Error> {
+        self.restate_anchor();
         let entry = self.entry(id)?;
         let priority = priority(entry);
         if priority.as_ref().is_ok_and(|it| (it.level, it.weight) == (entry.level, entry.weight)) {

@@ -69,6 +69,10 @@ pub enum Error {
     Internal(String),
     /// The call at this place was given a variable that has been removed.
     RemovedVariable(&'static Location<'static>),
+    /// Code of yours has panicked in a [`Running`](crate::Running) solver, with this message.
+    Panicked(String),
+    /// The system has refused a thread, with this message.
+    NoThread(String),
 }
 
 impl std::error::Error for Error {}
@@ -107,6 +111,8 @@ impl fmt::Display for Error {
             Self::NotAPreference(_) => {
                 write!(f, "the comparator relaxes a constraint that is not one of the preferences")
             }
+            Self::Panicked(it) => write!(f, "a closure has panicked: {it}"),
+            Self::NoThread(it) => write!(f, "cannot start a thread: {it}"),
             Self::Internal(it) => write!(f, "a bug in Decorum: {it}"),
             Self::RemovedVariable(it) => {
                 write!(f, "the call at {} was given a variable that has been removed", Place(it))

@@ -7,7 +7,7 @@ use super::error::Error;
 use super::solve::solution;
 use super::{Solver, using};
 use crate::best_first::Failure;
-use crate::explanations::{Explainer, Explanation, Report, Subject};
+use crate::explanations::{Explainer, Explanation, Inquiry, Report, Subject};
 use crate::model::print;
 use crate::model::{ConstraintId, ConstraintInfo, Formula, Problem, Role, Solution, Tree};
 use crate::portfolio::tuning;
@@ -172,7 +172,7 @@ impl Solver {
         if self.conflict.is_none() {
             let mut required =
                 self.required.take().map_or_else(|| self.without_preferences(), Ok)?;
-            match required.search(&mut budget, None) {
+            match required.search(&mut budget, &[], None) {
                 Ok(_) => return Err(Error::Feasible),
                 Err(failure @ Failure::Infeasible(_)) => drop(self.diagnose(failure, &mut budget)),
                 Err(failure) => {
@@ -196,13 +196,14 @@ impl Solver {
         Ok(required)
     }
 
-    /// The cost of `solution` on each level, and each preference that it relaxes with the
-    /// explanation that [`why`](Self::why) gives. A limit holds for the report as a whole, which
-    /// then says what is [unfinished](crate::Relaxation::stopped); the next call carries on. It also
-    /// says if the problem has [changed](Report::outdated) since the solution was found.
+    /// The cost of `solution` on each level and [by rule](Report::score), and each preference that it relaxes with the
+    /// explanation that [`why`](Self::why) gives. It also says if the problem has [changed](Report::outdated) since the solution was found.
     ///
-    /// On a solution that is not proved optimal it spends a fixed effort of some tenths of a second, and
-    /// gives the [local reason](Self::why_locally) wherever that finds no explanation.
+    /// A limit holds for the report as a whole, which then says what is [unfinished](crate::Relaxation::stopped); the next call carries on.
+    /// On a large problem each reason is worked out when it is first read, with what is left of that limit.
+    ///
+    /// On a solution that is not proved optimal it spends a fixed effort, and gives the
+    /// [local reason](Self::why_locally) wherever that finds no explanation.
     ///
     /// ```
     /// # use decorum_core::{Constraint, Solver};
@@ -221,10 +222,29 @@ impl Solver {
     pub fn report(&mut self, solution: &Solution) -> Result<Report, Error> {
         let mut budget = self.budget()?;
         self.recognise(solution)?;
-        let mut report = explaining(&mut self.explainer, (&self.problem, solution), |explainer| {
-            explainer.report(&self.problem, &self.options.comparator, self.revision, &mut budget)
-        });
-        self.follow_leads();
+        self.restate_anchor();
+        let (problem, comparator) = (&self.problem, &self.options.comparator);
+        let mut report = Report::new(problem, solution, self.revision);
+        if report.relaxed.is_empty() {
+        } else if report.can_wait(problem, comparator, self.limits.is_cancellable())
+            && budget.check().is_ok()
+        {
+            let limits = self.limits.without_cancellation();
+            report.defer(Inquiry {
+                problem: problem.clone(),
+                solution: solution.clone(),
+                comparator: comparator.clone(),
+                budget: Box::new(move |used| limits.less(used).budget()),
+                used: Default::default(),
+                explainer: None,
+            });
+        } else {
+            let fill = |explainer: &mut Explainer| {
+                explainer.fill(&mut report, problem, comparator, &mut budget)
+            };
+            explaining(&mut self.explainer, (problem, solution), fill);
+            self.follow_leads();
+        }
         report.better = self.better_solution();
         Ok(report)
     }

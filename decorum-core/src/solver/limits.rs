@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::Solver;
 use crate::budget::Budget;
+use crate::portfolio::Enough;
 
 /// Stops a solver from another thread, or from a callback. Clones share one flag.
 ///
@@ -53,6 +54,7 @@ pub(super) struct Limits {
     time: Option<Duration>,
     work: Option<u64>,
     cancel: Option<CancelToken>,
+    pub enough: Arc<[Enough]>,
 }
 
 impl Limits {
@@ -63,6 +65,28 @@ impl Limits {
             Some(time) => Budget::timed(self.work, time, cancel),
             None => Budget::new(self.work, None, cancel),
         }
+    }
+
+    pub fn is_cancellable(&self) -> bool {
+        self.cancel.is_some()
+    }
+
+    pub fn without_cancellation(&self) -> Self {
+        Self { cancel: None, ..self.clone() }
+    }
+
+    /// What is left of them after some time and work.
+    pub fn less(&self, (time, work): (Duration, u64)) -> Self {
+        Self {
+            time: self.time.map(|it| it.saturating_sub(time)),
+            work: self.work.map(|it| it.saturating_sub(work)),
+            ..self.clone()
+        }
+    }
+
+    /// Whether only a proof or a cancellation would end a search.
+    pub fn is_endless(&self) -> bool {
+        self.time.is_none() && self.work.is_none() && self.enough.is_empty()
     }
 
     pub fn is_cancelled(&self) -> bool {
@@ -87,6 +111,19 @@ impl Solver {
     /// run. A unit is roughly one look at a constraint.
     pub fn set_work_limit(&mut self, limit: impl Into<Option<u64>>) {
         self.limits.work = limit.into();
+    }
+
+    /// Has [`solve`](Self::solve) and [`what_if`](Self::what_if) end as soon as they have a valid plan and any of these
+    /// holds. They replace the earlier ones, and the limits still hold beside them. The search looks every few hundredths of a second.
+    ///
+    /// ```
+    /// # use decorum_core::{Enough, Solver};
+    /// # use std::time::Duration;
+    /// let mut solver = Solver::new();
+    /// solver.stop_when([Enough::Stalled(Duration::from_secs(2)), Enough::Gap(0.01)]);
+    /// ```
+    pub fn stop_when(&mut self, enough: impl IntoIterator<Item = Enough>) {
+        self.limits.enough = enough.into_iter().collect();
     }
 
     /// Lets `token` stop later calls as a [time limit](Self::set_time_limit) does. `None` takes the

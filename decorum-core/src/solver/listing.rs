@@ -30,20 +30,25 @@ impl Solver {
     /// The name of a variable, and its place in the source.
     #[track_caller]
     pub fn variable(&self, var: impl Into<VarId>) -> Result<VarInfo, Error> {
-        match var.into() {
-            VarId::NONE => Err(Mistake::NotAVariable.about("the choice", Location::caller())),
-            var if self.problem.names().has(var) => Ok(VarInfo::new(var, self.problem.names())),
-            var if self.problem.lineage().has_variable(var) => {
-                Err(Error::RemovedVariable(Location::caller()))
-            }
-            _ => Err(Error::Foreign(Location::caller())),
-        }
+        variable(&self.problem, var.into())
     }
 
     /// The name, expression, level and weight of a constraint, and its place in the source.
     #[track_caller]
     pub fn constraint(&self, id: ConstraintId) -> Result<ConstraintInfo, Error> {
         Ok(ConstraintInfo::new(self.entry(id)?, self.problem.names()))
+    }
+}
+
+#[track_caller]
+pub(super) fn variable(problem: &Problem, var: VarId) -> Result<VarInfo, Error> {
+    match var {
+        VarId::NONE => Err(Mistake::NotAVariable.about("the choice", Location::caller())),
+        var if problem.names().has(var) => Ok(VarInfo::new(var, problem.names())),
+        var if problem.lineage().has_variable(var) => {
+            Err(Error::RemovedVariable(Location::caller()))
+        }
+        _ => Err(Error::Foreign(Location::caller())),
     }
 }
 

@@ -278,6 +278,8 @@ impl Solver {
         let former = roster(&present.items);
         let owners = owned(owners);
         check_count(&former.name, owners.len())?;
+        let revision = self.revision;
+        self.lift_anchor();
         let (owner, owners, mut keys) =
             self.number_owners(owners, lists.owner_text, Some(&former.owners));
         keys.remove(0);
@@ -299,6 +301,8 @@ impl Solver {
         if let Err((slot, mistake)) =
             self.problem.set_domain(&vars, owners.domain.clone(), Some(owners.clone()), &slots)
         {
+            self.restate_anchor();
+            self.revision = revision;
             return Err(mistake.about_constraint(&self.owners(&[slot])[0]));
         }
         let is_lost = |it: &[VarId; 2]| {

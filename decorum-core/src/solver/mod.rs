@@ -1,7 +1,9 @@
 //! The public handle. It checks what it is given, keeps the problem, and asks the portfolio.
 
 mod alternatives;
+mod anchor;
 mod declare;
+mod draft;
 mod edit;
 mod error;
 mod explain;
@@ -14,10 +16,13 @@ mod pins;
 mod possible;
 mod price;
 mod propagate;
+mod recommend;
 mod replan;
+mod running;
 #[cfg(feature = "serde")]
 pub(crate) mod saved;
 mod solve;
+mod updates;
 mod variables;
 
 use std::collections::BTreeMap;
@@ -26,14 +31,17 @@ use std::mem::discriminant;
 use std::sync::Arc;
 
 pub use alternatives::{Alternatives, OptimalSolutions};
+pub use draft::Draft;
 pub use error::Error;
 pub use limits::CancelToken;
 pub use possible::PossibleValues;
 pub use price::Price;
 pub use propagate::Propagation;
+pub use running::Running;
 #[cfg(feature = "serde")]
 pub use saved::{RestoredPlan, SavedPlan, SavedPreference, SavedValue};
 pub use solve::Event;
+pub use updates::{Update, Updates};
 
 use crate::best_first::{Comparator, Narrowing};
 use crate::explanations::{Explainer, Extremes, InverseConsistency, MinimalConflict};
@@ -42,6 +50,7 @@ use crate::portfolio::{Options, Portfolio};
 use crate::search::Search;
 use crate::store::Statistics;
 use crate::typed::directory::{Directory, Focus};
+use anchor::Anchor;
 use limits::Limits;
 
 /// More threads are never started, whatever is asked for.
@@ -53,13 +62,14 @@ const MOST_THREADS: usize = 256;
 /// |---|---|
 /// | state the problem | [`var`](Self::var), [`add`](Self::add), or the `model!` macro |
 /// | ask | [`solve`](Self::solve), [`possible_values`](Self::possible_values), [`possible_range`](Self::possible_range), [`propagate`](Self::propagate) |
+/// | score a plan that is changed by hand | [`draft`](Self::draft), [`nearest`](Self::nearest) |
 /// | learn why | [`why`](Self::why), [`why_locally`](Self::why_locally), [`why_not`](Self::why_not), [`why_impossible`](Self::why_impossible), [`why_infeasible`](Self::why_infeasible), [`report`](Self::report) |
 /// | see what else could be | [`alternatives`](Self::alternatives), [`optimal_solutions`](Self::optimal_solutions), [`what_if`](Self::what_if), [`price_of`](Self::price_of) |
 /// | edit a variable | [`remove_variable`](Self::remove_variable), [`set_domain`](Self::set_domain), [`set_choices`](Self::set_choices) |
 /// | edit a group or some lists | [`set_items`](Self::set_items), [`set_list_items`](Self::set_list_items), [`set_lists`](Self::set_lists) |
 /// | edit a constraint | [`remove`](Self::remove), [`replace`](Self::replace), [`set_pref`](Self::set_pref), [`set_weight`](Self::set_weight), [`set_required`](Self::set_required) |
-/// | plan again | [`minimize_moves`](Self::minimize_moves), [`pin`](Self::pin), [`start_from`](Self::start_from), [`diff`](Self::diff), and `restore` with the `serde` feature |
-/// | stay in control | [`set_time_limit`](Self::set_time_limit), [`set_work_limit`](Self::set_work_limit), [`set_cancel_token`](Self::set_cancel_token), [`set_threads`](Self::set_threads), [`solve_with`](Self::solve_with) |
+/// | plan again | [`stay_near`](Self::stay_near), [`minimize_moves`](Self::minimize_moves), [`pin`](Self::pin), [`start_from`](Self::start_from), [`diff`](Self::diff), and `restore` with the `serde` feature |
+/// | stay in control | [`set_time_limit`](Self::set_time_limit), [`set_work_limit`](Self::set_work_limit), [`set_cancel_token`](Self::set_cancel_token), [`stop_when`](Self::stop_when), [`set_threads`](Self::set_threads), [`solve_with`](Self::solve_with), [`spawn`](Self::spawn) |
 ///
 /// ```
 /// use decorum_core::{Constraint, Solver};
@@ -88,6 +98,7 @@ pub struct Solver {
     directory: Directory,
     /// The constraint that pins each variable, unless the user has removed it by its id.
     pins: BTreeMap<VarId, ConstraintId>,
+    anchor: Option<Anchor>,
     portfolio: Portfolio,
     /// The store of `propagate`. It is built when first needed.
     narrowing: Option<Box<Narrowing>>,
@@ -119,6 +130,7 @@ impl Solver {
             problem: Problem::default(),
             directory: Directory::default(),
             pins: BTreeMap::new(),
+            anchor: None,
             portfolio: Portfolio::default(),
             narrowing: None,
             options: Options::default(),
@@ -256,21 +268,29 @@ impl Solver {
     fn scenario(&self) -> Self {
         Self {
             problem: self.problem.fork(),
-            directory: Directory::default(),
-            pins: self.pins.clone(),
             portfolio: self.portfolio.clone(),
             narrowing: self.narrowing.clone(),
+            better: self.better.clone(),
+            conflict: self.conflict.clone(),
+            ..self.settings()
+        }
+    }
+
+    /// The same with the same handles to come, and a portfolio that has yet to hear of any constraint.
+    fn statement(&self) -> Self {
+        Self { problem: self.problem.clone(), ..self.settings() }
+    }
+
+    fn settings(&self) -> Self {
+        Self {
+            pins: self.pins.clone(),
+            anchor: self.anchor.clone(),
             options: self.options.clone(),
             limits: self.limits.clone(),
             revision: self.revision,
             solution: self.solution.clone(),
-            better: self.better.clone(),
             relaxed: self.relaxed.clone(),
-            supports: None,
-            extremes: None,
-            explainer: None,
-            conflict: self.conflict.clone(),
-            required: None,
+            ..Self::new()
         }
     }
 }

@@ -100,7 +100,8 @@ impl Solver {
         var: impl Handle<T>,
         value: T,
     ) -> Result<Option<Explanation>, Error> {
-        let (mut budget, (var, value)) = (self.budget()?, self.setting(var, &value)?);
+        let (mut budget, (var, value)) =
+            (self.budget()?, super::replan::setting(&self.problem, var, &value)?);
         let (_, configuration) = self.configuration(&mut budget)?;
         let refutation = using(&mut self.supports, Default::default, |supports| {
             supports.follow(configuration);
@@ -151,7 +152,9 @@ impl Solver {
     fn configuration(&mut self, budget: &mut Budget) -> Result<(Solution, Problem), Error> {
         let solution = match self.current_solution().cloned() {
             Some(solution) => solution,
-            None => self.search(budget, None).map_err(|failure| self.diagnose(failure, budget))?,
+            None => {
+                self.search(budget, &[], None).map_err(|failure| self.diagnose(failure, budget))?
+            }
         };
         let configuration =
             self.problem.configuration(|it| it.is_objective() || solution.is_relaxed(it.id()));

@@ -61,6 +61,7 @@ impl Solver {
     pub fn price_of(&self, id: ConstraintId) -> Result<Price, Error> {
         let (mut budget, (wish, last)) = (self.budget()?, self.relaxed_wish(id)?);
         let mut scenario = self.scenario();
+        scenario.restate_anchor();
         scenario.set_required(id)?;
         let moves = count(scenario.moves(&last, &self.problem.names().ids())?);
         let weakest = self.problem.iter().map(|entry| entry.level).max().unwrap_or(0);

@@ -5,14 +5,14 @@ use std::panic::Location;
 
 use super::Solver;
 use super::error::Error;
-use super::listing::describe;
+use super::listing::{describe, variable};
 use super::solve::SHRINKING_ALLOWANCE;
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::explanations::{Diff, MinimalConflict, Subject};
 use crate::model::list::Part;
 use crate::model::{
-    ConstraintId, IntSet, Mistake, Sight, Solution, Standing, Tree, VarId, VarInfo,
+    ConstraintId, IntSet, Mistake, Problem, Sight, Solution, Standing, Tree, VarId, VarInfo,
 };
 use crate::sorting::Arrange;
 use crate::typed::list::reordered;
@@ -42,13 +42,13 @@ impl Solver {
     /// [`Error::Infeasible`] holds the required constraints that rule the condition out.
     #[track_caller]
     pub fn what_if(&self, condition: impl Into<Condition>) -> Result<Solution, Error> {
-        let mut budget = self.budget()?;
+        let (mut budget, enough) = self.allowance()?;
         let condition = condition.into();
         let subject = self.subject(condition.tree())?;
         let mut scenario = self.scenario();
         let supposed = scenario.require(condition)?;
 
-        match scenario.search(&mut budget, None) {
+        match scenario.search(&mut budget, &enough, None) {
             Ok(best) if best.is_optimal() => Ok(best.with(Standing::Conditional, &best)),
             Ok(solution) => Ok(solution),
             Err(Failure::Infeasible(mut slots)) => {
@@ -102,7 +102,16 @@ impl Solver {
         solution: &Solution,
         vars: impl IntoIterator<Item: Into<VarId>>,
     ) -> Result<ConstraintId, Error> {
-        let (names, mut vars) = (self.problem.names(), self.distinct(vars)?);
+        let moves = self.count_of_moves(solution, self.distinct(vars)?)?;
+        self.post(Constraint::minimize(moves).pref(level).name("fewest moves").into_statement())
+    }
+
+    pub(super) fn count_of_moves(
+        &self,
+        solution: &Solution,
+        mut vars: Vec<VarId>,
+    ) -> Result<Term, Error> {
+        let names = self.problem.names();
         let is_position =
             |var: &mut VarId| matches!(names.part(var.index()), Some(Part::Position { .. }));
         let positions = vars.extract_if(.., is_position).collect();
@@ -110,7 +119,7 @@ impl Solver {
         if !self.moves(solution, &Vec::from_iter(BTreeSet::iter(&positions).copied()))?.is_empty() {
             moves += reordered(&self.problem, solution, &positions);
         }
-        self.post(Constraint::minimize(moves).pref(level).name("fewest moves").into_statement())
+        Ok(moves)
     }
 
     /// Gives the next [`solve`](Self::solve) a plan from elsewhere to start from. It can change
@@ -137,7 +146,7 @@ impl Solver {
     ) -> Result<(), Error> {
         let mut start = Vec::new();
         for (var, value) in plan {
-            let (var, value) = self.setting(var, &value)?;
+            let (var, value) = setting(&self.problem, var, &value)?;
             start.push((var.id(), value));
         }
         self.portfolio.start_from(start);
@@ -182,22 +191,6 @@ impl Solver {
         id
     }
 
-    /// A variable and the number of a value, if it can take that.
-    #[track_caller]
-    pub(super) fn setting<T>(
-        &self,
-        var: impl Handle<T>,
-        value: &T,
-    ) -> Result<(VarInfo, i64), Error> {
-        let (value, var) =
-            (var.number_of(value, Numbering(self.problem.names())), self.variable(var.var_id())?);
-        match value {
-            Ok(value) if self.problem.domain(var.id().index()).contains(value) => Ok((var, value)),
-            Ok(value) => Err(var.outside(value).about_variable(&var)),
-            Err(mistake) => Err(mistake.about_variable(&var)),
-        }
-    }
-
     /// Each of `vars` once, if all are this solver's.
     #[track_caller]
     pub(super) fn distinct(
@@ -236,4 +229,20 @@ pub(super) fn planned(plan: &Solution, var: VarId) -> Term {
     let list = plan.names().list(var.index());
     let seen = list.map(|list| Sight::Named(var, list.clone(), IntSet::default()));
     Term::from_tree(Tree::Var(var).noted(Vec::from_iter(seen), false))
+}
+
+/// A variable and the number of a value, if it can take that.
+#[track_caller]
+pub(super) fn setting<T>(
+    problem: &Problem,
+    var: impl Handle<T>,
+    value: &T,
+) -> Result<(VarInfo, i64), Error> {
+    let (value, var) =
+        (var.number_of(value, Numbering(problem.names())), variable(problem, var.var_id())?);
+    match value {
+        Ok(value) if problem.domain(var.id().index()).contains(value) => Ok((var, value)),
+        Ok(value) => Err(var.outside(value).about_variable(&var)),
+        Err(mistake) => Err(mistake.about_variable(&var)),
+    }
 }

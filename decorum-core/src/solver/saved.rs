@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::Solver;
 use super::error::Error;
-use crate::explanations::LevelCost;
+use crate::explanations::{LevelCost, Penalty, Score};
 use crate::model::statement::Sort;
-use crate::model::{Mistake, Revision, Solution, Standing, VarInfo};
+use crate::model::{Mistake, Revision, Sheet, Solution, Standing, VarInfo};
 
 /// A serialised [`Solution`], read back as plain data. [`Solver::restore`] makes a plan of it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -88,6 +88,8 @@ pub struct RestoredPlan {
     pub misfits: Vec<SavedValue>,
     /// The variables whose names were not saved.
     pub missing: Vec<VarInfo>,
+    /// The required constraints that the values break, as a [`Draft`](crate::Draft) of them would say.
+    pub broken: Vec<Penalty>,
 }
 
 impl Solver {
@@ -125,9 +127,15 @@ impl Solver {
         values.extend(ranks.into_iter().map(|(var, rank)| (var.index(), rank)));
         let missing =
             variables.iter().filter(|var| !saved_names.contains(var.name())).cloned().collect();
-        let solution =
-            Solution::of_values(&self.problem, values, (Standing::Restored, Revision::new()));
-        Ok(RestoredPlan { solution, unknown, misfits, missing })
+        let solution = Solution::of_values(
+            &self.whole_problem(),
+            values,
+            (Standing::Restored, Revision::new()),
+        );
+        let sheet = Sheet::new(&self.problem, |var| solution.fit(&self.problem, var));
+        let broken =
+            Score::of(&self.problem, &sheet, |it| it.level().is_none()).penalties().to_vec();
+        Ok(RestoredPlan { solution, unknown, misfits, missing, broken })
     }
 
     /// The one value of a variable that has the saved text.

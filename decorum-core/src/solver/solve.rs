@@ -9,6 +9,7 @@ use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::explanations::{MinimalConflict, Subject};
 use crate::model::{ConstraintInfo, Problem, Quality, Relaxed, Revision, Solution, Standing};
+use crate::portfolio::Enough;
 use crate::store::Statistics;
 use crate::workers::{Answer, Notice};
 
@@ -51,8 +52,9 @@ impl Solver {
     /// [`Error::Infeasible`] if the required constraints contradict each other, and
     /// [`Error::Stopped`] if a limit is reached before any solution is found.
     pub fn solve(&mut self) -> Result<Solution, Error> {
-        let mut budget = self.budget()?;
-        self.search(&mut budget, None).map_err(|failure| self.diagnose(failure, &mut budget))
+        let (mut budget, enough) = self.allowance()?;
+        self.search(&mut budget, &enough, None)
+            .map_err(|failure| self.diagnose(failure, &mut budget))
     }
 
     /// Solves as [`solve`](Self::solve) does, and tells `observer` of each better solution, each
@@ -74,25 +76,33 @@ impl Solver {
     /// # Ok::<(), decorum_core::Error>(())
     /// ```
     pub fn solve_with(&mut self, mut observer: impl FnMut(Event)) -> Result<Solution, Error> {
-        let mut budget = self.budget()?;
-        let outcome = self.search(&mut budget, Some(&mut observer));
+        let (mut budget, enough) = self.allowance()?;
+        let outcome = self.search(&mut budget, &enough, Some(&mut observer));
         outcome.map_err(|failure| self.diagnose(failure, &mut budget))
+    }
+
+    /// The budget of a search for a plan that starts now, and what is enough for it.
+    pub(super) fn allowance(&self) -> Result<(Budget, Arc<[Enough]>), Error> {
+        let (budget, enough) = (self.budget()?, self.limits.enough.clone());
+        Ok((if enough.is_empty() { budget } else { budget.uncertain() }, enough))
     }
 
     pub(super) fn search(
         &mut self,
         budget: &mut Budget,
+        enough: &[Enough],
         observer: Option<&mut dyn FnMut(Event)>,
     ) -> Result<Solution, Failure> {
+        self.restate_anchor();
         // These share the engine's values, which it would otherwise have to copy.
         (self.solution, self.better, self.explainer) = (None, None, None);
         let Self { problem, portfolio, options, relaxed, revision, .. } = self;
         let answer = match observer {
             Some(observer) => {
                 let mut relay = |notice| observer(event(problem, relaxed, *revision, notice));
-                portfolio.solve(problem, options, budget, Some(&mut relay))
+                portfolio.solve(problem, (options, enough), budget, Some(&mut relay))
             }
-            None => portfolio.solve(problem, options, budget, None),
+            None => portfolio.solve(problem, (options, enough), budget, None),
         }?;
         Ok(self.adopt(answer))
     }

@@ -55,6 +55,7 @@ impl Solver {
         var: impl Into<VarId>,
     ) -> Result<Vec<ConstraintId>, Error> {
         let var = self.variable(var)?.id();
+        self.lift_anchor();
         let users: Vec<_> = self.users(var).iter().map(ConstraintInfo::id).collect();
         self.remove_items_on(var)?;
         self.unpin([var])?;
@@ -196,12 +197,13 @@ impl Solver {
         }
     }
 
-    /// The constraints that cannot do without a variable, other than its pin, oldest first.
+    /// The constraints that cannot do without a variable, other than its pin and the anchor, oldest first.
     fn users(&mut self, var: VarId) -> Vec<ConstraintInfo> {
         let mut slots = self.portfolio.constraints_on(&self.problem, var.index());
         slots.retain(|&slot| self.problem.entry(slot).needs(var.index()));
         let mut users = self.owners(&slots);
-        users.retain(|it| Some(&it.id()) != self.pins.get(&var));
+        users
+            .retain(|it| ![self.pins.get(&var).copied(), self.anchored()].contains(&Some(it.id())));
         users
     }
 

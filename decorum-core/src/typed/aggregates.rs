@@ -29,6 +29,7 @@ pub fn sum(items: impl IntoIterator<Item: SumPart>) -> Term {
     note = "scale a float to a whole number, and make a number of another value with `x.map(|value| ...)`"
 )]
 pub trait SumPart {
+    #[doc(hidden)]
     fn addend(self) -> Term;
 }
 

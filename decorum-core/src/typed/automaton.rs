@@ -79,6 +79,7 @@ impl<T: PartialEq> Automaton<T, Vec<T>> {
 )]
 pub trait Reads<T: ValueFamily, U> {
     /// The same automaton, on the numbers that the items' values have.
+    #[doc(hidden)]
     fn on(&self, book: &T::Book) -> Automaton<()>;
 }
 

@@ -19,6 +19,7 @@ use crate::model::{Comparison, Function, Op, Tree};
 )]
 pub trait Outcome: Domain {
     /// The number, or the nearest that fits.
+    #[doc(hidden)]
     fn nearest(self) -> i64;
 }
 

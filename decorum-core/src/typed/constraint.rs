@@ -7,7 +7,7 @@ use std::panic::Location;
 use super::domain::{Integer, Number};
 use super::operand::{Numeric, number};
 use super::term::{Condition, Term, Var};
-use crate::model::statement::{Role, Statement};
+use crate::model::statement::{Caption, Role, Rule, Statement};
 use crate::model::tree::Tree;
 
 /// A constraint or an objective that is ready for [`Solver::add`](crate::Solver::add). Reports
@@ -69,7 +69,19 @@ impl Constraint {
 
     /// Sets its name in reports, which otherwise show its expression.
     pub fn name(mut self, name: impl Into<Cow<'static, str>>) -> Self {
-        self.0.name = Some(name.into());
+        self.0.caption.name = Some(name.into());
+        self
+    }
+
+    /// Says whom or what it is about, for [`Score::by_key`](crate::Score::by_key).
+    pub fn key(mut self, key: impl fmt::Display) -> Self {
+        self.0.caption.key = Some(key.to_string().into());
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn __rule(mut self, rule: &'static Rule) -> Self {
+        self.0.caption.rule = Some(rule);
         self
     }
 
@@ -83,7 +95,7 @@ impl Constraint {
             weight: None,
             term_weight: None,
             sources: [None, None],
-            name: None,
+            caption: Caption::default(),
             location,
         })
     }
@@ -106,8 +118,10 @@ impl Constraint {
 )]
 pub trait Weight {
     /// The plain weight, or 1 and the term.
+    #[doc(hidden)]
     fn parts(&self) -> (i128, Option<Term>);
 
+    #[doc(hidden)]
     fn source(&self) -> Option<&'static str> {
         None
     }
@@ -142,7 +156,7 @@ impl<C: Into<Condition>> From<C> for Constraint {
 
 impl fmt::Debug for Constraint {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Statement { role, level, weight, name, .. } = &self.0;
+        let Statement { role, level, weight, caption: Caption { name, .. }, .. } = &self.0;
         (formatter.debug_struct("Constraint").field("role", role).field("name", name))
             .field("level", level)
             .field("weight", weight)

@@ -7,14 +7,19 @@ use super::operand::{Operand, Value};
 use super::term::{Condition, Term};
 use crate::model::tree::Tree;
 
+/// The type of the values of a global constraint's items: a [`Domain`], or a [`Choice`].
 pub trait ValueFamily {
+    #[doc(hidden)]
     type Expression;
     /// What tells the number of a value.
+    #[doc(hidden)]
     type Book;
 
+    #[doc(hidden)]
     fn encode(items: impl Iterator<Item = Self::Expression>) -> (Vec<Term<()>>, Self::Book);
 
     /// `condition`, whose items were numbered with `book`, and which has had any plain values looked up there.
+    #[doc(hidden)]
     fn with_numbers(_book: &Self::Book, condition: Condition) -> Condition {
         condition
     }
@@ -53,6 +58,7 @@ impl<V: Clone + PartialEq> ValueFamily for Choice<V> {
     note = "scale a float to a whole number; listed values need `Clone` and `PartialEq`"
 )]
 pub trait GlobalItem<T: ValueFamily> {
+    #[doc(hidden)]
     fn expression(&self) -> T::Expression;
 }
 
@@ -90,6 +96,7 @@ pub(super) fn encode<T: ValueFamily>(
 )]
 pub trait ValueOf<T: ValueFamily, U> {
     /// `None` if it does not fit `i64`. A value that no item can take has a number that none can.
+    #[doc(hidden)]
     fn number_in(&self, book: &T::Book) -> Option<i64>;
 }
 

@@ -139,6 +139,7 @@ pub fn cardinality<T: ValueFamily, U, N>(
 )]
 pub trait Times<N> {
     /// The least and the most.
+    #[doc(hidden)]
     fn bounds(&self) -> (i128, i128);
 }
 
@@ -174,6 +175,7 @@ impl<N: Integer, R: RangeBounds<N>> Times<N> for R {
     note = "`no_overlap` takes tuples `(start, length)`, and `cumulative` takes `(start, length, demand)`"
 )]
 pub trait Task<const N: usize> {
+    #[doc(hidden)]
     fn parts(&self) -> [Term; N];
 }
 

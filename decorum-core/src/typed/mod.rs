@@ -26,6 +26,7 @@ mod routing;
 pub(crate) mod surcharge;
 mod table;
 mod term;
+pub mod traits;
 pub(crate) mod value_set;
 
 pub use aggregates::{all, any, count, element, if_else, max, min, sum};

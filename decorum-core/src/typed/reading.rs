@@ -18,11 +18,14 @@ use crate::model::tree::Tree;
     label = "expected a `Var` or a `Choice`"
 )]
 pub trait Handle<T> {
+    #[doc(hidden)]
     fn var_id(&self) -> VarId;
 
     /// The value that a number stands for in a plan or a solver.
+    #[doc(hidden)]
     fn value_of(&self, number: i64, names: Numbering) -> Option<T>;
 
+    #[doc(hidden)]
     fn number_of(&self, value: &T, names: Numbering) -> Result<i64, Mistake>;
 }
 
@@ -32,6 +35,7 @@ pub trait Handle<T> {
     label = "expected a variable, a term, a condition, or a list of them"
 )]
 pub trait Readable<T> {
+    #[doc(hidden)]
     fn read(&self, solution: &Solution) -> Result<T, Unreadable>;
 }
 

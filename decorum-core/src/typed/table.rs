@@ -79,9 +79,11 @@ fn flatten<C: ColumnShape, R>(
 /// The shape of the columns.
 pub trait ColumnShape {
     /// For each column, what tells the numbers of its values. The columns of a list share that.
+    #[doc(hidden)]
     type Books;
 
     /// See [`ValueFamily::with_numbers`].
+    #[doc(hidden)]
     fn with_numbers(books: &Self::Books, condition: Condition) -> Condition;
 }
 
@@ -107,6 +109,7 @@ impl<T: ValueFamily> ColumnShape for Vec<T> {
     label = "expected an array, a slice, a vector, a tuple or an iterator of variables or expressions"
 )]
 pub trait IntoColumns<C: ColumnShape, Form> {
+    #[doc(hidden)]
     fn into_terms(self) -> (Vec<Term<()>>, C::Books);
 }
 
@@ -130,6 +133,7 @@ impl<T: ValueFamily, I: Iterator<Item: GlobalItem<T>>> IntoColumns<Vec<T>, Itera
 
 /// Columns in a list or a tuple.
 pub trait Columns<C: ColumnShape> {
+    #[doc(hidden)]
     fn terms(&self) -> (Vec<Term<()>>, C::Books);
 }
 
@@ -139,6 +143,7 @@ pub trait Columns<C: ColumnShape> {
     label = "each row needs one plain value for each column, of that column's kind"
 )]
 pub trait Row<C: ColumnShape, R> {
+    #[doc(hidden)]
     fn each_cell(&self, books: &C::Books, visit: impl FnMut(Option<i64>));
 }
 

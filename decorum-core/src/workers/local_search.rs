@@ -9,7 +9,7 @@ use super::{Aim, Brief, Turn, Worker};
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::heuristics::Annealer;
-use crate::model::Edit;
+use crate::model::{Edit, Paged};
 
 /// The work between two offers of a better plan: a fixed part, and a multiple of what the last offer took.
 const OFFER_INTERVAL: u64 = 100_000;
@@ -198,6 +198,15 @@ impl Worker for LocalSearch {
 
     fn prepare_copy(&mut self) -> bool {
         self.known.is_some() || self.scheduling.as_ref().is_some_and(|it| it.known.is_some())
+    }
+
+    fn attempts(&self, values: &Paged<i64>) -> Vec<Paged<i64>> {
+        let scheduled = self.scheduling.iter().filter(|it| it.known.is_some()).map(|it| {
+            let mut values = values.clone();
+            it.scheduler.best().for_each(|(var, value)| values.set(var as usize, value));
+            values
+        });
+        scheduled.chain(self.annealer.attempt().map(|it| it.iter().copied().collect())).collect()
     }
 
     fn tasks(&self) -> usize {

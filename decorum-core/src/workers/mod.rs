@@ -57,6 +57,11 @@ pub(crate) trait Worker: dyn_clone::DynClone + Send + Sync {
         None
     }
 
+    /// The values that have come nearest to a plan, if it has searched for one. Those that it does not know are as given.
+    fn attempts(&self, _: &Paged<i64>) -> Vec<Paged<i64>> {
+        Vec::new()
+    }
+
     /// The tasks that its scheduler has, if it has one.
     fn tasks(&self) -> usize {
         0

@@ -30,6 +30,7 @@ pub struct Statement {
 pub struct Attributes {
     pub pref: Option<Pref>,
     pub name: Option<Name>,
+    pub key: Option<Key>,
     /// Rust's own, such as `#[cfg]` and `#[allow]`.
     pub others: Vec<Attribute>,
 }
@@ -44,6 +45,11 @@ pub struct Name {
     pub attribute: Attribute,
     /// The arguments of `format!`.
     pub arguments: proc_macro2::TokenStream,
+}
+
+pub struct Key {
+    pub attribute: Attribute,
+    pub value: Expr,
 }
 
 pub enum Kind {

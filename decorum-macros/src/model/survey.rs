@@ -69,6 +69,7 @@ impl Survey {
         if let Some(pref) = &statement.attributes.pref {
             [&pref.level].into_iter().chain(&pref.weight).for_each(|part| self.visit_expr(part));
         }
+        statement.attributes.key.iter().for_each(|key| self.visit_expr(&key.value));
         if let Some(name) = &statement.attributes.name {
             self.arguments(name.arguments.clone());
         }

@@ -68,7 +68,7 @@ impl Validator {
             Kind::Var(variable) => {
                 let remedy = format!("put it on a constraint such as `{} == ...;`", variable.name);
                 let label = statement.label.as_ref().map(|label| ("a label", label as _));
-                refuse(pref(statement).or(label), "a `var`", &remedy)?;
+                refuse(pref(statement).or(key(statement)).or(label), "a `var`", &remedy)?;
                 declaration(variable)
             }
             Kind::List(list) => refuse(
@@ -131,10 +131,17 @@ fn pref(statement: &Statement) -> Option<Adornment<'_>> {
     statement.attributes.pref.as_ref().map(|pref| ("`#[pref]`", &pref.attribute as _))
 }
 
-/// The first of a statement's `#[pref]`, `#[name]` and label.
+fn key(statement: &Statement) -> Option<Adornment<'_>> {
+    statement.attributes.key.as_ref().map(|key| ("`#[key]`", &key.attribute as _))
+}
+
+/// The first of a statement's `#[pref]`, `#[name]`, `#[key]` and label.
 fn adornment(statement: &Statement) -> Option<Adornment<'_>> {
     let name = statement.attributes.name.as_ref().map(|name| ("`#[name]`", &name.attribute as _));
-    pref(statement).or(name).or(statement.label.as_ref().map(|label| ("a label", label as _)))
+    pref(statement)
+        .or(name)
+        .or(key(statement))
+        .or(statement.label.as_ref().map(|label| ("a label", label as _)))
 }
 
 fn refuse(adornment: Option<Adornment<'_>>, what: &str, remedy: &str) -> Result<()> {

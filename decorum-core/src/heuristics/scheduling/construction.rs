@@ -4,7 +4,7 @@ use super::costs::VIOLATION;
 use super::jobs::Jobs;
 use super::plan::Plan;
 use super::walk::Walk;
-use crate::analysis::shop::{Lag, NEVER, TOO_LATE, Task, Use};
+use crate::analysis::shop::{Lag, NEVER, Shop, TOO_LATE, Task, Use};
 use crate::budget::Budget;
 use crate::invariants::Tier;
 
@@ -149,9 +149,19 @@ pub fn construct(walk: &mut Walk, jobs: &Jobs, budget: &mut Budget) -> Plan {
     let deadlines = Vec::from_iter(jobs.tasks.iter().map(deadline));
     let has_weights =
         jobs.tasks.len() > 1 && outlook.weights.iter().filter(|&&it| it > 0.0).count() > 1;
-    // If that gives no plan, what the costs say of times and choices is ignored.
-    for focus in [outlook.timed, VIOLATION] {
-        walk.generator.classes = walk.costs.classes(shop, focus);
+    // The second round spreads the tasks over the resources, and so may keep side rules that it does not look at.
+    // If there is no plan then, what the costs say of times and choices is ignored.
+    for (focus, is_spread) in [(outlook.timed, false), (outlook.timed, true), (VIOLATION, false)] {
+        if is_spread && shop.choices.is_empty() || focus == VIOLATION && walk.best.is_valid {
+            continue;
+        }
+        if focus == VIOLATION {
+            blank.floors.fill(-TOO_LATE);
+        }
+        walk.generator.classes = walk.costs.classes(shop, focus, is_spread);
+        if is_spread {
+            walk.generator.demands = demands(shop, &walk.generator.classes, &blank.wishes);
+        }
         // Interleaved jobs that hold resources mostly wait for each other.
         let rules = RULES.iter().enumerate().take(if has_weights && focus != VIOLATION {
             RULES.len()
@@ -180,11 +190,14 @@ pub fn construct(walk: &mut Walk, jobs: &Jobs, budget: &mut Budget) -> Plan {
                 if walk.best.plan.order.is_empty() {
                     walk.take_as_best();
                 }
-                if walk.local.plan.order.is_empty() || number == BY_JOB && focus != VIOLATION {
+                if walk.local.plan.order.is_empty()
+                    || number == BY_JOB && focus != VIOLATION && !is_spread
+                {
                     walk.take_as_local();
                 }
                 walk.spend(budget);
                 if budget.is_overdue(start) {
+                    walk.generator.demands.clear();
                     return walk.local.plan.clone();
                 }
                 if !promote(&walk.plan, jobs, &mut is_promoted) {
@@ -192,12 +205,30 @@ pub fn construct(walk: &mut Walk, jobs: &Jobs, budget: &mut Budget) -> Plan {
                 }
             }
         }
-        if walk.best.is_valid {
-            break;
-        }
-        blank.floors.fill(-TOO_LATE);
+        walk.generator.demands.clear();
     }
     walk.local.plan.clone()
+}
+
+/// For each resource, the rounded logarithm of the tasks that it would get if each chose at random in the classes of its wishes.
+fn demands(shop: &Shop, classes: &[Vec<u32>], wishes: &[u32]) -> Vec<i32> {
+    let mut tasks = vec![1.0_f64; shop.resources.len()];
+    for table in shop.tasks.iter().flat_map(|it| &it.needs) {
+        let is_open = |cell: u32| {
+            table.choices.iter().all(|&(choice, stride)| {
+                let (own, classes) = (&shop.choices[choice as usize], &classes[choice as usize]);
+                let option = cell / stride % own.values.len() as u32;
+                own.allowed.binary_search(&option).is_ok()
+                    && classes[option as usize] == classes[wishes[choice as usize] as usize]
+            })
+        };
+        let cells = Vec::from_iter(table.cells.iter().zip(0..).filter(|it| is_open(it.1)));
+        cells
+            .iter()
+            .flat_map(|it| it.0)
+            .for_each(|it| tasks[it.resource as usize] += 1.0 / cells.len() as f64);
+    }
+    tasks.iter().map(|it| (4.0 * it.ln()).round() as i32).collect()
 }
 
 /// Marks the jobs of the tasks that have an excess, and says whether any is new.

@@ -221,8 +221,8 @@ impl Costs {
     }
 
     /// A number for each option of each choice. Two have the same if they count alike in the required constraints, and
-    /// cost the same up to a tier, but for the times.
-    pub fn classes(&mut self, shop: &Shop, focus: Tier) -> Vec<Vec<u32>> {
+    /// cost the same up to a tier, but for the times. If it `is_lenient`, they need only break the same as things are.
+    pub fn classes(&mut self, shop: &Shop, focus: Tier, is_lenient: bool) -> Vec<Vec<u32>> {
         let mut classes = Vec::with_capacity(shop.choices.len());
         for (choice, own) in (0..).zip(&shop.choices) {
             let (mut numbers, mut effects) = (vec![0; own.values.len()], Vec::new());
@@ -238,7 +238,9 @@ impl Costs {
                             .map(|log| (log.0, log.1, it.graph.node(log.0)));
                         totals.extend(
                             nodes
-                                .filter(|it| it.2.is_required() && it.2.total != it.1)
+                                .filter(|it| {
+                                    !is_lenient && it.2.is_required() && it.2.total != it.1
+                                })
                                 .map(|it| (it.0, it.2.total)),
                         );
                     })

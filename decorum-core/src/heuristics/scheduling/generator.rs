@@ -20,6 +20,8 @@ const RETRYING: u64 = 10_000;
 const LESS_RETRYING: u64 = 300;
 /// With more combinations of options than this, a task makes its choices one at a time.
 const MOST_COMBINATIONS: usize = 48;
+/// A first plan that spreads the tasks may try so many for all of them together.
+const SPREAD_COMBINATIONS: usize = 1 << 20;
 /// With no more for one task, sums of excesses are exact.
 const MOST_EXCESS: f64 = u32::MAX as f64;
 
@@ -33,6 +35,8 @@ pub struct Generator {
     pub classes: Vec<Vec<u32>>,
     /// The choices that the next call is to make greedily, whatever the scheme.
     pub open: WorkList,
+    /// If options that fit equally well are to spread the tasks: for each resource, a rank of how much it is in demand.
+    pub demands: Vec<i32>,
     /// For the present call: the floors that it has raised, with what they were, and the choices that it has refused.
     raised: Vec<(u32, i64)>,
     refused: Vec<bool>,
@@ -50,6 +54,8 @@ struct Fit {
     excess: i64,
     end: i64,
     start: i64,
+    /// The demand for its resources, and the tasks that they have.
+    crowd: (i32, usize),
 }
 
 impl Generator {
@@ -272,7 +278,10 @@ impl Generator {
         let mut best = self.fit(shop, plan, own, task);
         let combinations =
             open.iter().map(|&it| shop.choices[it].allowed.len()).fold(1, usize::saturating_mul);
-        for choices in open.chunks(if combinations <= MOST_COMBINATIONS { usize::MAX } else { 1 }) {
+        let most = if self.demands.is_empty() { 0 } else { SPREAD_COMBINATIONS / shop.tasks.len() };
+        for choices in
+            open.chunks(if combinations <= MOST_COMBINATIONS.max(most) { usize::MAX } else { 1 })
+        {
             self.try_options(shop, plan, (task, choices), (0, true), &mut best);
             choices.iter().for_each(|&it| plan.picks[it] = plan.wishes[it]);
         }
@@ -308,7 +317,9 @@ impl Generator {
                 continue;
             }
             let fit = self.fit(shop, plan, shop.task(task), task);
-            if (fit.excess, fit.end, -fit.start) < (best.excess, best.end, -best.start) {
+            if (fit.excess, fit.end, -fit.start, fit.crowd)
+                < (best.excess, best.end, -best.start, best.crowd)
+            {
                 *best = fit;
                 choices.iter().for_each(|&it| plan.wishes[it] = plan.picks[it]);
             }
@@ -359,6 +370,15 @@ impl Generator {
             excess =
                 excess.max(shop.after(start, it.lags.get(&plan.picks)) - shop.task(it.to).earliest);
         }
-        Fit { excess, end, start }
+        let mut crowd = (0, 0);
+        if !self.demands.is_empty() {
+            for resource in own.uses(&plan.picks).map(|it| it.resource as usize) {
+                crowd = (
+                    crowd.0 + self.demands[resource],
+                    crowd.1 + self.timelines[resource].stays.len(),
+                );
+            }
+        }
+        Fit { excess, end, start, crowd }
     }
 }

@@ -161,6 +161,10 @@ impl Scheduler {
     /// The values that the best plan gives to the shop's variables, if it is new and breaks nothing.
     pub fn take_best(&mut self) -> Option<impl Iterator<Item = (u32, i64)>> {
         let is_new = std::mem::take(&mut self.walk.has_news) && self.walk.best.is_valid;
+        is_new.then(|| self.best())
+    }
+
+    pub fn best(&self) -> impl Iterator<Item = (u32, i64)> {
         let Walk { shop, best, defined, .. } = &self.walk;
         let starts = shop
             .tasks
@@ -172,7 +176,7 @@ impl Scheduler {
             .iter()
             .zip(&best.plan.picks)
             .flat_map(|(choice, &pick)| choice.assignment(pick));
-        is_new.then(|| starts.chain(picks).chain(defined.iter().copied()))
+        starts.chain(picks).chain(defined.iter().copied())
     }
 
     /// Works for some microseconds. No rank before `open` can be improved.
@@ -245,7 +249,7 @@ impl Scheduler {
         let (Contender { method, share, .. }, is_trial) =
             self.selection.leader(focus, (shop, traits), timing);
 
-        walk.generator.classes = walk.costs.classes(shop, focus);
+        walk.generator.classes = walk.costs.classes(shop, focus, false);
         match self.by_job.as_ref().filter(|_| method == Method::Jobs) {
             Some(plan) => walk.return_to(plan),
             None => repair::loosen(walk),

@@ -42,7 +42,7 @@ pub fn adopt(
     let is_new = |task: u32| is_new.get(jobs.of[task as usize] as usize) == Some(&true);
     plan.set_order(shop.order_by(|task| (is_new(task), plan.start(task), shop.task(task).var)));
 
-    walk.generator.classes = walk.costs.classes(shop, VIOLATION);
+    walk.generator.classes = walk.costs.classes(shop, VIOLATION, false);
     let reopen = |walk: &mut Walk, is_open: &dyn Fn(u32) -> bool| {
         (0..)
             .zip(&shop.tasks)

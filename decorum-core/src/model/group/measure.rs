@@ -208,7 +208,15 @@ impl Aggregate {
 
     /// Its value, given the groups that it is on.
     pub fn value<'a>(&self, items: &Items, groups: impl Iterator<Item = &'a [u32]>) -> i64 {
-        let of = |group| match &self.measure {
+        groups
+            .map(|it| self.part(items, it))
+            .fold(0, i64::wrapping_add)
+            .clamp(-self.limit, self.limit)
+    }
+
+    /// What one group adds to it.
+    pub fn part(&self, items: &Items, group: &[u32]) -> i64 {
+        match &self.measure {
             // All the items may be in one group, as they are before there is a plan.
             Measure::Pairs(pairs) if pairs.range.0 >= 0 => {
                 let mut last = 0;
@@ -218,8 +226,7 @@ impl Aggregate {
                 last
             }
             measure => measure.of(items, group),
-        };
-        groups.map(of).fold(0, i64::wrapping_add).clamp(-self.limit, self.limit)
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Admitted, Edit, Problem};
 use crate::model::statement::Sort;
-use crate::model::{Entry, Formula, IntSet, Label, Mistake, Paged, Priority, Role, Tree};
+use crate::model::{Caption, Entry, Formula, IntSet, Label, Mistake, Paged, Priority, Role, Tree};
 
 /// The slots that are left free before an objective's, so that it need not move when constraints are added.
 const SPARE_SLOTS: u32 = 64;
@@ -25,7 +25,7 @@ impl Problem {
     ) -> Result<u32, Mistake> {
         self.reserve(role, &formula, priority)?;
         let admitted = Admitted { role, priority, formula, tabulation: None };
-        Ok(self.insert(admitted, None, Location::caller(), None).slot)
+        Ok(self.insert(admitted, Caption::default(), Location::caller(), None).slot)
     }
 
     /// A copy without the constraints that `is_dropped`, and in which the other preferences are required.
@@ -102,7 +102,7 @@ impl Problem {
         };
         match old.filter(is_same) {
             Some(old) => problem.occupy(old.clone()),
-            None => _ = problem.insert(admitted, None, Location::caller(), None),
+            None => _ = problem.insert(admitted, Caption::default(), Location::caller(), None),
         }
         Ok(problem)
     }

@@ -4,7 +4,6 @@ mod derived;
 mod groups;
 mod variables;
 
-use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::panic::Location;
 use std::sync::{Arc, Weak};
@@ -25,7 +24,7 @@ use super::op::Op;
 use super::rank::{Costs, Ranking};
 use super::revision::Revision;
 use super::shared::{Shared, Sharing};
-use super::statement::Role;
+use super::statement::{Caption, Role};
 use super::tree::Tree;
 use crate::sorting::Arrange;
 
@@ -184,7 +183,7 @@ impl Problem {
     pub fn insert(
         &mut self,
         Admitted { role, priority: Priority { level, weight }, formula, tabulation }: Admitted,
-        name: Option<Cow<'static, str>>,
+        caption: Caption,
         location: &'static Location<'static>,
         heir_to: Option<ConstraintId>,
     ) -> ConstraintId {
@@ -202,7 +201,7 @@ impl Problem {
             level,
             weight,
             formula,
-            name,
+            caption,
             location,
             tabulation,
             tie,
@@ -244,7 +243,7 @@ impl Problem {
         let (role, priority) = (Role::Condition, Priority::REQUIRED);
         let formula = Formula::equality(var, value);
         let admitted = Admitted { role, priority, formula, tabulation: None };
-        self.insert(admitted, None, Location::caller(), None).slot
+        self.insert(admitted, Caption::default(), Location::caller(), None).slot
     }
 
     pub fn remove(&mut self, slot: u32) {

@@ -16,11 +16,15 @@ use crate::typed::term::{Condition, Term};
     label = "expected one of the variable's values"
 )]
 pub trait Like<T, How> {
+    #[doc(hidden)]
     type Own: PartialEq<Self::Other>;
+    #[doc(hidden)]
     type Other;
 
+    #[doc(hidden)]
     fn sides<'a>(&'a self, own: &'a T) -> (&'a Self::Own, &'a Self::Other);
 
+    #[doc(hidden)]
     fn is(&self, own: &T) -> bool {
         let (own, other) = self.sides(own);
         own == other
@@ -57,11 +61,15 @@ likes! {
     note = "for any other relation, write `(a, b).satisfies(|(a, b)| ...)`"
 )]
 pub trait Compared<T, How> {
+    #[doc(hidden)]
     type Own;
+    #[doc(hidden)]
     type Other;
 
+    #[doc(hidden)]
     fn equals(&self, choice: &Choice<T>, is_equal: bool) -> Condition;
 
+    #[doc(hidden)]
     fn relates(&self, choice: &Choice<T>, test: fn(&Self::Own, &Self::Other) -> bool) -> Condition;
 }
 

@@ -20,8 +20,10 @@ use crate::typed::term::{Condition, Term, Var};
     note = "apply the function to the variables that a term is made of: `(x, y).map(|(x, y)| ...)`"
 )]
 pub trait Finite {
+    #[doc(hidden)]
     type Value: Clone;
 
+    #[doc(hidden)]
     fn to_choice(&self) -> Choice<Self::Value>;
 }
 
@@ -103,8 +105,10 @@ pub trait VarTuple: Finite {
     note = "round a float to a whole number, and give other data by reference or in `Some(...)`"
 )]
 pub trait FunctionResult<How>: Sized {
+    #[doc(hidden)]
     type Expression;
 
+    #[doc(hidden)]
     fn expression(choice: Choice<Self>) -> Self::Expression;
 }
 

@@ -3,8 +3,8 @@
 //! The solver sees only numbers. The values may borrow, so they stay with the handle, and whatever
 //! looks at them does so while the expression is built.
 
-mod compare;
-mod finite;
+pub(super) mod compare;
+pub(super) mod finite;
 mod grid;
 mod memory;
 mod numbering;

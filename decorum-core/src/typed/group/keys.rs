@@ -14,6 +14,7 @@ use crate::model::Tree;
     note = "the solver keeps a clone of each item, so an item owns its data, and is `Send` and `Sync`"
 )]
 pub trait Item<T> {
+    #[doc(hidden)]
     fn owned(self) -> T;
 }
 
@@ -37,9 +38,12 @@ impl<T: Domain> Item<T> for T {
     label = "expected pairs such as `shifts.iter().zip(&who)`, or triples `(item, key, is_present)`"
 )]
 pub trait Member {
+    #[doc(hidden)]
     type Item;
+    #[doc(hidden)]
     type Key;
 
+    #[doc(hidden)]
     fn parts(self) -> (Self::Item, Self::Key, Term<bool>);
 }
 
@@ -66,10 +70,13 @@ impl<I, X, C: Operand<bool>> Member for (I, X, C) {
 /// The type of a key: a [`Domain`], a [`Choice`], or a tuple of those.
 pub trait KeyType {
     /// What tells the number of each value that has been met.
+    #[doc(hidden)]
     type Book: Default;
+    #[doc(hidden)]
     type Expression;
 
     /// A column for each part of the keys.
+    #[doc(hidden)]
     fn columns(keys: Vec<Self::Expression>, book: &mut Self::Book) -> Vec<Vec<Term<()>>>;
 }
 
@@ -105,6 +112,7 @@ impl<V: Clone + PartialEq> KeyType for Choice<V> {
     label = "expected a variable, a term or a plain integer, or a tuple of up to four of those"
 )]
 pub trait KeyOf<K: KeyType> {
+    #[doc(hidden)]
     fn key(&self) -> K::Expression;
 }
 
@@ -125,6 +133,7 @@ where
 )]
 pub trait KeyValue<K: KeyType, How> {
     /// Its parts, each `None` if it does not fit `i64`.
+    #[doc(hidden)]
     fn numbers(self, book: &mut K::Book) -> Vec<Option<i64>>;
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::trip::Ends;
 use super::{Book, Fold, Lists, Trip, roster};
-use crate::model::{Flaw, Solution, Standing};
+use crate::model::{Flaw, Names, Solution, VarId};
 use crate::typed::closures::Outcome;
 use crate::typed::group::Group;
 use crate::typed::group::measures::typed;
@@ -22,7 +22,18 @@ pub struct List<T> {
 }
 
 impl<T> List<T> {
-    pub(super) fn key(&self) -> Result<i64, Flaw> {
+    /// The owner and the position of an item.
+    pub(crate) fn variables_of(&self, item: &T) -> Result<[VarId; 2], Flaw> {
+        self.book.variables(item)
+    }
+
+    /// An owner variable of these lists, as a solver or a plan has them.
+    pub(crate) fn any_owner(&self, names: &Names) -> Option<VarId> {
+        let items = &names.members(&self.group.scope.source.members).items;
+        roster(items).items.iter().map(|it| it.1[0]).find(|&it| names.has(it))
+    }
+
+    pub(crate) fn key(&self) -> Result<i64, Flaw> {
         self.group.scope.key.clone().map(|key| key.unwrap_or_default()[0])
     }
 }
@@ -86,7 +97,7 @@ impl<T: Clone + 'static> List<T> {
                     found.extend(solution.number(position).map(|it| (it, item)))
                 }
                 None if !solution.is_after_removal(owner)
-                    && solution.quality().standing != Standing::Restored =>
+                    && !solution.quality().standing.is_given() =>
                 {
                     return Err(Unreadable::Variable(owner));
                 }

@@ -68,7 +68,9 @@ impl<'a> Checker<'a> {
 
     fn statement(&mut self, statement: &'a Statement) -> Exit {
         let is_certain = statement.attributes.pref.is_none() && !statement.is_conditional();
-        let name_jumps = statement.attributes.name.is_some() && !self.jumps(statement).is_empty();
+        let name_jumps = (statement.attributes.name.is_some()
+            || statement.attributes.key.is_some())
+            && !self.jumps(statement).is_empty();
         let known = if is_certain && !name_jumps { self.known(statement) } else { None };
         let exit = known.unwrap_or_else(|| self.skip(statement));
         statement.label.iter().for_each(|label| self.names.bind(label, None));

@@ -4,13 +4,13 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::visit_mut::VisitMut;
-use syn::{Expr, Stmt};
+use syn::{Expr, LitStr, Stmt};
 
 use super::access::is_named;
 use super::expression::Rewriter;
 use super::known::Known;
 use super::{made_at, source};
-use crate::model::ast::{Attributes, Kind, Name, Pref, Statement, is_conditional};
+use crate::model::ast::{Attributes, Key, Kind, Name, Pref, Statement, is_conditional};
 use crate::model::syntax::{anchor, first_span, is_macro, peel};
 
 #[derive(Clone)]
@@ -32,6 +32,11 @@ pub struct Scope {
     pref: TokenStream,
     /// A call of the builder that sets the name.
     name: TokenStream,
+    /// Likewise for the key.
+    key: TokenStream,
+    /// The labels around it, and the pattern of its name.
+    labels: Vec<String>,
+    pattern: Option<String>,
     /// Whether there is a local `__guard`.
     guarded: bool,
     /// The vectors that collect the ids for labels on loops and blocks.
@@ -89,13 +94,13 @@ impl Expander {
 
     pub fn statement(&self, statement: Statement, scope: &Scope) -> TokenStream {
         let Statement {
-            attributes: Attributes { pref, mut name, others },
+            attributes: Attributes { pref, mut name, key, others },
             label,
             span: user,
             kind,
         } = statement;
         let span = made_at(user);
-        let adorned = pref.is_some() || name.is_some() || label.is_some();
+        let adorned = pref.is_some() || name.is_some() || key.is_some() || label.is_some();
         let mut scope = scope.clone();
         // A variable's name is evaluated for each of its items.
         let own_name = name.take_if(|_| matches!(kind, Kind::Var(_)));
@@ -104,7 +109,13 @@ impl Expander {
             Kind::List(list) => list.mutability,
             _ => None,
         };
-        let settings = self.settings(pref, name, label.as_ref(), &kind, &mut scope);
+        let mut settings = self.settings(pref, name, label.as_ref(), &kind, &mut scope);
+        if let Some(Key { value, .. }) = key {
+            let span = made_at(anchor(&value));
+            let support = self.rewriter.support(span);
+            settings.extend(quote_spanned!(span=> let __key = #support::key(&(#value));));
+            scope.key = quote_spanned!(span=> .key(&__key));
+        }
 
         let (bound, code) = match kind {
             Kind::Rust(rust) if is_unit(&rust) => return TokenStream::new(),
@@ -194,7 +205,11 @@ impl Expander {
                 scope.pref.extend(setter);
             }
         }
+        scope.labels.extend(label.map(|it| it.unraw().to_string()));
         if let Some(Name { attribute, arguments }) = name {
+            let pattern = arguments.clone().into_iter().next().map(TokenStream::from);
+            scope.pattern =
+                pattern.and_then(|it| syn::parse2::<LitStr>(it).ok()).map(|it| it.value());
             let span = made_at(first_span(attribute.path()));
             let support = self.rewriter.support(span);
             code.extend(quote_spanned!(span=> let __name = #support::format!(#arguments);));
@@ -224,7 +239,7 @@ impl Expander {
         let text = source::text(&condition);
         let convert = Ident::new(convert, span);
         self.rewriter.clone().borrowed(&mut condition);
-        let add = self.add("require", quote_spanned!(span=> __condition, #text), user, scope);
+        let add = self.add("require", (quote_spanned!(span=> __condition), &text), user, scope);
         quote_spanned! {span=>
             let __condition = #support::#convert(&(#condition));
             #add
@@ -267,7 +282,7 @@ impl Expander {
     ) -> TokenStream {
         let span = made_at(user);
         let support = self.rewriter.support(span);
-        let add = self.add("require", quote_spanned!(span=> __condition, #text), user, scope);
+        let add = self.add("require", (quote_spanned!(span=> __condition), text), user, scope);
         quote_spanned! {span=>
             let __outcome = #condition;
             if let #support::Some(__condition) = __outcome { #add; }
@@ -279,7 +294,7 @@ impl Expander {
         let support = self.rewriter.support(span);
         let text = format!("{sense}({})", source::text(&term));
         let term = self.integer(term);
-        let add = self.add(&sense.to_string(), quote_spanned!(span=> __term, #text), user, scope);
+        let add = self.add(&sense.to_string(), (quote_spanned!(span=> __term), &text), user, scope);
         quote_spanned! {span=>
             let __term = #support::number(&(#term));
             #add
@@ -287,12 +302,24 @@ impl Expander {
     }
 
     /// Statements that add the constraint, and end with its id.
-    fn add(&self, role: &str, operand: TokenStream, user: Span, scope: &Scope) -> TokenStream {
+    fn add(
+        &self,
+        role: &str,
+        (operand, text): (TokenStream, &str),
+        user: Span,
+        scope: &Scope,
+    ) -> TokenStream {
         let span = made_at(user);
         let (solver, guard) = (&self.solver, self.guard(scope, span));
-        let Scope { pref, name, groups, .. } = scope;
-        let build = located_call(role, operand, user);
-        let added = self.tried(quote_spanned!(span=> #solver.add(#guard #build #pref #name)));
+        let Scope { pref, name, key, labels, pattern, groups, .. } = scope;
+        let (support, build) = (
+            self.rewriter.support(span),
+            located_call(role, quote_spanned!(span=> #operand, #text), user),
+        );
+        let text = pattern.as_deref().unwrap_or(text);
+        let rule = quote_spanned!(span=> .__rule(&#support::Rule { labels: &[#(#labels),*], text: #text }));
+        let added =
+            self.tried(quote_spanned!(span=> #solver.add(#guard #build #pref #name #key #rule)));
         if groups.is_empty() {
             return added;
         }

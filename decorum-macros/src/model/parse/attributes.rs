@@ -1,9 +1,9 @@
-//! `#[pref]`, `#[name]`, and what is mistaken for them.
+//! `#[pref]`, `#[name]`, `#[key]`, and what is mistaken for them.
 
 use syn::parse::ParseStream;
 use syn::{Attribute, Error, Expr, Ident, Meta, Result, Token};
 
-use crate::model::ast::{Attributes, Name, Pref};
+use crate::model::ast::{Attributes, Key, Name, Pref};
 use crate::model::syntax::{as_name, integer_value, is_float};
 
 const RUST_ATTRIBUTES: [&str; 9] =
@@ -25,6 +25,11 @@ pub fn read(attributes: Vec<Attribute>) -> Result<Attributes> {
                 let message = "a statement has one name: remove one of its two `#[name]`";
                 return Err(Error::new_spanned(attribute, message));
             }
+            "key" if read.key.is_some() => {
+                let message = "a statement has one key: remove one of its two `#[key]`";
+                return Err(Error::new_spanned(attribute, message));
+            }
+            "key" => read.key = Some(key(attribute)?),
             "pref" => read.pref = Some(pref(attribute)?),
             "name" => read.name = Some(name(attribute)?),
             "doc" => {}
@@ -103,6 +108,12 @@ fn name(attribute: Attribute) -> Result<Name> {
     }
 }
 
+fn key(attribute: Attribute) -> Result<Key> {
+    let message = "`#[key]` takes one value that has `Display`: `#[key(person.name)]`";
+    let value = attribute.parse_args().map_err(|_| Error::new_spanned(&attribute.meta, message))?;
+    Ok(Key { attribute, value })
+}
+
 fn unknown(word: &str) -> String {
     let lower = word.to_lowercase();
     let resembles = |known: &str| lower.starts_with(known) || distance(&lower, known) <= 2;
@@ -115,7 +126,9 @@ fn unknown(word: &str) -> String {
         () if resembles("pref") || ["level", "priority", "soft"].contains(&word) => {
             format!("unknown attribute `{word}`; did you mean `pref`?")
         }
-        () => format!("unknown attribute `{word}`; a statement can have `#[pref]` and `#[name]`"),
+        () => format!(
+            "unknown attribute `{word}`; a statement can have `#[pref]`, `#[name]` and `#[key]`"
+        ),
     }
 }
 

@@ -73,6 +73,19 @@ fn statement(input: ParseStream, position: Position) -> Result<Statement> {
         Ok(attributes) => statement.attributes = attributes,
         Err(error) => statement.reject(error),
     }
+    // The key of a loop is worked out in each round, so that it can be the loop's own item.
+    if let Kind::Loop(_, _, body) = &mut statement.kind
+        && let key @ Some(_) = statement.attributes.key.take()
+    {
+        let inner = Block { brace: body.brace, statements: std::mem::take(&mut body.statements) };
+        let attributes = Attributes { key, ..Attributes::default() };
+        body.statements.push(Statement {
+            attributes,
+            label: None,
+            span,
+            kind: Kind::Block(None, inner),
+        });
+    }
     Ok(statement)
 }
 
