@@ -21,7 +21,7 @@ pub fn report(folder: &Path) -> Result<()> {
     let (mut solver, solution) = solved(folder)?;
     let start = Instant::now();
     let report = solver.report(&solution)?;
-    let (lines, time) = (report.to_string().lines().count(), start.elapsed());
+    let (lines, time) = (format!("{report:#}").lines().count(), start.elapsed());
     let explanations = report.relaxed.iter().filter_map(|relaxed| relaxed.explanation.as_ref());
     let minimal = explanations.filter(|&found| Explanation::is_minimal(found)).count();
     let relaxed = report.relaxed.len();

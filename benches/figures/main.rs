@@ -15,6 +15,7 @@ mod celar;
 mod cheapest;
 mod claim;
 mod clicks;
+mod desk;
 mod endurance;
 mod groups;
 #[path = "../../examples/frequencies/instance.rs"]
@@ -64,6 +65,8 @@ enum Figure {
     Scale,
     /// The time to build a model on groups, and for a move, at two sizes
     Groups,
+    /// The times for a trial change, a report and a recommendation, and the shifts that a sick day moves
+    Desk,
     /// The memory held for 100,000 variables
     Memory,
     /// Time and memory over 100,000 rounds of add, solve and remove
@@ -89,6 +92,7 @@ fn main() -> Result<()> {
             (Figure::Stopping, _) => stopping::measure()?,
             (Figure::Scale, _) => scale::measure()?,
             (Figure::Groups, _) => groups::measure()?,
+            (Figure::Desk, _) => desk::measure()?,
             (Figure::Memory, _) => endurance::memory()?,
             (Figure::Endurance, _) => endurance::measure()?,
             (Figure::Service, _) => service::measure()?,
