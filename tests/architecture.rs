@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Modules that any layer may use, and that use none.
-const FOUNDATION: [&str; 3] = ["budget", "sorting", "work_list"];
+const FOUNDATION: [&str; 4] = ["ablation", "budget", "sorting", "work_list"];
 
 /// Modules that are built on the public interface.
 const OUTSIDE: [&str; 4] = ["lib", "macro_support", "deserialize", "serialize"];

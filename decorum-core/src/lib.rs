@@ -1,5 +1,6 @@
 //! The model, the engine and the solver of Decorum, without its macros.
 
+mod ablation;
 mod analysis;
 pub mod best_first;
 mod budget;

@@ -1,5 +1,8 @@
 //! Ending as a command-line program should.
 
+#[path = "ablation.rs"]
+mod ablation;
+
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -9,6 +12,7 @@ use anyhow::Result;
 /// closes early, as with `| head`, the program ends quietly.
 pub fn main(program: fn() -> Result<()>) -> ExitCode {
     sigpipe::reset();
+    ablation::apply();
     fail_on_unwritable_output();
     match program() {
         Ok(()) => ExitCode::SUCCESS,

@@ -2,6 +2,8 @@
 //!
 //! `gallery KIND FILE.json --seconds S --threads N` prints one line: `{"plan": …, "cost": …, "bound": …}`.
 
+#[path = "../common/ablation.rs"]
+mod ablation;
 mod agents;
 mod cloud;
 mod factory;
@@ -121,6 +123,7 @@ impl Run {
 
 fn main() -> Result<()> {
     sigpipe::reset();
+    ablation::apply();
     // The process ends with the solver, so there is no need to wait for its memory to be freed.
     let (run, solver) = (Run::parse(), Box::leak(Box::new(Solver::new())));
     match run.kind {

@@ -1,6 +1,8 @@
 //! A roster for a ward of nurses, under the rules and costs of Curtois and Qu's benchmark.
 //! The model is in `model.rs`.
 
+#[path = "../common/destination.rs"]
+mod destination;
 #[path = "../common/grid.rs"]
 mod grid;
 mod instance;
@@ -35,6 +37,9 @@ struct Arguments {
     limit: run::Limit,
     #[command(flatten)]
     threads: threads::Threads,
+    /// Write the roster as CSV: a header, then a name and each day's shift, which is empty for a day off
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
 }
 
 fn main() -> ExitCode {
@@ -43,6 +48,7 @@ fn main() -> ExitCode {
 
 fn plan_roster() -> Result<()> {
     let arguments = Arguments::parse();
+    destination::check(&arguments.file, &[&arguments.out])?;
     let ward = instance::read(&match &arguments.file {
         Some(path) => Text::read(path)?,
         None => Text::new("ward.txt", include_str!("ward.txt")),
@@ -54,11 +60,37 @@ fn plan_roster() -> Result<()> {
     let run = Run::start(&arguments.limit)?;
     let plan = run.solve(&mut solver, |plan| plan.cost(1))?;
     let shifts = roster.shifts(&plan);
+    // The roster is printed even if the file cannot be written, so that it is not lost.
+    let out = destination::write(&arguments.out, || csv(&ward, &shifts));
     print_roster(&ward, &shifts);
     print_cover(&ward, &shifts);
     run::print_losses(&run.losses(&mut solver, &plan)?);
     println!("\n{}", run::total(plan.cost(1), plan.is_optimal()));
-    Ok(())
+    out
+}
+
+fn csv(ward: &Instance, shifts: &[Vec<Option<&Shift>>]) -> String {
+    // A spreadsheet takes a cell that begins with one of these for a formula, unless an apostrophe goes before.
+    let field = |text: &str| {
+        let text = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+            format!("'{text}")
+        } else {
+            text.into()
+        };
+        if text.contains(['"', ',', '\n', '\r']) {
+            format!("\"{}\"", text.replace('"', "\"\""))
+        } else {
+            text
+        }
+    };
+    let mut lines = vec![
+        ["name".into()].into_iter().chain((0..ward.days).map(|day| format!("day {day}"))).collect(),
+    ];
+    for (nurse, days) in ward.staff.iter().zip(shifts) {
+        let days = days.iter().map(|shift| shift.map_or("", |shift| &shift.name));
+        lines.push(Vec::from_iter([&*nurse.name].into_iter().chain(days).map(field)));
+    }
+    lines.iter().map(|line| line.join(",") + "\r\n").collect()
 }
 
 fn print_roster(ward: &Instance, shifts: &[Vec<Option<&Shift>>]) {

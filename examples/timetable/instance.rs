@@ -15,7 +15,7 @@ const MOST: usize = 100_000;
 /// The model grows with the square of each of these. They allow a year in steps of five minutes.
 const MOST_DAYS: usize = 366;
 const MOST_PERIODS_PER_DAY: usize = 288;
-/// The model has one variable for each course, period and room.
+/// A proof may need a condition for each course, period and room.
 const MOST_PLACES: usize = 5_000_000;
 /// The first line that only an extended file has.
 const DAILY: &str = "Min_Max_Daily_Lectures";

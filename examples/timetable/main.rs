@@ -101,14 +101,17 @@ fn fall_ill(
     let day = first.period / week.periods_per_day;
     let news = format!("the {} teacher is ill on {}", teacher.name, week.day_name(day));
 
+    let Timetable { course, period, room } = timetable;
     model! { solver =>
-        for &course in &teacher.courses {
-            #[name("{news}")]
-            !any(&timetable.held[course][week.periods_of(day)]);
+        for (l, course) in course.iter().enumerate() {
+            if teacher.courses.contains(course) {
+                #[name("{news}")]
+                !period[l].is_in(week.periods_of(day));
+            }
+            #[pref(COSTS - 1)] #[name("a lecture of {} stays where it is", week.courses[*course].name)]
+            period[l] == plan.value(period[l]) && room[l] == plan.value(room[l]);
         }
     }
-    let places = before.iter().map(|at| timetable.seated[at.course][at.period][at.room]);
-    solver.minimize_moves(COSTS - 1, plan, places)?;
     let new_plan = run.solve(solver, |plan| plan.cost(COSTS))?;
 
     println!("\nNews: {news}. Lectures that move: {}\n", new_plan.cost(COSTS - 1));
@@ -121,7 +124,8 @@ fn fall_ill(
     }
     println!();
     print_week(week, &after);
-    let newly_relaxed = solver.diff(plan, &new_plan)?.relaxed;
+    let mut newly_relaxed = solver.diff(plan, &new_plan)?.relaxed;
+    newly_relaxed.retain(|wish| wish.level() == Some(COSTS));
     println!("\nwishes newly given up: {}", newly_relaxed.len());
     for wish in newly_relaxed {
         println!("  {wish}");

@@ -1,7 +1,7 @@
 //! The rules and the four costs of the competition.
 
-use decorum::Error;
 use decorum::prelude::*;
+use decorum::{Error, count_distinct, group};
 
 use crate::instance::Instance;
 use crate::text::counted;
@@ -10,13 +10,13 @@ use crate::text::counted;
 pub const COSTS: u32 = 2;
 
 pub struct Timetable {
-    /// By course and period: is there a lecture?
-    pub held: Vec<Vec<Var<bool>>>,
-    /// By course, period and room: is there a lecture in that room?
-    pub seated: Vec<Vec<Vec<Var<bool>>>>,
+    /// By lecture.
+    pub course: Vec<usize>,
+    pub period: Vec<Var<usize>>,
+    pub room: Vec<Var<usize>>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Lecture {
     pub course: usize,
     pub period: usize,
@@ -24,97 +24,76 @@ pub struct Lecture {
 }
 
 impl Timetable {
+    /// Each cost is a set of wishes, so that a report can say which one was given up.
     pub fn new(solver: &mut Solver, week: &Instance) -> Result<Self, Error> {
         let Instance { courses, rooms, curricula, teachers, .. } = week;
-        let periods = week.periods();
+        // One lecture more than there are periods is as impossible as any number.
+        let most = week.periods() + 1;
+        let of =
+            Vec::from_iter((0..courses.len()).flat_map(|c| vec![c; courses[c].lectures.min(most)]));
+        let lectures =
+            |c: usize| of.partition_point(|&it| it < c)..of.partition_point(|&it| it <= c);
         model! { solver =>
-            var held[courses.len()][periods]: bool;
-            var seated[courses.len()][periods][rooms.len()]: bool;
+            var period[of.len()] in 0..week.periods();
+            var room[of.len()] in 0..rooms.len();
+
+            let seated = group(period.iter().zip(&room).enumerate());
+            for (p, r) in (0..week.periods()).flat_map(|p| (0..rooms.len()).map(move |r| (p, r))) {
+                #[name("room {} holds one lecture on {}", rooms[r].name, week.period_name(p))]
+                seated.of((p, r)).count() <= 1;
+            }
+            for shared in teachers.iter().chain(curricula).filter(|it| it.courses.len() > 1) {
+                #[name("{}: one lecture at a time", shared.name)]
+                all_different(shared.courses.iter().flat_map(|&c| &period[lectures(c)]));
+            }
 
             for (c, course) in courses.iter().enumerate() {
-                #[name("{} has {}", course.name, counted(course.lectures, "lecture"))]
-                count(&held[c]) == course.lectures;
-
+                let (name, periods, seats) = (&course.name, &period[lectures(c)], &room[lectures(c)]);
+                let has = format!("{name} has {}", counted(course.lectures, "lecture"));
+                #[name("{has}, at different times")]
+                all_different(periods);
                 if !course.closed.is_empty() {
-                    #[name("{} cannot be on {}", course.name, week.period_names(&course.closed))]
-                    !any(course.closed.iter().map(|&p| held[c][p]));
+                    #[name("{has}, and cannot be on {}", week.period_names(&course.closed))]
+                    !any(periods.iter().map(|period| period.is_in(&course.closed)));
                 }
-                for p in 0..periods {
-                    #[name("{} needs a room if it is on {}", course.name, week.period_name(p))]
-                    count(&seated[c][p]) == held[c][p];
-                }
-            }
-            for p in 0..periods {
-                let when = week.period_name(p);
-                for group in teachers.iter().chain(curricula).filter(|g| g.courses.len() > 1) {
-                    #[name("{}: one lecture at most on {when}", group.name)]
-                    count(group.courses.iter().map(|&c| held[c][p])) <= 1;
-                }
-                for (r, room) in rooms.iter().enumerate() {
-                    #[name("room {} holds one lecture on {when}", room.name)]
-                    count(seated.iter().map(|course| course[p][r])) <= 1;
-                }
-                // This follows from the rules above, but stating it saves the solver a long proof.
-                #[name("only {} on {when}", counted(rooms.len(), "room"))]
-                count(held.iter().map(|course| course[p])) <= rooms.len();
-            }
-        }
-        let timetable = Self { held, seated };
-        timetable.add_costs(solver, week)?;
-        Ok(timetable)
-    }
 
-    /// Each cost is a set of wishes, so that a report can say which one was given up.
-    fn add_costs(&self, solver: &mut Solver, week: &Instance) -> Result<(), Error> {
-        let Self { held, seated } = self;
-        model! { solver =>
-            for (c, course) in week.courses.iter().enumerate() {
-                let name = &course.name;
-                for (r, room) in week.rooms.iter().enumerate() {
-                    let standing = course.students.saturating_sub(room.seats);
-                    let short = counted(standing, "seat");
-                    for p in (0..week.periods()).filter(|_| standing > 0) {
+                for (r, room) in rooms.iter().enumerate().filter(|it| it.1.seats < course.students) {
+                    let standing = course.students - room.seats;
+                    for seat in seats {
                         #[pref(COSTS, weight = standing)]
-                        #[name("{name} avoids room {}, {short} short, on {}", room.name, week.period_name(p))]
-                        !seated[c][p][r];
+                        #[name("{name} avoids room {}, {} short", room.name, counted(standing, "seat"))]
+                        seat != r;
                     }
                 }
-
-                let days = count((0..week.days).map(|day| any(&held[c][week.periods_of(day)])));
+                let days = count_distinct(periods.iter().map(|period| period / week.periods_per_day));
                 for least in 1..=course.least_days {
-                    #[pref(COSTS, weight = 5)]
-                    #[name("{name} is spread over {}", counted(least, "day"))]
-                    days >= least;
+                    #[pref(COSTS, weight = 5)] #[name("{name} is spread over {}", counted(least, "day"))]
+                    (&days).min(week.days) >= least;
                 }
-
-                let rooms = count((0..week.rooms.len()).map(|r| any(seated[c].iter().map(|at| at[r]))));
-                for most in 1..course.lectures.min(week.rooms.len()) {
-                    #[pref(COSTS)]
-                    #[name("{name} keeps to {}", counted(most, "room"))]
-                    rooms <= most;
+                let used = count_distinct(seats);
+                for most in 1..course.lectures.min(rooms.len()) {
+                    #[pref(COSTS)] #[name("{name} keeps to {}", counted(most, "room"))]
+                    used <= most;
                 }
             }
-            for curriculum in &week.curricula {
-                let busy = |p: usize| curriculum.courses.iter().map(move |&c| held[c][p]);
+            for curriculum in curricula {
+                let held = group(curriculum.courses.iter().flat_map(|&c| &period[lectures(c)]).enumerate());
                 for p in 0..week.periods() {
                     #[pref(COSTS, weight = 2)]
                     #[name("{}: no isolated lecture on {}", curriculum.name, week.period_name(p))]
-                    count(busy(p)) <= count(week.beside(p).flat_map(busy));
+                    held.of(p).count() <= sum(week.beside(p).map(|other| held.of(other).count()));
                 }
             }
         }
-        Ok(())
+        Ok(Self { course: of, period, room })
     }
 
     /// The lectures of a solution, by course and then by period.
     pub fn lectures(&self, solution: &Solution) -> Vec<Lecture> {
-        let mut lectures = Vec::new();
-        for (course, periods) in self.seated.iter().enumerate() {
-            for (period, rooms) in periods.iter().enumerate() {
-                let room = rooms.iter().position(|&seated| solution.value(seated));
-                lectures.extend(room.map(|room| Lecture { course, period, room }));
-            }
-        }
+        let places = solution.values(&self.period).into_iter().zip(solution.values(&self.room));
+        let lecture = |(&course, (period, room))| Lecture { course, period, room };
+        let mut lectures = Vec::from_iter(self.course.iter().zip(places).map(lecture));
+        lectures.sort_unstable();
         lectures
     }
 }

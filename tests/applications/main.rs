@@ -2,8 +2,10 @@
 
 mod delivery;
 mod fleets;
+mod league;
 mod meals;
 mod packages;
+mod power;
 mod servers;
 mod shops;
 mod wedding;

@@ -61,6 +61,23 @@ fn the_ward_costs_what_is_printed() {
 }
 
 #[test]
+fn the_file_has_the_printed_roster_and_no_formula() {
+    let ward = source("roster/ward.txt").replace("Senior", "=1+1").replace("Junior", "Jo\"e");
+    let out = scratch("roster.csv", "");
+    let output = run("roster", &[&scratch("formula.txt", ward), "--out", &out]);
+    let (grid, file) = (words(output.split("\n\n").next().unwrap()), read(&out));
+    let rows = Vec::from_iter(file.lines().map(|row| Vec::from_iter(row.split(','))));
+    assert_eq!((rows.len(), &rows[0][..2], rows[0].len()), (6, &["name", "day 0"][..], 8));
+    assert_eq!([rows[1][0], rows[2][0], rows[3][0]], ["'=1+1", "\"Jo\"\"e\"", "Student"]);
+    for (printed, written) in grid[2..].iter().zip(&rows[1..]) {
+        assert_eq!(
+            Vec::from_iter(printed[1..].iter().map(|it| it.trim_matches('.'))),
+            written[1..]
+        );
+    }
+}
+
+#[test]
 #[ignore = "needs the public instances"]
 fn public_instances() {
     for instance in [1, 2, 3, 8] {

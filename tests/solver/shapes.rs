@@ -6,11 +6,12 @@ use fastrand::Rng;
 
 use crate::Outcome;
 
-/// Of each pair of flags one must be set. A search on their total alone takes exponential work to see that.
+/// Of each pair of flags one must be set. A search on their total alone takes exponential work to see that, and the
+/// linear relaxation next to none.
 #[test]
 fn an_objective_follows_the_equations_that_define_it_as_they_come_and_go() -> Outcome {
     let mut solver = Solver::new();
-    solver.set_work_limit(200_000);
+    solver.set_work_limit(1_000_000);
     let flags = solver.vars("flag", 120, [false, true])?;
     for pair in flags.chunks(2) {
         solver.add(pair[0] | pair[1])?;

@@ -13,8 +13,10 @@ mod linear;
 mod links;
 mod one_ofs;
 mod precedences;
+pub(crate) mod rows;
 pub(crate) mod shop;
 mod structure;
+mod symmetry;
 mod tasks;
 #[cfg(test)]
 mod tests;
@@ -33,6 +35,7 @@ pub(crate) use distances::shortest_ways;
 pub(crate) use links::Link;
 pub(crate) use precedences::follower;
 pub(crate) use structure::{Decision, Structure};
+pub(crate) use symmetry::{Symmetry, Transposition, VALUES};
 pub(crate) use tasks::{as_conditional, size_given};
 pub(crate) use tours::Tour;
 

@@ -36,6 +36,24 @@ impl Decision {
             Self::OneOf { members, .. } => members,
         }
     }
+
+    /// What each of its variables is if it has a value.
+    pub fn assignment(&self, value: i64) -> impl Iterator<Item = (u32, i64)> {
+        let of = move |place: i64| {
+            if matches!(self, Self::Single(_)) { value } else { (place == value).into() }
+        };
+        self.variables().iter().zip(0..).map(move |(&var, place)| (var, of(place)))
+    }
+
+    /// The reverse.
+    pub fn value(&self, value_of: impl Fn(u32) -> i64) -> i64 {
+        match self {
+            &Self::Single(var) => value_of(var),
+            Self::OneOf { members, .. } => {
+                members.iter().take_while(|&&it| value_of(it) == 0).count() as i64
+            }
+        }
+    }
 }
 
 /// What is known of one variable. One that is neither a time nor in a decision is defined, fixed or unused.
@@ -246,18 +264,21 @@ impl Structure {
         }
     }
 
-    /// An `all_different` is taken for a tour if its variables select others, or guard precedences.
+    /// An `all_different` is taken for a tour if its variables select others, or guard precedences. But several of them with
+    /// no times to order are rather the opponents of the teams of a league.
     fn find_tours(&mut self, facts: &BTreeMap<u32, Facts>, uses: &[Uses]) {
         let guards: FxHashSet<_> =
             facts.values().flat_map(|it| &it.precedences).flat_map(|it| &it.guards).collect();
-        for tour in facts.values().flat_map(|it| &it.tours) {
+        let tours = || facts.values().flat_map(|it| &it.tours);
+        let may_link = !self.times.is_empty() || tours().nth(3).is_none();
+        for tour in tours() {
             let vars = || tour.successors.iter().map(|it| it.0);
             let is_link = |var| uses[var as usize].has(Uses::SELECTS) || guards.contains(&var);
             let can_move = |var| {
                 let variable: &VariableFacts = &self.variables[var as usize];
                 !variable.is_defined && !variable.is_time && variable.stop.is_none()
             };
-            if (tour.depots.is_some() || vars().any(is_link)) && vars().all(can_move) {
+            if (tour.depots.is_some() || may_link && vars().any(is_link)) && vars().all(can_move) {
                 for (stop, var) in (0..).zip(vars()) {
                     self.variables[var as usize].stop = Some((self.tours.len() as u32, stop));
                 }

@@ -163,6 +163,15 @@ impl Energy {
         (lightest, graph.heaviest.get(&self.focus).map_or(1.0, |weight| weight * self.per_unit))
     }
 
+    /// The least that the focus's cost can change by, in typical costs. A bin's cost is graded, and has no least step.
+    pub fn quantum(&self, graph: &Graph) -> f64 {
+        graph
+            .quanta
+            .get(&self.focus)
+            .filter(|_| !graph.has_bins)
+            .map_or(0.0, |&it| it as f64 * self.per_unit)
+    }
+
     /// The part of the energy that comes from the costs.
     fn of_costs(&self, price: &Price, delay: f64) -> f64 {
         let counts = |change: &&CostChange| {

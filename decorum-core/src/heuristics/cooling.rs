@@ -6,6 +6,7 @@
 
 use super::moves::Search;
 use super::pace::Pace;
+use crate::ablation;
 use crate::budget::Instant;
 use crate::invariants::Tier;
 use crate::work_list::WorkList;
@@ -14,8 +15,13 @@ use crate::work_list::WorkList;
 /// Factors of 1.5 did clearly worse.
 const FIRST_LENGTH: f64 = 2000.0;
 const GROWTH: f64 = 2.6;
-/// A run is the last before a deadline unless this part of the next would fit too. With 0.3, rosters end higher.
-const LAST_RUN: f64 = 0.7;
+/// A run is the last before a deadline unless so many times the next would fit too. From 0.7 to 2, `timetable` ends the same.
+const LAST_RUN: f64 = 1.4;
+/// That run starts so many times hotter than the feedback says, since too much heat only costs some of its time. With 1 in place of 2,
+/// the gap of `timetable` is 15 points wider after 1.5 s, and those of the other kinds the same.
+const LAST_HEAT: f64 = 1.6;
+/// It stays reheated only if regions have gained so many times more when they were. This is not measured.
+const CLEARLY: f64 = 4.0;
 /// What a decision counts for whose 0/1 variables are all 0.
 const VACANT: f64 = 0.125;
 /// The variables in a region, and the steps for each.
@@ -46,6 +52,10 @@ const CONFINED: f64 = 0.5;
 /// Typical costs freeze at this temperature: with 0.05 rosters and timetables end higher, and with 0.015 workshops do. The last part of a run goes on down, and settles the lighter ones.
 const FREEZING: f64 = 0.02;
 const LAST_PART: f64 = 0.25;
+/// Next to nothing goes uphill at this part of the least step that a cost can take. If that is warmer, a run ends there, but for a
+/// short quench. From 0.12 to 0.22, `timetable` ends the same. On 0/1 variables it does not hold: `comp04` of `anytime` would end a fifth higher.
+const FROZEN: f64 = 0.2;
+const QUENCH: f64 = 0.05;
 /// The units of violation that are allowed when a run starts, for each of its variables, and none are in the last part.
 /// At 0.08, rosters and routes did much worse, and at 0.003 `agents` ends half a percent higher.
 const TOLERANCE: f64 = 0.015;
@@ -82,6 +92,7 @@ pub struct Run {
     pub gain: f64,
     temperature: f64,
     freezing: f64,
+    last_part: f64,
     coldest: f64,
     is_reheated: bool,
 }
@@ -114,10 +125,10 @@ impl Run {
 
     pub fn temperature(&self) -> f64 {
         let (freezing, progress) = (self.freezing.min(self.temperature / 3.0), self.progress());
-        let (from, to, part) = if progress < 1.0 - LAST_PART {
-            (self.temperature, freezing, progress / (1.0 - LAST_PART))
+        let (from, to, part) = if progress < 1.0 - self.last_part {
+            (self.temperature, freezing, progress / (1.0 - self.last_part))
         } else {
-            (freezing, self.coldest.min(freezing), 1.0 - (1.0 - progress) / LAST_PART)
+            (freezing, self.coldest.min(freezing), 1.0 - (1.0 - progress) / self.last_part)
         };
         from * (to / from).powf(part)
     }
@@ -138,8 +149,10 @@ pub struct Cooling {
     /// For whole runs, and for regional ones.
     records: [Record; 2],
     /// The whole runs since the last edit, and the work in regions for each unit in those.
-    count: i32,
+    pub count: i32,
     regional: f64,
+    /// The temperature after the last whole run that gained.
+    gainful: f64,
     /// The part of `TOLERANCE` that runs have. It grows while whole runs find their way back to a plan.
     leniency: f64,
     /// A unit of violation is a large item, so where most are small, fewer are tolerated.
@@ -160,6 +173,7 @@ impl Default for Cooling {
             records: [Record { temperature: FIRST_TEMPERATURE, gain: 0.0, work: 0.0 }; 2],
             count: 0,
             regional: REGIONAL,
+            gainful: 0.0,
             leniency: FIRST_LENIENCY,
             evenness: 1.0,
             tiers: Vec::new(),
@@ -174,7 +188,7 @@ impl Default for Cooling {
 impl Cooling {
     /// After an edit, short and cool runs come first.
     pub fn restart(&mut self) {
-        (self.count, self.present) = (0, Run::default());
+        (self.count, self.gainful, self.present) = (0, 0.0, Run::default());
         self.records = self.records.map(|record| Record { gain: 0.0, work: 0.0, ..record });
         self.records[0].temperature = self.records[0].temperature.min(FIRST_TEMPERATURE);
         (self.regional, self.leniency) =
@@ -221,6 +235,13 @@ impl Cooling {
             && (is_last || length * run.left > now - for_regions)
         {
             run.ends_at = Some(for_regions);
+            let [cool, hot] = self.by_reheating.map(|(gain, work)| gain / work);
+            if is_last && self.gainful > 0.0 && !(run.is_reheated && hot > CLEARLY * cool) {
+                let skipped = (now / length).log(GROWTH).max(0.0);
+                let warmth =
+                    self.records[0].temperature.max(self.gainful) * FEEDBACK[0][0].powf(skipped);
+                (run.temperature, run.left) = (LAST_HEAT * warmth, 1.0);
+            }
         }
         run.left = match run.ends_at {
             Some(end) => {
@@ -263,6 +284,9 @@ impl Cooling {
             gain: record.gain + run.gain,
             work: record.work + run.length,
         };
+        if (kind, outcome) == (0, 0) {
+            self.gainful = record.temperature;
+        }
     }
 
     /// Begins the next run, on the tier that is `open` or a weaker one.
@@ -276,7 +300,9 @@ impl Cooling {
             |search: &mut Search, low: f64, high: f64| low * (high / low).powf(search.random.f64());
         run.region.clear();
         let size: f64;
-        if regions.work < self.regional * whole.work || self.pace.is_too_long(whole.work) {
+        if regions.work < self.regional * whole.work && ablation::is_on("regions")
+            || self.pace.is_too_long(whole.work)
+        {
             let wanted = between(search, SMALLEST, LARGEST) as usize;
             grow(&mut run.region, search, wanted);
             size = run.region.len().max(1) as f64;
@@ -325,8 +351,14 @@ impl Cooling {
         }
         (run.stride, run.overtime) = (super::BATCH as f64 / run.length, 0.0);
         (run.left, run.ends_at, run.gain, run.coldest) =
-            (1.0, None, 0.0, (lightest / 10.0).max(1e-3));
-        run.freezing = FREEZING;
+            (1.0, None, 0.0, (lightest / 10.0).clamp(1e-3, FREEZING));
+        let frozen = if search.is_mostly_flags() {
+            0.0
+        } else {
+            FROZEN * search.energy.quantum(&search.graph)
+        };
+        run.freezing = FREEZING.max(frozen);
+        run.last_part = if frozen > FREEZING && self.tiers.len() == 1 { QUENCH } else { LAST_PART };
     }
 
     fn next_on_lists(&mut self, search: &mut Search) {
@@ -358,6 +390,7 @@ impl Cooling {
             ends_at: is_last.then_some(0.0),
             temperature,
             freezing: temperature / LIST_FALLS[0],
+            last_part: LAST_PART,
             coldest: temperature / LIST_FALLS[1],
             ..Run::default()
         };

@@ -7,6 +7,7 @@
 //! - `construction` builds a first plan, `fleet` empties lists, and `team` shares a run on lists among threads.
 //! - `moves` has the operators, `selection` chooses among them, and `step` makes one move.
 //! - `acceptance` and `penalties` judge it, `cooling` sets the temperature, and `best` keeps the best plan.
+//! - `scheduling` and `rows` are searches of their own, for those structures.
 //!
 //! Its figures stand beside the code that reads them. They were chosen by regression: all were varied at
 //! once, at random, in some 1,400 runs on rosters, timetables, frequency plans, packings, workshops,
@@ -21,6 +22,7 @@ mod fleet;
 mod moves;
 mod pace;
 mod penalties;
+mod rows;
 mod scheduling;
 mod selection;
 mod step;
@@ -28,7 +30,7 @@ mod team;
 #[cfg(test)]
 mod tests;
 
-use crate::analysis::{Analysis, Structure};
+use crate::analysis::{Analysis, Structure, Symmetry};
 use crate::budget::{Budget, Stopped};
 use crate::invariants::{Graph, Tier, tier};
 use crate::model::{Edit, Paged, Problem, Rank, Ranking};
@@ -38,6 +40,7 @@ use cooling::Cooling;
 use fleet::Fleet;
 pub(crate) use moves::Search;
 use penalties::Penalties;
+pub(crate) use rows::RowSearch;
 pub(crate) use scheduling::Scheduler;
 use selection::Selection;
 
@@ -118,6 +121,7 @@ impl Annealer {
         self.search.graph.follow(problem, budget)?;
         if std::mem::take(&mut self.is_restructured) {
             self.search.bind();
+            self.search.symmetry = Symmetry::find(problem, &self.search.structure).into();
             self.is_surveyed = false;
         }
         if !std::mem::replace(&mut self.is_surveyed, true) {
@@ -202,6 +206,11 @@ impl Annealer {
             && self.agenda.is_empty()
             && self.cooling.present.is_over()
             && self.shift.is_none()
+    }
+
+    /// The number of the present run on the whole problem, or of the last.
+    pub fn run(&self) -> u64 {
+        self.cooling.count as u64
     }
 
     pub fn is_building(&self) -> bool {

@@ -4,6 +4,7 @@
 use fastrand::Rng;
 
 use super::moves::{Family, OPERATORS, Operator, Search};
+use crate::ablation;
 
 /// The part of the work that is shared out evenly.
 const EVEN: f64 = 0.12;
@@ -88,7 +89,9 @@ fn revise(records: &mut [Record]) {
     let (even, mut upto) = (EVEN / records.len() as f64, 0.0);
     for record in records {
         let share = even.max(record.least_share) + (1.0 - EVEN) * merit(record) / total;
-        upto += share * record.uses / record.work;
+        if ablation::is_on(record.operator.name) {
+            upto += share * record.uses / record.work;
+        }
         record.upto = upto;
         if record.uses > 4.0 {
             (record.uses, record.work, record.gain) =

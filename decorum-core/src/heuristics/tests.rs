@@ -206,3 +206,54 @@ fn items_go_into_the_fewest_bins_as_values_and_as_flags() {
         assert_eq!(best(&solver), [6], "{as_flags}");
     }
 }
+
+/// Twenty exams in five slots, with their clashes written in each way.
+#[test]
+fn a_kempe_chain_keeps_rivals_apart() {
+    for form in 0..5 {
+        let mut solver = Solver::new();
+        let slot = solver.vars("slot", 20, 0..5_i64).unwrap();
+        for first in 0..17 {
+            let own = [first, first + 1, first + 3].map(|it| slot[it]);
+            let by_slot = crate::group(own.iter().enumerate());
+            let rules = match form {
+                0 => vec![all_different(own)],
+                1 => vec![own[0].ne(own[1]), own[1].ne(own[2]), own[0].ne(own[2])],
+                2 => (0..5).map(|value| count(own.map(|it| it.eq(value))).le(1)).collect(),
+                3 => (0..5).map(|value| by_slot.of(value).count().le(1)).collect(),
+                _ => vec![by_slot.all(|held| held.len() <= 1)],
+            };
+            rules.into_iter().for_each(|rule| _ = solver.add(rule).unwrap());
+        }
+        let (problem, mut budget) = (solver.problem(), Budget::new(Some(1_000_000), None, None));
+        let mut annealer = Annealer::alone(problem, Ranking::Weighted);
+        while !annealer.has_plan() || annealer.is_building() {
+            budget.check().unwrap();
+            annealer.advance(problem, None, &mut budget);
+        }
+        let (search, mut long) = (&mut annealer.search, 0);
+        let kempe = super::moves::OPERATORS.iter().find(|it| it.name == "kempe").unwrap();
+        for var in (0..20).cycle().take(400) {
+            assert!(kempe.applies(super::moves::Family::Assignment, false, search));
+            if search.make(kempe, super::moves::Target { var, aim: None }, f64::INFINITY) {
+                assert_eq!(search.price(problem).violation, 0.0, "form {form}");
+                long += usize::from(search.graph.state.log.variables.len() > 2);
+            }
+            search.graph.commit();
+        }
+        assert!(long >= 40, "form {form}: {long}");
+    }
+}
+
+#[test]
+fn costs_on_all_pairs_are_tabulated_over_domains_with_gaps() {
+    let mut solver = Solver::new();
+    let x = solver.vars("x", 6, [-3, -1, 0, 4_i64]).unwrap();
+    for (weight, (a, b)) in (1..).zip((0..54).map(|it| (it % 6, (it % 6 + 1 + it / 6 % 5) % 6))) {
+        let cost = (5 - (x[a] - x[b] * (weight % 2 + 1)).abs()).max(0);
+        solver.add(Constraint::minimize(cost).pref(1).weight(weight)).unwrap();
+    }
+    let annealer = Annealer::alone(solver.problem(), Ranking::Weighted);
+    assert_eq!(annealer.search.graph.pair_steps().count(), 6);
+    assert_eq!(best(&solver), [solver.solve().unwrap().cost(1)]);
+}

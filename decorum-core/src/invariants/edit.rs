@@ -57,6 +57,7 @@ pub(super) struct Edits {
     /// Each shared term's parts, of which the last is its value, and its users.
     pub shared: FxHashMap<Revision, (Owned, u32)>,
     pub pair_roots: FxHashMap<Tier, u32>,
+    pub tabulated: Vec<super::pairs::Tabulated>,
     /// The nodes that are not in use.
     pub unused: Vec<u32>,
     /// The variables whose options are out of date.

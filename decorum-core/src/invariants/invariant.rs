@@ -6,7 +6,7 @@ use fastrand::Rng;
 use smallvec::SmallVec;
 
 use super::Source;
-use super::kinds::Element;
+use super::kinds::{AllDifferent, Element};
 
 /// The values that an invariant has been committed to, and those that a trial has in place of some.
 #[derive(Clone, Copy)]
@@ -103,6 +103,7 @@ pub(super) struct Operator {
     changes: SmallVec<[(u32, i64); 2]>,
     most_changes: u32,
     pub is_element: bool,
+    pub is_all_different: bool,
     pub is_quick: bool,
     is_stateless: bool,
     /// The item that an `element` reads now, unless that is a constant.
@@ -116,6 +117,7 @@ impl Operator {
         Self {
             most_changes,
             is_element,
+            is_all_different: (&invariant as &dyn Any).is::<AllDifferent>(),
             is_quick,
             is_stateless: invariant.is_stateless(),
             selected: None,

@@ -25,6 +25,7 @@ mod load;
 mod node;
 mod options;
 mod pairs;
+mod rivals;
 mod roots;
 mod sequences;
 mod slack;
@@ -75,10 +76,15 @@ pub(crate) struct Graph {
     pub paid: Vec<u32>,
     /// The greatest weight that a cost of each tier has had.
     pub heaviest: FxHashMap<Tier, f64>,
-    /// Whether there has been a wish that many variables can break, as any item does the wish for an empty bin.
+    /// The greatest common divisor of them all.
+    pub quanta: FxHashMap<Tier, i128>,
+    /// Whether there has been a wish on many variables, and one that any of them breaks, as an item does that for an empty bin.
     pub has_long_wishes: bool,
+    pub has_bins: bool,
     /// Whether a variable has had a favourite value.
     pub has_favourites: bool,
+    /// Whether a rule has kept variables from sharing a value.
+    pub has_rivals: bool,
     /// The trials that have been committed.
     commits: u64,
     edits: Edits,

@@ -5,7 +5,17 @@ use std::sync::Arc;
 
 use super::form::Form;
 use super::{Edge, Graph, Input, Role, Source, Tier};
-use crate::model::Constants;
+use crate::model::{Constants, Formula, IntSet, Op, Operand, Problem, Scratch};
+
+/// Any objective on two variables becomes a table if the problem has so many constraints for each variable. These are the most
+/// cells and operands of one, and the most such tables.
+const DENSE: usize = 8;
+const MOST_CELLS: u128 = 1 << 14;
+const MOST_OPERANDS: usize = 64;
+const MOST_TABLES: usize = 32;
+
+/// The operations of an objective, on the variables 0 and 1, with their domains and its table.
+pub(super) type Tabulated = (Vec<Op<Operand>>, [IntSet; 2], Arc<Constants>);
 
 /// One term, as one of its variables sees it.
 #[derive(Clone)]
@@ -104,6 +114,63 @@ impl Graph {
             self.edits.owned.rest().paired.push(var);
         }
         Some(())
+    }
+
+    /// The same for an objective that is no look-up, such as a cost by the distance between two exams.
+    pub(super) fn tabulate_pair(
+        &mut self,
+        problem: &Problem,
+        formula: &Formula,
+        charge: (Tier, i64),
+    ) -> Option<()> {
+        let is_plain = formula.nodes.len() > 1
+            && formula.operands().nth(MOST_OPERANDS).is_none()
+            && formula.shared().next().is_none();
+        (is_plain && problem.constraint_count() >= DENSE * problem.variable_count())
+            .then_some(())?;
+        let mut vars = formula.operands().filter_map(Operand::as_var);
+        let first = vars.next()?;
+        let second = vars.find(|&it| it != first)?;
+        vars.all(|it| it == first || it == second).then_some(())?;
+        let domains = [first, second].map(|it| problem.domain(it));
+        let [(a, a_end), (b, b_end)] = [domains[0].bounds()?, domains[1].bounds()?];
+        let [height, width] = [a_end.abs_diff(a), b_end.abs_diff(b)].map(|it| u128::from(it) + 1);
+        height.checked_mul(width).filter(|&it| it <= MOST_CELLS && height > 2 && width > 2)?;
+        let offset = a.checked_mul(-(width as i64))?.checked_sub(b)?;
+
+        let rename =
+            |it: &Operand| it.as_var().map_or(*it, |var| Operand::Var((var == second).into()));
+        let (ops, tables) = (
+            Vec::from_iter(formula.nodes.iter().map(|it| it.op.map(rename))),
+            &mut self.edits.tabulated,
+        );
+        let place = tables
+            .iter()
+            .position(|it| it.0 == ops && it.1.each_ref() == domains)
+            .unwrap_or(tables.len());
+        if place == tables.len() {
+            let is_lookup = matches!(&ops[..], [Op::Sum(_), Op::Lookup(..), ..]);
+            (place < MOST_TABLES && !is_lookup).then_some(())?;
+            let (mut cells, mut scratch) =
+                (vec![None; (height * width) as usize], Scratch::default());
+            for (x, y) in domains[0].values().flat_map(|x| domains[1].values().map(move |y| (x, y)))
+            {
+                let value = formula.evaluate(|var| if var == first { x } else { y }, &mut scratch);
+                cells[((x - a) * width as i64 + (y - b)) as usize] = Some(value);
+            }
+            self.state.work += (cells.len() * ops.len()) as u64;
+            let any = cells[0]?;
+            tables.push((
+                ops,
+                domains.map(IntSet::clone),
+                Constants::of(cells.into_iter().map(|it| it.unwrap_or(any)).collect()),
+            ));
+        }
+        let index = Form::constant(offset)
+            .plus(width as i64, &Form::of(Source::Var(first)))
+            .plus(1, &Form::of(Source::Var(second)));
+        let table = tables[place].2.clone();
+        self.add_pair(&table, &index, charge)
     }
 
     fn count_pair(&mut self, root: u32, cost: i64) {

@@ -5,6 +5,7 @@ use super::kinds::Plain;
 use super::{Graph, Input, Role, Shape, Source, Table, Tier};
 use crate::analysis::Mapping;
 use crate::model::Op;
+use crate::model::bounds::common_divisor;
 use crate::sorting::Arrange;
 
 /// A lower bound this far down is that of a type.
@@ -19,6 +20,7 @@ impl Graph {
             let root = self.build(violation);
             self.appoint(root, Role::Required { unit: self.unit(root, 3).max(1.0) as f32 }, 1.0);
             self.note_required(root);
+            self.note_rivalry(root);
         }
     }
 
@@ -92,8 +94,11 @@ impl Graph {
             self.state.nodes[root as usize].tier = tier;
             let heaviest = self.heaviest.entry(tier).or_default();
             *heaviest = heaviest.max(weight.abs());
+            let quantum = self.quanta.entry(tier).or_default();
+            *quantum = common_divisor([*quantum, weight as i128].into_iter());
             if self.grade(root, weight > 0.0) {
                 self.has_long_wishes |= self.breadth(root) >= 8;
+                self.has_bins |= self.breadth(root) >= 8 && self.is_for_none(root);
                 self.appoint(
                     root,
                     Role::Wish { unit: self.unit(root, 3).max(1.0) as f32 },
@@ -124,6 +129,13 @@ impl Graph {
         (node.shape, adjacency.range) = (Shape::Excess, (0, i64::MAX));
         node.value = node.value_for(node.total);
         true
+    }
+
+    /// Whether any one term breaks a wish, as an item does that for an empty bin.
+    fn is_for_none(&self, root: u32) -> bool {
+        let (node, adjacency) = (self.node(root), &self.adjacency[root as usize]);
+        let is_falling = adjacency.inputs.iter().all(|it| it.coefficient < 0);
+        node.high <= adjacency.least_total || is_falling && node.low > i64::MIN
     }
 
     /// The terms of a node. One on a group counts as many.
@@ -193,7 +205,8 @@ impl Graph {
         let paid = self.units_paid(root) as f64;
         let is_grouped =
             self.inputs(root).iter().take(4).any(|it| matches!(it.source, Source::Tally(_)));
-        if is_grouped && matches!(self.node(root).role, Role::Wish { .. }) {
+        if is_grouped && self.is_for_none(root) && matches!(self.node(root).role, Role::Wish { .. })
+        {
             return OF_BIN * self.node(root).weight * paid;
         }
         let by_variable = if paid > 144.0 {

@@ -1,8 +1,6 @@
 //! A store that follows the problem. Edits wait until a question needs them.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
-
-use super::expansion::{Equations, expand};
+use std::collections::{BTreeMap, VecDeque};
 
 use super::{Lowering, Parts, Purpose};
 use crate::budget::{Budget, Stopped};
@@ -46,8 +44,6 @@ pub(crate) struct Mirror<P> {
     redeclared: BTreeMap<u32, i64>,
     /// The slots that have been emptied, and may have something new to lower.
     waiting: VecDeque<u32>,
-    /// For the slot of an equation, those of the objectives that may have been expanded by it.
-    expanded: BTreeMap<u32, BTreeSet<u32>>,
     /// The number of the required constraint that was lowered last. It stops at `u32::MAX`.
     newest: u32,
 }
@@ -62,7 +58,7 @@ impl<P: Penalties> Mirror<P> {
             edited: WorkList::default(),
             redeclared: BTreeMap::new(),
             waiting: (0..problem.slot_count() as u32).collect(),
-            expanded: BTreeMap::new(),
+
             newest: 0,
         }
     }
@@ -106,7 +102,7 @@ impl<P: Penalties> Mirror<P> {
         self.redeclare(problem);
         self.retract_edited();
         self.lowered.resize(problem.slot_count(), None);
-        let mut equations = Equations::default();
+
         while let Some(&slot) = self.waiting.front() {
             budget.check()?;
             let entry = problem.get(slot).filter(|entry| match self.lowering.purpose() {
@@ -115,8 +111,7 @@ impl<P: Penalties> Mirror<P> {
                 Purpose::Narrowing => !entry.is_objective(),
             });
             if let Some(entry) = entry.filter(|_| self.lowered[slot as usize].is_none()) {
-                self.lowered[slot as usize] =
-                    Some(self.lower(problem, entry, &mut equations, budget)?);
+                self.lowered[slot as usize] = Some(self.lower(problem, entry, budget)?);
                 budget.spend(self.lowering.take_effort() + entry.formula.nodes.len() as u64);
             }
             self.waiting.pop_front();
@@ -140,13 +135,6 @@ impl<P: Penalties> Mirror<P> {
 
     fn retract_edited(&mut self) {
         self.lowering.tidy();
-        let objectives: Vec<_> = self
-            .edited
-            .iter()
-            .filter_map(|slot| self.expanded.remove(&(slot as u32)))
-            .flatten()
-            .collect();
-        objectives.into_iter().for_each(|slot| _ = self.edited.insert(slot as usize));
         let mut removed = Vec::new();
         for slot in self.edited.iter() {
             self.waiting.push_back(slot as u32);
@@ -175,7 +163,7 @@ impl<P: Penalties> Mirror<P> {
         &mut self,
         problem: &Problem,
         entry: &Entry,
-        equations: &mut Equations,
+
         budget: &mut Budget,
     ) -> Result<(LoweredAs, Parts), Stopped> {
         let (lowering, formula, slot) =
@@ -191,17 +179,8 @@ impl<P: Penalties> Mirror<P> {
                 let (guard, parts) = lowering.guard(formula, budget)?;
                 (Sum::from(!guard).normal(lowering.store.domains()), parts)
             }
-            Role::Minimize | Role::Maximize => {
-                let (cost, parts) = lowering.cost(
-                    formula,
-                    if entry.role == Role::Minimize { 1 } else { -1 },
-                    budget,
-                )?;
-                let (cost, used) = expand(equations, &lowering.store, cost);
-                used.into_iter()
-                    .for_each(|it| _ = self.expanded.entry(it).or_default().insert(slot));
-                (cost, parts)
-            }
+            Role::Minimize => lowering.cost(formula, 1, budget)?,
+            Role::Maximize => lowering.cost(formula, -1, budget)?,
         };
         let (rank, weight) = self.ranking.place(slot, entry);
         self.penalties.add(&lowering.store, slot, rank, penalty * weight);

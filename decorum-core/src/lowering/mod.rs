@@ -8,7 +8,6 @@
 mod build;
 mod elimination;
 mod estimate;
-mod expansion;
 mod inequalities;
 mod lattice;
 mod mirror;

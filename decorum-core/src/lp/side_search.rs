@@ -85,6 +85,9 @@ impl SideSearch {
     }
 
     pub fn note_conflict(&mut self, sources: &[Source]) {
+        if !crate::ablation::is_on("side-search") {
+            return;
+        }
         if self.recent.len() > 2 * RECENT {
             self.recent.drain(..self.recent.len() - RECENT);
         }

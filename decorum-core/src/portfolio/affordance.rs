@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::tuning;
 use crate::budget::{Budget, Stopped};
 use crate::lowering::estimate;
-use crate::model::{Edit, Problem};
+use crate::model::{Edit, Function, Node, Op, Problem};
 use crate::work_list::WorkList;
 
 #[derive(Clone, Default)]
@@ -20,6 +20,8 @@ pub(super) struct Affordance {
     /// The bytes that have been lowered, and the work that has been done in waiting for the rest.
     built: u64,
     pub waited: u64,
+    /// Whether there has been a cost that is a closure on many variables. Its bound rises only as they are tried one by one.
+    is_opaque: bool,
     /// Whether a test with tiny turns wants every store to wait a little.
     pub is_tested: bool,
 }
@@ -44,6 +46,9 @@ impl Affordance {
             self.unseen = self.unseen.max(slot + 1);
             let bytes =
                 problem.get(slot).map_or(0, |entry| estimate(problem, &entry.formula)).min(1 << 36);
+            self.is_opaque |= problem
+                .get(slot)
+                .is_some_and(|it| it.level > 0 && it.formula.nodes.iter().any(is_wide_closure));
             self.bytes = self.bytes + bytes - self.slots.insert(slot, bytes).unwrap_or(0);
             budget.spend(1);
         }
@@ -70,6 +75,13 @@ impl Affordance {
                 >= work as f64 * (size * size - 1.0).max(if is_slow { 1.0 } else { 0.0 })
     }
 
+    /// Whether a problem may well be proved, whatever its gap.
+    pub fn is_small(&self, problem: &Problem) -> bool {
+        problem.size() <= tuning::SMALL
+            && (!problem.has_groups() || self.built.max(self.bytes) <= tuning::SMALL_BYTES)
+            && !(self.is_opaque && problem.variable_count() > 3 * tuning::WIDE_CLOSURE)
+    }
+
     /// The work of bringing the store up to date.
     pub fn work(&self) -> u64 {
         self.bytes / tuning::BYTES_PER_UNIT
@@ -79,4 +91,8 @@ impl Affordance {
     pub fn allows_second_store(&self) -> bool {
         self.built <= tuning::SECOND_STORE
     }
+}
+
+fn is_wide_closure(node: &Node) -> bool {
+    matches!(&node.op, Op::Call(Function::Closure(_), operands) if operands.len() > tuning::WIDE_CLOSURE)
 }

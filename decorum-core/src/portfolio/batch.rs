@@ -7,6 +7,7 @@ use super::crew::Kind;
 use super::threads;
 use super::threads::Shift;
 use super::tuning;
+use crate::ablation;
 use crate::best_first::Failure;
 use crate::budget::Budget;
 use crate::heuristics::Annealer;
@@ -69,6 +70,8 @@ impl Call<'_> {
                     .brief
                     .tuning
                     .affords_relaxation(self.crew.lead().workbench.store(), length_of(job));
+            job.is_over =
+                job.is_over || job.kind != Kind::CoreGuided && !ablation::is_on(job.kind.name(aim));
             if !job.is_over {
                 self.crew.hire((job.kind, job.copy), &self.brief, self.incumbent, budget);
             }

@@ -46,13 +46,17 @@ pub(super) struct Round {
     /// The bound before the round, and what local search and LNS have gained in it.
     bound: Costs,
     gains: [i128; 2],
+    /// The run that local search is in, and its last gain with the run that it was in then.
+    run: Option<u64>,
+    last_run: (Option<u64>, i128),
 }
 
 impl Round {
     /// A problem that is known to be hard has no opening. Its improvers go first, and local search
     /// has the eighths of their work that it last had.
     pub fn first(call: &Call, most_copies: usize, annealing: Option<u64>) -> Self {
-        let (is_hard, is_small) = (annealing.is_some(), call.brief.problem.size() <= tuning::SMALL);
+        let (is_hard, is_small) =
+            (annealing.is_some(), call.crew.affordance.is_small(call.brief.problem));
         let mut round = Self {
             length: call.turn,
             is_opening: !is_hard,
@@ -80,6 +84,8 @@ impl Round {
             barren: 0,
             bound: call.crew.bound().clone(),
             gains: [0; 2],
+            run: None,
+            last_run: (None, 0),
         };
         if is_hard {
             round.plan();
@@ -147,7 +153,10 @@ impl Round {
             match job.kind {
                 Kind::BranchAndBound if job.copy == 0 => self.bounded = job.findings,
                 Kind::CoreGuided => self.may_be_easy &= self.is_opening,
-                Kind::LocalSearch => self.gains[0] += job.gain,
+                Kind::LocalSearch => {
+                    self.gains[0] += job.gain;
+                    self.run = if job.copy == 0 { job.findings.run } else { self.run };
+                }
                 Kind::Lns => self.gains[1] += job.gain,
                 _ => {}
             }
@@ -249,7 +258,13 @@ impl Round {
 
     /// Gives more of the next round to whoever did well in this one.
     fn rebalance(&mut self, bound: &Costs, costs: &Costs) {
-        let [annealed, improved] = std::mem::take(&mut self.gains);
+        let [mut annealed, improved] = std::mem::take(&mut self.gains);
+        // A run has nothing to show while it is hot, and is taken to be as good as the last.
+        if annealed > 0 {
+            self.last_run = (self.run, annealed);
+        } else if self.run.zip(self.last_run.0).is_some_and(|(now, then)| now <= then + 1) {
+            annealed = self.last_run.1;
+        }
         let Some((rank, gap, rise)) = self.gap_and_rise(bound, costs) else { return };
         // On a small problem, gains that would take many rounds to close the gap do not hold up a proof.
         let is_creeping =

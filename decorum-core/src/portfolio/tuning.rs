@@ -34,6 +34,10 @@ pub(super) const HURRIED_IMPROVING: u64 = 32;
 /// turns long, the improvers get no more than at first unless they still gain much. Without this, six open or late cases of the
 /// survey took 1.3 times as long. On all problems it raised the costs of `nurse8` by a tenth.
 pub(super) const SMALL: u64 = 20_000;
+/// Groups say much in few operands, so its store must be small too.
+pub(super) const SMALL_BYTES: u64 = 6 << 20;
+/// Nor may it have a cost that is a closure on more variables than this, unless it has few in all. Neither is measured.
+pub(super) const WIDE_CLOSURE: usize = 8;
 pub(super) const SPRINT: u64 = 3;
 /// Before that, their most eighths. With 128, `ft10` takes 1.4 times as long.
 pub(super) const SMALL_IMPROVING: u64 = 48;

@@ -219,6 +219,11 @@ impl Solver {
         self.options.turn = Some(work);
     }
 
+    /// Has all solvers of this process do without some parts of the search, and tell of each that they come to.
+    pub fn switch_off(parts: Vec<String>, tell: fn(&str)) {
+        crate::ablation::switch_off(parts, tell);
+    }
+
     /// The moves that local search alone tries in some time, once it has a first plan.
     pub fn count_moves(&self, time: std::time::Duration) -> u64 {
         crate::heuristics::Annealer::count_moves(&self.problem, time)

@@ -1,24 +1,67 @@
 //! Local search: it builds a first plan, mends one that an edit has broken, and improves the incumbent.
 //!
-//! The annealer works on any model. Where that has tasks and resources there is a scheduler too, and the two take
-//! turns, unless the scheduler is enough.
+//! The annealer works on any model. Where that has tasks and resources, or rows, there is a specialist too, and the two take
+//! turns, unless the specialist is enough.
 
 use super::incumbent::Candidate;
+use super::rows::Rows;
 use super::scheduling::Scheduling;
 use super::{Aim, Brief, Turn, Worker};
+use crate::ablation;
 use crate::best_first::Failure;
 use crate::budget::Budget;
-use crate::heuristics::Annealer;
-use crate::model::{Edit, Paged};
+use crate::heuristics::{Annealer, RowSearch};
+use crate::model::{Costs, Edit, Paged};
 
 /// The work between two offers of a better plan: a fixed part, and a multiple of what the last offer took.
 const OFFER_INTERVAL: u64 = 100_000;
 const OFFER_SHARE: u64 = 16;
 
-/// A turn of the scheduler's or the annealer's is so much work for each operand of the problem, beside `OFFER_INTERVAL`.
+/// A turn of the specialist's or the annealer's is so much work for each operand of the problem, beside `OFFER_INTERVAL`.
 const TURN_PER_OPERAND: u64 = 16;
 /// Each has at least this part of the work. It is not measured.
 const LEAST_SHARE: f64 = 0.125;
+
+/// A search that knows one structure. It lasts until the next edit.
+pub(super) trait Specialist: dyn_clone::DynClone + Send + Sync {
+    /// It returns `Ok` once the incumbent meets the bound or, if any plan will do, once its own part has one.
+    fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure>;
+
+    /// Whether the annealer has nothing to add.
+    fn is_enough(&self) -> bool;
+
+    fn has_begun(&self) -> bool;
+
+    /// Whether its first plan is under way, and whether it has given up.
+    fn is_building(&self) -> bool {
+        false
+    }
+
+    fn is_stuck(&self) -> bool {
+        false
+    }
+
+    /// See [`Findings::run`](super::Findings::run).
+    fn run(&self) -> Option<u64> {
+        None
+    }
+
+    /// What it proves by counting.
+    fn bound(&self) -> Option<&Costs> {
+        None
+    }
+
+    /// The values that have come nearest to a plan.
+    fn attempt(&self) -> Vec<(u32, i64)> {
+        Vec::new()
+    }
+
+    fn tasks(&self) -> usize {
+        0
+    }
+}
+
+dyn_clone::clone_trait_object!(Specialist);
 
 /// The work at which the next offer is due.
 #[derive(Default)]
@@ -44,10 +87,12 @@ pub(crate) struct LocalSearch {
     /// If a greedy plan breaks constraints, mending it gets as much work as building it took before
     /// the others have their turn. This is what is left of that.
     patience: Option<u64>,
-    /// Whether a shop has been looked for since the last edit.
+    /// Whether a specialist has been looked for since the last edit.
     is_read: bool,
-    scheduling: Option<Box<Scheduling>>,
-    /// The work of the scheduler and of the annealer, and their gains, each weighed by the work before it.
+    specialist: Option<Box<dyn Specialist>>,
+    /// How often a call has ended while rows were being read, and the last one's horizon.
+    unread: (u32, u64),
+    /// The work of the specialist and of the annealer, and their gains, each weighed by the work before it.
     spent: [f64; 2],
     credits: [f64; 2],
 }
@@ -60,7 +105,8 @@ impl LocalSearch {
             edits: 0,
             patience: None,
             is_read: false,
-            scheduling: None,
+            specialist: None,
+            unread: (0, 0),
             spent: [0.0; 2],
             credits: [1.0; 2],
         }
@@ -82,7 +128,7 @@ impl LocalSearch {
     fn anneal(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
         let Brief { problem, bound, aim, seed, .. } = turn.brief;
         self.annealer.follow(problem, budget)?;
-        self.annealer.seed(seed ^ if self.scheduling.is_some() { budget.spent() } else { 0 });
+        self.annealer.seed(seed ^ if self.specialist.is_some() { budget.spent() } else { 0 });
         let mut offers = Offers(budget.spent() + OFFER_INTERVAL);
         loop {
             let is_behind =
@@ -143,26 +189,26 @@ impl LocalSearch {
         let cost = |turn: &Turn| open.map_or(0, |rank| turn.incumbent.costs().get(rank));
         let (before, length) =
             (cost(turn), OFFER_INTERVAL + TURN_PER_OPERAND * turn.brief.problem.size());
-        let is_enough = |it: &Scheduling| it.scheduler.is_enough && it.scheduler.has_plan();
-        let scheduling =
-            self.scheduling.as_mut().filter(|it| is_enough(it) || self.spent[0] <= share * total);
-        let side = usize::from(scheduling.is_none());
-        let outcome = match scheduling {
-            Some(it) => budget.within(if is_enough(it) { u64::MAX } else { length }, |budget| {
+        let is_due = |it: &dyn Specialist| {
+            !it.is_stuck() && (it.is_enough() || it.is_building() || self.spent[0] <= share * total)
+        };
+        let specialist = self.specialist.as_mut().filter(|it| is_due(it.as_ref()));
+        let side = usize::from(specialist.is_none());
+        let outcome = match specialist {
+            Some(it) => budget.within(if it.is_enough() { u64::MAX } else { length }, |budget| {
                 it.work(turn, budget)
             }),
             None => budget.within(length, |budget| self.anneal(turn, budget)),
         };
         // A shop's plan is not one of the whole problem's while the rest has none.
-        let is_idle = side == 0 && outcome.is_ok() && !turn.incumbent.is_feasible();
+        let is_stuck = self.specialist.as_ref().is_some_and(|it| it.is_stuck());
+        let is_idle = side == 0 && outcome.is_ok() && (is_stuck || !turn.incumbent.is_feasible());
         self.spent[side] += (budget.spent() - start).max(if is_idle { length } else { 1 }) as f64;
         self.credits[side] += (before - cost(turn)).max(0) as f64 * total;
-        if is_idle {
-            self.scheduling.iter_mut().for_each(|it| it.scheduler.is_enough = false);
-        }
         match outcome {
-            Err(Failure::Stopped) => Ok(budget.check().map(|()| false)?),
-            outcome => outcome.map(|()| !is_idle),
+            Ok(()) if !is_idle => Ok(true),
+            Ok(()) | Err(Failure::Stopped) => Ok(budget.check().map(|()| false)?),
+            Err(failure) => Err(failure),
         }
     }
 }
@@ -174,21 +220,47 @@ impl Worker for LocalSearch {
         if self.annealer.ranking() != ranking || self.edits > 4 * problem.slot_count() + 1000 {
             *self = Self::new(&turn.brief);
         }
-        if !self.is_read {
+        // Calls that are too short to read the rows do without them.
+        let is_short = self.unread.0 > 1 && budget.horizon() / 2 <= self.unread.1;
+        if !self.is_read && !is_short {
             let structure = self.annealer.analyse(problem, budget)?;
-            self.scheduling = Scheduling::new(&turn.brief, structure, budget)?.map(Box::new);
+            let rows = |budget: &mut Budget| {
+                let rows = RowSearch::new(problem, structure, ranking, budget);
+                self.unread =
+                    if rows.is_ok() { (0, 0) } else { (self.unread.0 + 1, budget.horizon()) };
+                rows
+            };
+            let scheduling = Scheduling::new(&turn.brief, structure, budget)?;
+            self.specialist = match scheduling.filter(|_| ablation::is_on("scheduler")) {
+                Some(scheduling) => Some(Box::new(scheduling)),
+                None => budget
+                    .despite_work_limit(rows)?
+                    .filter(|_| ablation::is_on("rows"))
+                    .map(|it| Box::new(Rows::new(it)) as _),
+            };
             (self.is_read, self.spent) = (true, [0.0; 2]);
         }
-        let Some(scheduling) = &self.scheduling else { return self.anneal(turn, budget) };
-        turn.findings.bound = Some(scheduling.bound.clone());
-        while !self.alternate(turn, budget)? {}
-        Ok(())
+        let Some(specialist) = &self.specialist else {
+            let outcome = self.anneal(turn, budget);
+            turn.findings.run = Some(self.annealer.run());
+            return outcome;
+        };
+        turn.findings.bound = specialist.bound().cloned();
+        loop {
+            let outcome = self.alternate(turn, budget);
+            turn.findings.run = self.specialist.as_ref().and_then(|it| it.run());
+            if outcome? {
+                return Ok(());
+            }
+        }
     }
 
     fn edited(&mut self, edit: Edit) -> bool {
         self.annealer.edited(edit);
         (self.known, self.edits, self.patience) = (None, self.edits + 1, None);
-        (self.is_read, self.scheduling) = (false, None);
+        (self.is_read, self.specialist) = (false, None);
+        // A call with no horizon may have been stopped just for this edit.
+        self.unread.0 *= u32::from(self.unread.1 > 0);
         true
     }
 
@@ -197,19 +269,26 @@ impl Worker for LocalSearch {
     }
 
     fn prepare_copy(&mut self) -> bool {
-        self.known.is_some() || self.scheduling.as_ref().is_some_and(|it| it.known.is_some())
+        self.known.is_some()
+            || self.specialist.as_ref().is_some_and(|it| it.has_begun() && !it.is_building())
     }
 
     fn attempts(&self, values: &Paged<i64>) -> Vec<Paged<i64>> {
-        let scheduled = self.scheduling.iter().filter(|it| it.known.is_some()).map(|it| {
-            let mut values = values.clone();
-            it.scheduler.best().for_each(|(var, value)| values.set(var as usize, value));
-            values
-        });
+        let scheduled = self
+            .specialist
+            .iter()
+            .filter(|it| it.has_begun())
+            .map(|it| it.attempt())
+            .filter(|it| !it.is_empty())
+            .map(|it| {
+                let mut values = values.clone();
+                it.into_iter().for_each(|(var, value)| values.set(var as usize, value));
+                values
+            });
         scheduled.chain(self.annealer.attempt().map(|it| it.iter().copied().collect())).collect()
     }
 
     fn tasks(&self) -> usize {
-        self.scheduling.as_ref().map_or(0, |it| it.scheduler.shop().tasks.len())
+        self.specialist.as_ref().map_or(0, |it| it.tasks())
     }
 }

@@ -14,6 +14,7 @@ mod lns;
 mod local_search;
 mod observer;
 mod repair;
+mod rows;
 mod scheduling;
 mod survey;
 mod workbench;
@@ -140,6 +141,8 @@ pub(crate) struct Findings {
     pub settled: Option<Rank>,
     /// Whether the linear relaxation has been begun, and has no bound yet.
     pub is_relaxing: bool,
+    /// The number of the run of local search that is under way. Its gains come when it ends.
+    pub run: Option<u64>,
 }
 
 pub(crate) struct Turn<'a, 'o> {
@@ -174,6 +177,22 @@ impl<'a, 'o> Turn<'a, 'o> {
         let outcome = self.brief.search.run(cdcl, store, &self.brief.tuning.cdcl, budget);
         self.observer.count(store);
         outcome
+    }
+
+    /// Offers the incumbent with some other values, unless that breaks a required constraint. It says whether it does not.
+    fn offer_changes(
+        &mut self,
+        values: impl Iterator<Item = (u32, i64)>,
+        budget: &mut Budget,
+    ) -> Result<bool, Failure> {
+        let mut candidate = Candidate::at(self.incumbent);
+        values.for_each(|(var, value)| candidate.set(&self.incumbent.occurrences, var, value));
+        budget.unstoppable(|budget| candidate.evaluator.update(self.brief.problem, budget));
+        let is_feasible = candidate.evaluator.is_feasible();
+        if is_feasible {
+            self.offer(&mut candidate, &self.bound().clone(), budget)?;
+        }
+        Ok(is_feasible)
     }
 
     /// Checks a solution. If it is better it becomes the incumbent, and is announced with `bound`.

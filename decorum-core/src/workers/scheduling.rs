@@ -1,7 +1,6 @@
 //! The part of local search that works on a problem's tasks and resources, with all its other variables held.
 
-use super::incumbent::Candidate;
-use super::local_search::Offers;
+use super::local_search::{Offers, Specialist};
 use super::{Aim, Brief, Turn};
 use crate::analysis::Structure;
 use crate::best_first::Failure;
@@ -11,11 +10,11 @@ use crate::model::Costs;
 
 #[derive(Clone)]
 pub(super) struct Scheduling {
-    pub scheduler: Scheduler,
+    scheduler: Scheduler,
     /// What counting work against capacity proves.
-    pub bound: Costs,
+    bound: Costs,
     /// The version of the incumbent that the scheduler last had.
-    pub known: Option<u64>,
+    known: Option<u64>,
 }
 
 impl Scheduling {
@@ -36,10 +35,31 @@ impl Scheduling {
             Self { scheduler, bound, known: None }
         }))
     }
+}
 
-    /// It returns `Ok` once the incumbent meets the bound or, if any plan will do, once the shop has one.
-    pub fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
-        let (Brief { problem, aim, seed, .. }, bound) = (turn.brief, turn.bound().clone());
+impl Specialist for Scheduling {
+    fn is_enough(&self) -> bool {
+        self.scheduler.is_enough && self.scheduler.has_plan()
+    }
+
+    fn has_begun(&self) -> bool {
+        self.known.is_some()
+    }
+
+    fn bound(&self) -> Option<&Costs> {
+        Some(&self.bound)
+    }
+
+    fn attempt(&self) -> Vec<(u32, i64)> {
+        self.scheduler.best().collect()
+    }
+
+    fn tasks(&self) -> usize {
+        self.scheduler.shop().tasks.len()
+    }
+
+    fn work(&mut self, turn: &mut Turn, budget: &mut Budget) -> Result<(), Failure> {
+        let (Brief { aim, seed, .. }, bound) = (turn.brief, turn.bound().clone());
         let (scheduler, mut offers) = (&mut self.scheduler, Offers::default());
         scheduler.begin_turn(seed ^ budget.spent(), budget);
         loop {
@@ -61,13 +81,9 @@ impl Scheduling {
             if (outcome.is_err() || is_done || scheduler.is_at_rest() || offers.is_due(budget))
                 && let Some(values) = scheduler.take_best()
             {
-                let mut candidate = Candidate::at(turn.incumbent);
-                values.for_each(|(var, value)| {
-                    candidate.set(&turn.incumbent.occurrences, var, value)
-                });
-                budget.unstoppable(|budget| candidate.evaluator.update(problem, budget));
                 // The rest of the problem may have no solution yet, or another than the scheduler knows.
-                let is_feasible = candidate.evaluator.is_feasible();
+                let before = turn.incumbent.version();
+                let is_feasible = turn.offer_changes(values, budget)?;
                 if !is_feasible
                     && cfg!(all(feature = "self-check", debug_assertions))
                     && is_valid
@@ -75,12 +91,13 @@ impl Scheduling {
                 {
                     return Err(Failure::Bug("a schedule breaks a required constraint"));
                 }
-                if is_feasible && turn.offer(&mut candidate, &bound, budget)? {
+                if turn.incumbent.version() != before {
                     self.known = Some(turn.incumbent.version());
                 }
                 offers.note(start, budget);
             }
             if is_done || *turn.incumbent.costs() == bound {
+                scheduler.is_enough &= turn.incumbent.is_feasible();
                 return Ok(());
             }
             outcome?;

@@ -98,20 +98,12 @@ pub(crate) struct Choice {
 impl Choice {
     /// The value of each of its variables.
     pub fn assignment(&self, pick: u32) -> impl Iterator<Item = (u32, i64)> {
-        let (value, is_single) =
-            (self.values[pick as usize], matches!(self.decision, Decision::Single(_)));
-        let of = move |place: i64| if is_single { value } else { (place == value).into() };
-        self.decision.variables().iter().zip(0..).map(move |(&var, place)| (var, of(place)))
+        self.decision.assignment(self.values[pick as usize])
     }
 
     /// The option that some values stand for.
     pub fn pick(&self, value_of: impl Fn(u32) -> i64) -> Option<u32> {
-        let value = match &self.decision {
-            &Decision::Single(var) => value_of(var),
-            Decision::OneOf { members, .. } => {
-                members.iter().take_while(|&&it| value_of(it) == 0).count() as i64
-            }
-        };
+        let value = self.decision.value(value_of);
         self.values.binary_search(&value).ok().map(|it| it as u32)
     }
 }

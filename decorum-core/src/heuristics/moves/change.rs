@@ -4,8 +4,7 @@ use super::{Search, Target};
 use crate::analysis::Decision;
 use crate::invariants::{Estimator, Shape, Source};
 
-/// The most decisions that are filled, and merged.
-const FILLED: i64 = 4;
+/// The most decisions that are merged.
 const MERGED: usize = 32;
 /// A decision with more values jumps to one at random.
 const MOST_VALUES: usize = 4096;
@@ -31,14 +30,6 @@ pub fn jump(search: &mut Search, target: Target) -> Option<()> {
 pub fn cheapest(search: &mut Search, target: Target) -> Option<()> {
     let target = search.cheapest_target_from(target.aim?.0)?;
     change(search, target)
-}
-
-/// A few decisions in a row get one value.
-pub fn fill(search: &mut Search, target: Target) -> Option<()> {
-    let (decision, value) = search.wanted(target)?;
-    let direction = if search.random.bool() { 1 } else { -1 };
-    (0..search.random.i64(2..=FILLED))
-        .try_for_each(|step| search.put(search.beside(decision, direction * step)?, value))
 }
 
 /// The decisions behind a cost go to one other value until that cost falls, as a bin's items to another bin.

@@ -4,12 +4,14 @@
 mod change;
 mod decisions;
 mod ejection_chain;
+mod kempe;
 mod operators;
 mod placement;
 mod retiming;
 mod schedule;
 mod sequence;
 mod swap;
+mod transposition;
 
 use fastrand::Rng;
 
@@ -19,7 +21,7 @@ use retiming::Retiming;
 use sequence::{Guide, Workspace};
 
 use super::acceptance::Energy;
-use crate::analysis::{Decision, Structure};
+use crate::analysis::{Decision, Structure, Symmetry};
 use crate::invariants::{Graph, Price};
 use crate::model::Problem;
 
@@ -36,6 +38,7 @@ pub struct Target {
 pub struct Search {
     pub graph: Graph,
     pub structure: Structure,
+    pub symmetry: std::sync::Arc<Symmetry>,
     pub energy: Energy,
     pub random: Rng,
     retiming: Retiming,
@@ -62,6 +65,7 @@ impl Search {
         Self {
             graph,
             structure: Structure::default(),
+            symmetry: Default::default(),
             energy: Energy::default(),
             random: Rng::with_seed(0),
             retiming: Retiming::default(),
@@ -110,6 +114,12 @@ impl Search {
 
     pub fn is_mostly_lists(&self) -> bool {
         2 * self.structure.list_items > self.structure.subjects.len()
+    }
+
+    pub fn is_mostly_flags(&self) -> bool {
+        let sample = self.structure.subjects.iter().step_by(1 + self.structure.subjects.len() / 64);
+        let flags = sample.clone().filter(|&&it| self.graph.variables[it as usize].range == (0, 1));
+        2 * flags.count() > sample.count()
     }
 
     /// A variable that can lower a cost or a violation.

@@ -2,7 +2,7 @@
 
 use super::ejection_chain::Ejection;
 use super::retiming::Insertion;
-use super::{Search, Target, change, placement, schedule, sequence, swap};
+use super::{Search, Target, change, kempe, placement, schedule, sequence, swap, transposition};
 
 /// The kind of variable that an operator starts from: a decision, a stop of a list or a tour, or a time.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +18,7 @@ impl Family {
 
 #[derive(Clone, Copy)]
 pub struct Operator {
+    pub name: &'static str,
     family: Family,
     /// It makes the first changes, or fails.
     pub(super) begin: fn(&mut Search, Target) -> Option<()>,
@@ -31,9 +32,14 @@ pub struct Operator {
 }
 
 impl Operator {
-    const fn new(family: Family, begin: fn(&mut Search, Target) -> Option<()>) -> Self {
+    const fn new(
+        name: &'static str,
+        family: Family,
+        begin: fn(&mut Search, Target) -> Option<()>,
+    ) -> Self {
         let insertion = Insertion::FirstGap;
         Self {
+            name,
             family,
             begin,
             insertion,
@@ -55,12 +61,27 @@ impl Operator {
         }
     }
 
-    const fn with_bins(self) -> Self {
+    const fn merging(self) -> Self {
         Self { needs: |search| search.graph.has_long_wishes, ..self.aimed().at_least(MERGING) }
     }
 
     const fn with_groups(self) -> Self {
         Self { needs: |search| search.graph.has_groups(), ..self }
+    }
+
+    const fn with_flags(self) -> Self {
+        Self { needs: Search::is_mostly_flags, ..self }
+    }
+
+    const fn with_rivals(self) -> Self {
+        Self { needs: |search| search.graph.has_rivals, ..self }
+    }
+
+    const fn with_arrays(self) -> Self {
+        Self {
+            needs: |search| !search.symmetry.is_empty() && search.structure.times.is_empty(),
+            ..self
+        }
     }
 
     const fn with_tours(self) -> Self {
@@ -77,9 +98,10 @@ impl Operator {
 
     pub fn least_share(&self, search: &Search) -> f64 {
         match self.least_share {
-            // A chain's links are dear there, and other operators do its job.
-            CHAINING if search.graph.has_groups() => 0.0,
+            // Elsewhere other operators do its job: with this share, `agents` ends 0.2% higher.
+            CHAINING if search.graph.has_groups() || !search.is_mostly_flags() => 0.0,
             EXCHANGING if !search.has_intricate_lists() => 0.0,
+            TRANSPOSING if !search.symmetry.is_league() => 0.0,
             share => share,
         }
     }
@@ -90,11 +112,16 @@ impl Operator {
 }
 
 /// Some operators seldom succeed, but then with a true gain, where others mostly take back what the temperature has
-/// done. Such are chains of the best changes, which rosters and timetables live on, merging, which packings do, and
+/// done. Such are chains of the best changes, which models of 0/1 variables live on, merging, which packings do, and
 /// displacing, which optional tasks do.
 const CHAINING: f64 = 0.35;
 const MERGING: f64 = 0.8;
 const DISPLACING: f64 = 4.0;
+/// Kempe chains from one variable, and from a group's. Without them, the gap of `timetable` is 12 points wider.
+const INTERCHANGING: f64 = 2.0;
+const REGROUPING: f64 = 0.3;
+/// In a league. With 0, the teams of CIRC10 travel 3% further.
+const TRANSPOSING: f64 = 2.2;
 /// On lists, it is ruin and recreate.
 const RUINING: f64 = 5.0;
 /// On intricate lists a ruin costs ten times as much. Without this, home care ends 5% higher, and paint lines up to 25%.
@@ -106,70 +133,82 @@ pub static OPERATORS: &[Operator] = {
     use Family::{Assignment, Schedule, Sequence};
     use Insertion::{BestMode, RightShift};
     &[
-        Operator::new(Assignment, change::change),
-        Operator::new(Assignment, change::change).then(Ejection::Any),
-        Operator::new(Assignment, change::change).then(Ejection::Kempe),
-        Operator::new(Assignment, change::change).inserting(BestMode),
-        Operator::new(Assignment, change::change).inserting(BestMode).then(Ejection::Any),
-        Operator::new(Assignment, change::change).inserting(RightShift),
-        Operator::new(Assignment, change::jump),
-        Operator::new(Assignment, change::jump).then(Ejection::Jump),
-        Operator::new(Assignment, change::jump).then(Ejection::Cheapest).at_least(CHAINING),
-        Operator::new(Assignment, change::cheapest).aimed(),
-        Operator::new(Assignment, change::cheapest)
+        Operator::new("change", Assignment, change::change),
+        Operator::new("change-kempe", Assignment, change::change).then(Ejection::Kempe),
+        Operator::new("kempe", Assignment, kempe::chain).with_rivals().at_least(INTERCHANGING),
+        Operator {
+            needs: |search| search.graph.has_rivals && search.graph.has_groups(),
+            ..Operator::new("kempe-group", Assignment, kempe::of_group).at_least(REGROUPING)
+        },
+        Operator::new("change-mode", Assignment, change::change).inserting(BestMode),
+        Operator::new("change-mode-eject", Assignment, change::change)
+            .inserting(BestMode)
+            .then(Ejection::Any),
+        Operator::new("change-shift", Assignment, change::change).inserting(RightShift),
+        Operator::new("jump", Assignment, change::jump),
+        Operator::new("jump-eject", Assignment, change::jump).then(Ejection::Jump),
+        Operator::new("jump-chain", Assignment, change::jump)
+            .then(Ejection::Cheapest)
+            .at_least(CHAINING),
+        Operator::new("cheapest-chain", Assignment, change::cheapest)
             .then(Ejection::Cheapest)
             .aimed()
             .at_least(CHAINING),
-        Operator::new(Assignment, change::fill),
-        Operator::new(Assignment, change::merge).with_bins(),
-        Operator::new(Assignment, change::merge).then(Ejection::Jump).with_bins(),
-        Operator::new(Assignment, swap::with_any),
-        Operator::new(Assignment, swap::with_related),
-        Operator::new(Assignment, swap::with_related).inserting(BestMode),
-        Operator::new(Assignment, swap::reverse),
-        Operator::new(Assignment, swap::displace)
+        Operator::new("merge", Assignment, change::merge).merging(),
+        Operator::new("merge-eject", Assignment, change::merge).then(Ejection::Jump).merging(),
+        Operator::new("swap-any", Assignment, swap::with_any),
+        Operator::new("swap-related", Assignment, swap::with_related),
+        Operator::new("swap-mode", Assignment, swap::with_related).inserting(BestMode),
+        // It takes a lecture to another period in the same room. Without it, `comp04` of `anytime` ends a fifth higher.
+        Operator::new("reverse", Assignment, swap::reverse).with_flags(),
+        Operator::new("displace", Assignment, swap::displace)
             .inserting(BestMode)
             .then(Ejection::Any)
             .aimed()
             .at_least(DISPLACING),
-        Operator::new(Assignment, placement::exchange_groups).with_groups(),
-        Operator::new(Assignment, placement::ruin_and_recreate).with_groups(),
-        Operator::new(Assignment, placement::trade).with_groups(),
+        Operator::new("transpose", Assignment, transposition::everywhere)
+            .with_arrays()
+            .at_least(TRANSPOSING),
+        Operator::new("transpose-chain", Assignment, transposition::chain)
+            .with_arrays()
+            .at_least(TRANSPOSING),
+        Operator::new("transpose-stretch", Assignment, transposition::stretch).with_arrays(),
+        Operator::new("ruin-groups", Assignment, placement::ruin_and_recreate).with_groups(),
+        Operator::new("trade", Assignment, placement::trade).with_groups(),
         Operator {
             needs: |search| search.graph.has_favourites,
-            ..Operator::new(Assignment, placement::go_home)
+            ..Operator::new("go-home", Assignment, placement::go_home)
         },
         Operator {
             needs: |search| search.graph.has_lists(),
-            ..Operator::new(Sequence, sequence::ruin_and_recreate).at_least(RUINING)
+            ..Operator::new("ruin-lists", Sequence, sequence::ruin_and_recreate).at_least(RUINING)
         },
-        Operator::new(Sequence, sequence::ruin_and_recreate).with_tours(),
-        Operator::new(Sequence, sequence::ruin_a_little),
+        Operator::new("ruin-tours", Sequence, sequence::ruin_and_recreate).with_tours(),
         Operator {
             needs: |search| search.graph.has_lists(),
-            ..Operator::new(Sequence, sequence::open_or_close)
+            ..Operator::new("open-or-close", Sequence, sequence::open_or_close)
         },
         Operator {
             needs: |search| search.guides.iter().any(|it| it.has_prizes),
-            ..Operator::new(Sequence, sequence::open_or_close).at_least(OPENING)
+            ..Operator::new("open-for-prizes", Sequence, sequence::open_or_close).at_least(OPENING)
         },
-        Operator::new(Sequence, sequence::relocate).at_least(EXCHANGING),
-        Operator::new(Sequence, sequence::swap).at_least(EXCHANGING),
-        Operator::new(Sequence, sequence::two_opt),
-        Operator::new(Sequence, sequence::exchange_tails),
+        Operator::new("relocate", Sequence, sequence::relocate).at_least(EXCHANGING),
+        Operator::new("swap-stops", Sequence, sequence::swap).at_least(EXCHANGING),
         Operator {
             needs: |search| search.graph.has_lists() && !search.is_all_lists(),
-            ..Operator::new(Sequence, sequence::ruin_and_recreate).then(Ejection::Any)
+            ..Operator::new("ruin-eject", Sequence, sequence::ruin_and_recreate).then(Ejection::Any)
         },
         // The others keep a tour's routes between their ends. A jump finds the stop that nothing points to.
-        Operator::new(Sequence, change::change).then(Ejection::Kempe).with_tours(),
-        Operator::new(Sequence, change::jump).aimed().with_tours(),
-        Operator::new(Schedule, schedule::reinsert),
-        Operator::new(Schedule, schedule::reinsert).inserting(BestMode),
-        Operator::new(Schedule, schedule::overtake).inserting(RightShift),
-        Operator::new(Schedule, schedule::shift),
-        Operator::new(Schedule, schedule::shift).inserting(RightShift),
-        Operator::new(Schedule, schedule::shift).inserting(Insertion::None).then(Ejection::Any),
+        Operator::new("tour-kempe", Sequence, change::change).then(Ejection::Kempe).with_tours(),
+        Operator::new("tour-jump", Sequence, change::jump).aimed().with_tours(),
+        Operator::new("reinsert", Schedule, schedule::reinsert),
+        Operator::new("reinsert-mode", Schedule, schedule::reinsert).inserting(BestMode),
+        Operator::new("overtake", Schedule, schedule::overtake).inserting(RightShift),
+        Operator::new("shift", Schedule, schedule::shift),
+        Operator::new("shift-push", Schedule, schedule::shift).inserting(RightShift),
+        Operator::new("shift-eject", Schedule, schedule::shift)
+            .inserting(Insertion::None)
+            .then(Ejection::Any),
     ]
 };
 
@@ -177,9 +216,9 @@ pub static OPERATORS: &[Operator] = {
 pub fn granting(family: Family) -> Operator {
     match family {
         Family::Assignment | Family::Sequence => {
-            Operator::new(family, change::change).then(Ejection::Jump)
+            Operator::new("grant", family, change::change).then(Ejection::Jump)
         }
-        Family::Schedule => Operator::new(family, schedule::reinsert),
+        Family::Schedule => Operator::new("grant", family, schedule::reinsert),
     }
     .inserting(Insertion::BestMode)
 }

@@ -10,9 +10,8 @@ use crate::invariants::Estimator;
 const PLACES: usize = 16;
 /// The most items that are taken from one group, and the further places that are looked at for each.
 const FEW: usize = 8;
-/// The most groups that are ruined at once, and the most items in two that are exchanged.
+/// The most groups that are ruined at once.
 const RUINED_GROUPS: usize = 3;
-const EXCHANGED: usize = 32;
 /// The part of the places that are the variable's favourite.
 const HOMEWARD: f64 = 0.1;
 
@@ -146,19 +145,6 @@ pub fn go_home(search: &mut Search, Target { var, .. }: Target) -> Option<()> {
         (search.placeable(var)?, search.graph.variables[var as usize].favourite?);
     search.exchanged = (search.get(decision), home);
     search.put(decision, home)
-}
-
-/// The items of a group go to another place, and those of that place come in exchange.
-pub fn exchange_groups(search: &mut Search, target: Target) -> Option<()> {
-    let ((decision, value), var) = (search.wanted(target)?, target.var);
-    let (now, group) = (search.get(decision), search.graph.any_group(var, &mut search.random)?);
-    let [ours, theirs] = [now, value].map(|it| {
-        Variables::from_iter(search.graph.occupants((var, it), group).take(EXCHANGED + 1))
-    });
-    Some(()).filter(|()| ours.len() + theirs.len() <= EXCHANGED)?;
-    let moves =
-        ours.into_iter().map(|it| (it, value)).chain(theirs.into_iter().map(|it| (it, now)));
-    moves.into_iter().try_for_each(|(var, value)| search.put(search.placeable(var)?, value))
 }
 
 /// Ruin and recreate (Schrimpf and others, 2000): some items of a few groups are taken out, and each goes to the best

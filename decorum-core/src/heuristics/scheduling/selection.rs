@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::costs::STRONGER;
+use crate::ablation;
 use crate::analysis::shop::{Shop, Task};
 use crate::invariants::Tier;
 
@@ -33,6 +34,12 @@ pub enum Method {
     Justified,
     Genetic,
     Tabu,
+}
+
+impl Method {
+    fn name(self) -> &'static str {
+        ["job-lists", "task-lists", "justified-lists", "genetic", "tabu"][self as usize]
+    }
 }
 
 /// What a shop and the costs on the focus are like.
@@ -100,7 +107,11 @@ impl Selection {
         let Focus { contenders, steps, .. } = self.foci.entry(focus).or_default();
         if contenders.is_empty() {
             let share = |method| FIRST_SHARES[usize::from(method != Method::Jobs)];
-            contenders.extend(methods(shop, traits).into_iter().map(|method| Contender {
+            let mut methods = Vec::from_iter(methods(shop, traits));
+            if methods.iter().any(|it| ablation::is_on(it.name())) {
+                methods.retain(|it| ablation::is_on(it.name()));
+            }
+            contenders.extend(methods.into_iter().map(|method| Contender {
                 method,
                 credit: 0.0,
                 steps: 0.0,

@@ -80,6 +80,10 @@ impl<'a> Compiler<'a> {
         }
         let formula = &*analysis::opened(problem, entry);
         let weight = if entry.role == Role::Maximize { -weight } else { weight };
+        if entry.is_objective() && graph.tabulate_pair(problem, formula, (tier, weight)).is_some() {
+            budget.spend(formula.size() / 2 + std::mem::take(&mut graph.state.work) / 4);
+            return Ok(());
+        }
         let root = match entry.role {
             _ if entry.level == 0 => Wanted::Violation { truth: true, stands_alone: true },
             Role::Condition => Wanted::Value,

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use smallvec::SmallVec;
 
-use super::{Change, Item, Partition, Tally};
-use crate::invariants::{Graph, Role};
+use super::{Change, Item, Partition, Place, Tally};
+use crate::invariants::{Edge, Graph, Role};
 use crate::model::Operand;
 use crate::model::group::{Key, Measure};
 
@@ -175,6 +175,58 @@ impl Graph {
             .filter_map(move |&it| partition.recipes[it as usize].variables.get(part).copied())
     }
 
+    /// The part of [`Graph::rivals`] that is in groups.
+    pub(in crate::invariants) fn rivals_in_groups(
+        &self,
+        var: u32,
+        value: i64,
+        mut tell: impl FnMut(u32),
+    ) -> u64 {
+        let mut work = 0;
+        for &(partition, item) in &self.variables[var as usize].items {
+            let partition = &self.groups.partitions[partition as usize];
+            work += 1;
+            if !partition.has_rules {
+                continue;
+            }
+            let key =
+                partition.key(item, |it| if it == var { value } else { self.values[it as usize] });
+            let Some(place) = key.and_then(|it| partition.find(&it)) else { continue };
+            let (Place { members, tallies }, own) =
+                (&partition.places[place as usize], &partition.recipes[item as usize].variables);
+            for &other in members.iter().take(8 * TRIED).filter(|&&it| it != item) {
+                let clashes = |&tally: &u32| {
+                    let Tally { measure, outputs, .. } = &self.groups.tallies[tally as usize];
+                    let breaks = |edge: &Edge| {
+                        let node = self.node(edge.node);
+                        let shift = || {
+                            edge.coefficient.wrapping_mul(measure.gain(
+                                &partition.items,
+                                item,
+                                &[other],
+                            ))
+                        };
+                        node.is_required()
+                            && node.value_for(node.total.wrapping_add(shift())) > node.value
+                    };
+                    // No one item of several is to blame for a full place.
+                    (members.len() == 1 || !matches!(measure, Measure::Count | Measure::Sum(_)))
+                        && outputs.iter().any(breaks)
+                };
+                let theirs = partition.recipes[other as usize]
+                    .variables
+                    .get(own.partition_point(|&it| it < var));
+                if let Some(&theirs) = theirs.filter(|&&it| self.values[it as usize] == value)
+                    && tallies.iter().chain(&partition.overall).any(clashes)
+                {
+                    tell(theirs);
+                }
+                work += 2 + tallies.len() as u64;
+            }
+        }
+        work
+    }
+
     /// The other variables in the keys that one is in.
     pub fn companions(&self, var: u32) -> impl Iterator<Item = u32> {
         let variables = |&(partition, item): &Item| {
@@ -194,6 +246,13 @@ impl Graph {
             (self.groups.partitions[partition as usize].homes.len(), partition)
         };
         self.variables[var as usize].items.iter().map(size).min()
+    }
+
+    /// The variables that have the part of this one in its circle.
+    pub fn fellows(&self, var: u32) -> impl Iterator<Item = u32> {
+        let recipes =
+            self.circle(var).map_or(&[][..], |it| &self.groups.partitions[it.1 as usize].recipes);
+        recipes.iter().filter_map(|it| if let [own] = it.variables[..] { Some(own) } else { None })
     }
 
     pub fn first_partition(&self, var: u32) -> Option<u32> {

@@ -61,6 +61,7 @@ impl Graph {
                 small: Vec::new(),
                 overall: Default::default(),
                 users: 0,
+                has_rules: false,
             });
             number
         })

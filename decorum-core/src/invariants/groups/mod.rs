@@ -65,6 +65,8 @@ struct Partition {
     /// The tallies that sum over all the places, and how many there are in all.
     overall: SmallVec<[u32; 4]>,
     users: u32,
+    /// Whether a required constraint has ever been on one of its tallies directly.
+    has_rules: bool,
 }
 
 #[derive(Clone, Default)]
@@ -240,6 +242,10 @@ impl Groups {
 
     fn owner(&self, tally: u32) -> &Partition {
         &self.partitions[self.subjects[tally as usize].partition as usize]
+    }
+
+    pub fn note_rule(&mut self, tally: u32) {
+        self.partitions[self.subjects[tally as usize].partition as usize].has_rules = true;
     }
 
     pub fn outputs(&mut self, tally: u32) -> &mut SmallVec<[Edge; 1]> {

@@ -203,7 +203,7 @@ impl<T: Theory> Cdcl<T> {
                 Lemma::Nogood(atoms, signature) => store.add_lemma(&atoms, signature),
             }
         }
-        if root == 0 && restarts == 2 {
+        if root == 0 && restarts == 2 && crate::ablation::is_on("substitution") {
             substitute(store, budget);
             self.vsids.grow(store.domains().variable_count());
             self.violations.reset(!self.trusts_reference);

@@ -162,7 +162,9 @@ impl Walk {
         })?;
         self.neighbourhood.survey(problem);
         self.tactics = Tactics::new(self.neighbourhood.patterns());
-        substitute(&mut mirror.lowering.store, budget);
+        if crate::ablation::is_on("substitution") {
+            substitute(&mut mirror.lowering.store, budget);
+        }
         self.objective = Objective::up_to(mirror, problem, None);
         self.cdcl.keep_low(&mirror.lowering.store, self.objective.amounts());
         self.is_built = true;

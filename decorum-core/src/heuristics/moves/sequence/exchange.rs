@@ -35,25 +35,6 @@ pub fn swap(search: &mut Search, target: Target) -> Option<()> {
     search.exchange(family, [(ours, a..a + own, false), (theirs, b..b + other, false)])
 }
 
-/// The stretch between two items of one list is reversed (Croes, 1958).
-pub fn two_opt(search: &mut Search, target: Target) -> Option<()> {
-    let (family, [(ours, a), (theirs, b)]) = search.two_near(target)?;
-    let shift = usize::from(search.random.bool());
-    let (first, end) = (a.min(b) + shift, a.max(b) + shift);
-    Some(()).filter(|()| ours == theirs && end > first + 1)?;
-    search.exchange(family, [(ours, first..end, true), (ours, end..end, false)])
-}
-
-/// Two lists exchange their tails (2-opt*, of Potvin and Rousseau, 1995), or one's tail for the other's head.
-pub fn exchange_tails(search: &mut Search, target: Target) -> Option<()> {
-    let (family, [(ours, a), (theirs, b)]) = search.two_near(target)?;
-    let [our_end, their_end] =
-        [ours, theirs].map(|list| search.graph.stops((family, list)).len() - 1);
-    let is_reversed = Some(search.random.bool()).filter(|_| ours != theirs)?;
-    let other = if is_reversed { 1..b + 1 } else { b..their_end };
-    search.exchange(family, [(ours, a + 1..our_end, is_reversed), (theirs, other, is_reversed)])
-}
-
 impl Search {
     /// The family of a target, and the list and the place of that and of a neighbour.
     fn two_near(&mut self, target: Target) -> Option<(usize, [(usize, usize); 2])> {

@@ -15,9 +15,9 @@ mod trial;
 
 use smallvec::{SmallVec, smallvec};
 
-pub use exchange::{exchange_tails, relocate, swap, two_opt};
+pub use exchange::{relocate, swap};
 pub use insertion::Workspace;
-pub use ruin::{open_or_close, ruin_a_little, ruin_and_recreate};
+pub use ruin::{open_or_close, ruin_and_recreate};
 
 use super::{Search, Target};
 use crate::analysis::{Link, Structure};

@@ -29,11 +29,7 @@ const MOST_OPTIMISM: f64 = 10.0;
 const CLUSTER: f64 = 128.0;
 
 pub fn ruin_and_recreate(search: &mut Search, target: Target) -> Option<()> {
-    search.ruin_and_recreate(target, Ruin::Strings(TAKEN))
-}
-
-pub fn ruin_a_little(search: &mut Search, target: Target) -> Option<()> {
-    search.ruin_and_recreate(target, Ruin::Strings(1.0))
+    search.ruin_and_recreate(target, Ruin::Strings)
 }
 
 /// A whole list is taken apart, or one is opened for a cluster of items that are left out.
@@ -43,8 +39,7 @@ pub fn open_or_close(search: &mut Search, target: Target) -> Option<()> {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Ruin {
-    /// Of so many items in all, in the mean.
-    Strings(f64),
+    Strings,
     List,
 }
 
@@ -63,7 +58,7 @@ impl Search {
         }
         let is_opening = ruin == Ruin::List && self.graph.family(family).home(seed).is_none();
         match (ruin, self.graph.family(family).home(seed)) {
-            (Ruin::Strings(size), _) => self.choose_strings(family, seed, size),
+            (Ruin::Strings, _) => self.choose_strings(family, seed),
             (Ruin::List, None) => self.choose_cluster(family, seed),
             (Ruin::List, Some(list)) => {
                 let end = Some(self.graph.stops((family, list)).len() - 1)
@@ -104,7 +99,7 @@ impl Search {
         }
 
         // Insertions are taken to cost something, so a move that is too dear already is given up.
-        let is_sampled = matches!(ruin, Ruin::Strings(2.0..))
+        let is_sampled = ruin == Ruin::Strings
             && self.is_mostly_lists()
             && (self.energy.lacks_samples() || self.random.u8(..SAMPLED) == 0);
         let guide = &self.guides[family];
@@ -232,23 +227,23 @@ impl Search {
         }
     }
 
-    fn choose_strings(&mut self, family: usize, seed: u32, size: f64) {
+    fn choose_strings(&mut self, family: usize, seed: u32) {
         let (near, lists) = (self.near(family, seed), self.graph.family(family));
         let count = lists.homes.len() as u32;
         if near.is_empty() {
             self.take_if_free(family, seed);
-            for _ in 1..self.random.usize(1..=SCATTERED.min(2 * size as usize)) {
+            for _ in 1..self.random.usize(1..=SCATTERED) {
                 let item = self.random.u32(..count);
                 self.take_if_free(family, item);
             }
             return;
         }
         let mean_length = count as f64 / (lists.lists.len() - lists.empties.len()).max(1) as f64;
-        let longest = mean_length.min(STRING as f64).min(2.0 * size);
+        let longest = mean_length.min(STRING as f64);
         let strings =
-            (1.0 + self.random.f64() * (4.0 * size / (1.0 + longest) - 1.0).max(0.5)) as usize;
+            (1.0 + self.random.f64() * (4.0 * TAKEN / (1.0 + longest) - 1.0).max(0.5)) as usize;
         let (mut ruined, mut called) =
-            (SmallVec::<[usize; 8]>::new(), self.random.usize(..=CALLED.min(size as usize)));
+            (SmallVec::<[usize; 8]>::new(), self.random.usize(..=CALLED));
         for at in near.start..=near.end {
             let item = if at == near.start { seed } else { self.neighbour(family, at - 1) };
             let (guide, lists) = (&self.guides[family], self.graph.family(family));
