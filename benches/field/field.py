@@ -1,6 +1,7 @@
 """Runs the gallery's models on public instances, scores each plan, and prints its gap to the published cost."""
 
 import argparse
+import functools
 import json
 import os
 import resource
@@ -45,15 +46,20 @@ class Run:
     seconds: float = 0.0
     megabytes: int = 0
     status: int = 0
+    errors: str = ""
 
 
-def execute(command: list[str], seconds: float) -> Run:
+def execute(command: list[str], seconds: float, without: str | None) -> Run:
     run, began = Run(), time.monotonic()
-    child = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
-    resource.prlimit(child.pid, resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
-    watchdog = threading.Timer(2 * seconds + 20, child.kill)
-    watchdog.start()
-    run.lines = [(time.monotonic() - began, line) for line in child.stdout or []]
+    environment = None if without is None else os.environ | {"DECORUM_WITHOUT": without}
+    with tempfile.TemporaryFile("w+") as errors:
+        child = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True, env=environment)
+        resource.prlimit(child.pid, resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
+        watchdog = threading.Timer(2 * seconds + 20, child.kill)
+        watchdog.start()
+        run.lines = [(time.monotonic() - began, line) for line in child.stdout or []]
+        errors.seek(0)
+        run.errors = errors.read()
     watchdog.cancel()
     _, status, usage = os.wait4(child.pid, 0)
     run.status = child.returncode = os.waitstatus_to_exitcode(status)
@@ -79,26 +85,37 @@ def judge(case: Case, problem: Problem, run: Run, seconds: float) -> int:
     return cost
 
 
-def measure(case: Case, args: argparse.Namespace, peer: bool) -> tuple[float, str]:
-    """The gap in percent, and a cell for the table."""
-    problem, out = KINDS[case.kind].read(case.path), SCRATCH / "plan.txt"
-    limits = ["--seconds", str(args.seconds), "--threads", str(args.threads)]
+@functools.cache
+def prepare(case: Case) -> tuple[Problem, Path]:
+    """The problem, and the file that a program is given."""
+    problem, given = KINDS[case.kind].read(case.path), SCRATCH / f"{case.kind}-{case.path.stem}.json"
     if case.kind in applications.KINDS:
-        out.unlink(missing_ok=True)
+        return problem, case.path
+    given.write_text(json.dumps(problem))
+    return problem, given
+
+
+def solve(case: Case, args: argparse.Namespace, peer: bool = False, without: str | None = None, seed: int = 0) -> Run:
+    given, limits = str(prepare(case)[1]), ["--seconds", str(args.seconds), "--threads", str(args.threads)]
+    if case.kind not in applications.KINDS:
+        program = [sys.executable, "-B", str(HERE / "peers.py")] if peer else [args.gallery, "--seed", str(seed)]
+        return execute([*program, case.kind, given, *limits], args.seconds, without)
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder) / "plan.txt"
         run = execute(
-            [f"target/release/examples/{case.kind}", str(case.path), "--out", str(out), *limits], args.seconds
+            [f"target/release/examples/{case.kind}", given, "--out", str(out), *limits], args.seconds, without
         )
         run.lines = [(0.0, json.dumps({"plan": out.read_text()}))] if out.exists() else []
-    else:
-        given = SCRATCH / f"{case.kind}-{case.path.stem}.json"
-        given.write_text(json.dumps(problem))
-        program = [sys.executable, "-B", str(HERE / "peers.py")] if peer else [args.gallery]
-        run = execute([*program, case.kind, str(given), *limits], args.seconds)
+    return run
+
+
+def measure(case: Case, args: argparse.Namespace, run: Run, peer: bool = False) -> tuple[float, str]:
+    """The gap in percent, and a cell for the table."""
     used = f"{run.seconds:5.1f} s {run.megabytes:5} MB"
     if run.status or not run.lines:
         return MISS, f"{'NO PLAN':>21} {used}"
     try:
-        cost = judge(case, problem, run, args.seconds)
+        cost = judge(case, prepare(case)[0], run, args.seconds)
     except (Broken, LookupError, TypeError, ValueError) as fault:
         return MISS, f"{'INVALID':>21} {used}: {fault}"
     gap = 100 * (cost - case.published) / case.published
@@ -109,21 +126,19 @@ def measure(case: Case, args: argparse.Namespace, peer: bool) -> tuple[float, st
 def peer_result(case: Case, args: argparse.Namespace) -> tuple[float, str]:
     kept = SCRATCH / f"peer-{case.kind}-{case.path.stem}-{args.seconds}-{args.threads}.json"
     if args.fresh or not kept.exists():
-        kept.write_text(json.dumps(measure(case, args, peer=True)))
+        kept.write_text(json.dumps(measure(case, args, solve(case, args, peer=True), peer=True)))
     gap, cell = json.loads(kept.read_text())
     return gap, cell
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def parse(parser: argparse.ArgumentParser, seconds: float, threads: int) -> tuple[argparse.Namespace, list[Case]]:
+    """Adds the options that say what to run and for how long, and gives the cases that they choose."""
     parser.add_argument("only", nargs="*", help="kinds, or names of files without their ending")
     parser.add_argument(
         "--data", type=Path, default=Path("data"), help="the folder of public instances (default: data)"
     )
-    parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--peers", action="store_true", help="run each kind's specialist too")
-    parser.add_argument("--fresh", action="store_true", help="do not use the peers' kept results")
+    parser.add_argument("--seconds", type=float, default=seconds)
+    parser.add_argument("--threads", type=int, default=threads)
     parser.add_argument("--cases", type=Path, default=HERE / "cases.txt")
     parser.add_argument("--gallery", default="target/release/examples/gallery")
     args = parser.parse_args()
@@ -137,9 +152,18 @@ def main() -> None:
     for case in cases:
         if not case.path.exists():
             parser.error(f"no file {case.path}: see `--data` in README.md")
+    return args, cases
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peers", action="store_true", help="run each kind's specialist too")
+    parser.add_argument("--fresh", action="store_true", help="do not use the peers' kept results")
+    args, cases = parse(parser, seconds=10, threads=2)
     ours, theirs, misses = defaultdict(list), defaultdict(list), 0
     for case in cases:
-        gap, cell = measure(case, args, peer=False)
+        gap, cell = measure(case, args, solve(case, args))
+        prepare.cache_clear()
         ours[case.kind].append(gap)
         misses += any(word in cell for word in ("NO PLAN", "INVALID", "LATE"))
         if args.peers and case.kind in PEERS:
