@@ -61,7 +61,7 @@ fn plan_roster() -> Result<()> {
     let plan = run.solve(&mut solver, |plan| plan.cost(1))?;
     let shifts = roster.shifts(&plan);
     // The roster is printed even if the file cannot be written, so that it is not lost.
-    let out = destination::write(&arguments.out, || csv(&ward, &shifts));
+    let out = csv(&ward, &shifts).and_then(|text| destination::write(&arguments.out, || text));
     print_roster(&ward, &shifts);
     print_cover(&ward, &shifts);
     run::print_losses(&run.losses(&mut solver, &plan)?);
@@ -69,28 +69,25 @@ fn plan_roster() -> Result<()> {
     out
 }
 
-fn csv(ward: &Instance, shifts: &[Vec<Option<&Shift>>]) -> String {
+fn csv(ward: &Instance, shifts: &[Vec<Option<&Shift>>]) -> Result<String> {
     // A spreadsheet takes a cell that begins with one of these for a formula, unless an apostrophe goes before.
     let field = |text: &str| {
-        let text = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+        if text.starts_with(['=', '+', '-', '@', '\t', '\r']) {
             format!("'{text}")
         } else {
             text.into()
-        };
-        if text.contains(['"', ',', '\n', '\r']) {
-            format!("\"{}\"", text.replace('"', "\"\""))
-        } else {
-            text
         }
     };
-    let mut lines = vec![
-        ["name".into()].into_iter().chain((0..ward.days).map(|day| format!("day {day}"))).collect(),
-    ];
+    let mut file =
+        csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
+    file.write_record(
+        ["name".into()].into_iter().chain((0..ward.days).map(|day| format!("day {day}"))),
+    )?;
     for (nurse, days) in ward.staff.iter().zip(shifts) {
         let days = days.iter().map(|shift| shift.map_or("", |shift| &shift.name));
-        lines.push(Vec::from_iter([&*nurse.name].into_iter().chain(days).map(field)));
+        file.write_record([&*nurse.name].into_iter().chain(days).map(field))?;
     }
-    lines.iter().map(|line| line.join(",") + "\r\n").collect()
+    Ok(String::from_utf8(file.into_inner()?)?)
 }
 
 fn print_roster(ward: &Instance, shifts: &[Vec<Option<&Shift>>]) {

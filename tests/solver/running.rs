@@ -115,10 +115,9 @@ fn a_search_that_fails_keeps_the_last_plan_and_goes_on_after_an_edit() -> Outcom
     Ok(())
 }
 
-#[test]
-fn questions_without_end_do_not_keep_it_from_its_limit() -> Outcome {
+fn ask_until_it_stops(limit: impl FnOnce(&mut Solver)) -> Outcome {
     let (mut solver, _) = hard()?;
-    solver.set_work_limit(300_000);
+    limit(&mut solver);
     let running = solver.spawn()?;
     while !running.best().is_idle {
         running.ask(|it| Ok::<_, Error>(it.statistics()))?;
@@ -128,15 +127,13 @@ fn questions_without_end_do_not_keep_it_from_its_limit() -> Outcome {
 }
 
 #[test]
+fn questions_without_end_do_not_keep_it_from_its_limit() -> Outcome {
+    ask_until_it_stops(|solver| solver.set_work_limit(300_000))
+}
+
+#[test]
 fn questions_without_end_do_not_keep_it_from_stalling() -> Outcome {
-    let (mut solver, _) = hard()?;
-    solver.stop_when([Enough::StalledWork(300_000)]);
-    let running = solver.spawn()?;
-    while !running.best().is_idle {
-        running.ask(|it| Ok::<_, Error>(it.statistics()))?;
-    }
-    assert!(!running.wait()?.is_optimal());
-    Ok(())
+    ask_until_it_stops(|solver| solver.stop_when([Enough::StalledWork(300_000)]))
 }
 
 #[test]

@@ -161,6 +161,16 @@ impl Structure {
         structure
     }
 
+    /// The decision that a variable is by itself, unless that is a stop.
+    pub fn single(&self, var: u32) -> Option<u32> {
+        let VariableFacts { decision: Some((decision, _)), stop: None, .. } =
+            self.variables[var as usize]
+        else {
+            return None;
+        };
+        matches!(self.decisions[decision as usize], Decision::Single(_)).then_some(decision)
+    }
+
     /// The variable that stands for another's decision.
     pub fn subject(&self, var: u32) -> u32 {
         let decision = self.variables[var as usize].decision;

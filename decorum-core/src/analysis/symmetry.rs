@@ -65,7 +65,8 @@ pub(crate) struct Symmetry {
 impl Symmetry {
     /// It reads the indices off the names, as `model!` writes them.
     pub fn find(problem: &Problem, structure: &Structure) -> Self {
-        if problem.variable_count() > MOST_VARIABLES {
+        // An exchange would leave the times of a schedule behind.
+        if problem.variable_count() > MOST_VARIABLES || !structure.times.is_empty() {
             return Self::default();
         }
         let mut named = BTreeMap::<_, Vec<_>>::new();

@@ -142,13 +142,3 @@ impl Not for Atom {
         }
     }
 }
-
-/// The positions of a mask's bits, from the lowest.
-#[inline]
-pub(crate) fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        bit
-    })
-}

@@ -15,13 +15,15 @@ mod state;
 mod sum;
 
 pub(crate) use amount::{Amount, View};
-pub(crate) use atom::{Atom, Side, Variable, ones};
+pub(crate) use atom::{Atom, Side, Variable};
 pub(crate) use domains::{Conflict, DomainEvent, Domains, Reason};
 pub(crate) use growth::{lengthen, push_sparingly};
 pub(crate) use ledger::{DeductionId, Ledger};
 pub(crate) use signature::Signature;
 pub(crate) use state::{Past, Point, State};
 pub(crate) use sum::Sum;
+
+pub(crate) use crate::model::ones;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ClauseId(pub u32);

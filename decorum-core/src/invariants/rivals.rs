@@ -2,6 +2,7 @@
 //! read off the graph without a trial.
 
 use super::{Graph, Shape, Source};
+use crate::model::ones;
 
 /// The most terms of a constraint that are looked through.
 const WIDEST: usize = 256;
@@ -52,14 +53,11 @@ impl Graph {
                         && inputs.len() <= WIDEST =>
                 {
                     for (values, inputs) in it.kept.chunks(64).zip(inputs.chunks(64)) {
-                        let mut holders = values
+                        let holders = values
                             .iter()
                             .rev()
                             .fold(0, |all, &it| all << 1 | u64::from(it == value));
-                        while holders != 0 {
-                            look(inputs[holders.trailing_zeros() as usize].source);
-                            holders &= holders - 1;
-                        }
+                        ones(holders).for_each(|it| look(inputs[it].source));
                     }
                     work += 1 + inputs.len() / 8;
                 }

@@ -58,7 +58,6 @@ impl<P: Penalties> Mirror<P> {
             edited: WorkList::default(),
             redeclared: BTreeMap::new(),
             waiting: (0..problem.slot_count() as u32).collect(),
-
             newest: 0,
         }
     }
@@ -102,7 +101,6 @@ impl<P: Penalties> Mirror<P> {
         self.redeclare(problem);
         self.retract_edited();
         self.lowered.resize(problem.slot_count(), None);
-
         while let Some(&slot) = self.waiting.front() {
             budget.check()?;
             let entry = problem.get(slot).filter(|entry| match self.lowering.purpose() {
@@ -163,7 +161,6 @@ impl<P: Penalties> Mirror<P> {
         &mut self,
         problem: &Problem,
         entry: &Entry,
-
         budget: &mut Budget,
     ) -> Result<(LoweredAs, Parts), Stopped> {
         let (lowering, formula, slot) =

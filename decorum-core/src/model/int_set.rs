@@ -106,3 +106,13 @@ impl FromIterator<i64> for IntSet {
         Self::from_ranges(values.into_iter().map(|value| (value, value)))
     }
 }
+
+/// The positions of a mask's bits, from the lowest.
+#[inline]
+pub(crate) fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        bit
+    })
+}

@@ -47,7 +47,7 @@ pub(crate) use formula::{Formula, Node, Operand};
 pub(crate) use function::Function;
 pub(crate) use globals::{Depots, Global, Quota, Rows, Transitions};
 pub(crate) use info::{ConstraintInfo, Place, VarInfo};
-pub(crate) use int_set::IntSet;
+pub(crate) use int_set::{IntSet, ones};
 pub(crate) use legs::Legs;
 pub(crate) use lineage::{ConstraintId, VarId};
 pub(crate) use mistake::{MAX_VARIABLES, Mistake};

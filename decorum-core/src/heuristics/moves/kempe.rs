@@ -34,13 +34,7 @@ impl Search {
     fn interchange(&mut self, mut chain: Chain, value: i64) -> Option<()> {
         let (Self { graph, structure, .. }, most) = (self, LINKS * chain.len());
         let can_take = |graph: &Graph, var: u32, value| {
-            let (facts, variable) =
-                (&structure.variables[var as usize], &graph.variables[var as usize]);
-            facts
-                .decision
-                .is_some_and(|it| matches!(structure.decisions[it.0 as usize], Decision::Single(_)))
-                && variable.stop.is_none()
-                && variable.admits(value)
+            structure.single(var).is_some() && graph.variables[var as usize].admits(value)
         };
         chain.iter().all(|&var| can_take(graph, var, value)).then_some(())?;
         let mut values = SmallVec::<[i64; 16]>::from_elem(value, chain.len());

@@ -78,10 +78,7 @@ impl Operator {
     }
 
     const fn with_arrays(self) -> Self {
-        Self {
-            needs: |search| !search.symmetry.is_empty() && search.structure.times.is_empty(),
-            ..self
-        }
+        Self { needs: |search| !search.symmetry.is_empty(), ..self }
     }
 
     const fn with_tours(self) -> Self {

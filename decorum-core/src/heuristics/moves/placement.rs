@@ -3,7 +3,6 @@
 use smallvec::SmallVec;
 
 use super::{Search, Target};
-use crate::analysis::Decision;
 use crate::invariants::Estimator;
 
 /// The places, or the items to trade with, that a move looks at. With 6, `school` ends no lower.
@@ -21,9 +20,7 @@ type Variables = SmallVec<[u32; 32]>;
 impl Search {
     /// The decision of a variable that is in the key of an item, and can be moved by itself.
     pub fn placeable(&self, var: u32) -> Option<u32> {
-        let decision = self.decision_of(var).filter(|_| self.graph.is_key(var))?;
-        let is_single = matches!(self.structure.decisions[decision as usize], Decision::Single(_));
-        (is_single && self.structure.variables[var as usize].stop.is_none()).then_some(decision)
+        self.structure.single(var).filter(|_| self.graph.is_key(var))
     }
 
     /// The mean bulk of an item, as a part of the mean in which large ones weigh more. It is 1 if they are all alike.

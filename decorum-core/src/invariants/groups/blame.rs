@@ -163,11 +163,8 @@ impl Graph {
     pub fn occupants(&self, (var, value): (u32, i64), group: usize) -> impl Iterator<Item = u32> {
         let (partition, item) = self.variables[var as usize].items[group];
         let partition = &self.groups.partitions[partition as usize];
-        let key =
-            partition.key(item, |it| if it == var { value } else { self.values[it as usize] });
-        let place = key
-            .and_then(|key| partition.find(&key))
-            .map(|it| &partition.places[it as usize].members[..]);
+        let place =
+            partition.destination(item, (var, value), &self.values).map(|it| &it.members[..]);
         let part = partition.recipes[item as usize].variables.partition_point(|&it| it < var);
         place
             .unwrap_or_default()
@@ -189,11 +186,12 @@ impl Graph {
             if !partition.has_rules {
                 continue;
             }
-            let key =
-                partition.key(item, |it| if it == var { value } else { self.values[it as usize] });
-            let Some(place) = key.and_then(|it| partition.find(&it)) else { continue };
-            let (Place { members, tallies }, own) =
-                (&partition.places[place as usize], &partition.recipes[item as usize].variables);
+            let Some(Place { members, tallies }) =
+                partition.destination(item, (var, value), &self.values)
+            else {
+                continue;
+            };
+            let own = &partition.recipes[item as usize].variables;
             for &other in members.iter().take(8 * TRIED).filter(|&&it| it != item) {
                 let clashes = |&tally: &u32| {
                     let Tally { measure, outputs, .. } = &self.groups.tallies[tally as usize];

@@ -200,6 +200,13 @@ impl Partition {
         self.keys.key(item, |it| read(it, &values))
     }
 
+    /// The place that an item would be in if one variable had another value, if that place is known.
+    #[inline]
+    fn destination(&self, item: u32, (var, value): (u32, i64), values: &[i64]) -> Option<&Place> {
+        let key = self.key(item, |it| if it == var { value } else { values[it as usize] })?;
+        Some(&self.places[self.find(&key)? as usize])
+    }
+
     #[inline]
     fn leave(&mut self, item: u32) {
         let home = std::mem::replace(&mut self.homes[item as usize], NOWHERE);
