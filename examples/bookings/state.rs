@@ -31,5 +31,10 @@ pub fn save(path: &Path, ledger: &Ledger, plan: &Solution) -> Result<()> {
         &json!({"commands": ledger.commands(), "plan": plan}),
     )?)?;
     file.sync_all()?;
-    Ok(fs::rename(draft, path)?)
+    fs::rename(draft, path)?;
+    // The new name is safe from a power cut once its folder is on disk. Only Unix can open one.
+    if let Some(folder) = std::path::absolute(path)?.parent().filter(|_| cfg!(unix)) {
+        File::open(folder)?.sync_all()?;
+    }
+    Ok(())
 }

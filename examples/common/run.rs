@@ -1,12 +1,17 @@
-//! What the examples that optimise share: a time limit, a progress line, Ctrl-C, and reasons.
+//! What the examples that optimise share: a time limit, a progress line, signals, and reasons.
+
+#[path = "signals.rs"]
+mod signals;
 
 use std::cmp::Reverse;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use decorum::{CancelToken, Error, Event, Relaxation, Running, Solution, Solver};
 use indicatif::{ProgressBar, ProgressStyle};
+use signals::Signal;
 
 /// The most time for all the reasons of one plan.
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(3);
@@ -14,14 +19,17 @@ const TIME_TO_EXPLAIN: Duration = Duration::from_secs(3);
 const KEPT_FOR_REASONS: Duration = Duration::from_secs(1);
 /// A step that ends so long after it should is reported.
 const LATE: Duration = Duration::from_millis(250);
+/// After SIGTERM, all that remains of a run gets so long. Docker waits for 10 s.
+const GRACE: Duration = Duration::from_secs(3);
 /// How many reasons are printed.
 const FIRST_FEW: usize = 5;
 
 static IS_IDLE: AtomicBool = AtomicBool::new(false);
+static TERMINATED: OnceLock<Instant> = OnceLock::new();
 
 #[derive(Clone, Copy, clap::Args)]
 pub struct Limit {
-    /// End after this long in all, with the best plan so far, as Ctrl-C does
+    /// End after this long in all, with the best plan so far, as Ctrl-C and SIGTERM do
     #[arg(long, value_name = "N", default_value = "60", value_parser = seconds)]
     seconds: Duration,
     #[arg(skip = Instant::now())]
@@ -43,26 +51,36 @@ pub struct Run {
 }
 
 impl Run {
-    /// From now on, Ctrl-C stops the solver instead of the program, unless that is waiting for a command.
+    /// From now on, Ctrl-C stops the search instead of the program, unless that is waiting for a command.
+    /// SIGTERM does the same, and hurries what follows.
     pub fn start(limit: &Limit) -> Result<Self> {
         let interrupt = CancelToken::new();
         let token = interrupt.clone();
-        ctrlc::set_handler(move || match IS_IDLE.load(Ordering::Relaxed) {
-            true => std::process::exit(130),
-            false => token.cancel(),
+        signals::handle(move |signal| {
+            if signal == Signal::Terminate {
+                TERMINATED.get_or_init(Instant::now);
+            }
+            if IS_IDLE.load(Ordering::SeqCst) {
+                std::process::exit(if signal == Signal::Terminate { 143 } else { 130 });
+            }
+            token.cancel();
         })?;
         Ok(Self { limit: *limit, setup: limit.began.elapsed(), interrupt, plans_left: 1 })
     }
 
-    /// A service gives each command the whole limit, and is idle in between.
+    /// A service gives each command the whole limit, and is idle in between. After SIGTERM it ends there.
     #[allow(dead_code, reason = "most examples answer one question")]
     pub fn set_busy(&mut self, is_busy: bool) {
         (self.limit.began, self.setup) = (Instant::now(), Duration::ZERO);
-        IS_IDLE.store(!is_busy, Ordering::Relaxed);
+        IS_IDLE.store(!is_busy, Ordering::SeqCst);
+        if !is_busy && TERMINATED.get().is_some() {
+            std::process::exit(143);
+        }
     }
 
     fn time_left(&self) -> Duration {
-        self.limit.seconds.saturating_sub(self.limit.began.elapsed())
+        let left = self.limit.seconds.saturating_sub(self.limit.began.elapsed());
+        TERMINATED.get().map_or(left, |since| left.min(GRACE.saturating_sub(since.elapsed())))
     }
 
     /// Does a step, and says so if that takes the run past its limit.

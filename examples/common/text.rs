@@ -57,10 +57,15 @@ impl Text {
 
     /// The lines, trimmed, without the blank ones and those that start with `#`.
     pub fn lines(&self) -> impl Iterator<Item = Line<'_>> {
+        self.all_lines().filter(|line| !line.text.starts_with('#'))
+    }
+
+    /// The same with those that start with `#`.
+    pub fn all_lines(&self) -> impl Iterator<Item = Line<'_>> {
         let lines = self.content.lines().zip(1..);
         lines
             .map(|(text, number)| Line { file: &self.file, number, text: text.trim() })
-            .filter(|line| !line.text.is_empty() && !line.text.starts_with('#'))
+            .filter(|line| !line.text.is_empty())
     }
 
     pub fn error(&self, line: usize, message: impl Display) -> Error {

@@ -9,7 +9,7 @@ use crate::solomon;
 use crate::text::Text;
 
 pub fn read(text: &Text) -> Result<Instance> {
-    let mut lines = text.lines();
+    let mut lines = solomon::lines(text);
     let mut fleet = lines.next().ok_or_else(|| text.ends_before("the number of vans"))?.words();
     let vans = fleet.number("the number of vans", 1..=MOST_STOPS)?;
     let capacity = fleet.number("the capacity", 0..=MOST)?;

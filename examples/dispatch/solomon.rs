@@ -8,7 +8,7 @@ use crate::instance::{Instance, MOST, MOST_STOPS, Site, Unit};
 use crate::text::{Fields, Line, Text};
 
 pub fn read(text: &Text) -> Result<Instance> {
-    let mut lines = text.lines();
+    let mut lines = lines(text);
     let mut next = |what: &str| lines.next().ok_or_else(|| text.ends_before(what));
     let name = next("the name")?.text.split_whitespace().collect::<Vec<_>>().join(" ");
     heading(next("`VEHICLE`")?, "VEHICLE")?;
@@ -21,6 +21,16 @@ pub fn read(text: &Text) -> Result<Instance> {
     heading(next("`CUST NO.`")?, "CUST")?;
     let (depot, visits) = sites(text, lines, (Unit::Tenth, 0), |row| row.end())?;
     Ok(Instance { name, vans, capacity, depot, visits, pairs: Vec::new() })
+}
+
+/// The lines without the comments. A row whose name begins with `#`, as in `#12`, is no comment.
+pub fn lines(text: &Text) -> impl Iterator<Item = Line<'_>> {
+    text.all_lines().filter(|line| {
+        let mut words = line.text.split_whitespace();
+        let name = words.next().unwrap_or_default();
+        let has_a_place = || words.take(2).filter(|it| it.parse::<f64>().is_ok()).count() == 2;
+        !name.starts_with('#') || !name.trim_start_matches('#').is_empty() && has_a_place()
+    })
 }
 
 fn heading(line: Line, start: &str) -> Result<()> {

@@ -1,5 +1,6 @@
 //! What a FlatZinc constraint says, as an expression over the file's variables.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 /// The least and the greatest value. A truth is 0 or 1.
@@ -14,10 +15,19 @@ impl Set {
         Self((low <= high).then_some((low, high)).into_iter().collect())
     }
 
-    pub fn of(mut values: Vec<i64>) -> Self {
-        values.sort_unstable();
-        let runs = values.chunk_by(|a, b| b.abs_diff(*a) <= 1);
-        Self(runs.map(|run| (run[0], run[run.len() - 1])).collect())
+    pub fn of(values: Vec<i64>) -> Self {
+        Self::union(values.into_iter().map(|it| (it, it)).collect())
+    }
+
+    pub fn union(mut ranges: Vec<Interval>) -> Self {
+        ranges.retain(|(low, high)| low <= high);
+        ranges.sort_unstable();
+        ranges.dedup_by(|next, last| {
+            let touches = next.0 <= last.1.saturating_add(1);
+            last.1 = if touches { last.1.max(next.1) } else { last.1 };
+            touches
+        });
+        Self(ranges.into())
     }
 
     pub fn bounds(&self) -> Option<Interval> {
@@ -65,6 +75,10 @@ pub enum Operator {
     Not,
     And,
     Or,
+    /// The total weight of the operands that equal this key.
+    Load(Rc<[i64]>, i64),
+    /// How many values the operands take.
+    Distinct,
     In(Set),
     Global(Rc<Global>),
 }
@@ -91,6 +105,17 @@ pub enum Global {
     Cardinality(Vec<(i64, Interval)>),
 }
 
+impl Global {
+    /// Those of so many operands that are lengths, demands or a capacity, and so cannot be negative.
+    pub fn sizes(&self, operands: usize) -> std::ops::Range<usize> {
+        match self {
+            Self::NoOverlap => operands / 2..operands,
+            Self::Cumulative => operands / 3..operands,
+            _ => 0..0,
+        }
+    }
+}
+
 impl Operator {
     pub fn of(self, operands: impl IntoIterator<Item = Expression>) -> Expression {
         Expression::Apply(self, operands.into_iter().collect())
@@ -98,7 +123,7 @@ impl Operator {
 
     pub fn is_condition(&self) -> bool {
         use Operator::*;
-        !matches!(self, Sum(_) | Times | Divide | Remainder | Abs | Min | Max)
+        !matches!(self, Sum(_) | Times | Divide | Remainder | Abs | Min | Max | Load(..) | Distinct)
     }
 
     /// See `Expression::range`.
@@ -113,6 +138,15 @@ impl Operator {
                     let (low, high) = corners(term, (factor, factor), i64::checked_mul)?;
                     Some((total.0.checked_add(low)?, total.1.checked_add(high)?))
                 });
+            }
+            (&Self::Load(ref weights, key), _) => {
+                let is_there = all().map(|it| truth(it == (key, key), it.0 <= key && key <= it.1));
+                return Self::Sum(weights.clone()).range(&Vec::from_iter(is_there));
+            }
+            (Self::Distinct, _) => {
+                let fixed = BTreeSet::from_iter(all().filter(|it| it.0 == it.1)).len() as i64;
+                let open = all().filter(|it| it.0 < it.1).count() as i64;
+                (fixed.max(open.min(1)), fixed + open)
             }
             (Self::Times, &[a, b]) => corners(a, b, i64::checked_mul)?,
             (Self::Divide | Self::Remainder, [_, (..=0, 0..)]) => return None,

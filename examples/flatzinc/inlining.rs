@@ -54,7 +54,7 @@ enum Scope {
 }
 
 impl Inlining {
-    /// The variables that are `kept` stay variables.
+    /// The variables that are `kept` stay variables, as do those that have a start.
     pub fn new(file: &File, kept: &[usize]) -> Self {
         let (usage, mut ranges) = (usage(file), file.ranges.clone());
         let mut definitions = ordered(file);
@@ -80,7 +80,7 @@ impl Inlining {
             .filter(|&it| !is_defined[it])
             .for_each(|it| limited = limited.or(limit(it, &mut ranges[it], OPEN)));
         let mut is_kept = vec![false; ranges.len()];
-        kept.iter().for_each(|&variable| is_kept[variable] = true);
+        kept.iter().chain(file.start.keys()).for_each(|&variable| is_kept[variable] = true);
         for Definition { variable, value, is_inlined, .. } in &mut definitions {
             // Where it is multiplied, a vast range would soon overflow.
             let is_suspect = limited.is_some()

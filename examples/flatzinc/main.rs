@@ -3,16 +3,21 @@
 mod expression;
 mod file;
 mod inlining;
+mod item;
+mod json;
 mod model;
 mod narrowing;
+mod power;
 mod predicates;
 #[path = "../common/shell.rs"]
 mod shell;
+#[path = "../common/signals.rs"]
+mod signals;
+mod syntax;
 #[path = "../common/text.rs"]
 mod text;
 
 use std::fmt::Write as _;
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
@@ -30,7 +35,7 @@ use crate::text::Text;
 /// Solves a FlatZinc model of integers and Booleans.
 #[derive(Parser)]
 struct Arguments {
-    /// A model in FlatZinc
+    /// A model in FlatZinc, as text or JSON
     file: PathBuf,
     /// Print all solutions or, under an objective, each better one
     #[arg(short)]
@@ -38,10 +43,10 @@ struct Arguments {
     /// Under an objective, print each better solution
     #[arg(short)]
     intermediate: bool,
-    /// Without an objective, print up to N solutions
+    /// Without an objective, print up to N solutions, or all if N is 0
     #[arg(short, value_name = "N")]
-    number: Option<NonZeroUsize>,
-    /// Search freely. The search annotations are ignored in any case
+    number: Option<usize>,
+    /// Search freely. The search annotations but `warm_start` are ignored in any case
     #[arg(short)]
     free: bool,
     /// Search on so many threads
@@ -53,7 +58,7 @@ struct Arguments {
     /// Print statistics
     #[arg(short)]
     statistics: bool,
-    /// Stop after this long, with the best solution so far, as Ctrl-C does
+    /// Stop after this long, with the best solution so far, as Ctrl-C and SIGTERM do
     #[arg(short, value_name = "MILLISECONDS")]
     time: Option<u64>,
     /// If there is no solution, print a minimal set of constraints that contradict each other
@@ -78,7 +83,10 @@ fn run() -> Result<()> {
     if !arguments.conflict {
         narrowing::narrow(&mut file);
     }
-    let wanted = arguments.number.map_or(if arguments.all { usize::MAX } else { 1 }, usize::from);
+    let wanted = match arguments.number.unwrap_or(usize::from(!arguments.all)) {
+        0 => usize::MAX,
+        number => number,
+    };
     let mut shown = Vec::new();
     for item in file
         .shown
@@ -131,11 +139,11 @@ fn run() -> Result<()> {
     Ok(())
 }
 
-/// A token that is cancelled at the deadline, or by Ctrl-C.
+/// A token that is cancelled at the deadline, or by a signal.
 fn stop_at(deadline: Option<Instant>) -> Result<CancelToken> {
     let token = CancelToken::new();
     let [by_user, by_clock] = [token.clone(), token.clone()];
-    ctrlc::set_handler(move || by_user.cancel())?;
+    signals::handle(move |_| by_user.cancel())?;
     if let Some(deadline) = deadline {
         std::thread::spawn(move || {
             std::thread::sleep(deadline.saturating_duration_since(Instant::now()));
@@ -184,6 +192,9 @@ impl Printer<'_> {
             let items = Vec::from_iter(shown.items.iter().map(spell)).join(", ");
             let _ = match &shown.indices {
                 None => writeln!(text, "{} = {items};", shown.name),
+                Some(indices) if indices.is_empty() => {
+                    writeln!(text, "{} = [{items}];", shown.name)
+                }
                 Some(indices) => {
                     let ranges: String =
                         indices.iter().map(|(low, high)| format!("{low}..{high}, ")).collect();

@@ -1,10 +1,12 @@
 //! From a file's expressions to the solver's variables and constraints, and back to values.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use anyhow::Result;
 use decorum::prelude::*;
-use decorum::{Error, VarId, circuit};
+use decorum::{Error, Groups, VarId, circuit, count_distinct, group};
 
 use crate::expression::{Expression, Global, Interval, Operator, Set, reachable};
 use crate::file::File;
@@ -46,6 +48,8 @@ pub struct Model {
     pub declared: Vec<(usize, VarId)>,
     /// The line that each constraint comes from.
     pub lines: HashMap<ConstraintId, usize>,
+    /// The group of each array of keys, by the address of that. Its items are the places in the array.
+    groups: RefCell<HashMap<*const Expression, Groups<usize, i64>>>,
 }
 
 impl Model {
@@ -53,8 +57,8 @@ impl Model {
     pub fn new(file: &File, text: &Text, kept: &[usize]) -> Result<Self> {
         let operands = vec![Operand::Number(Term::default()); file.variables.len()];
         let (solver, inlining) = (Solver::new(), Inlining::new(file, kept));
-        let mut model =
-            Self { solver, inlining, operands, declared: Vec::new(), lines: HashMap::new() };
+        let (declared, lines, groups) = Default::default();
+        let mut model = Self { solver, inlining, operands, declared, lines, groups };
         let mut line = 0;
         model.build(file, &mut line).map_err(|error| match error {
             Error::Invalid { mistake, .. } => {
@@ -123,8 +127,14 @@ impl Model {
 
     fn declare(&mut self, file: &File, place: usize, name: String) -> Result<(), Error> {
         let ((low, high), variable) = (self.inlining.ranges[place], &file.variables[place]);
+        let is_possible = |&it: &i64| {
+            (low..=high).contains(&it)
+                && variable.domain.as_ref().is_none_or(|set| set.includes((it, it)))
+        };
+        let start = file.start.get(&place).copied().filter(is_possible);
         let (id, operand) = if variable.is_bool {
             let var: Var<bool> = self.solver.var(name, [low > 0, high > 0])?;
+            start.map(|it| self.solver.start_from([(var, it == 1)])).transpose()?;
             (var.into(), Operand::Truth(var.into()))
         } else {
             let var: Var<i64> = match &variable.domain {
@@ -133,6 +143,7 @@ impl Model {
                 }
                 _ => self.solver.var(name, low..=high)?,
             };
+            start.map(|it| self.solver.start_from([(var, it)])).transpose()?;
             (var.into(), Operand::Number(var.into()))
         };
         self.declared.push((place, id));
@@ -197,6 +208,19 @@ impl Model {
             Operator::Divide => a() / b(),
             Operator::Remainder => a() % b(),
             Operator::Abs => a().abs(),
+            Operator::Load(weights, key) => {
+                let known = self.groups.borrow().get(&operands.as_ptr()).cloned();
+                let groups =
+                    known.unwrap_or_else(|| group((0_usize..).zip(self.numbers(operands))));
+                let weights: Arc<[i64]> = (**weights).into();
+                let load = match weights.iter().all(|&it| it == 1) {
+                    true => groups.of(*key).count(),
+                    false => groups.of(*key).sum(move |&item| weights[item]),
+                };
+                self.groups.borrow_mut().insert(operands.as_ptr(), groups);
+                load
+            }
+            Operator::Distinct => count_distinct(self.numbers(operands)),
             Operator::Min => min(self.numbers(operands)),
             _ => max(self.numbers(operands)),
         }
@@ -224,7 +248,17 @@ impl Model {
             Operator::Not => !a().truth(),
             Operator::And => all(others(1)),
             Operator::In(set) => is_in(&a().number(), set, self.range(&operands[0])),
-            Operator::Global(global) => constraint(global, &Vec::from_iter(self.numbers(operands))),
+            Operator::Global(global) => {
+                // MiniZinc demands that sizes are not negative, where the solver needs to see it.
+                let (mut terms, mut demands) = (Vec::from_iter(self.numbers(operands)), Vec::new());
+                for place in global.sizes(operands.len()) {
+                    if self.range(&operands[place]).is_none_or(|(low, _)| low < 0) {
+                        demands.push(terms[place].ge(0));
+                        terms[place] = max([terms[place].clone(), 0.into()]);
+                    }
+                }
+                demands.into_iter().fold(constraint(global, &terms), |all, it| all & it)
+            }
             _ => any(others(0)),
         }
     }
@@ -249,7 +283,8 @@ fn names(file: &File) -> Vec<String> {
     for (shown, indices) in file.shown.iter().filter_map(|it| Some((it, it.indices.as_ref()?))) {
         for (mut place, item) in (0_i128..).zip(&shown.items) {
             let Expression::Variable(variable) = *item else { continue };
-            let mut subscripts = Vec::new();
+            let mut subscripts =
+                Vec::from_iter(indices.is_empty().then(|| (place + 1).to_string()));
             for &(low, high) in indices.iter().rev() {
                 let size = i128::from(high.abs_diff(low)) + 1;
                 subscripts.insert(0, (i128::from(low) + place % size).to_string());

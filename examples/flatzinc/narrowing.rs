@@ -67,6 +67,9 @@ fn confine(expression: &Expression, (low, high): Wide, ranges: &mut [Interval]) 
             confine(a, (-FAR, wide(b, ranges).1 - gap), ranges);
             confine(b, (wide(a, ranges).0 + gap, FAR), ranges);
         }
+        (Operator::Global(global), _) if low > 0 => operands[global.sizes(operands.len())]
+            .iter()
+            .for_each(|it| confine(it, (0, FAR), ranges)),
         (Operator::Min | Operator::And, _) => {
             operands.iter().for_each(|it| confine(it, (low, FAR), ranges))
         }

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::expression::Expression::{self, Number, Variable};
 use crate::expression::Operator::{self, *};
 use crate::expression::{Global, Interval, Set};
+use crate::power::power;
 
 #[derive(Clone)]
 pub enum Argument {
@@ -71,7 +72,9 @@ fn function(name: &str, arguments: &[Argument], hints: &Hints) -> Result<Meaning
         ("int_mod", [One(a), One(b), One(c)]) => (c, pair(Remainder, a, b)),
         ("int_min", [One(a), One(b), One(c)]) => (c, pair(Min, a, b)),
         ("int_max", [One(a), One(b), One(c)]) => (c, pair(Max, a, b)),
-        ("int_pow" | "int_pow_fixed", [One(a), One(b), One(c)]) => (c, power(a, b, hints.ranges)?),
+        ("int_pow" | "int_pow_fixed", [One(a), One(b), One(c)]) => {
+            (c, power(a, b, c, hints.ranges))
+        }
         ("array_int_minimum", [One(least), List(items)]) => {
             (least, Expression::Apply(Min, items.clone()))
         }
@@ -85,6 +88,13 @@ fn function(name: &str, arguments: &[Argument], hints: &Hints) -> Result<Meaning
             | "array_var_bool_element",
             [One(index), List(items), One(item)],
         ) => (item, Expression::Element(items.clone(), index.clone().into())),
+        ("flat_load", [List(keys), List(weights), One(Number(key)), One(load)]) => {
+            ensure!(keys.len() == weights.len(), "its arrays differ in length");
+            (load, Expression::Apply(Load(numbers(weights)?.into(), *key), keys.clone()))
+        }
+        ("fzn_nvalue", [One(count), List(items)]) => {
+            (count, Expression::Apply(Distinct, items.clone()))
+        }
         ("bool_lin_eq", [List(factors), List(items), One(total)]) => {
             (total, weighted(factors, items)?)
         }
@@ -200,19 +210,4 @@ fn numbers(items: &[Expression]) -> Result<Vec<i64>> {
 fn weighted(factors: &[Expression], items: &Rc<[Expression]>) -> Result<Expression> {
     ensure!(factors.len() == items.len(), "its arrays differ in length");
     Ok(Expression::Apply(Sum(numbers(factors)?.into()), items.clone()))
-}
-
-/// Products, and a choice among them if the exponent varies.
-fn power(base: &Expression, exponent: &Expression, ranges: &[Interval]) -> Result<Expression> {
-    let Some((low @ 0.., high @ ..64)) = exponent.range(ranges) else {
-        bail!("its exponent must lie within 0..63");
-    };
-    let times = |power, _| Times.of([power, base.clone()]);
-    let power = |count| if count == 0 { Number(1) } else { (1..count).fold(base.clone(), times) };
-    let index = Sum([1, 1].into()).of([exponent.clone(), Number(1 - low)]);
-    Ok(if low == high {
-        power(low)
-    } else {
-        Expression::Element((low..=high).map(power).collect(), index.into())
-    })
 }

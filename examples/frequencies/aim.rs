@@ -16,6 +16,7 @@ const LARGEST: [&str; 5] = ["largest", "highest", "greatest", "maximum", "maxima
 pub enum Aim {
     FewestFrequencies,
     LowestLargestFrequency,
+    NarrowestSpan,
 }
 
 impl Aim {
@@ -28,15 +29,19 @@ impl Aim {
         let Some(line) = lines.next() else { return Ok(None) };
         let words = [line].into_iter().chain(lines).flat_map(|line| line.text.split_whitespace());
         let prose = words.collect::<Vec<_>>().join(" ").to_lowercase();
-        let sentences = prose.split('.').filter(|it| says(it, &["frequenc", "value"]));
+        let sentences = prose.split('.').filter(|it| says(it, &["frequenc", "value", "span"]));
         let asked = sentences.filter(|it| says(it, &LESS)).collect::<Vec<_>>().join(".");
-        match (says(&asked, &["number of", "few"]), says(&asked, &LARGEST)) {
-            (true, false) => Ok(Some(Self::FewestFrequencies)),
-            (false, true) => Ok(Some(Self::LowestLargestFrequency)),
-            (false, false) if asked.is_empty() && says(&prose, &["violat", "cost"]) => Ok(None),
+        match (says(&asked, &["number of", "few"]), says(&asked, &LARGEST), asked.contains("span"))
+        {
+            (true, false, false) => Ok(Some(Self::FewestFrequencies)),
+            (false, true, false) => Ok(Some(Self::LowestLargestFrequency)),
+            // Its definition may mention the largest frequency.
+            (false, _, true) => Ok(Some(Self::NarrowestSpan)),
+            _ if asked.is_empty() && says(&prose, &["violat", "cost"]) => Ok(None),
             _ => Err(line.error(
                 "the objective is not understood; write `minimise the number of frequencies`, \
-                 `minimise the largest frequency` or `minimise the cost of violations`",
+                 `minimise the largest frequency`, `minimise the frequency span` or \
+                 `minimise the cost of violations`",
             )),
         }
     }
@@ -46,6 +51,9 @@ impl Aim {
         match self {
             Self::FewestFrequencies => used.len() as i64,
             Self::LowestLargestFrequency => used.last().map_or(0, |&&largest| largest.into()),
+            Self::NarrowestSpan => {
+                used.last().zip(used.first()).map_or(0, |(&a, &b)| (a - b).into())
+            }
         }
     }
 
@@ -53,6 +61,7 @@ impl Aim {
         match self {
             Self::FewestFrequencies => "the number of frequencies",
             Self::LowestLargestFrequency => "the largest frequency",
+            Self::NarrowestSpan => "the span from the lowest frequency to the largest",
         }
     }
 }

@@ -27,7 +27,7 @@ use text::Text;
 ///
 /// The wishes stand on four levels. The best plan breaks the fewest on level 1, then on level 2,
 /// and so on, and its total cost is the number that it breaks. If it breaks none, and cst.txt asks
-/// for the fewest frequencies or the lowest largest one, that is minimised and is the total cost.
+/// for the fewest frequencies, the lowest largest one or the least span, that is minimised and is the total cost.
 #[derive(Parser)]
 struct Arguments {
     /// A CELAR instance: dom.txt, var.txt, ctr.txt and cst.txt. Without one, a small network

@@ -81,6 +81,9 @@ pub fn pursue(
             Aim::LowestLargestFrequency => {
                 #[pref(AIM)] minimize(max(frequency));
             }
+            Aim::NarrowestSpan => {
+                #[pref(AIM)] minimize(max(frequency) - min(frequency));
+            }
         }
     }
     Ok(())

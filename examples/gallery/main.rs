@@ -19,6 +19,8 @@ mod routes;
 mod school;
 mod servers;
 mod shifts;
+#[path = "../common/signals.rs"]
+mod signals;
 mod windows;
 
 use std::path::PathBuf;
@@ -26,7 +28,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use clap::{Parser, ValueEnum};
-use decorum::{Solution, Solver};
+use decorum::{CancelToken, Solution, Solver};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
@@ -73,7 +75,7 @@ struct Run {
     kind: Kind,
     /// The problem, with the fields of the struct `Problem` in its kind's source file
     file: PathBuf,
-    /// The time for all of it, reading the file included
+    /// The time for all of it, reading the file included. Ctrl-C and SIGTERM end it sooner
     #[arg(long, default_value = "10", value_parser = seconds)]
     seconds: Duration,
     #[arg(long, default_value_t = 1)]
@@ -126,6 +128,9 @@ fn main() -> Result<()> {
     ablation::apply();
     // The process ends with the solver, so there is no need to wait for its memory to be freed.
     let (run, solver) = (Run::parse(), Box::leak(Box::new(Solver::new())));
+    let stop = CancelToken::new();
+    solver.set_cancel_token(stop.clone());
+    signals::handle(move |_| stop.cancel())?;
     match run.kind {
         Kind::Agents => agents::plan(&run.read()?, solver, &run),
         Kind::Cloud => cloud::plan(&run.read()?, solver, &run),
