@@ -179,6 +179,7 @@ record!(Statistics, |it| {
     retractions: it.retractions,
     decisions: it.decisions,
     propagations: it.propagations,
+    expanded_terms if (it.expanded_terms > 0): it.expanded_terms,
 });
 
 record!(Error, |it| {

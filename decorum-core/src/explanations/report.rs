@@ -37,6 +37,7 @@ pub struct Report {
     pub(super) standing: Standing,
     /// Whether even a few reasons would take too long to print unasked.
     pub(super) is_terse: bool,
+    pub(super) expanded_terms: u64,
 }
 
 /// One level of a [`Report`].
@@ -109,6 +110,7 @@ impl Report {
             score: Score::of(problem, &sheet, |_| true),
             standing,
             is_terse: false,
+            expanded_terms: problem.expanded_terms(),
         }
     }
 

@@ -154,6 +154,13 @@ impl Display for Report {
             let part = parts.iter().find(|it| it.0 == Some(level) && it.1.cost(level) == cost);
             part.iter().try_for_each(|it| it.1.write_rules(f))?;
         }
+        if self.expanded_terms > 0 && !self.optimal && !self.outdated {
+            let terms = self.expanded_terms;
+            write!(
+                f,
+                "\nthe model has {terms} terms for an item in a place; with `group` it would be smaller, and mostly searched better"
+            )?;
+        }
         if self.better.is_some() {
             f.write_str("\nasking why has turned up a better solution, which the solver keeps")?;
         }

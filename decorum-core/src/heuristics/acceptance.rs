@@ -15,6 +15,8 @@ use crate::sorting::Arrange;
 const STRONG: f64 = 30.0;
 /// What a typical cost of a weaker tier counts, beside one of the focus.
 const WEAK: f64 = 0.2;
+/// Or else, in temperatures. Without it, two of four lines of cars keep an excess, and with 0.3 one does.
+const FAINT: f64 = 0.1;
 /// What the penalty changes by in each batch of moves, while too much is broken and otherwise. A
 /// quicker loosening suits timetables and packings, and a slower one routes.
 const TIGHTEN: f64 = 0.04;
@@ -66,6 +68,10 @@ pub struct Energy {
     samples: Vec<(Tier, f64, f64)>,
     /// The most that a mean may be in this run. A hotter plan has greater rises, and the two would feed each other.
     ceiling: Option<(Tier, f64)>,
+    /// On lists, the strongest tier that could be improved when the run began.
+    open: Tier,
+    /// Whether the weaker tiers count for next to nothing, so that they bar no move across a plateau of the focus.
+    pub is_single_minded: bool,
 }
 
 /// The costs that are paid on a tier.
@@ -100,8 +106,9 @@ impl Energy {
     /// On lists, a typical cost is what a ruin and recreate adds when it fails, and the focus is the weakest tier that
     /// many of them change. What is paid says little there: a van may cost a thousand times what a detour does.
     pub fn sample(&mut self, price: &Price) {
-        let Some(&CostChange { tier, exact, .. }) =
-            price.strongest().filter(|it| it.exact > 0.0 && price.violation == 0.0)
+        let Some(&CostChange { tier, exact, .. }) = price
+            .strongest()
+            .filter(|it| it.exact > 0.0 && price.violation == 0.0 && it.tier >= self.open)
         else {
             return;
         };
@@ -117,7 +124,9 @@ impl Energy {
     }
 
     /// Begins a run on lists.
-    pub fn begin_sampling(&mut self, graph: &mut Graph) {
+    pub fn begin_sampling(&mut self, graph: &mut Graph, open: Tier) {
+        self.open = open;
+        self.samples.retain(|it| it.0 >= open);
         let weakest = self.measure(graph).last().copied();
         self.focus_on(weakest.unwrap_or(self.focus));
         self.ceiling = None;
@@ -137,6 +146,10 @@ impl Energy {
             self.ceiling =
                 self.ceiling.filter(|it| it.0 == tier).or(Some((tier, mean + MOST_GROWTH.ln())));
         }
+    }
+
+    pub fn is_behind(&self, open: Tier) -> bool {
+        open > self.open.max(self.focus)
     }
 
     pub fn lacks_samples(&self) -> bool {
@@ -193,6 +206,7 @@ impl Energy {
             Ordering::Less if exact < 0.0 && price.violation > 0.0 => 0.0,
             Ordering::Less => STRONG * self.temperature * exact.signum() * exact.abs().max(1.0),
             Ordering::Equal => graded,
+            Ordering::Greater if self.is_single_minded => FAINT * self.temperature * graded + delay,
             Ordering::Greater => WEAK * graded + delay,
         }
     }

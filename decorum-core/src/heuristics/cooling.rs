@@ -59,6 +59,8 @@ const QUENCH: f64 = 0.05;
 /// The units of violation that are allowed when a run starts, for each of its variables, and none are in the last part.
 /// At 0.08, rosters and routes did much worse, and at 0.003 `agents` ends half a percent higher.
 const TOLERANCE: f64 = 0.015;
+/// The same where sites are opened and closed, which overfills their neighbours for a while. With 0.015, 80 sites cost 0.5% more.
+const SITING: f64 = 0.1;
 const FIRST_LENIENCY: f64 = 0.2;
 /// On groups, a run that ends cheaper than the best plan, but breaks something, has this part of its length to mend that.
 const OVERTIME: f64 = 0.25;
@@ -74,6 +76,11 @@ const LIST_HOTTEST: f64 = 4.0;
 const LIST_FALLS: [f64; 2] = [15.0, 60.0];
 /// Intricate lists get fewer moves, and this part of the temperature. With 1, paint lines with due dates end up to 9% higher.
 const INTRICATE: f64 = 0.6;
+/// A ruin may cost many times what an exchange does there, so of the exchanges that go uphill, only this part is made. Without
+/// that limit, a line of 400 cars ends with an excess of 70 in place of 0 to 2, and `flow` 0.3% higher. From 0.003 to 0.03 it is the same.
+const UPHILL: f64 = 0.01;
+/// The last part of such a run, in which the weaker tiers count.
+const ENDING: f64 = 0.04;
 
 #[derive(Clone, Default)]
 pub struct Run {
@@ -95,6 +102,8 @@ pub struct Run {
     last_part: f64,
     coldest: f64,
     is_reheated: bool,
+    /// The latest exchanges that would raise the focus: those that were refused, and those that were made.
+    rises: [u32; 2],
 }
 
 impl Run {
@@ -104,6 +113,23 @@ impl Run {
 
     pub fn progress(&self) -> f64 {
         1.0 - self.left.max(0.0)
+    }
+
+    pub fn is_ending(&self) -> bool {
+        self.left < ENDING
+    }
+
+    /// Counts an exchange that would raise the focus. While too many such are made, all its temperatures fall.
+    pub fn temper(&mut self, is_made: bool) {
+        self.rises[usize::from(is_made)] += 1;
+        let [refused, made] = self.rises.map(f64::from);
+        if made.max(refused * UPHILL) >= 16.0 {
+            let factor = (made / (refused + made) / UPHILL).max(1.0).powf(-0.1);
+            for it in [&mut self.temperature, &mut self.freezing, &mut self.coldest] {
+                *it *= factor;
+            }
+            self.rises = [0; 2];
+        }
     }
 
     pub fn is_over(&self) -> bool {
@@ -293,7 +319,7 @@ impl Cooling {
     pub fn next(&mut self, search: &mut Search, open: Tier) {
         self.is_on_lists = search.is_mostly_lists();
         if self.is_on_lists {
-            return self.next_on_lists(search);
+            return self.next_on_lists(search, open);
         }
         let (run, [whole, regions]) = (&mut self.present, &mut self.records);
         let between =
@@ -327,7 +353,10 @@ impl Cooling {
             run.length = FIRST_LENGTH * size.max(SMALLEST) * GROWTH.powi(self.count);
             (run.temperature, self.count) = (whole.temperature, self.count + 1);
         }
-        run.tolerance = self.leniency * TOLERANCE * self.evenness * size;
+        run.tolerance = self.leniency
+            * self.evenness
+            * size
+            * if search.graph.has_sites() { SITING } else { TOLERANCE };
         if run.length > 20.0 * search.graph.paid.len() as f64 {
             self.tiers = search.energy.measure(&mut search.graph);
         }
@@ -337,7 +366,7 @@ impl Cooling {
             .energy
             .focus_on(*tiers.take_while(|_| search.random.f64() < WEAKER).last().unwrap_or(&first));
         let (lightest, heaviest) = search.energy.extremes(&search.graph);
-        // Costs that are too heavy to be paid are walls between plans, and some runs have to cross them.
+        // Costs that are too heavy to be paid are walls between plans, and some runs have to cross them. Sites have a move for that.
         let [cool, hot] = self.by_reheating.map(|(gain, work)| gain / work + f64::MIN_POSITIVE);
         let chance = match hot / (cool + hot) {
             share if run.region.len() > 0 => share.clamp(REHEATS.0, REHEATS.1),
@@ -345,7 +374,8 @@ impl Cooling {
             _ if self.count == 1 => 0.0,
             share => 2.0 * share - 0.5,
         };
-        run.is_reheated = heaviest > WALL && search.random.f64() < chance;
+        run.is_reheated =
+            heaviest > WALL && !search.graph.has_sites() && search.random.f64() < chance;
         if run.is_reheated {
             run.temperature = REHEATING * heaviest;
         }
@@ -361,7 +391,7 @@ impl Cooling {
         run.last_part = if frozen > FREEZING && self.tiers.len() == 1 { QUENCH } else { LAST_PART };
     }
 
-    fn next_on_lists(&mut self, search: &mut Search) {
+    fn next_on_lists(&mut self, search: &mut Search, open: Tier) {
         let (size, is_last) = (
             search.structure.subjects.len() as f64,
             self.pace.is_near() && self.pace.steps_left() > 1.0,
@@ -395,7 +425,7 @@ impl Cooling {
             ..Run::default()
         };
         self.count += 1;
-        search.energy.begin_sampling(&mut search.graph);
+        search.energy.begin_sampling(&mut search.graph, open);
     }
 }
 

@@ -284,6 +284,10 @@ impl Annealer {
 
     /// It gives the steps that it has taken.
     fn anneal(&mut self, problem: &Problem, open: Tier, steps: u64) -> u64 {
+        // A run on lists may take all the time, so it ends once its focus has met the bound.
+        if self.search.is_mostly_lists() && self.search.energy.is_behind(open) {
+            self.cooling.abandon();
+        }
         if self.is_at_rest() {
             let Self { search, best, .. } = self;
             self.cooling.end(
@@ -303,6 +307,8 @@ impl Annealer {
         if self.fleet.is_cutting() {
             (self.penalties.rate, self.search.energy.penalty) = (fleet::RATE, fleet::PENALTY);
         }
+        self.search.energy.is_single_minded =
+            !run.is_ending() && self.search.has_intricate_lists() && self.search.is_mostly_lists();
         let start = self.search.graph.state.work;
         while self.search.graph.state.work - start < steps {
             self.step(problem, is_too_broken);

@@ -31,7 +31,9 @@ impl Annealer {
         let Some(target) = self.target() else { return };
         let Self { search, selection, best, cooling, penalties, .. } = self;
         let (operator, key) = selection.draw(search.family(target), &mut search.random);
-        let limit = -search.energy.temperature * f64::from((1.0 - search.random.f32()).ln());
+        let limit = -search.energy.temperature
+            * f64::from((1.0 - search.random.f32()).ln())
+            * operator.heat;
         let is_made = search.make(operator, target, limit)
             && !search.graph.state.log.variables.is_empty()
             && cooling.present.allows(search);
@@ -53,9 +55,17 @@ impl Annealer {
             } else if is_too_broken {
                 earned = in_temperatures(-MENDING * search.energy.penalty * price.violation);
             }
+            let rise =
+                price.strongest().filter(|it| it.exact > 0.0 && it.tier == search.energy.unit().0);
+            if search.is_exchange && rise.is_some() {
+                cooling.present.temper(true);
+            }
             cooling.present.gain += search.energy.size(best.commit(&mut search.graph, &price));
         } else {
             search.graph.discard();
+            if search.is_exchange {
+                cooling.present.temper(false);
+            }
         }
         if let Some((root, _)) = target.aim.filter(|_| is_too_broken) {
             penalties.raise_if_broken(&mut search.graph, root);

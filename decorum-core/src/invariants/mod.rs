@@ -1,5 +1,5 @@
 //! Incremental evaluation, as in constraint-based local search (Van Hentenryck and Michel, 2005): the user's
-//! formulas as a graph, in which a move costs what it touches.
+//! formulas as a graph, in which a move is carried only through the nodes that it changes.
 //!
 //! A *node* is a sum of its inputs, or an [`Invariant`] of several such sums, and has a [`Shape`] on top. The
 //! *roots* are the costs, and the degrees to which the required constraints are violated.

@@ -13,6 +13,8 @@ const UNKNOWN: i64 = i32::MIN as i64;
 /// What a move typically changes of the cost of using a place, which is mostly by taking a cheaper one. With 1,
 /// `cloud` ends 2% higher.
 const OF_BIN: f64 = 0.2;
+/// The same where the items' own costs have to settle too. With 0.02 or 0.2, 80 sites cost 0.8% more.
+const OF_SITE: f64 = 0.05;
 
 impl Graph {
     pub(super) fn add_required(&mut self, violation: Form) {
@@ -207,7 +209,7 @@ impl Graph {
             self.inputs(root).iter().take(4).any(|it| matches!(it.source, Source::Tally(_)));
         if is_grouped && self.is_for_none(root) && matches!(self.node(root).role, Role::Wish { .. })
         {
-            return OF_BIN * self.node(root).weight * paid;
+            return if self.has_sites() { OF_SITE } else { OF_BIN } * self.node(root).weight * paid;
         }
         let by_variable = if paid > 144.0 {
             paid.min(self.unit(root, 2)) / if is_grouped { 2.0 } else { 12.0 }
@@ -215,6 +217,11 @@ impl Graph {
             0.0
         };
         self.node(root).weight.abs() * paid.sqrt().max(by_variable)
+    }
+
+    /// Whether it costs to use a place, and items have their own costs for each, as in facility location.
+    pub fn has_sites(&self) -> bool {
+        self.has_bins && self.has_favourites
     }
 
     /// The violation of the required constraints, in units.

@@ -10,6 +10,7 @@ mod costs;
 mod entry;
 pub(crate) mod evaluate;
 pub(crate) mod evaluator;
+mod expansion;
 mod flatten;
 pub(crate) mod formula;
 mod function;

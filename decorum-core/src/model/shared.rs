@@ -10,6 +10,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::bounds::Known;
 use super::compile::depth;
+use super::expansion::Expansion;
 use super::flatten::flatten;
 use super::formula::{Formula, Node, Operand};
 use super::group::{Layout, Members};
@@ -175,6 +176,8 @@ pub(super) struct Sharing {
     /// How many of those with users are the keys of groups, and of lists among these.
     groups: usize,
     lists: usize,
+    /// That of the formulas and their parts.
+    pub expansion: Expansion,
 }
 
 impl Sharing {
@@ -184,12 +187,16 @@ impl Sharing {
 
     /// Counts a formula in, and gives the operands that this adds to the problem.
     pub fn join(&mut self, formula: &Formula) -> u64 {
+        self.expansion.count(formula, 1);
         let mut size = formula.size();
         for shared in formula.shared() {
             let users = self.users.entry(shared.id).or_default();
-            size += if *users == 0 { shared.formula.size() } else { 0 };
-            self.groups += usize::from(*users == 0 && shared.group().is_some());
-            self.lists += usize::from(*users == 0 && shared.roster().is_some());
+            if *users == 0 {
+                size += shared.formula.size();
+                self.groups += usize::from(shared.group().is_some());
+                self.lists += usize::from(shared.roster().is_some());
+                self.expansion.count(&shared.formula, shared.group().is_none().into());
+            }
             *users += 1;
         }
         size
@@ -197,6 +204,7 @@ impl Sharing {
 
     /// The reverse.
     pub fn leave(&mut self, formula: &Formula) -> u64 {
+        self.expansion.count(formula, -1);
         let mut size = formula.size();
         for shared in formula.shared() {
             let users = self.users.entry(shared.id).or_insert(1);
@@ -205,6 +213,7 @@ impl Sharing {
                 size += shared.formula.size();
                 self.groups -= usize::from(shared.group().is_some());
                 self.lists -= usize::from(shared.roster().is_some());
+                self.expansion.count(&shared.formula, -i64::from(shared.group().is_none()));
                 self.users.remove(&shared.id);
                 if self.offered.get(&shared.origin.key()) == Some(shared) {
                     self.offered.remove(&shared.origin.key());

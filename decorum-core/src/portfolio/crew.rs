@@ -10,8 +10,8 @@ use crate::budget::{Budget, Stopped};
 use crate::model::{Costs, Edit, Problem, Rank, Ranking};
 use crate::search::Search;
 use crate::workers::{
-    Aim, BranchAndBound, Brief, CoreGuided, Findings, FreshStart, Incumbent, Lns, LocalSearch,
-    Worker,
+    Aim, BranchAndBound, Brief, CoreGuided, Dive, Findings, FreshStart, Incumbent, Lns,
+    LocalSearch, Worker,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,6 +21,7 @@ pub(super) enum Kind {
     LocalSearch,
     Lns,
     FreshStart,
+    Dive,
 }
 
 impl Kind {
@@ -36,6 +37,7 @@ impl Kind {
             (Self::LocalSearch, _) => "local search",
             (Self::Lns, _) => "LNS",
             (Self::FreshStart, _) => "a fresh start",
+            (Self::Dive, _) => "a dive",
         }
     }
 }
@@ -99,7 +101,9 @@ impl Crew {
     fn dismiss_copies(&mut self) {
         self.core_guided.truncate(1);
         self.lead().workbench.end_exchange();
-        self.others.retain(|&(kind, copy), _| copy == 0 && kind != Kind::BranchAndBound);
+        self.others.retain(|&(kind, copy), _| {
+            copy == 0 && !matches!(kind, Kind::BranchAndBound | Kind::Dive)
+        });
         (self.bounding, self.passing_bound, self.floor) = (None, None, None);
         (self.has_counted_room, self.before_routes) = (false, Some(0));
     }
@@ -285,6 +289,7 @@ impl Crew {
             Kind::LocalSearch => Box::new(LocalSearch::new(brief)),
             Kind::Lns => Box::new(Lns::default()),
             Kind::FreshStart => Box::new(FreshStart::new(brief, incumbent)),
+            Kind::Dive => Box::new(Dive::new(brief, incumbent)),
         };
         self.others.insert((kind, copy), worker);
     }

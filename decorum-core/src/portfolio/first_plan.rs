@@ -4,7 +4,7 @@
 //! built or brought up to date. Otherwise the lead tries first, because what it finds keeps the wishes
 //! that it has assumed. But those may be far harder than the required constraints, so it gets one turn.
 //! Then it repairs the incumbent with no wish assumed, and takes turns in that with a fresh start
-//! and with local search.
+//! and with local search. On a linear problem, a dive joins in.
 
 use super::alternation::Alternation;
 use super::batch::Job;
@@ -16,7 +16,7 @@ use crate::budget::{Budget, Stopped};
 use crate::lowering::estimate;
 use crate::model::{Edit, Paged, Problem};
 use crate::search::Search;
-use crate::workers::{Aim, Candidate, Incumbent};
+use crate::workers::{Aim, Candidate, Dive, Incumbent};
 
 #[derive(Clone, Default)]
 pub(super) struct FirstPlan {
@@ -207,6 +207,7 @@ impl FirstPlan {
         }
         (self.turns, self.conflicts) = (Alternation::default(), 0);
         call.crew.dismiss(Kind::FreshStart);
+        call.crew.dismiss(Kind::Dive);
         call.crew.lead().end_repair();
         call.announce();
         Ok(())
@@ -222,6 +223,15 @@ impl FirstPlan {
         let is_hard = self.turns.number > u32::from(self.has_past)
             && self.turns.length(first) >= call.opening();
         if is_hard {
+            let store = call.crew.lead().workbench.store();
+            let is_affordable =
+                call.brief.tuning.affords_relaxation(store, self.turns.length(first));
+            if is_affordable
+                && call.crew.affordance.allows_second_store()
+                && Dive::suits(call.brief.problem)
+            {
+                seats.push((Kind::Dive, 0));
+            }
             // The further threads run copies or, beside a repair, fresh starts.
             let copies = 1..(call.threads - 1).min(call.crew.most_copies(call.brief.problem));
             seats.extend(copies.map(|copy| match aim {

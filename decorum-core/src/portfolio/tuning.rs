@@ -131,8 +131,8 @@ pub(crate) fn of(copy: usize) -> Tuning {
     let (place, lap) = (copy % 4, copy as u64 / 4);
     Tuning {
         cdcl: CdclTuning {
-            // 0.9, 0.98: cold 1.00, 0.93.
-            decay: [0.95, 0.98, 0.9, 0.99][place],
+            // With 0.95 for the first, cold is the same, and `hrc` and `prize-collecting` of the survey take a quarter longer. With 0.85, cold is 1.05.
+            decay: [0.9, 0.98, 0.95, 0.99][place],
             // Not measured. No two copies restart in step.
             restart_unit: [50, 100, 25, 200][place] + lap,
             // 100, 4,000: `duplex-sub0` takes 1.1 and 1.9 times the work, and `ft10` 1.3 and 1.5.

@@ -196,9 +196,12 @@ impl Solver {
         self.options.extra_threads = threads.clamp(1, MOST_THREADS) - 1;
     }
 
-    /// The work of all the calls of `solve` and `propagate` so far.
+    /// The work of all the calls of `solve` and `propagate` so far, and whether the model is larger than it need be.
     pub fn statistics(&self) -> Statistics {
-        self.portfolio.memory.statistics
+        Statistics {
+            expanded_terms: self.problem.expanded_terms(),
+            ..self.portfolio.memory.statistics
+        }
     }
 }
 

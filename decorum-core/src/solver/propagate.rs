@@ -24,9 +24,31 @@ impl Solver {
     /// relaxed if it would empty a domain. Objectives are ignored. A value that remains need not
     /// be part of a solution.
     ///
-    /// Tables, `all_different` and constraints on one or two variables are each made arc
-    /// consistent, for domains of up to 1,024 values. The others reason on bounds, by the rules
-    /// that the manual's architecture page lists.
+    /// Each constraint is taken alone.
+    ///
+    /// | Constraint | Rule |
+    /// |---|---|
+    /// | any on one or two variables, `table`, `all_different`, `regular` | arc consistency, for variables of up to 1,024 values |
+    /// | a linear inequality | bounds consistency; several terms on one small variable count as one |
+    /// | `x * x` | the square is never negative, and its bounds and those of `x` follow each other |
+    /// | a linear equation | each of its two inequalities alone |
+    /// | `*`, `/`, `%`, `abs`, `min`, `max`, `element`, value `if` | interval arithmetic on an auxiliary variable |
+    /// | `\|\|`, `implies`, a counted condition | a part is enforced once the others are refuted |
+    /// | `cardinality` | the count of each value alone |
+    /// | a term on a group | as the sums, counts and extremes that it unfolds to |
+    /// | a term on a list | as on a group; legs and clocks of up to 128 stops as `routes` with sums and precedences |
+    /// | a closure that the solver keeps | nothing until its arguments are fixed, unless they are one or two small variables |
+    /// | `no_overlap` | each pair's order (above 128 tasks, that of some pairs, and time-tabling), overloaded windows, edge finding and detectable precedences |
+    /// | changeovers, `legs`, `pausing` | as the precedences, choices and sums that they unfold to |
+    /// | `cumulative` | time-tabling, and overloaded windows |
+    /// | an optional task | ruled out when the rules of its constraint leave it no room; in `cumulative`, by time-tabling alone |
+    /// | `circuit`, `routes` | as `all_different`, and no chain of fixed successors closes too early or joins two depots; above 1,024 values, wrong cycles are only detected |
+    /// | `table` and `all_different` on larger domains | bounds, and clashes between fixed terms; up to 128 terms of an `all_different`, as `no_overlap` |
+    ///
+    /// Bounds that chase each other round a cycle of precedences are recognised as a contradiction at once. In
+    /// any other cycle, such as `2x < y, y < 2x` over huge domains, the constraints of that cycle stop taking
+    /// small steps. Only then can a domain, of the cycle's variables and of those that they push, depend on the
+    /// order of earlier edits.
     ///
     /// ```
     /// # use decorum_core::{Constraint, Solver, table};

@@ -164,7 +164,7 @@ fn event(
     match notice {
         Notice::Improved(answer, statistics) => Event::Improved {
             solution: solution(problem, last_relaxed, revision, answer),
-            statistics,
+            statistics: Statistics { expanded_terms: problem.expanded_terms(), ..statistics },
         },
         Notice::Contradiction(slots) => Event::Contradiction(describe(problem, &slots)),
         Notice::Jump { relaxed, restored } => Event::Jump {

@@ -76,6 +76,11 @@ impl Solver {
     /// until each has been [replaced](Self::replace) or removed, or the new values have gone again. The rules on
     /// a group are not among them: if its keys were worked out so, it waits for [`set_items`](Self::set_items).
     ///
+    /// A clone shares the handles of its original, and may come to differ in a domain. Inside `model!`, a function of a `Var` is called on
+    /// the values that it has in that block's solver. Elsewhere the function runs before any solver is given it, so it is
+    /// called on the values of each clone that has been edited or asked a question. A clone that is only kept, for undoing, plays no part;
+    /// if its first use is such a function, and it has values that the others lack, it refuses with `Mistake::UnseenValue`. State that in `model!`.
+    ///
     /// ```
     /// # use decorum_core::{Constraint, Solver};
     /// let mut solver = Solver::new();

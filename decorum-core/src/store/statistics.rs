@@ -15,6 +15,10 @@ pub struct Statistics {
     pub decisions: u64,
     /// The times that a constraint was looked at.
     pub propagations: u64,
+    /// Not work, but a warning. If the present model has 10,000 terms or more that each ask whether one item is in one place,
+    /// such as `host[p] == h` or a flag for each pair, this is their number, and otherwise 0. With a [`group`](crate::group) the model would
+    /// be smaller, and its plans mostly better.
+    pub expanded_terms: u64,
 }
 
 impl Statistics {

@@ -6,6 +6,7 @@
 
 mod branch_and_bound;
 mod core_guided;
+mod dive;
 mod fresh_start;
 mod hitting_sets;
 mod incumbent;
@@ -21,6 +22,7 @@ mod workbench;
 
 pub(crate) use branch_and_bound::BranchAndBound;
 pub(crate) use core_guided::CoreGuided;
+pub(crate) use dive::Dive;
 pub(crate) use fresh_start::FreshStart;
 pub(crate) use hitting_sets::HittingSets;
 pub(crate) use incumbent::{Answer, Bound, Candidate, Incumbent};

@@ -10,6 +10,7 @@ mod placement;
 mod retiming;
 mod schedule;
 mod sequence;
+mod sites;
 mod swap;
 mod transposition;
 
@@ -50,6 +51,8 @@ pub struct Search {
     has_labels: bool,
     /// The energy that the present move has to stay below.
     limit: f64,
+    /// Whether the present move is an exchange on intricate lists, which nothing stronger than the focus forbids.
+    pub is_exchange: bool,
     /// For each decision among 0/1 variables, the root that counts them, and the place of the one that was last seen at 1.
     one_ofs: Vec<(Option<u32>, u32)>,
     prices: Vec<f64>,
@@ -74,6 +77,7 @@ impl Search {
             tours: Vec::new(),
             has_labels: false,
             limit: 0.0,
+            is_exchange: false,
             one_ofs: Vec::new(),
             prices: Vec::new(),
             bulks: Vec::new(),
@@ -141,7 +145,7 @@ impl Search {
     /// Makes a move as a trial. It gives up, and says so, once the move is unlikely to stay below an energy.
     pub fn make(&mut self, operator: &Operator, target: Target, limit: f64) -> bool {
         self.retiming.begin(operator.insertion);
-        self.limit = limit;
+        (self.limit, self.is_exchange) = (limit, false);
         if (operator.begin)(self, target).is_none() {
             return false;
         }

@@ -2,7 +2,9 @@
 
 use super::ejection_chain::Ejection;
 use super::retiming::Insertion;
-use super::{Search, Target, change, kempe, placement, schedule, sequence, swap, transposition};
+use super::{
+    Search, Target, change, kempe, placement, schedule, sequence, sites, swap, transposition,
+};
 
 /// The kind of variable that an operator starts from: a decision, a stop of a list or a tour, or a time.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,6 +31,8 @@ pub struct Operator {
     needs: fn(&Search) -> bool,
     /// The work that it gets whatever its record, beside 1 for those with the best.
     least_share: f64,
+    /// What the temperature is multiplied by for its moves.
+    pub heat: f64,
 }
 
 impl Operator {
@@ -47,6 +51,7 @@ impl Operator {
             needs_aim: false,
             needs: |_| true,
             least_share: 0.0,
+            heat: 1.0,
         }
     }
 
@@ -99,6 +104,7 @@ impl Operator {
             CHAINING if search.graph.has_groups() || !search.is_mostly_flags() => 0.0,
             EXCHANGING if !search.has_intricate_lists() => 0.0,
             TRANSPOSING if !search.symmetry.is_league() => 0.0,
+            RUINING if search.has_intricate_lists() => INTRICATE_RUINING,
             share => share,
         }
     }
@@ -121,8 +127,16 @@ const REGROUPING: f64 = 0.3;
 const TRANSPOSING: f64 = 2.2;
 /// On lists, it is ruin and recreate.
 const RUINING: f64 = 5.0;
+/// On intricate ones. With 5, `flow` ends 0.2% higher.
+const INTRICATE_RUINING: f64 = 1.0;
+/// Without this operator, 80 sites cost 5% more. It leaves the sites around in disorder, so it looks dearer than it
+/// is, and has so many times the temperature. With 1, they cost 0.5% more.
+const SITING: f64 = 1.5;
+const SITE_HEAT: f64 = 10.0;
 /// On intricate lists a ruin costs ten times as much. Without this, home care ends 5% higher, and paint lines up to 25%.
 const EXCHANGING: f64 = 3.0;
+/// Without it, a line of cars has a twentieth more changes of paint.
+const REVERSING: f64 = 1.9;
 /// Without it, `prizes-RC2_10_4` ends 3% higher.
 const OPENING: f64 = 1.0;
 
@@ -173,6 +187,12 @@ pub static OPERATORS: &[Operator] = {
         Operator::new("ruin-groups", Assignment, placement::ruin_and_recreate).with_groups(),
         Operator::new("trade", Assignment, placement::trade).with_groups(),
         Operator {
+            needs: |search| search.graph.has_sites(),
+            heat: SITE_HEAT,
+            ..Operator::new("open-or-close-sites", Assignment, sites::open_or_close)
+                .at_least(SITING)
+        },
+        Operator {
             needs: |search| search.graph.has_favourites,
             ..Operator::new("go-home", Assignment, placement::go_home)
         },
@@ -188,6 +208,10 @@ pub static OPERATORS: &[Operator] = {
         Operator {
             needs: |search| search.guides.iter().any(|it| it.has_prizes),
             ..Operator::new("open-for-prizes", Sequence, sequence::open_or_close).at_least(OPENING)
+        },
+        Operator {
+            needs: |search| search.has_intricate_lists(),
+            ..Operator::new("reverse-stops", Sequence, sequence::reverse).at_least(REVERSING)
         },
         Operator::new("relocate", Sequence, sequence::relocate).at_least(EXCHANGING),
         Operator::new("swap-stops", Sequence, sequence::swap).at_least(EXCHANGING),

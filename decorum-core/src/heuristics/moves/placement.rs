@@ -65,7 +65,11 @@ impl Search {
     }
 
     /// The one of some values that looks cheapest for a variable.
-    fn best_place(&mut self, var: u32, values: impl Iterator<Item = i64>) -> Option<i64> {
+    pub(super) fn best_place(
+        &mut self,
+        var: u32,
+        values: impl Iterator<Item = i64>,
+    ) -> Option<i64> {
         let Self { graph, energy, random, .. } = self;
         let mut estimator = Estimator::new(graph, |node, value| energy.of_root(node, value));
         let (mut least, mut best, noise) = (f64::INFINITY, None, energy.temperature);

@@ -9,6 +9,9 @@ use crate::invariants::Edge;
 use crate::model::group::{Aggregate, Items, Measure};
 use crate::model::list::{Folder, Reading, Span, Way};
 
+/// The most items that an exchange moves from one end of a splice to the other.
+const FEW: usize = 3;
+
 #[derive(Clone)]
 pub(super) struct Gauge {
     pub kind: Kind,
@@ -48,6 +51,21 @@ pub(super) struct Clock {
 }
 
 impl Splice<'_> {
+    /// In a long one, a stretch that stays together after a few items at its start: its first place in the
+    /// middle and among the stops, and its length.
+    #[inline]
+    fn kept(&self, stops: &[u32]) -> Option<(usize, usize, usize)> {
+        let old = &stops[self.places.clone()];
+        let first = Some(self.middle).filter(|it| it.len() > 4 * FEW)?[FEW];
+        let from = old.iter().take(2 * FEW + 1).position(|&it| it == first)?;
+        let length = (self.middle.len() - 2 * FEW).min(old.len() - from);
+        (self.middle[FEW..][..length] == old[from..][..length]).then_some((
+            FEW,
+            self.places.start + from,
+            length,
+        ))
+    }
+
     /// Whether it only puts one item before some stops and one after them, as a pickup and its delivery.
     #[inline]
     fn wraps(&self, stops: &[u32]) -> bool {
@@ -165,7 +183,9 @@ impl Gauge {
         work: &mut u64,
     ) -> i64 {
         let (Splice { places, middle }, wraps) = (splice, splice.wraps(stops));
-        *work += 1 + if wraps { 2 } else { middle.len() as u64 };
+        let kept = splice.kept(stops).filter(|_| matches!(self.kind, Kind::Legs(_)));
+        let is_skipped = kept.is_some() || matches!(self.kind, Kind::Fold(_));
+        *work += 1 + if wraps { 2 } else { middle.len() as u64 / if is_skipped { 16 } else { 1 } };
         match (&mut self.kind, *middle) {
             (Kind::Sum, _) => {
                 let of = |some| self.aggregate.measure.of_few(items, some);
@@ -188,6 +208,15 @@ impl Gauge {
                 clock
                     .reading
                     .of(span.then(back, legs.way.window(last)).then(away, clock.tails[places.end]))
+            }
+            (Kind::Legs(legs), _) if kept.is_some() => {
+                let (lead, from, length) = kept.unwrap_or_default();
+                let ends = [
+                    Splice { places: places.start..from, middle: &middle[..lead] },
+                    Splice { places: from + length..places.end, middle: &middle[lead + length..] },
+                ];
+                let change = |it: &Splice| legs.through(stops, it).sum::<i64>() - legs.cut(it);
+                self.total + change(&ends[0]) + change(&ends[1])
             }
             (Kind::Legs(legs), _) => {
                 self.total + legs.through(stops, splice).sum::<i64>() - legs.cut(splice)
@@ -212,9 +241,9 @@ impl Gauge {
                 let Kind::Fold(folder) = kind else {
                     return closure(kind, (&self.aggregate.measure, items), buffer, same, work);
                 };
-                let (list, most) = (&stops[1..stops.len() - 1], most());
-                let (total, steps) = folder.rise(list, (buffer, same..same + middle.len()), most);
-                *work += 4 + 2 * steps as u64;
+                let most = most();
+                let (total, steps) = folder.rise(buffer, same..same + middle.len(), most);
+                *work += 4 + 2 * steps as u64 + buffer.len() as u64 / 64;
                 total.unwrap_or_else(|| self.total + most + 1)
             }
         }
@@ -241,8 +270,7 @@ impl Gauge {
                     if clock.own.len() == 2 { 0 } else { clock.reading.of(clock.tails[0]) };
                 *work += 2 + clock.own.len() as u64 / 3;
             }
-            Kind::Fold(folder) => folder.keep(splice.places.start - 1),
-            Kind::Whole => {}
+            Kind::Fold(_) | Kind::Whole => {}
         }
     }
 
@@ -263,8 +291,9 @@ fn closure(
     work: &mut u64,
 ) -> i64 {
     if let Kind::Fold(folder) = kind {
-        *work += 4 + 2 * (list.len() - same) as u64;
-        return folder.of(list, same);
+        let (total, steps) = folder.follow(list, same);
+        *work += 4 + 2 * steps as u64;
+        return total;
     }
     *work +=
         4 + if matches!(measure, Measure::Pairs(_)) { list.len().pow(2) / 4 } else { list.len() }

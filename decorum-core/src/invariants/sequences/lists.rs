@@ -194,8 +194,17 @@ impl Graph {
         let leaf = self.sequences.leaves.get(&node)?;
         let family = self.family(leaf.family);
         let list = random.choice(&family.lists[leaf.lists.clone()])?;
+        // What a fold pays at an item is often the fault of one just before.
+        let paying = list.gauges.iter().find(|it| it.leaf == node && step < 0).and_then(|it| {
+            match &it.kind {
+                Kind::Fold(folder) if random.u8(..4) > 0 => folder.place_at(random.f64()),
+                _ => None,
+            }
+        });
+        let items = &list.stops[1..=list.len()];
+        let near = paying.and_then(|it| items.get(it.saturating_sub(3)..=it));
         let own = random
-            .choice(&list.stops[1..=list.len()])
+            .choice(near.unwrap_or(items))
             .filter(|_| random.u8(..8) >= if step > 0 { 4 } else { 1 });
         let [owner, _] = *own.map_or_else(
             || random.choice(&family.variables),
@@ -205,12 +214,16 @@ impl Graph {
     }
 
     /// Has the variables of an item say that it is at a place in a list, or in none.
+    #[inline]
     pub fn write_item(&mut self, family: usize, item: u32, home: Option<(usize, usize)>) {
         let family = self.family(family);
         let ([owner, position], key) =
             (family.variables[item as usize], family.key(home.map(|it| it.0)));
-        self.set(owner, key);
-        self.set(position, home.map_or(0, |it| it.1 as i64 - 1));
+        for (var, value) in [(owner, key), (position, home.map_or(0, |it| it.1 as i64 - 1))] {
+            if self.values[var as usize] != value {
+                self.set(var, value);
+            }
+        }
     }
 
     /// Brings the variables up to date with the splices since a point of the trial.

@@ -235,8 +235,8 @@ impl Graph {
         self.with_steps(price, terms.toll)
     }
 
-    /// Whether some splices of different lists break nothing, and may cost less than a bound.
-    pub fn may_pay(&mut self, splices: &[(ListId, Splice)], bound: f64) -> bool {
+    /// What some splices of different lists cost, which is above `MUST` if they break something. From the bound on, it may be too low.
+    pub fn price_splices(&mut self, splices: &[(ListId, Splice)], bound: f64) -> f64 {
         self.sequences.scratch.steps.clear();
         let (mut terms, mut price) = (Terms { toll: STRICT, bound, only_rises: false }, 0.0);
         let is_coupled = splices.iter().any(|(id, _)| self.family(id.0).lists[id.1].is_coupled());
@@ -246,11 +246,11 @@ impl Graph {
                     phase == Phase::Order && left == 0 && splice.places.is_empty() && !is_coupled;
                 price = self.price_by_tariffs(*id, splice, phase, terms, price);
                 if price > MUST {
-                    return false;
+                    return price;
                 }
             }
         }
-        self.with_steps(price, STRICT) < bound
+        self.with_steps(price, STRICT)
     }
 
     /// Adds to a price what the coupled terms do.

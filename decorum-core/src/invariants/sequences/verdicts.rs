@@ -46,18 +46,24 @@ impl Graph {
     }
 
     /// What it does to put an item into a list, if its rules only ask whether it is in one, and are on nothing else.
-    pub fn verdict_on_joining(&self, owner: u32, none: i64) -> Option<Verdict> {
+    /// Where there is one list, any rule on its owner asks just that.
+    pub fn verdict_on_joining(&self, owner: u32, none: i64, only: Option<i64>) -> Option<Verdict> {
         let (variable, mut verdict) = (&self.variables[owner as usize], Verdict::default());
-        Some(()).filter(|()| variable.edges().count() == variable.testing(none).count())?;
-        for edge in variable.testing(none) {
+        let mut steps = SmallVec::<[_; 4]>::from_iter(variable.testing(none).map(|it| (it, -1)));
+        if let Some(key) = only {
+            steps.extend(variable.testing(key).map(|it| (it, 1)));
+            steps.extend(variable.linear.iter().map(|it| (it, key - none)));
+        }
+        Some(()).filter(|()| variable.edges().count() == steps.len())?;
+        for (edge, step) in steps {
             let node = Some(self.node(edge.node)).filter(|it| {
                 it.is_final && !it.has_operator && self.inputs(edge.node).len() == 1
             })?;
-            let inside = node
-                .total
-                .wrapping_sub(edge.coefficient * i64::from(self.values[owner as usize] == none));
+            let step = edge.coefficient.wrapping_mul(step);
+            let outside =
+                node.total.wrapping_sub(if self.values[owner as usize] == none { 0 } else { step });
             let (outside, inside) =
-                (node.value_for(inside.wrapping_add(edge.coefficient)), node.value_for(inside));
+                (node.value_for(outside), node.value_for(outside.wrapping_add(step)));
             match node.is_required() {
                 true if inside > outside => return None,
                 true => verdict.mended += (outside - inside) as f64,

@@ -117,6 +117,12 @@ impl LinearRelaxation {
         }))
     }
 
+    /// One that is after any solution, so it rounds up and makes no cuts.
+    pub fn diving(mut self) -> Self {
+        self.pseudo_costs.is_diving = true;
+        self
+    }
+
     /// What every solution is proved to cost, once the relaxation has been solved at the base.
     pub fn bound(&self) -> Option<i128> {
         self.bound
@@ -174,7 +180,7 @@ impl LinearRelaxation {
             if is_base || cost + simplex.dearest_move() > room {
                 self.deduce(store, verdict, budget)?;
             }
-            if is_base && verdict == LpStatus::Optimal {
+            if is_base && verdict == LpStatus::Optimal && !self.pseudo_costs.is_diving {
                 let gain = cost - std::mem::replace(&mut self.uncut, cost);
                 let has_cost = !self.program.cost.1.is_empty();
                 let is_headway = has_cost && gain > HEADWAY * (room - cost);

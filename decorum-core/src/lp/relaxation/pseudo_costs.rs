@@ -40,6 +40,8 @@ pub(super) struct PseudoCosts {
     cursor: usize,
     /// The decision that has been made since that solution.
     step: Option<Rounding>,
+    /// Whether the column that is nearest to its ceiling is rounded up, whatever that costs.
+    pub is_diving: bool,
 }
 
 impl PseudoCosts {
@@ -56,6 +58,7 @@ impl PseudoCosts {
             fractional: Vec::new(),
             cursor: 0,
             step: None,
+            is_diving: false,
         }
     }
 
@@ -97,7 +100,7 @@ impl PseudoCosts {
                 self.history[column].map(|it| (it.sum + PRIOR * prior) / (it.count + PRIOR));
             let rise = (part * down * (1.0 - part) * up).sqrt();
             let activity = f64::from(vsids.activity(columns[column].amount.variable()));
-            (self.priorities[column], rise * (2.0 + activity))
+            (self.priorities[column], if self.is_diving { part } else { rise * (2.0 + activity) })
         };
         let scores = self.fractional.iter().copied().filter(is_open).map(|it| (it, score(it)));
         let rounded = scores
@@ -110,7 +113,7 @@ impl PseudoCosts {
         let LpColumn { amount, origin, .. } = columns[column];
         let ((low, high), value) = (columns[column].bounds(domains), self.values[column]);
         let split = ((value + WHOLE) as i64).clamp(low, high - 1);
-        let is_up = value - split as f64 > 0.5;
+        let is_up = value - split as f64 > 0.5 || self.is_diving && rounded.is_some();
         let distance = if is_up { 1.0 - value.fract() } else { value.fract() };
         self.step = rounded.map(|column| Rounding { column, is_up, distance });
         Some(amount.at_most(domains, i128::from(origin) + i128::from(split)).signed(!is_up))

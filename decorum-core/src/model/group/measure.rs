@@ -150,7 +150,9 @@ impl Measure {
             Self::Pairs(pairs) => pair_sums(pairs, items, group).last().unwrap_or(0),
             Self::Map(closure) => (closure.function)(items, group),
             Self::Trip(trip) => trip.of(items, group),
-            Self::Fold(fold) => (fold.function)(items).of(group, 0),
+            Self::Fold(fold) => {
+                (fold.function)(items).rise(group, 0..group.len(), i64::MAX).0.unwrap_or_default()
+            }
             Self::Misplaced => 0,
         }
     }

@@ -160,20 +160,15 @@ impl Trip {
 
 /// A fold of the user's on one list, which remembers the state after each item.
 pub(crate) trait Folder: dyn_clone::DynClone + Send + Sync {
-    /// The result on some items, of which the first so many are those of the list.
-    fn of(&mut self, items: &[u32], same: usize) -> i64;
+    /// Takes some items for the list, of which the first so many are as they were. It gives the result, and the steps that it took.
+    fn follow(&mut self, items: &[u32], same: usize) -> (i64, usize);
 
-    /// The same, on what a splice makes of a list, which differs from it in a range of the new places. If it is a sum, it
-    /// may give up once that has risen by more than `most` and is not falling. It also gives the steps that it took.
-    fn rise(
-        &mut self,
-        list: &[u32],
-        new: (&[u32], Range<usize>),
-        most: i64,
-    ) -> (Option<i64>, usize);
+    /// The same for what a splice would make of the list, which differs from it in a range of the new places. If it is a sum, it
+    /// may give up once that has risen by more than `most` and is not falling.
+    fn rise(&self, items: &[u32], changed: Range<usize>, most: i64) -> (Option<i64>, usize);
 
-    /// Hears that only the first so many items of the list are as they were.
-    fn keep(&mut self, same: usize);
+    /// If it is a sum above 0, the place in the list at which that passes a part of its total.
+    fn place_at(&self, part: f64) -> Option<usize>;
 }
 
 dyn_clone::clone_trait_object!(Folder);

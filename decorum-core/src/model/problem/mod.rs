@@ -86,6 +86,11 @@ impl Problem {
         self.size
     }
 
+    /// See [`Statistics::expanded_terms`](crate::Statistics::expanded_terms).
+    pub fn expanded_terms(&self) -> u64 {
+        self.sharing.expansion.terms((self.domains.len() - self.vacant.len()) as u64)
+    }
+
     /// The tasks of its `no_overlap`s and `cumulative`s, each as often as it is listed. It goes through all the formulas.
     pub fn tasks(&self) -> usize {
         let of = |op: &Op<_>| {

@@ -14,7 +14,8 @@ use crate::typed::term::{Condition, Term};
 type Step<T, S> = dyn Fn(S, &T, &T) -> S + Send + Sync;
 
 /// A state that changes along a list, such as the charge of a battery: what [`List::fold`](super::List::fold) and
-/// [`Trip::fold`] give. The solver keeps the state after each item, and runs the steps from the first that changed.
+/// [`Trip::fold`] give. The solver keeps the state after each item, and runs the steps from the first that changed
+/// until the state equals the one that it kept. So a state that forgets, such as the last few items, is quick on a list of any length.
 ///
 /// A search does best with a number that says how far a list is from right, such as
 /// `fold.sum(|charge| (-charge).max(0)) == 0`. Results saturate at ±2^36.
@@ -26,7 +27,7 @@ pub struct Fold<T, S> {
     step: Arc<Step<T, S>>,
 }
 
-impl<T: Send + Sync + 'static, S: Clone + Send + Sync + 'static> Fold<T, S> {
+impl<T: Send + Sync + 'static, S: Clone + PartialEq + Send + Sync + 'static> Fold<T, S> {
     pub(super) fn new(
         trip: Trip<T>,
         is_by_legs: bool,
@@ -65,7 +66,13 @@ impl<T: Send + Sync + 'static, S: Clone + Send + Sync + 'static> Fold<T, S> {
         let function = move |items: &Items| -> Box<dyn Folder> {
             let stops = Arc::new(Stops::new(items, &recipe.fold.trip.ends));
             let states = vec![(users_code(|| recipe.fold.first.clone()), 0)];
-            Box::new(Memory { recipe: recipe.clone(), stops, states })
+            Box::new(Memory {
+                recipe: recipe.clone(),
+                stops,
+                list: Vec::new(),
+                states,
+                spare: Vec::new(),
+            })
         };
         let measure = Measure::Fold(Arc::new(Closure { range, function }));
         Term::from_tree(self.trip.scope.saturating_at(MOST_RESULT, name, measure))
@@ -93,17 +100,64 @@ struct Recipe<T, S, F> {
 struct Memory<T, S, F> {
     recipe: Arc<Recipe<T, S, F>>,
     stops: Arc<Stops<T>>,
+    list: Vec<u32>,
     /// After none of the list's items, after one, and so on: the state, and the sum so far.
     states: Vec<(S, i64)>,
+    spare: Vec<(S, i64)>,
 }
 
-impl<T: Send + Sync + 'static, S: Clone, F: Fn(&S) -> i64> Memory<T, S, F> {
-    /// Works out the states that it lacks after some items, with which the list begins.
+/// In a longer change than this, an item is looked for among so many on either side of its place.
+const SHIFT: usize = 12;
+
+impl<T: Send + Sync + 'static, S: Clone + PartialEq, F: Fn(&S) -> i64> Memory<T, S, F> {
+    /// The place that the item at a place of a changed list has now, if that is easy to find.
     #[inline]
-    fn remember(&mut self, items: &[u32]) {
-        for place in self.states.len() - 1..items.len() {
-            self.states.push(self.step(self.states[place].clone(), items, place));
+    fn present_place(&self, items: &[u32], changed: &Range<usize>, place: usize) -> Option<usize> {
+        if place >= changed.end {
+            return Some(place + self.list.len() - items.len());
         }
+        let first = Some(place.saturating_sub(SHIFT)).filter(|_| changed.len() > SHIFT)?;
+        let mut near = self.list.get(first..)?.iter().take(2 * SHIFT);
+        Some(first + near.position(|&it| it == items[place])?)
+    }
+
+    /// [`Folder::rise`]. It shows `note` each new state, with the kept ones that it passes over from there.
+    #[inline]
+    fn run(
+        &self,
+        items: &[u32],
+        changed: Range<usize>,
+        most: i64,
+        mut note: impl FnMut(&(S, i64), &[(S, i64)]),
+    ) -> (Option<i64>, usize) {
+        let (mut state, mut place) = (self.states[changed.start].clone(), changed.start);
+        let (mut steps, mut last) = (1, i64::MAX);
+        while place < items.len() {
+            (state, steps) = (self.step(state, items, place), steps + 1);
+            let present = self.present_place(items, &changed, place);
+            place += 1;
+            let kept = present.map_or(&[][..], |it| &self.states[it + 1..]);
+            if let Some(present) = present.filter(|_| users_code(|| kept[0].0 == state.0)) {
+                let pairs = items[place..].iter().zip(&self.list[present + 1..]);
+                let run = match place > changed.end {
+                    true => items.len() - place,
+                    false => pairs.take_while(|(a, b)| a == b).count(),
+                };
+                note(&state, &kept[..=run]);
+                state = (kept[run].0.clone(), state.1 + kept[run].1 - kept[0].1);
+                place += run;
+                continue;
+            }
+            note(&state, &[]);
+            if self.recipe.is_summed && place > changed.end {
+                let rise = state.1 - kept[0].1;
+                if rise > most && rise >= std::mem::replace(&mut last, rise) {
+                    return (None, steps);
+                }
+            }
+        }
+        let (state, sum) = if items.is_empty() { state } else { self.step(state, items, place) };
+        (Some(if self.recipe.is_summed { sum } else { (self.recipe.read)(&state) }), steps)
     }
 
     /// Goes on to the item at a place, or to the end.
@@ -124,49 +178,38 @@ impl<T: Send + Sync + 'static, S: Clone, F: Fn(&S) -> i64> Memory<T, S, F> {
 impl<T, S, F> Folder for Memory<T, S, F>
 where
     T: Send + Sync + 'static,
-    S: Clone + Send + Sync,
+    S: Clone + PartialEq + Send + Sync,
     F: Fn(&S) -> i64 + Send + Sync,
 {
-    fn of(&mut self, items: &[u32], same: usize) -> i64 {
-        self.remember(&items[..same]);
-        let places = same..items.len() + usize::from(!items.is_empty());
-        let (state, sum) =
-            places.fold(self.states[same].clone(), |it, place| self.step(it, items, place));
-        if self.recipe.is_summed { sum } else { (self.recipe.read)(&state) }
-    }
-
-    fn rise(
-        &mut self,
-        list: &[u32],
-        (items, changed): (&[u32], Range<usize>),
-        most: i64,
-    ) -> (Option<i64>, usize) {
-        let end = items.len() + usize::from(!items.is_empty());
-        if !self.recipe.is_summed || most == i64::MAX {
-            return (Some(self.of(items, changed.start)), end - changed.start);
-        }
-        let known = self.states.len() - 1;
-        self.remember(list);
-        let (mut state, mut last) = (self.states[changed.start].clone(), i64::MAX);
-        for place in changed.start..end {
-            state = self.step(state, items, place);
-            if (changed.end..items.len()).contains(&place) {
-                let rise = state.1 - self.states[place + 1 + list.len() - items.len()].1;
-                if rise > most && rise >= std::mem::replace(&mut last, rise) {
-                    return (None, list.len() - known + place - changed.start);
-                }
-            }
-        }
-        (Some(state.1), list.len() - known + end - changed.start)
-    }
-
-    fn keep(&mut self, same: usize) {
+    fn follow(&mut self, items: &[u32], same: usize) -> (i64, usize) {
+        let ends = items[same..].iter().rev().zip(self.list[same..].iter().rev());
+        let changed = same..items.len() - ends.take_while(|(a, b)| a == b).count();
+        let mut states = std::mem::take(&mut self.spare);
+        let (result, steps) = self.run(items, changed, i64::MAX, |new, kept| {
+            states.push(new.clone());
+            states.extend(kept.iter().skip(1).map(|it| (it.0.clone(), new.1 + it.1 - kept[0].1)));
+        });
         self.states.truncate(same + 1);
+        self.states.append(&mut states);
+        self.list.splice(same.., items[same..].iter().copied());
+        self.spare = states;
+        (result.unwrap_or_default(), steps + (items.len() - same) / 8)
+    }
+
+    fn rise(&self, items: &[u32], changed: Range<usize>, most: i64) -> (Option<i64>, usize) {
+        self.run(items, changed, most, |_, _| {})
+    }
+
+    fn place_at(&self, part: f64) -> Option<usize> {
+        let total = self.states.last().map(|it| it.1).filter(|&it| it > 0)?;
+        self.states.partition_point(|it| it.1 as f64 <= part * total as f64).checked_sub(1)
     }
 }
 
 impl<T, S: Clone, F> Clone for Memory<T, S, F> {
     fn clone(&self) -> Self {
-        Self { recipe: self.recipe.clone(), stops: self.stops.clone(), states: self.states.clone() }
+        let Self { recipe, stops, list, states, .. } = self;
+        let (list, states) = (list.clone(), states.clone());
+        Self { recipe: recipe.clone(), stops: stops.clone(), list, states, spare: Vec::new() }
     }
 }

@@ -76,7 +76,7 @@ impl<T: Send + Sync + 'static> List<T> {
     }
 
     /// A state that each item changes in turn. See [`Fold`].
-    pub fn fold<S: Clone + Send + Sync + 'static>(
+    pub fn fold<S: Clone + PartialEq + Send + Sync + 'static>(
         &self,
         first: S,
         step: impl Fn(S, &T) -> S + Send + Sync + 'static,

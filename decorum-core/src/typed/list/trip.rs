@@ -134,7 +134,7 @@ impl<T: Send + Sync + 'static> Trip<T> {
     }
 
     /// A state that each leg changes in turn, given the stops at its two ends. See [`Fold`].
-    pub fn fold<S: Clone + Send + Sync + 'static>(
+    pub fn fold<S: Clone + PartialEq + Send + Sync + 'static>(
         &self,
         first: S,
         step: impl Fn(S, &T, &T) -> S + Send + Sync + 'static,

@@ -1,4 +1,5 @@
-//! Which variables to free.
+//! Which variables to free: those around a cost, those with a few values, those of a family of constraints, or the tasks of
+//! a window of time or of a resource. One that an equation defines is always free.
 //!
 //! They are freed by decisions and times. A *vacant* decision, whose 0/1 variables are all 0, counts for little:
 //! most such say where something is not, and freeing them lets a lecture or a shift go there.

@@ -10,6 +10,10 @@ use crate::invariants::{Checkpoint, Splice};
 
 /// The nearest neighbours are so many.
 const NEAREST: usize = 16;
+/// The most items that are reversed.
+const REVERSED: usize = 64;
+/// A price of so many typical costs is that of a stronger level, or of a violation.
+const FORBIDDEN: f64 = 1e6;
 
 /// Some items in a row: their list and their places, and whether they are to be reversed.
 type String = (usize, Range<usize>, bool);
@@ -35,18 +39,26 @@ pub fn swap(search: &mut Search, target: Target) -> Option<()> {
     search.exchange(family, [(ours, a..a + own, false), (theirs, b..b + other, false)])
 }
 
+/// The items from one to another of its list are reversed, which is 2-opt.
+pub fn reverse(search: &mut Search, target: Target) -> Option<()> {
+    let (family, [(list, a), (theirs, b)]) = search.two_near(target)?;
+    let places =
+        Some(a.min(b)..a.max(b) + 1).filter(|it| list == theirs && it.len() <= REVERSED)?;
+    search.exchange(family, [(list, places.clone(), true), (list, places.end..places.end, false)])
+}
+
 impl Search {
     /// The family of a target, and the list and the place of that and of a neighbour.
     fn two_near(&mut self, target: Target) -> Option<(usize, [(usize, usize); 2])> {
         let (number, item) = self.stop_of(target)?;
         let (near, family) = (self.near(number, item), self.graph.family(number));
         let reach = if self.random.u8(..4) == 0 { near.len() } else { near.len().min(NEAREST) };
+        let at = |item: u32| Some((family.home(item)?, family.places[item as usize] as usize));
         let other = if reach == 0 {
             self.random.u32(..family.homes.len() as u32)
         } else {
             self.guides[number].neighbours.all[near.start + self.random.usize(..reach)]
         };
-        let at = |item: u32| Some((family.home(item)?, family.places[item as usize] as usize));
         Some((number, [at(item)?, at(other).filter(|it| self.guides[number].has_list(it.0))?]))
     }
 
@@ -64,7 +76,7 @@ impl Search {
         let is_plain =
             self.guides[family].is_priced && self.is_all_lists() && self.graph.broken.is_empty();
         let is_plain = is_plain
-            && strings.iter().all(|it| {
+            && strings.iter().filter(|_| !is_one_list).all(|it| {
                 let items = self.graph.stops((family, it.0))[it.1.clone()].iter().take(3);
                 items
                     .map(|&it| &self.guides[family].facts[it as usize])
@@ -102,7 +114,10 @@ impl Search {
         if is_plain && !splices.iter().any(|it| self.graph.family(family).lists[it.0.1].may_gain())
         {
             splices.sort_by_key(|it| it.1.places.len());
-            Some(()).filter(|()| self.graph.may_pay(&splices, room))?;
+            let price = self.graph.price_splices(&splices, room);
+            self.is_exchange =
+                self.guides[family].is_intricate && price < FORBIDDEN * self.unit_price();
+            Some(()).filter(|()| price < room)?;
         }
         splices.iter().for_each(|(id, splice)| self.graph.splice(*id, splice));
         Some(()).filter(|()| !self.graph.is_torn())?;

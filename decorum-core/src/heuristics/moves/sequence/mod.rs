@@ -15,7 +15,7 @@ mod trial;
 
 use smallvec::{SmallVec, smallvec};
 
-pub use exchange::{relocate, swap};
+pub use exchange::{relocate, reverse, swap};
 pub use insertion::Workspace;
 pub use ruin::{open_or_close, ruin_and_recreate};
 
@@ -71,6 +71,7 @@ impl Guide {
     pub fn new(graph: &mut Graph, structure: &Structure, number: usize) -> Self {
         let family = graph.family(number);
         let (count, none, is_tour) = (family.homes.len(), family.key(None), family.is_tour());
+        let only = (family.lists.len() == 1).then(|| family.key(Some(0)));
         let (mut facts, mut links) =
             (vec![Facts::default(); count], vec![SmallVec::<[_; 1]>::new(); count]);
         let item_of = |var: u32| {
@@ -89,12 +90,12 @@ impl Guide {
         for item in (0..count as u32).filter(|&it| family.is_item(it) || is_tour) {
             let (facts, links, [owner, _]) =
                 (&mut facts[item as usize], &links[item as usize], family.variables[item as usize]);
-            facts.is_picky = !is_tour && graph.is_picky(owner, none, links.len());
+            facts.is_picky = !is_tour && only.is_none() && graph.is_picky(owner, none, links.len());
             facts.worth = match () {
                 _ if is_tour => graph.arc(number, item, item).is_none().then_some(MUST),
                 _ if facts.is_picky => None,
                 _ if links.iter().any(|it| it.1.is_needed) => Some(MUST),
-                _ => graph.verdict_on_joining(owner, none).map(insertion::worth),
+                _ => graph.verdict_on_joining(owner, none, only).map(insertion::worth),
             };
         }
         let helpers =
