@@ -96,6 +96,37 @@ pub mod __private {
 /// assert_eq!(solver.solve()?.values(&slot), [0, 1, 0]);
 /// # Ok::<(), decorum::Error>(())
 /// ```
+///
+/// # What `#![check]` sees
+///
+/// It leaves out whatever it is unsure of, so a model that has a solution is accepted.
+///
+/// | It sees | It skips |
+/// |---|---|
+/// | Variables of integers or `bool`, with literal domains and sizes | Variables whose domain or size is not known |
+/// | Variables of enums and string literals, and whether their values are equal | Their order; how many variants an enum from outside the block has |
+/// | `let`, `const` and `enum` in the block; `u8::MAX` and the like | Names from outside it, constants and earlier blocks' variables included; `let mut` |
+/// | `for` over known ranges and lists, with the common iterator methods and their closures | `while`, `loop` and `if let` |
+/// | `if` on known data or on variables; `match` on known integers; `continue` and `break` | Whatever a jump on run-time data could pass over |
+/// | Every operator and aggregate, and every global constraint but `all_different_except` | Preferences and objectives; tasks with `when`; an index, a `filter` or a `match` on variables; statements under `#[cfg]`; calls of your own functions |
+///
+/// - It skips a block or loop body that has a glob import. It skips the whole model if that calls a macro
+///   other than `expr!`, `vec!`, `matches!`, `cfg!` and Rust's macros that format, assert or panic, since a
+///   macro could hide a jump or remove a constraint.
+/// - It reads only the constraints after the last statement that uses the solver by name, which may
+///   remove those before it. It does not see edits after the block.
+/// - If the conflict needs `sum`, `all_different` or the like, the compiler finds out whether the block's
+///   functions of those names are Decorum's. If one is your own, the model is accepted. Such calls
+///   inside `expr!` are skipped.
+/// - It takes the names of Rust's integer types, `Vec`, the macros above and the methods of lists and
+///   iterators to have their usual meaning, and arithmetic on data not to overflow.
+/// - If the conflict needs a `Type::CamelCase` from outside the block, the compiler finds out whether each such
+///   path is a variant of an enum with `#[derive(Domain)]`, under the enum's own name. If one is not, as a
+///   constant is not, the model is accepted.
+/// - It judges the model that the block builds if no error or panic ends it early.
+/// - Its budget is fixed: 200,000 steps of evaluation, then 2,000,000 units of the solver's work to find
+///   a conflict, and as many to make it minimal. When the steps run out, it solves what it has read. When
+///   the work runs out, it accepts the model.
 #[macro_export]
 macro_rules! model {
     ($($tokens:tt)*) => {

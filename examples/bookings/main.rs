@@ -75,6 +75,7 @@ fn serve() -> Result<()> {
         service.take_up(file).with_context(|| format!("cannot start from {}", file.display()))?;
     }
     service.run.set_busy(false);
+    service.run.end_if_terminated(&Ok(()));
     if file.is_some() || !stdin().is_terminal() && !stdin().lock().fill_buf()?.is_empty() {
         return commands::obey_input(COMMANDS, |command, words| service.obey(command, words));
     }
@@ -107,6 +108,7 @@ impl Service {
         self.run.set_busy(true);
         let outcome = self.answer(command, words);
         self.run.set_busy(false);
+        self.run.end_if_terminated(&outcome);
         outcome
     }
 

@@ -68,13 +68,24 @@ impl Run {
         Ok(Self { limit: *limit, setup: limit.began.elapsed(), interrupt, plans_left: 1 })
     }
 
-    /// A service gives each command the whole limit, and is idle in between. After SIGTERM it ends there.
+    /// A service gives each command the whole limit, and is idle in between.
     #[allow(dead_code, reason = "most examples answer one question")]
     pub fn set_busy(&mut self, is_busy: bool) {
         (self.limit.began, self.setup) = (Instant::now(), Duration::ZERO);
         IS_IDLE.store(!is_busy, Ordering::SeqCst);
-        if !is_busy && TERMINATED.get().is_some() {
-            std::process::exit(143);
+    }
+
+    /// Ends a service with the outcome of its last command, if SIGTERM has come during that.
+    #[allow(dead_code, reason = "most examples answer one question")]
+    pub fn end_if_terminated(&self, outcome: &Result<()>) {
+        if TERMINATED.get().is_some() {
+            std::process::exit(outcome.as_ref().map_or_else(
+                |error| {
+                    eprintln!("error: {error:#}");
+                    1
+                },
+                |()| 143,
+            ));
         }
     }
 

@@ -15,10 +15,6 @@ impl Set {
         Self((low <= high).then_some((low, high)).into_iter().collect())
     }
 
-    pub fn of(values: Vec<i64>) -> Self {
-        Self::union(values.into_iter().map(|it| (it, it)).collect())
-    }
-
     pub fn union(mut ranges: Vec<Interval>) -> Self {
         ranges.retain(|(low, high)| low <= high);
         ranges.sort_unstable();

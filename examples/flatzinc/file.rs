@@ -116,7 +116,7 @@ impl Reader {
             Type::Float if !is_array => bail!(NO_FLOATS),
             Type::Set if *is_variable && !is_array => bail!(NO_SETS),
             Type::Bool if !is_array => Some(Set::range(0, 1)),
-            Type::Int(domain) => domain.clone(),
+            Type::Int(Some(Value::Ranges(ranges))) => Some(self.set(ranges)?),
             _ => None,
         };
         match (value, is_array) {
@@ -238,6 +238,18 @@ impl Reader {
         }
     }
 
+    fn set(&self, ranges: &[[Value; 2]]) -> Result<Set> {
+        let end = |value| match self.single(value)? {
+            Expression::Number(value) => Ok(value),
+            _ => bail!(NO_SETS),
+        };
+        ranges
+            .iter()
+            .map(|[low, high]| Ok((end(low)?, end(high)?)))
+            .collect::<Result<_>>()
+            .map(Set::union)
+    }
+
     fn argument(&self, value: &Value) -> Result<Argument> {
         Ok(match value {
             &Value::Number(value) => Argument::One(Expression::Number(value)),
@@ -247,7 +259,7 @@ impl Reader {
                     self.names.get(name).with_context(|| format!("`{name}` is not declared"))?;
                 named.clone().map_err(anyhow::Error::msg)?
             }
-            Value::Set(set) => Argument::Set(set.clone()),
+            Value::Ranges(ranges) => Argument::Set(self.set(ranges)?),
             Value::List(items) => {
                 Argument::List(items.iter().map(|it| self.single(it)).collect::<Result<_>>()?)
             }

@@ -1,16 +1,15 @@
 //! A FlatZinc file as it is written, in either of its forms.
 
-use crate::expression::Set;
-
 /// An argument, or an annotation.
+#[derive(Clone)]
 pub enum Value {
     Number(i64),
     Bool(bool),
-    /// A float, or a set of floats.
     Float,
     Text(String),
     Name(String),
-    Set(Set),
+    /// A set, by the two ends of each of its ranges.
+    Ranges(Vec<[Value; 2]>),
     List(Vec<Value>),
     Call(String, Vec<Value>),
 }
@@ -18,7 +17,8 @@ pub enum Value {
 /// The type of a name, or of an array's items.
 pub enum Type {
     Bool,
-    Int(Option<Set>),
+    /// With its domain, which may turn out to be of floats.
+    Int(Option<Value>),
     Float,
     Set,
     /// That of a string or an annotation, and of any array in JSON.

@@ -7,7 +7,6 @@ use serde::Deserialize;
 use serde_json::Value as Json;
 use serde_json::value::RawValue;
 
-use crate::expression::Set;
 use crate::item::{Declaration, Item, Type, Value, annotation};
 use crate::text::Text;
 
@@ -73,11 +72,7 @@ fn declaration(name: &str, json: &Json, is_array: bool, is_shown: bool) -> Resul
     let kind = match json["type"].as_str() {
         _ if is_array => Type::Unknown,
         Some("bool") => Type::Bool,
-        Some("int") => Type::Int(match json.get("domain").map(set).transpose()? {
-            Some(Value::Set(domain)) => Some(domain),
-            Some(_) => bail!("the domain of `{name}` is not one of 64-bit integers"),
-            None => None,
-        }),
+        Some("int") => Type::Int(json.get("domain").map(set).transpose()?),
         Some("float") => Type::Float,
         Some("set of int") => Type::Set,
         _ => bail!("`{name}` has no type that FlatZinc knows"),
@@ -141,9 +136,11 @@ fn value(json: &Json) -> Result<Value> {
 }
 
 fn set(json: &Json) -> Result<Value> {
-    Ok(match Vec::<(i64, i64)>::deserialize(json) {
-        Ok(ranges) => Value::Set(Set::union(ranges)),
-        Err(_) if Vec::<(f64, f64)>::deserialize(json).is_ok() => Value::Float,
-        Err(_) => bail!("`{json}` is not a list of ranges"),
-    })
+    let ranges = Vec::<[Json; 2]>::deserialize(json)
+        .with_context(|| format!("`{json}` is not a list of ranges"))?;
+    ranges
+        .iter()
+        .map(|[low, high]| Ok([value(low)?, value(high)?]))
+        .collect::<Result<_>>()
+        .map(Value::Ranges)
 }

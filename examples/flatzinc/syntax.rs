@@ -2,7 +2,6 @@
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use crate::expression::Set;
 use crate::item::{Declaration, Item, Type, Value};
 use crate::text::Text;
 
@@ -109,8 +108,7 @@ impl<'a> Parser<'a> {
             Value::Name(name) if name == "int" => Type::Int(None),
             Value::Name(name) if name == "float" => Type::Float,
             Value::Name(name) if name == "string" || name == "ann" => Type::Unknown,
-            Value::Float => Type::Float,
-            Value::Set(domain) => Type::Int(Some(domain)),
+            domain @ Value::Ranges(_) => Type::Int(Some(domain)),
             _ => return Err(self.error()),
         };
         self.expect(":")?;
@@ -119,36 +117,71 @@ impl<'a> Parser<'a> {
         Ok(Declaration { name, is_variable, is_array, kind, annotations, value })
     }
 
+    /// MiniZinc can write any of its expressions in an annotation. Such a one says nothing to this solver, and is passed over.
     fn annotations(&mut self) -> Result<Vec<Value>> {
-        std::iter::from_fn(|| self.takes("::").then(|| self.value(0))).collect()
+        let mut annotations = Vec::new();
+        while self.takes("::") {
+            let start = self.rest;
+            match self.value(0) {
+                Ok(annotation) => annotations.push(annotation),
+                Err(_) => {
+                    self.rest = start;
+                    self.pass_call()?
+                }
+            }
+        }
+        Ok(annotations)
+    }
+
+    fn pass_call(&mut self) -> Result<()> {
+        self.word()?;
+        self.expect("(")?;
+        let mut depth = 1;
+        while depth > 0 {
+            self.skip();
+            let mut letters = self.rest.chars();
+            let letter = letters.next().filter(|&it| it != ';').ok_or_else(|| self.error())?;
+            self.rest = letters.as_str();
+            match letter {
+                '"' => _ = self.text()?,
+                _ => depth += i64::from(letter == '(') - i64::from(letter == ')'),
+            }
+        }
+        Ok(())
     }
 
     fn value(&mut self, depth: usize) -> Result<Value> {
         ensure!(depth < DEPTH, "it nests over {DEPTH} levels deep");
         if self.takes("[") {
-            self.list("]", depth).map(Value::List)
+            return self.list("]", depth).map(Value::List);
         } else if self.takes("{") {
-            let values = self.list("}", depth)?.into_iter().map(|it| match it {
-                Value::Number(value) => Ok(Some(value)),
-                Value::Float => Ok(None),
-                _ => Err(self.error()),
-            });
-            Ok(values.collect::<Result<Option<_>>>()?.map(Set::of).map_or(Value::Float, Value::Set))
+            return Ok(Value::Ranges(
+                self.list("}", depth)?.into_iter().map(|it| [it.clone(), it]).collect(),
+            ));
         } else if self.takes("\"") {
-            self.text().map(Value::Text)
-        } else if self.rest.starts_with(|it: char| it.is_ascii_digit() || matches!(it, '-' | '+')) {
-            Ok(match (self.number()?, self.takes("..").then(|| self.number()).transpose()?) {
-                (Some(value), None) => Value::Number(value),
-                (Some(low), Some(Some(high))) => Value::Set(Set::range(low, high)),
-                _ => Value::Float,
-            })
-        } else {
-            Ok(match self.word()? {
-                truth @ ("true" | "false") => Value::Bool(truth == "true"),
-                name if self.takes("(") => Value::Call(name.into(), self.list(")", depth)?),
-                name => Value::Name(name.into()),
-            })
+            return self.text().map(Value::Text);
         }
+        let first = self.scalar()?;
+        Ok(match first {
+            Value::Name(name) if self.takes("(") => Value::Call(name, self.list(")", depth)?),
+            _ if self.takes("..") => Value::Ranges(vec![[first, self.scalar()?]]),
+            _ => first,
+        })
+    }
+
+    fn scalar(&mut self) -> Result<Value> {
+        self.skip();
+        let is_number =
+            self.rest.starts_with(|it: char| it.is_ascii_digit() || matches!(it, '-' | '+'));
+        if is_number
+            || self.rest.strip_prefix("infinity").is_some_and(|it| !it.starts_with(is_letter))
+        {
+            return Ok(self.number()?.map_or(Value::Float, Value::Number));
+        }
+        Ok(match self.word()? {
+            truth @ ("true" | "false") => Value::Bool(truth == "true"),
+            name => Value::Name(name.into()),
+        })
     }
 
     fn list(&mut self, end: &str, depth: usize) -> Result<Vec<Value>> {
@@ -185,13 +218,17 @@ impl<'a> Parser<'a> {
         let sign = if self.takes("-") { "-" } else { "" };
         self.takes("+");
         let mut word = self.word()?;
+        if word == "infinity" {
+            return Ok(Some(if sign == "-" { i64::MIN } else { i64::MAX }));
+        }
         let (digits, radix) = match word.split_at_checked(2) {
             Some(("0x", digits)) => (digits, 16),
             Some(("0o", digits)) => (digits, 8),
             _ => (word, 10),
         };
-        let has_point = !self.rest.starts_with("..") && self.takes(".");
-        if has_point || radix == 10 && word.contains(['e', 'E']) || word == "infinity" {
+        let has_point =
+            self.rest.starts_with('.') && !self.rest.starts_with("..") && self.takes(".");
+        if has_point || radix == 10 && word.contains(['e', 'E']) {
             if has_point {
                 word = self.word()?;
             }

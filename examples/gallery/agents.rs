@@ -29,10 +29,8 @@ pub fn plan(
     model! { solver =>
         var agent[tasks] in 0..agents;
         let given = decorum::group((0..tasks).zip(&agent));
-        for (a, &capacity) in capacities.iter().enumerate() {
-            if std::env::var("GROUP").is_ok() { let hours = hours[a].clone(); given.of(a).sum(move |&task| hours[task]) <= capacity; continue; }
-            #[name("agent {a}'s hours")]
-            sum((0..tasks).map(|task| hours[a][task] * (agent[task] == a))) <= capacity;
+        for (a, (hours, &capacity)) in hours.iter().cloned().zip(capacities).enumerate() {
+            #[name("agent {a}'s hours")] given.of(a).sum(move |&task| hours[task]) <= capacity;
         }
         #[pref(1)] #[name("cost")]
         minimize(sum((0..tasks).map(|task| agent[task].map(|a| costs[a][task]))));

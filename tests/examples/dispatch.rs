@@ -115,6 +115,14 @@ fn capacities_windows_and_the_end_of_the_day_all_bind() {
 }
 
 #[test]
+fn a_name_may_begin_with_a_hash() {
+    let text = "Pair\nVEHICLE\nNUMBER CAPACITY\n1 9\nCUSTOMER\nCUST NO.\n0 0 0 0 0 99 0\n#comment\n\
+                # 7 1 1 1 0 99 0\n1 3 4 1 0 99 0\n#12 6 8 1 0 99 0\n";
+    let output = run("dispatch", &[&scratch("hash.txt", text)]);
+    assert!(output.contains("#12") && output.ends_with("total cost 200\n"), "{output}");
+}
+
+#[test]
 fn a_missed_visit_is_explained_van_by_van() {
     let output = run("dispatch", &[&case("vans-full.txt"), "--seconds", "1"]);
     for van in 1..=3 {

@@ -208,6 +208,9 @@ fn the_globals_have_as_many_solutions_as_they_should() {
         ("fzn_disjunctive([a,b,c],[2,1,0])", 9 * 16),
         ("fzn_cumulative([a,b],[2,2],[1,2],2)", 6 * 16),
         ("fzn_global_cardinality_low_up(x,[1,2],[3,0],[4,0])", 1 + 4 * 2),
+        ("flat_load([a,b,c],[1,2,4],3,d)", 9 + 9 + 3 + 9),
+        ("flat_load(x,[1,1,1,1],2,3);constraint flat_load(x,[1,2,3,4],1,4)", 1),
+        ("fzn_nvalue(2,x)", 6 * 14),
         // Only 1 and 2, never 2 twice in a row, and 1 at the end.
         ("flat_regular(x,2,[1,2,1,0],1,{1})", 5),
     ] {
@@ -297,6 +300,119 @@ fn a_bound_that_the_file_does_not_give_is_owned_up_to() {
     }
 }
 
+/// The values of all the solutions, in order.
+fn listed(name: &str, model: &str, flags: &[&str]) -> Vec<Vec<i64>> {
+    let mut solutions = printed(&solve(name, model, &[flags, &["-n", "0"]].concat())).0;
+    solutions.sort();
+    solutions
+}
+
+#[test]
+fn a_power_may_have_any_exponent() {
+    for (bases, exponents, most) in
+        [((-3, 3), (-3, 4), 50), ((-2, 9), (58, 66), 1_i64 << 60), ((-9, 9), (1, 25), 100)]
+    {
+        let power = |base: i64, exponent: i64| match (base, exponent) {
+            (0, ..0) => None,
+            (-1 | 1, _) => Some(base.pow(exponent.unsigned_abs() as u32)),
+            (_, ..0) => Some(0),
+            _ => base.checked_pow(exponent as u32).filter(|it| (-most..=most).contains(it)),
+        };
+        let pairs =
+            (bases.0..=bases.1).flat_map(|b| (exponents.0..=exponents.1).map(move |e| (b, e)));
+        let expected = Vec::from_iter(pairs.filter_map(|(b, e)| Some(vec![b, e, power(b, e)?])));
+        let model = format!(
+            "var {}..{}: b :: output_var; var {}..{}: e :: output_var; var -{most}..{most}: z :: output_var;
+             constraint int_pow(b,e,z); solve satisfy;",
+            bases.0, bases.1, exponents.0, exponents.1
+        );
+        assert_eq!(listed("power", &model, &[]), expected, "{model}");
+    }
+    let open = "var int: b :: output_var; var 1..3: e :: output_var; constraint int_pow(b,e,64); solve satisfy;";
+    assert_eq!(listed("power", open, &[]), [[-8, 2], [4, 3], [8, 2], [64, 1]]);
+}
+
+#[test]
+fn a_size_that_could_be_negative_is_required_not_to_be() {
+    let ends = "var 0..2: s :: output_var; var 0..2: e :: output_var; var -2..2: d;
+        constraint int_lin_eq([1,-1,-1],[e,s,d],0) :: defines_var(d);
+        constraint fzn_disjunctive([s,1],[d,1]); solve satisfy;";
+    let crew = "var int: crew :: output_var; var 0..1: s;
+        constraint fzn_cumulative([0,s],[2,1],[2,3],crew); solve minimize crew;";
+    for flags in [&[][..], &["--conflict"]] {
+        assert_eq!(listed("sizes", ends, flags), [[0, 0], [0, 1], [1, 1], [2, 2]]);
+        assert_eq!(listed("sizes", crew, flags), [[5]]);
+    }
+    let never = "var 1..3: x; constraint fzn_disjunctive([x],[-1]); solve satisfy;";
+    assert_eq!(solve("sizes", never, &[]), "=====UNSATISFIABLE=====\n");
+}
+
+#[test]
+fn the_whole_grammar_is_read() {
+    let model = r#"array [1..2] of string: words = ["a;", "b\"%"];
+        array [1..1] of set of int: sets = [{1,3}];
+        array [1..0] of var set of 1..3: none :: output_array([1..0]) = [];
+        var -0x1F .. 0o17 : x :: output_var :: note(words, 1.5e-3, -1.0..2E+4, [f(g), {}]); % 50%
+        int: least = -0o20;
+        constraint set_in ( x , least..infinity ) :: domain;
+        solve :: note("50% minimize x") :: note({1} union 7..infinity, words[1], ")") maximize x; % minimize x"#;
+    assert_eq!(
+        solve("grammar", model, &[]),
+        "none = array1d(1..0, []);\nx = 15;\n----------\n==========\n"
+    );
+    assert!(solve("grammar", &model.replace(") maximize", ") minimize"), &[]).contains("x = -16;"));
+}
+
+#[test]
+fn a_warm_start_is_the_first_solution() {
+    let model = "var 1..99: a :: output_var; var 1..99: b :: output_var; var bool: c :: output_var; var 1..3: d;
+        array [1..3] of int: values = [41,17,9];
+        constraint int_lin_ne([1,1],[a,b],50);
+        solve :: seq_search([warm_start_array([warm_start([a,b,d],values), warm_start([c],[true])])]) satisfy;";
+    assert_eq!(printed(&solve("warm", model, &[])).0, [[41, 17, 1]]);
+}
+
+const JSON: &str = r#"{
+  "variables": {
+    "same": { "type": "int", "rhs": "b" },
+    "a": { "type": "int", "domain": [[7, 7], [1, 1], [3, 3]] },
+    "b": { "type": "int", "domain": [[0, 9]], "ann": ["var_is_introduced"] },
+    "odd": { "type": "bool", "defined": true }
+  },
+  "arrays": {
+    "both": { "a": [1, 1] },
+    "flags": { "a": [true, "odd"] },
+    "grid": { "a": ["a", 2, "b", "a"], "ann": [{ "id": "output_array", "args": [[{ "set": [[0, 1]] }, { "set": [[1, 2]] }]] }] }
+  },
+  "constraints": [
+    { "id": "int_lin_le", "args": ["both", ["a", "b"], 7], "ann": [{ "id": "mzn_constraint_name", "args": [{ "string": "the budget" }] }] },
+    { "id": "int_lt", "args": ["a", "b"] },
+    { "id": "set_in_reif", "args": ["b", { "set": [[1, 1], [5, 7]] }, "odd"], "defines": "odd" }
+  ],
+  "output": ["same", "flags", "grid"],
+  "solve": { "method": "maximize", "objective": "a" },
+  "version": "1.0"
+}"#;
+
+#[test]
+fn the_json_form_is_read_with_its_lines() {
+    let expected = "same = 4;\nflags = [true, false];\ngrid = array2d(0..1, 1..2, [3, 2, 4, 3]);\n----------\n==========\n";
+    assert_eq!(solve("json", JSON, &[]), expected);
+    let conflict = solve("json", &JSON.replace("\"b\"], 7]", "\"b\"], 0]"), &["--conflict"]);
+    assert!(conflict.contains("line 14: \"the budget\""), "{conflict}");
+    for (good, bad, complaint) in [
+        ("\"int_lt\"", "\"int_less\"", ":15: cannot take `int_less`"),
+        ("[[0, 9]]", "[[0, 9.5]]", ":5: Decorum has no floats"),
+        ("\"bool\"", "\"float\"", ":6: Decorum has no floats"),
+        ("\"maximize\"", "\"most\"", ":19: `solve` needs"),
+        ("\"same\", \"flags\"", "\"other\"", "the output `other` is not declared"),
+        ("\"1.0\"\n}", "\"1.0\"", ":20: this is not FlatZinc"),
+    ] {
+        let message = refusal("flatzinc", &[&scratch("bad.json", JSON.replace(good, bad))]);
+        assert!(message.contains(complaint), "{message}");
+    }
+}
+
 #[test]
 fn what_cannot_be_solved_is_refused_by_its_line() {
     for (item, complaint) in [
@@ -307,7 +423,8 @@ fn what_cannot_be_solved_is_refused_by_its_line() {
         ("constraint lex_less(x,x);", "cannot take `lex_less`"),
         ("constraint int_lin_le([1,2],[x],3);", "differ in length"),
         ("constraint flat_table([x,x],[1,2,3]);", "no whole rows"),
-        ("constraint fzn_disjunctive([x],[-1]);", "could be negative"),
+        ("constraint int_le(x,0x);", "this is not FlatZinc"),
+        ("constraint int_le(x,[[1]]);", "an array stands where"),
         ("constraint int_le(x,99999999999999999999);", "does not fit"),
         ("var 1..2: x;", "declared twice"),
         ("constraint int_le(x,2)", "this is not FlatZinc"),
@@ -334,11 +451,18 @@ fn the_library_for_minizinc_keeps_the_meaning_of_each_global() {
         "table([x[4] > 1, x[5] > 2], [|true,false|])",
         "disjunctive([x[2], x[3], x[4]], [2, 1, x[5]])",
         "disjunctive_strict([x[2], x[3], x[4]], [2, 1, x[5]])",
+        "disjunctive_strict([x[2], x[3]], [2, x[5] - x[4]])",
         "cumulative([x[2], x[3], x[4]], [2, 1, x[5]], [1, 2, 2], 3)",
         "cumulative([if x[5] > 1 then x[2] else <> endif, x[3], x[4]], [2, 2, 2], [1, 2, 2], 3)",
         "disjunctive([if x[5] > 1 then x[2] else <> endif, x[3], x[4]], [2, 1, 1])",
         "regular(x, 2, 2, [|1,2|1,0|], 1, {1})",
         "global_cardinality(x, [1, 2], [1, 0], [2, 1])",
+        "bin_packing(5, x, array1d(2..5, [1, 2, 3, 4]))",
+        "bin_packing_capa([4, 0, 7], x, array1d(2..5, [1, 2, 3, 4])) \\/ x[2] = 0",
+        "bin_packing_capa([4, 0, 7], x, array1d(2..5, [1, 2, 3, 4]))",
+        "bin_packing_load(array1d(0..2, [x[2], 3, x[3] + 2]), x, array1d(2..5, [1, 2, 0, 4]))",
+        "global_cardinality(x, [1, 3], [x[2], x[5]])",
+        "nvalue(x[2], x)",
         "let { var set of 0..3: s } in card(s) = 2 /\\ forall(it in x)(it in s) /\\ max(x) > min(x)",
     ] {
         let model = format!(

@@ -97,12 +97,18 @@ fn the_objective_in_the_file_is_the_total_cost() {
         let [total, _, largest] = result(lowest);
         assert_eq!([total, largest], [30, 30], "{lowest}");
     }
+    for span in ["Objective: minimise the span.", "The objective is minimising the frequency span."]
+    {
+        assert_eq!(result(span)[0], 20, "{span}");
+    }
     assert_eq!(result("The objective is minimising the violation of the constraints.")[0], 0);
 }
 
 #[test]
 fn an_objective_is_never_dropped_in_silence() {
-    for unknown in ["Objective: minimise the span.", "Maximise the number of frequencies."] {
+    for unknown in
+        ["Objective: minimise the sum of the frequencies.", "Maximise the number of frequencies."]
+    {
         let message = refusal("frequencies", &[&asking(ISLANDS, "unknown", unknown)]);
         assert!(message.contains("cst.txt:1: the objective is not understood"), "{message}");
     }

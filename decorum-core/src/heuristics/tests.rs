@@ -2,6 +2,7 @@
 
 use super::Annealer;
 use crate::budget::Budget;
+use crate::invariants::Splice;
 use crate::invariants::tests::{Generator, from_nothing};
 use crate::model::Ranking;
 use crate::{
@@ -256,4 +257,38 @@ fn costs_on_all_pairs_are_tabulated_over_domains_with_gaps() {
     let annealer = Annealer::alone(solver.problem(), Ranking::Weighted);
     assert_eq!(annealer.search.graph.pair_steps().count(), 6);
     assert_eq!(best(&solver), [solver.solve().unwrap().cost(1)]);
+}
+
+#[test]
+fn a_long_splice_is_priced_exactly_though_most_of_it_is_passed_over() {
+    let (mut solver, mut random) = (Solver::new(), fastrand::Rng::with_seed(3));
+    let line = solver.list("line", 0..70_i64).unwrap();
+    let recent = line.between(&1, &2).fold([0; 2], |[_, last], a, b| [last, (a + 2 * b) % 3]);
+    let legs = line.trip().legs(|a, b| (3 * a + b) % 7);
+    let cost = recent.sum(|it| it[0] * it[1]) + recent.last(|it| it[0]) + legs;
+    solver.add(Constraint::minimize(cost).pref(1)).unwrap();
+    let mut annealer = Annealer::alone(solver.problem(), Ranking::Weighted);
+    let graph = &mut annealer.search.graph;
+    graph.splice((0, 0), &Splice { places: 1..1, middle: &Vec::from_iter(0..70) });
+    graph.write_lists(Default::default());
+    graph.commit();
+    for _ in 0..500 {
+        let first = random.usize(1..60);
+        let places = first..random.usize(first + 4..=71);
+        let mut middle = graph.stops((0, 0))[places.clone()].to_vec();
+        match random.u8(..4) {
+            0 => middle.rotate_left(random.usize(..4)),
+            1 => middle.rotate_right(random.usize(..4)),
+            2 => middle.swap(0, places.len() - 1),
+            _ => middle.reverse(),
+        }
+        let splice = Splice { places, middle: &middle };
+        let price = graph
+            .price_splices(&[((0, 0), Splice { places: splice.places.clone(), ..splice })], 1e20);
+        graph.splice((0, 0), &splice);
+        graph.write_lists(Default::default());
+        graph.check_price(solver.problem());
+        assert_eq!(price, graph.verdict_since(Default::default()).cost);
+        if random.bool() { graph.commit() } else { graph.discard() }
+    }
 }

@@ -37,6 +37,13 @@ impl Graph {
             .fold(0, i64::wrapping_add)
     }
 
+    /// Whether a variable is itself a term of a sum of three or more, and in no key.
+    pub fn is_summed(&self, var: u32) -> bool {
+        let variable = &self.variables[var as usize];
+        let is_sum = |node| !self.node(node).has_operator && self.inputs(node).len() > 2;
+        variable.items.is_empty() && variable.linear.iter().any(|it| is_sum(it.node))
+    }
+
     fn favourite(&self, var: u32) -> Option<i64> {
         let options =
             self.variables[var as usize].options.iter().map(|&it| (self.distance(var, it), it));

@@ -19,6 +19,8 @@ pub enum Ejection {
     Jump,
     /// The culprit goes from one of the first change's two values to the other.
     Kempe,
+    /// The culprit is a quantity, and another gets what it gives up.
+    Transfer,
 }
 
 impl Search {
@@ -62,6 +64,7 @@ impl Search {
         let value = match ejection {
             Ejection::Kempe if self.get(decision) == first => second,
             Ejection::Kempe => first,
+            Ejection::Transfer => return self.transfer(decision, wanted),
             Ejection::Jump => self.cheap_value(decision),
             Ejection::Cheapest if self.size(decision) > 2 && self.is_vacant(target.var) => {
                 self.cheap_value(decision)

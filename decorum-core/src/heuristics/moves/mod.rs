@@ -12,6 +12,7 @@ mod schedule;
 mod sequence;
 mod sites;
 mod swap;
+mod transfer;
 mod transposition;
 
 use fastrand::Rng;

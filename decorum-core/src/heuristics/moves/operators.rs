@@ -3,7 +3,8 @@
 use super::ejection_chain::Ejection;
 use super::retiming::Insertion;
 use super::{
-    Search, Target, change, kempe, placement, schedule, sequence, sites, swap, transposition,
+    Search, Target, change, kempe, placement, schedule, sequence, sites, swap, transfer,
+    transposition,
 };
 
 /// The kind of variable that an operator starts from: a decision, a stop of a list or a tour, or a time.
@@ -78,6 +79,10 @@ impl Operator {
         Self { needs: Search::is_mostly_flags, ..self }
     }
 
+    const fn with_quantities(self) -> Self {
+        Self { needs: Search::has_quantities, ..self }
+    }
+
     const fn with_rivals(self) -> Self {
         Self { needs: |search| search.graph.has_rivals, ..self }
     }
@@ -123,6 +128,8 @@ const DISPLACING: f64 = 4.0;
 /// Kempe chains from one variable, and from a group's. Without them, the gap of `timetable` is 12 points wider.
 const INTERCHANGING: f64 = 2.0;
 const REGROUPING: f64 = 0.3;
+/// Without it, lots of 30 products over 24 weeks cost a tenth more.
+const TRANSFERRING: f64 = 1.2;
 /// In a league. With 0, the teams of CIRC10 travel 3% further.
 const TRANSPOSING: f64 = 2.2;
 /// On lists, it is ruin and recreate.
@@ -167,6 +174,13 @@ pub static OPERATORS: &[Operator] = {
             .at_least(CHAINING),
         Operator::new("merge", Assignment, change::merge).merging(),
         Operator::new("merge-eject", Assignment, change::merge).then(Ejection::Jump).merging(),
+        Operator::new("transfer", Assignment, transfer::transfer)
+            .with_quantities()
+            .at_least(TRANSFERRING),
+        Operator::new("transfer-chain", Assignment, transfer::transfer)
+            .then(Ejection::Transfer)
+            .with_quantities()
+            .at_least(TRANSFERRING),
         Operator::new("swap-any", Assignment, swap::with_any),
         Operator::new("swap-related", Assignment, swap::with_related),
         Operator::new("swap-mode", Assignment, swap::with_related).inserting(BestMode),
