@@ -2,8 +2,6 @@
 //!
 //! `gallery KIND FILE.json --seconds S --threads N` prints one line: `{"plan": …, "cost": …, "bound": …}`.
 
-#[path = "../common/ablation.rs"]
-mod ablation;
 mod agents;
 mod cloud;
 mod factory;
@@ -18,12 +16,15 @@ mod project;
 mod routes;
 mod school;
 mod servers;
+#[path = "../common/shell.rs"]
+mod shell;
 mod shifts;
 #[path = "../common/signals.rs"]
 mod signals;
 mod windows;
 
 use std::path::PathBuf;
+use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -123,9 +124,11 @@ impl Run {
     }
 }
 
-fn main() -> Result<()> {
-    sigpipe::reset();
-    ablation::apply();
+fn main() -> ExitCode {
+    shell::main(plan)
+}
+
+fn plan() -> Result<()> {
     // The process ends with the solver, so there is no need to wait for its memory to be freed.
     let (run, solver) = (Run::parse(), Box::leak(Box::new(Solver::new())));
     let stop = CancelToken::new();

@@ -460,7 +460,7 @@ fn the_library_for_minizinc_keeps_the_meaning_of_each_global() {
         "bin_packing(5, x, array1d(2..5, [1, 2, 3, 4]))",
         "bin_packing_capa([4, 0, 7], x, array1d(2..5, [1, 2, 3, 4])) \\/ x[2] = 0",
         "bin_packing_capa([4, 0, 7], x, array1d(2..5, [1, 2, 3, 4]))",
-        "bin_packing_load(array1d(0..2, [x[2], 3, x[3] + 2]), x, array1d(2..5, [1, 2, 0, 4]))",
+        "bin_packing_load(array1d(0..2, [x[2], 4, x[3] + 1]), x, array1d(2..5, [1, 2, 0, 4]))",
         "global_cardinality(x, [1, 3], [x[2], x[5]])",
         "nvalue(x[2], x)",
         "let { var set of 0..3: s } in card(s) = 2 /\\ forall(it in x)(it in s) /\\ max(x) > min(x)",
