@@ -150,11 +150,19 @@ impl Run {
     ) -> Result<Option<Solution>> {
         self.limit(solver);
         let search = |show: &dyn Fn(&Solution)| {
-            solver.solve_with(|event| {
+            let mut tell = |event| {
                 if let Event::Improved { solution, .. } = event {
                     show(&solution);
                 }
-            })
+            };
+            match solver.solve_with(&mut tell) {
+                // Without a plan, the time that was kept for what follows is of no use.
+                Err(Error::Stopped) => {
+                    solver.set_time_limit(self.time_left());
+                    solver.solve_with(tell)
+                }
+                outcome => outcome,
+            }
         };
         self.watch(search, cost)
     }

@@ -2,8 +2,10 @@
 
 mod crews;
 mod delivery;
+mod districts;
 mod fleets;
 mod league;
+mod lots;
 mod meals;
 mod packages;
 mod power;

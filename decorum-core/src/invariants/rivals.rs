@@ -34,6 +34,18 @@ impl Graph {
         }
     }
 
+    /// The opposite of rivals: the variables that it costs a variable to differ from.
+    pub fn ties(&self, var: u32) -> impl Iterator<Item = u32> {
+        self.variables[var as usize].linear.iter().take(WIDEST).filter_map(move |edge| {
+            let (node, inputs) = (self.node(edge.node), self.inputs(edge.node));
+            let is_on_difference =
+                !node.is_required() && !node.has_operator && node.low == node.high;
+            let likes_equal = (node.shape == Shape::Outside) == (node.weight > 0.0);
+            let other = inputs.iter().filter_map(|it| it.source.var()).find(|&it| it != var);
+            other.filter(|_| is_on_difference && likes_equal && inputs.len() == 2)
+        })
+    }
+
     /// Tells of each, perhaps several times, and gives the steps that this took.
     pub fn rivals(&self, var: u32, value: i64, mut tell: impl FnMut(u32)) -> u64 {
         let variable = &self.variables[var as usize];

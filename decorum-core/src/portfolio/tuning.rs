@@ -131,7 +131,7 @@ pub(crate) fn of(copy: usize) -> Tuning {
     let (place, lap) = (copy % 4, copy as u64 / 4);
     Tuning {
         cdcl: CdclTuning {
-            // With 0.95 for the first, cold is the same, and `hrc` and `prize-collecting` of the survey take a quarter longer. With 0.85, cold is 1.05.
+            // With 0.95 for the first, cold is the same, and `hrc` of the survey takes a third longer. With 0.85, cold is 1.05.
             decay: [0.9, 0.98, 0.95, 0.99][place],
             // Not measured. No two copies restart in step.
             restart_unit: [50, 100, 25, 200][place] + lap,

@@ -4,6 +4,7 @@
 mod change;
 mod decisions;
 mod ejection_chain;
+mod fragment;
 mod kempe;
 mod operators;
 mod placement;

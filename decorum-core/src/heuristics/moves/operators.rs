@@ -3,7 +3,7 @@
 use super::ejection_chain::Ejection;
 use super::retiming::Insertion;
 use super::{
-    Search, Target, change, kempe, placement, schedule, sequence, sites, swap, transfer,
+    Search, Target, change, fragment, kempe, placement, schedule, sequence, sites, swap, transfer,
     transposition,
 };
 
@@ -130,6 +130,8 @@ const INTERCHANGING: f64 = 2.0;
 const REGROUPING: f64 = 0.3;
 /// Without it, lots of 30 products over 24 weeks cost a tenth more.
 const TRANSFERRING: f64 = 1.2;
+/// Without it, 20 districts of 2,000 areas have a border that is an eighth longer.
+const ABSORBING: f64 = 0.6;
 /// In a league. With 0, the teams of CIRC10 travel 3% further.
 const TRANSPOSING: f64 = 2.2;
 /// On lists, it is ruin and recreate.
@@ -181,6 +183,10 @@ pub static OPERATORS: &[Operator] = {
             .then(Ejection::Transfer)
             .with_quantities()
             .at_least(TRANSFERRING),
+        Operator {
+            needs: Search::has_ties,
+            ..Operator::new("absorb", Assignment, fragment::absorb).at_least(ABSORBING)
+        },
         Operator::new("swap-any", Assignment, swap::with_any),
         Operator::new("swap-related", Assignment, swap::with_related),
         Operator::new("swap-mode", Assignment, swap::with_related).inserting(BestMode),
