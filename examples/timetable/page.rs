@@ -53,11 +53,11 @@ fn reason(loss: &Relaxation, open: bool) -> String {
         }
         Some(by) if by.members().is_empty() => "<p>It can never hold.</p>".to_owned(),
         Some(by) => {
-            let items: String = by
-                .members()
-                .iter()
-                .map(|member| format!("<li>{}", escape(member.name().unwrap_or_default())))
-                .collect();
+            // The lectures of a course have rules that read the same.
+            let mut names =
+                Vec::from_iter(by.members().iter().map(|it| it.name().unwrap_or_default()));
+            names.dedup();
+            let items: String = names.iter().map(|name| format!("<li>{}", escape(name))).collect();
             let start = if by.is_local() { "With the rest of the week as it is, it" } else { "It" };
             let caveat = if by.is_minimal() { "" } else { " (some may be spare)" };
             format!("<p>{start} cannot hold together with{caveat}:</p><ul>{items}</ul>")
