@@ -13,7 +13,10 @@ fn cost(customer: usize, site: usize) -> usize {
     (200 * (customer % TOWNS) + customer / TOWNS).abs_diff(200 * (site / 5) + 10 * (site % 5))
 }
 
-fn model(is_grouped: bool) -> Result<(Solver, Vec<Var<usize>>, Vec<ConstraintId>), Error> {
+/// The solver, each customer's site, and the rules on the sites.
+type Model = (Solver, Vec<Var<usize>>, Vec<ConstraintId>);
+
+fn model(is_grouped: bool) -> Result<Model, Error> {
     let mut solver = Solver::new();
     model! { solver =>
         var site[CUSTOMERS] in 0..SITES;
