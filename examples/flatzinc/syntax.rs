@@ -10,12 +10,12 @@ const DEPTH: usize = 200;
 
 /// The items up to `solve`, each with its line.
 pub fn items(text: &Text) -> Result<Vec<(usize, Item)>> {
-    let mut parser = Parser { rest: text.content(), item: "" };
-    let (mut items, mut line, mut counted) = (Vec::new(), 1, text.content());
+    let mut parser = Parser { rest: text.content(), item: text.content() };
+    let (mut items, mut line) = (Vec::new(), 1);
     loop {
         parser.skip();
-        line += counted[..counted.len() - parser.rest.len()].matches('\n').count();
-        (counted, parser.item) = (parser.rest, parser.rest);
+        line += parser.item[..parser.item.len() - parser.rest.len()].matches('\n').count();
+        parser.item = parser.rest;
         match parser.item().map_err(|error| text.error(line, error))? {
             Some(last @ Item::Solve { .. }) => {
                 items.push((line, last));

@@ -55,9 +55,11 @@ impl Annealer {
             } else if is_too_broken {
                 earned = in_temperatures(-MENDING * search.energy.penalty * price.violation);
             }
-            let rise =
-                price.strongest().filter(|it| it.exact > 0.0 && it.tier == search.energy.unit().0);
-            if search.is_exchange && rise.is_some() {
+            if search.is_exchange
+                && price
+                    .strongest()
+                    .is_some_and(|it| it.exact > 0.0 && it.tier == search.energy.unit().0)
+            {
                 cooling.present.temper(true);
             }
             cooling.present.gain += search.energy.size(best.commit(&mut search.graph, &price));

@@ -26,24 +26,16 @@ impl Expansion {
             matches!(op, Op::Compare(Equal | NotEqual, [Operand::Var(_), Operand::Const(_)]))
         };
         let tests = formula.nodes.iter().map(|it| &it.op).filter(is_test).count();
-        let flags = match formula.op(formula.root) {
-            Some(&Op::Compare(Equal | LessOrEqual, [sum, Operand::Const(1)])) => {
-                match formula.op(sum) {
-                    Some(Op::Sum(terms))
-                        if terms.iter().all(|it| matches!(it, (1, Operand::Var(_)))) =>
-                    {
-                        terms.len()
-                    }
-                    _ => 0,
-                }
-            }
-            _ => 0,
-        };
-        for (total, count, least) in
-            [(&mut self.tests, tests, ITEMS), (&mut self.flags, flags, PLACES as usize)]
+        if tests >= ITEMS {
+            self.tests = self.tests.wrapping_add_signed(sign * tests as i64);
+        }
+        if let Some(&Op::Compare(Equal | LessOrEqual, [sum, Operand::Const(1)])) =
+            formula.op(formula.root)
+            && let Some(Op::Sum(terms)) = formula.op(sum)
+            && terms.len() as u64 >= PLACES
+            && terms.iter().all(|it| matches!(it, (1, Operand::Var(_))))
         {
-            *total =
-                total.wrapping_add_signed(if count >= least { sign * count as i64 } else { 0 });
+            self.flags = self.flags.wrapping_add_signed(sign * terms.len() as i64);
         }
     }
 

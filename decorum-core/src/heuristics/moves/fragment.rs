@@ -29,8 +29,6 @@ pub fn absorb(search: &mut Search, Target { var, .. }: Target) -> Option<()> {
 impl Search {
     /// Whether most variables wish to equal several others.
     pub(super) fn has_ties(&self) -> bool {
-        let sample = self.structure.subjects.iter().step_by(1 + self.structure.subjects.len() / 64);
-        2 * sample.clone().filter(|&&it| self.graph.ties(it).nth(1).is_some()).count()
-            > sample.count()
+        self.is_mostly(|var| self.graph.ties(var).nth(1).is_some())
     }
 }

@@ -123,9 +123,13 @@ impl Search {
     }
 
     pub fn is_mostly_flags(&self) -> bool {
+        self.is_mostly(|var| self.graph.variables[var as usize].range == (0, 1))
+    }
+
+    /// Whether most of a sample of the subjects pass a test.
+    fn is_mostly(&self, test: impl Fn(u32) -> bool) -> bool {
         let sample = self.structure.subjects.iter().step_by(1 + self.structure.subjects.len() / 64);
-        let flags = sample.clone().filter(|&&it| self.graph.variables[it as usize].range == (0, 1));
-        2 * flags.count() > sample.count()
+        2 * sample.clone().filter(|&&it| test(it)).count() > sample.count()
     }
 
     /// A variable that can lower a cost or a violation.

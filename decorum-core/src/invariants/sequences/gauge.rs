@@ -1,6 +1,7 @@
 //! One term on one list, with what makes a splice quick to price: the length of each leg, the span of each prefix and
 //! of each suffix (Vidal, Crainic, Gendreau and Prins, 2014), or a fold's state after each item.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::prices::Tariff;
@@ -51,19 +52,15 @@ pub(super) struct Clock {
 }
 
 impl Splice<'_> {
-    /// In a long one, a stretch that stays together after a few items at its start: its first place in the
-    /// middle and among the stops, and its length.
+    /// In a long one, the places of some stops that stay together, after the first `FEW` items of the middle.
     #[inline]
-    fn kept(&self, stops: &[u32]) -> Option<(usize, usize, usize)> {
+    fn kept(&self, stops: &[u32]) -> Option<Range<usize>> {
         let old = &stops[self.places.clone()];
         let first = Some(self.middle).filter(|it| it.len() > 4 * FEW)?[FEW];
         let from = old.iter().take(2 * FEW + 1).position(|&it| it == first)?;
         let length = (self.middle.len() - 2 * FEW).min(old.len() - from);
-        (self.middle[FEW..][..length] == old[from..][..length]).then_some((
-            FEW,
-            self.places.start + from,
-            length,
-        ))
+        let start = self.places.start + from;
+        (self.middle[FEW..][..length] == old[from..][..length]).then_some(start..start + length)
     }
 
     /// Whether it only puts one item before some stops and one after them, as a pickup and its delivery.
@@ -183,7 +180,7 @@ impl Gauge {
         work: &mut u64,
     ) -> i64 {
         let (Splice { places, middle }, wraps) = (splice, splice.wraps(stops));
-        let kept = splice.kept(stops).filter(|_| matches!(self.kind, Kind::Legs(_)));
+        let kept = if matches!(self.kind, Kind::Legs(_)) { splice.kept(stops) } else { None };
         let is_skipped = kept.is_some() || matches!(self.kind, Kind::Fold(_));
         *work += 1 + if wraps { 2 } else { middle.len() as u64 / if is_skipped { 16 } else { 1 } };
         match (&mut self.kind, *middle) {
@@ -210,10 +207,10 @@ impl Gauge {
                     .of(span.then(back, legs.way.window(last)).then(away, clock.tails[places.end]))
             }
             (Kind::Legs(legs), _) if kept.is_some() => {
-                let (lead, from, length) = kept.unwrap_or_default();
+                let kept = kept.unwrap_or_default();
                 let ends = [
-                    Splice { places: places.start..from, middle: &middle[..lead] },
-                    Splice { places: from + length..places.end, middle: &middle[lead + length..] },
+                    Splice { places: places.start..kept.start, middle: &middle[..FEW] },
+                    Splice { places: kept.end..places.end, middle: &middle[FEW + kept.len()..] },
                 ];
                 let change = |it: &Splice| legs.through(stops, it).sum::<i64>() - legs.cut(it);
                 self.total + change(&ends[0]) + change(&ends[1])
